@@ -1,0 +1,248 @@
+//! The commands and their flags.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::corpus::Layer;
+use crate::formats::{Format, ReadOptions};
+use crate::tagging::Method;
+use crate::text::Encoding;
+
+/// A workbench for tagging Mandarin corpora: words, parts of speech, semantic classes and symbol senses.
+#[derive(Parser)]
+#[command(name = "zhupi", version)]
+pub struct Arguments {
+    /// Open the window on a project or on text files; with none, the last project or the sample
+    pub paths: Vec<PathBuf>,
+    /// The name that new decisions carry [default: the name set in the window, or the login name]
+    #[arg(long, global = true, value_name = "NAME")]
+    pub annotator: Option<String>,
+    #[command(subcommand)]
+    pub command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Create a project
+    New {
+        project: PathBuf,
+        /// Start with no tags, examples or thesaurus, for tag sets of your own
+        #[arg(long)]
+        blank: bool,
+    },
+    /// Add files or folders to a corpus
+    Import(Import),
+    /// Copy a thesaurus or word list into a project
+    Use(Use),
+    /// Fit both methods on everything accepted, and store the models
+    Train { project: PathBuf },
+    /// Run the A, B, C loop, and store the models and suggestions
+    Induce {
+        project: PathBuf,
+        #[arg(long, value_enum, default_value_t)]
+        method: Method,
+    },
+    /// Tag files or standard input
+    Tag(Tag),
+    /// Write each line as it is read aloud
+    Speak(Speak),
+    /// Write a project's sentences out
+    Export(Export),
+    /// Measure both methods on a project's accepted decisions
+    Eval {
+        project: PathBuf,
+        #[command(flatten)]
+        report: Report,
+    },
+    /// Print the scores behind the decisions in a sentence
+    Explain(Explain),
+    /// Print a token's rows in the symbols' feature database
+    Lookup(Lookup),
+    /// Play an annotator against a gold file, in each order of review
+    Simulate(Simulate),
+    /// Compare people's projects on the same text
+    Agree {
+        #[arg(num_args = 2.., required = true)]
+        projects: Vec<PathBuf>,
+        #[command(flatten)]
+        report: Report,
+    },
+    /// Take other people's reviewed decisions and history into a project
+    Merge {
+        project: PathBuf,
+        #[arg(required = true)]
+        others: Vec<PathBuf>,
+    },
+    /// List every edit, with who made it and when
+    History {
+        project: PathBuf,
+        #[command(flatten)]
+        report: Report,
+    },
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct Reading {
+    /// The input's format [default: detected]
+    #[arg(long, value_name = "FORMAT")]
+    pub from: Option<Format>,
+    /// The input's encoding: utf-8, big5, gbk, gb18030, utf-16le or utf-16be [default: detected]
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<Encoding>,
+    /// Join the lines of hard-wrapped paragraphs
+    #[arg(long)]
+    pub join_lines: bool,
+}
+
+impl Reading {
+    pub fn options(&self) -> ReadOptions {
+        ReadOptions {
+            format: self.from,
+            encoding: self.encoding,
+            join_lines: self.join_lines,
+            ..ReadOptions::default()
+        }
+    }
+}
+
+#[derive(Args, Default)]
+pub struct Models {
+    /// Use this project's models in place of the starter's
+    #[arg(long)]
+    pub project: Option<PathBuf>,
+    #[arg(long, value_enum, default_value_t)]
+    pub method: Method,
+    /// Replace the general lexicon for this run
+    #[arg(long, value_name = "FILE")]
+    pub lexicon: Option<PathBuf>,
+    /// Replace the project's thesaurus for this run
+    #[arg(long, value_name = "FILE")]
+    pub thesaurus: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Report {
+    /// Print one JSON object, with a list of rows for each table
+    #[arg(long)]
+    pub json: bool,
+    /// Also write each table as a CSV file in this folder
+    #[arg(long, value_name = "FOLDER")]
+    pub csv: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Import {
+    pub project: PathBuf,
+    /// None, or `-`, for standard input
+    pub files: Vec<PathBuf>,
+    #[arg(long, default_value = "A", value_name = "NAME", value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    pub corpus: String,
+    /// Take the file's decisions as reviewed, except those that it marks as suggested
+    #[arg(long)]
+    pub accept: bool,
+    #[command(flatten)]
+    pub reading: Reading,
+}
+
+#[derive(Args)]
+#[command(group = clap::ArgGroup::new("resource").required(true).multiple(true))]
+pub struct Use {
+    pub project: PathBuf,
+    /// CILIN, or a `word, class` table
+    #[arg(long, value_name = "FILE", group = "resource")]
+    pub thesaurus: Option<PathBuf>,
+    /// A word list that replaces the general lexicon
+    #[arg(long, value_name = "FILE", group = "resource")]
+    pub lexicon: Option<PathBuf>,
+    /// A word list that adds to the lexicon
+    #[arg(long, value_name = "FILE", group = "resource")]
+    pub words: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Tag {
+    /// None, or `-`, for standard input
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub models: Models,
+    #[command(flatten)]
+    pub reading: Reading,
+    #[arg(long, value_name = "FORMAT", default_value = "jsonl")]
+    pub to: Format,
+    /// Add confidences and ranked candidates (jsonl only)
+    #[arg(long)]
+    pub scores: bool,
+}
+
+#[derive(Args)]
+pub struct Speak {
+    /// None, or `-`, for standard input
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub models: Models,
+    /// The input's encoding [default: detected]
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<Encoding>,
+    /// Write each line as an SSML `speak` element, with short and long pauses
+    #[arg(long)]
+    pub ssml: bool,
+}
+
+#[derive(Args)]
+pub struct Export {
+    pub project: PathBuf,
+    #[arg(long, value_name = "FORMAT")]
+    pub to: Format,
+    /// Reviewed decisions only
+    #[arg(long)]
+    pub accepted: bool,
+    #[arg(long, value_name = "NAME")]
+    pub corpus: Option<String>,
+    #[arg(long, value_name = "NAME", default_value = "utf-8")]
+    pub encoding: Encoding,
+    /// [default: standard output]
+    #[arg(short, long, value_name = "PATH", required_if_eq("to", "brat"))]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Explain {
+    /// The sentence [default: each line of standard input]
+    pub text: Option<String>,
+    #[command(flatten)]
+    pub models: Models,
+    /// [default: the senses if the sentence has symbols, and otherwise the classes]
+    #[arg(long)]
+    pub layer: Option<Layer>,
+}
+
+#[derive(Args)]
+pub struct Lookup {
+    pub token: String,
+    /// Use this project's database in place of the starter's
+    #[arg(long)]
+    pub project: Option<PathBuf>,
+    #[command(flatten)]
+    pub report: Report,
+}
+
+#[derive(Args)]
+pub struct Simulate {
+    pub gold: PathBuf,
+    /// The layer to review; those before it are given [default: the last that the file has]
+    #[arg(long)]
+    pub layer: Option<Layer>,
+    /// Stop when this percentage of the corpus is right
+    #[arg(long, default_value_t = 95, value_parser = clap::value_parser!(u8).range(1..=100))]
+    pub target: u8,
+    /// Start from the starter models and built-in tags, not from a blank project
+    #[arg(long)]
+    pub starter: bool,
+    #[command(flatten)]
+    pub reading: Reading,
+    #[command(flatten)]
+    pub report: Report,
+}

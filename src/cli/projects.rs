@@ -1,0 +1,116 @@
+//! The commands that change a project or write it out.
+
+use std::io::BufWriter;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, ensure};
+
+use super::arguments;
+use super::console::{Console, open_source};
+use crate::corpus::Status;
+use crate::formats::{ReadOptions, Style};
+use crate::learning::induction;
+use crate::project::{Edit, Import, Overrides, Project, Slot};
+use crate::tagging::{Keep, Method, Request};
+use crate::text::Input;
+
+pub fn import(flags: &arguments::Import, annotator: &str, console: &mut Console) -> Result<()> {
+    let mut project = Project::open(&flags.project, annotator)?;
+    let unmarked = if flags.accept { Status::Accepted } else { Status::Suggested };
+    let options = ReadOptions { unmarked, stamp: project.stamp(), ..flags.reading.options() };
+    let (mut schema, mut staged, store) = (project.schema.clone(), Vec::new(), project.store.reopen()?);
+    console.each_file(&flags.files, |console, path| {
+        console.progress.begin("importing");
+        let mut source = open_source(path, options)?;
+        let file = store.stage(
+            &mut source,
+            &mut schema,
+            &Import { corpus: &flags.corpus, tagger: None, progress: &console.progress },
+        )?;
+        let Input { name, encoding, .. } = &source.input;
+        console.tell(source.warnings());
+        console.tell([format!(
+            "{name}: {} sentences ({}, {encoding}) into corpus {}",
+            file.sentences,
+            source.format.name(),
+            flags.corpus
+        )]);
+        staged.push(file);
+        Ok(())
+    })?;
+    console.tell(project.admit(staged, &schema, None)?.1);
+    Ok(())
+}
+
+pub fn use_resources(flags: &arguments::Use, annotator: &str, console: &mut Console) -> Result<()> {
+    let mut project = Project::open(&flags.project, annotator)?;
+    for (slot, path) in
+        [(Slot::Thesaurus, &flags.thesaurus), (Slot::Lexicon, &flags.lexicon), (Slot::Words, &flags.words)]
+    {
+        let Some(path) = path else { continue };
+        console.each_file(std::slice::from_ref(path), |console, path| {
+            let mut input = Input::open(path, None)?;
+            let text = input.rest_as_lines()?;
+            let (changes, notes) = project.resource_changes(slot, &input.name, &text)?;
+            project.commit(&Edit::new(format!("use {}", slot.name()), changes))?;
+            console.tell(input.warnings().into_iter().chain(notes));
+            Ok(())
+        })?;
+    }
+    Ok(())
+}
+
+pub fn train(path: &Path, annotator: &str, console: &Console) -> Result<()> {
+    let project = Project::open(path, annotator)?;
+    let engine = project.train(&project.resources(&Overrides::default())?, &console.progress)?;
+    console.progress.begin("saving");
+    project.store.save_models(&engine.models, Some(project.revision()?))
+}
+
+pub fn induce(path: &Path, method: Method, annotator: &str, console: &Console) -> Result<()> {
+    let project = Project::open(path, annotator)?;
+    let (resources, accepted) =
+        (project.resources(&Overrides::default())?, project.store.accepted(&project.catalog.ranges(None))?);
+    let (engine, rounds) =
+        project.store.induce(&resources, &accepted, &project.open_keys()?, method, &console.progress)?;
+    project.store.save_models(&engine.models, Some(project.revision()?))?;
+    console.end_progress();
+    if rounds.is_empty() {
+        console.tell(["there are no accepted classes to start from, so the other layers were only retrained"]);
+        return Ok(());
+    }
+    super::reports::print_plain(&[induction::table(&rounds)])
+}
+
+pub fn export(flags: &arguments::Export, console: &Console) -> Result<()> {
+    let project = Project::open_for_reading(&flags.project)?;
+    let style = Style { format: flags.to, encoding: flags.encoding, statuses: true };
+    let mut export = project.export(style, flags.corpus.as_deref(), flags.accepted)?;
+    // These formats would lose every sentence that has not been cut into words yet.
+    let has_uncut = || {
+        Ok::<_, anyhow::Error>(project.store.summaries(&export.ranges)?.iter().any(|summary| summary.has_suggestions))
+    };
+    if flags.to.needs_every_word() && !flags.accepted && has_uncut()? {
+        let engine = project.engine(project.resources(&Overrides::default())?, &console.progress)?;
+        export.tagger = Some((engine, Request { keep: Keep::All, ..Request::new(project.settings.method) }));
+    }
+    console.progress.begin("exporting");
+    console.tell(match &flags.output {
+        Some(path) if path != Path::new("-") => export.save(&project.store, path, &console.progress)?,
+        _ => export.write(&project.store, &mut BufWriter::new(std::io::stdout().lock()), &console.progress)?,
+    });
+    Ok(())
+}
+
+pub fn merge(path: &Path, others: &[PathBuf], annotator: &str, console: &mut Console) -> Result<()> {
+    let mut project = Project::open(path, annotator)?;
+    console.each_file(others, |console, other| {
+        ensure!(
+            other.canonicalize().ok() != path.canonicalize().ok(),
+            "{} cannot be merged into itself",
+            other.display()
+        );
+        console.tell([project.merge(&Project::open_for_reading(other)?)?.1]);
+        Ok(())
+    })
+}

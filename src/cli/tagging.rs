@@ -1,0 +1,129 @@
+//! `tag` and `speak`, which stream their input through the models.
+
+use std::io::{BufWriter, Write};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use anyhow::Result;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::arguments;
+use super::console::{Console, open_input, open_source};
+use crate::corpus::{Layer, Rankings, Schema, Sentence};
+use crate::formats::{Format, Style, Writer};
+use crate::learning::starter_engine;
+use crate::project::{Overrides, Project, Slot, check_resource};
+use crate::speech::Reading;
+use crate::tagging::{Detail, Engine, Keep, Request, Settings};
+use crate::text::{Encoding, Folded, Input, Script, sentences};
+
+/// Enough to keep every core busy, and little enough that memory does not grow with the input.
+const BATCH_BYTES: usize = 1 << 17;
+
+pub fn load(flags: &arguments::Models, console: &Console) -> Result<(Engine, Option<Project>)> {
+    let project = flags.project.as_deref().map(Project::open_for_reading).transpose()?;
+    let mut schema = project.as_ref().map_or_else(Schema::built_in, |project| project.schema.clone());
+    let mut read = |slot: Slot, path: &Option<PathBuf>| -> Result<Option<String>> {
+        let Some(path) = path else { return Ok(None) };
+        let mut input = Input::open(path, None)?;
+        let text = input.rest_as_lines()?;
+        console.tell(input.warnings().into_iter().chain(check_resource(slot, &input.name, &text, &mut schema)?.1));
+        Ok(Some(text))
+    };
+    let overrides = Overrides {
+        thesaurus: read(Slot::Thesaurus, &flags.thesaurus)?,
+        lexicon: read(Slot::Lexicon, &flags.lexicon)?,
+    };
+    console.progress.begin("loading the models");
+    let engine = match &project {
+        Some(project) => {
+            let resources = overrides.resources(schema, project.settings.clone(), |slot| project.store.text(slot))?;
+            project.engine(Arc::new(resources), &console.progress)?
+        }
+        None => {
+            starter_engine(overrides.resources(schema, Settings::default(), |_| Ok(String::new()))?, &console.progress)?
+        }
+    };
+    console.progress.begin("");
+    Ok((engine, project))
+}
+
+pub fn tag(flags: &arguments::Tag, console: &mut Console) -> Result<()> {
+    if flags.to == Format::Brat {
+        super::usage("brat is two files: import the text, and export it with -o");
+    }
+    let with_scores = flags.scores && flags.to == Format::Jsonl;
+    console.tell((flags.scores && !with_scores).then_some("only jsonl can hold scores"));
+    let (engine, _) = load(&flags.models, console)?;
+    let request = Request {
+        method: flags.models.method,
+        keep: Keep::All,
+        detail: if with_scores { Detail::Ranking } else { Detail::Winner },
+    };
+    let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
+    let mut writer = Writer::new(&mut out, Style { format: flags.to, encoding: Encoding::Utf8, statuses: false })?;
+    // The input's own labels are added to this copy, after the ids that the models know.
+    let mut schema = engine.resources.schema.clone();
+    let mut flush = |batch: &mut Vec<Sentence>, schema: &Schema| {
+        let rankings: Vec<Rankings> = batch.par_iter_mut().map(|sentence| engine.suggest(sentence, request)).collect();
+        writer.write(&std::mem::take(batch), if with_scores { &rankings } else { &[] }, schema)
+    };
+    console.each_file(&flags.files, |console, path| {
+        let mut source = open_source(path, flags.reading.options())?;
+        // A bar would garble results that go to the same terminal.
+        if let Some(file) = path.metadata().ok().filter(|_| !std::io::IsTerminal::is_terminal(&std::io::stdout())) {
+            console.progress.begin("tagging");
+            console.progress.expect(file.len() as usize);
+        }
+        let (mut batch, mut bytes) = (Vec::new(), 0);
+        let read = source.read(&mut schema, |sentence, schema| {
+            bytes += sentence.text.len() + 16;
+            batch.push(sentence);
+            if bytes >= BATCH_BYTES {
+                console.progress.advance(std::mem::take(&mut bytes))?;
+                flush(&mut batch, schema)?;
+            }
+            Ok(())
+        });
+        console.tell(source.warnings());
+        flush(&mut batch, &schema).and(read)
+    })?;
+    console.tell(writer.finish()?);
+    Ok(())
+}
+
+pub fn speak(flags: &arguments::Speak, console: &mut Console) -> Result<()> {
+    let (engine, project) = load(&flags.models, console)?;
+    let accepted =
+        project.map(|project| project.store.accepted(&project.catalog.ranges(None))).transpose()?.unwrap_or_default();
+    let with_senses = accepted.iter().filter(|(_, sentence)| sentence.has_truth(Layer::Sense));
+    let reviewed: FxHashMap<&str, &Sentence> =
+        with_senses.map(|(_, sentence)| (sentence.text.trim(), sentence)).collect();
+    let request = Request { method: flags.models.method, keep: Keep::Reviewed, detail: Detail::Winner };
+    let mut out = BufWriter::new(std::io::stdout().lock());
+    console.each_file(&flags.files, |console, path| {
+        let mut input = open_input(path, flags.encoding)?;
+        let file_script = Script::of(&input.head().chars().take(2000).collect::<String>()).unwrap_or_default();
+        while let Some(line) = input.next_line()? {
+            let script = Script::of(&line).unwrap_or(file_script);
+            let parts = if reviewed.contains_key(line.trim()) { vec![(line.trim(), "")] } else { sentences(&line) };
+            let read = |(text, gap): (&str, &str)| {
+                let mut sentence = reviewed.get(text).map_or_else(|| Sentence::new(text), |&known| known.clone());
+                let folded = Folded::new(&sentence.text);
+                engine.suggest_senses(&mut sentence, &folded, request);
+                let reading = Reading::of(&sentence, &engine.resources.schema, script);
+                if flags.ssml { reading.ssml() + &crate::text::escape_xml(gap) } else { reading.plain() + gap }
+            };
+            let spoken: String = parts.into_iter().map(read).collect();
+            let language = if script == Script::Traditional { "zh-TW" } else { "zh-CN" };
+            match flags.ssml {
+                true => writeln!(out, r#"<speak version="1.1" xmlns="http://www.w3.org/2001/10/synthesis" xml:lang="{language}">{spoken}</speak>"#)?,
+                false => writeln!(out, "{spoken}")?,
+            }
+        }
+        console.tell(input.warnings());
+        Ok(())
+    })?;
+    Ok(out.flush()?)
+}

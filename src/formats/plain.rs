@@ -1,0 +1,55 @@
+//! `text`: running text, cut into sentences.
+
+use anyhow::Result;
+
+use super::reading::Sink;
+use crate::corpus::Sentence;
+use crate::text::{Input, ends_sentence, sentences};
+
+pub fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
+    let mut paragraph = String::new();
+    let mut widest = 0;
+    while let Some(line) = input.next_line()? {
+        if line.trim().is_empty() || line.starts_with(['\u{3000}', '\t']) || line.starts_with("  ") {
+            flush(&mut paragraph, input, sink)?;
+        }
+        let is_latin = |c: char| c.is_ascii_alphanumeric();
+        if paragraph.ends_with(is_latin) && line.starts_with(is_latin) {
+            paragraph.push(' ');
+        }
+        paragraph.push_str(line.trim());
+        // A heading is short, and a wrapped line is not.
+        let goes_on = sink.options.join_lines && !ends_sentence(&line) && {
+            widest = widest.max(width(&line));
+            width(&line) * 4 >= widest * 3 && width(&line) >= NARROWEST_WRAP
+        };
+        if !goes_on {
+            flush(&mut paragraph, input, sink)?;
+        }
+    }
+    flush(&mut paragraph, input, sink)
+}
+
+fn flush(paragraph: &mut String, input: &Input, sink: &mut Sink<'_>) -> Result<()> {
+    let found = sentences(paragraph);
+    for (index, &(text, gap)) in found.iter().enumerate() {
+        let after = if index + 1 == found.len() { "\n" } else { gap };
+        sink.emit(Ok(Sentence { after: after.into(), ..Sentence::new(text) }), |cause| input.fault(cause))?;
+    }
+    paragraph.clear();
+    Ok(())
+}
+
+const NARROWEST_WRAP: usize = 24;
+
+fn width(line: &str) -> usize {
+    line.trim_end().chars().map(|c| if c.is_ascii() { 1 } else { 2 }).sum()
+}
+
+/// Whether many lines run to one width and stop in the middle of a sentence.
+pub fn looks_wrapped(head: &str) -> bool {
+    let lines: Vec<&str> = head.split(['\n', '\r']).filter(|line| !line.trim().is_empty()).take(200).collect();
+    let widest = lines.iter().map(|line| width(line)).max().unwrap_or(0);
+    let broken = lines.iter().filter(|line| width(line) + 4 >= widest && !ends_sentence(line)).count();
+    (NARROWEST_WRAP..=200).contains(&widest) && broken >= 3 && broken * 3 >= lines.len()
+}

@@ -1,0 +1,132 @@
+//! What one round of induction takes from a corpus, by each method.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::Proportion;
+use crate::corpus::{Decision, Layer, Sentence, Stamp, Status, TagId};
+use crate::knob;
+use crate::progress::{Cancelled, Progress};
+use crate::tagging::semantic::{Counts, Lessons, SemanticModel};
+use crate::tagging::{Detail, Example, Method, Resources, Verdict};
+
+/// The most words of the machine's own tagging that the learner is refitted on.
+const MOST_EXAMPLE_WORDS: usize = 30_000;
+
+/// The class of each word of each sentence. Accepted ones are fixed points.
+pub fn tag_all(
+    model: &SemanticModel,
+    resources: &Resources,
+    corpus: &[&Example<'_>],
+    method: Method,
+    detail: Detail,
+) -> Vec<Vec<Verdict>> {
+    let tag = |example: &&Example<'_>| {
+        model.tag(resources, &example.words, &example.tags(Layer::Pos), &example.truths(Layer::Sem), method, detail)
+    };
+    corpus.par_iter().map(tag).collect()
+}
+
+/// Visits each word whose class is the machine's: its sentence, its index, and the verdicts of the sentence.
+pub fn each_open<'a>(
+    corpus: &[&'a Example<'a>],
+    tags: &[Vec<Verdict>],
+    mut visit: impl FnMut(usize, &'a Example<'a>, usize, &[Verdict]),
+) {
+    for (place, (example, verdicts)) in corpus.iter().zip(tags).enumerate() {
+        let is_open = |&index: &usize| example.sentence.tokens[index].truth(Layer::Sem).is_none();
+        (0..verdicts.len()).filter(is_open).for_each(|index| visit(place, example, index, verdicts));
+    }
+}
+
+pub fn agreement(corpus: &[&Example<'_>], earlier: &[Vec<Verdict>], later: &[Vec<Verdict>]) -> Proportion {
+    let mut same = Proportion::default();
+    each_open(corpus, later, |place, _, index, verdicts| {
+        same.add(earlier[place].get(index).map(|v| v.tag) == Some(verdicts[index].tag))
+    });
+    same
+}
+
+fn count(corpus: &[&Example<'_>], tags: &[Vec<Verdict>]) -> Counts {
+    let mut counts = Counts::default();
+    each_open(corpus, tags, |_, example, index, verdicts| {
+        let before: Option<TagId> = index.checked_sub(1).map(|before| verdicts[before].tag);
+        counts.add(example, index, verdicts[index].tag, before, 1.0);
+    });
+    counts
+}
+
+/// Lua's section 4 on one corpus. Returns the lessons and how many times TAG ran.
+pub fn by_paper(
+    model: &SemanticModel,
+    resources: &Resources,
+    previous: &[&Example<'_>],
+    corpus: &[&Example<'_>],
+    progress: &Progress,
+) -> Result<(Lessons, usize), Cancelled> {
+    let mut model = model.clone();
+    let mut lessons = (**model.lessons()).clone();
+    let tagged = tag_all(&model, resources, previous, Method::Paper, Detail::Winner);
+    each_open(previous, &tagged, |_, example, index, verdicts| {
+        let classes = lessons.repairs.entry(example.words[index].key).or_default();
+        if !classes.contains(&verdicts[index].tag) {
+            classes.push(verdicts[index].tag);
+        }
+    });
+    model.set_lessons(Arc::new(lessons.clone()));
+    let lua = model.lua(resources);
+    let first_choices = |example: &&Example<'_>| {
+        let choice = |(word, token): (_, &crate::corpus::Token)| {
+            let picked = || lua.pick(word, token.tag(Layer::Pos), 1).first().map(|pick| pick.class);
+            Verdict::bare(token.truth(Layer::Sem).or_else(picked).unwrap_or_default())
+        };
+        example.words.iter().zip(&example.sentence.tokens).map(choice).collect()
+    };
+    let mut tags: Vec<Vec<Verdict>> = corpus.par_iter().map(first_choices).collect();
+    let (settings, mut passes) = (resources.settings.semantic, 0);
+    loop {
+        progress.advance(0)?;
+        lessons.counts = count(corpus, &tags);
+        model.set_lessons(Arc::new(lessons.clone()));
+        let retagged = tag_all(&model, resources, corpus, Method::Paper, Detail::Winner);
+        passes += 1;
+        // The first comparison is with PICK, not with an earlier TAG.
+        let has_settled = passes > 1
+            && agreement(corpus, &tags, &retagged).share().is_none_or(|share| share >= settings.agreement.into());
+        tags = retagged;
+        if has_settled || passes >= settings.most_passes {
+            return Ok((Lessons { counts: count(corpus, &tags), ..lessons }, passes));
+        }
+    }
+}
+
+/// For the learned method: every word's parts of speech, and a sample of confident suggestions to learn from.
+pub fn by_learning(model: &SemanticModel, resources: &Resources, corpus: &[&Example<'_>]) -> Lessons {
+    let mut lessons = Lessons::default();
+    for example in corpus.iter().filter(|_| knob!("IP", 1.0) > 0.0) {
+        for (word, pos) in example.words.iter().zip(example.tags(Layer::Pos)) {
+            pos.into_iter().for_each(|pos| lessons.word_pos.entry(word.key).or_default().add(pos, 1.0));
+        }
+    }
+    let words: usize = corpus.iter().map(|example| example.words.len()).sum();
+    let sample: Vec<&Example<'_>> = corpus.iter().copied().step_by(words.div_ceil(MOST_EXAMPLE_WORDS).max(1)).collect();
+    for (example, verdicts) in
+        sample.iter().zip(tag_all(model, resources, &sample, Method::Learned, Detail::Confidence))
+    {
+        let mut sentence =
+            Sentence { tokens: example.sentence.tokens.clone(), ..Sentence::new(example.sentence.text.clone()) };
+        for (token, verdict) in sentence.tokens.iter_mut().zip(verdicts) {
+            // An accepted class has no confidence, and is learned from its own sentence.
+            let is_sure = verdict.confidence.is_some_and(|confidence| confidence >= knob!("IT", 0.7));
+            token.sem = Some(Decision::given(
+                verdict.tag,
+                if is_sure { Status::Accepted } else { Status::Suggested },
+                Stamp::default(),
+            ));
+            token.extra = None;
+        }
+        lessons.examples.extend(sentence.has_truth(Layer::Sem).then_some(sentence));
+    }
+    lessons
+}

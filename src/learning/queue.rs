@@ -1,0 +1,89 @@
+//! The order of review: least sure first, weighted by how many like cases one decision would settle.
+
+use rustc_hash::FxHashMap;
+
+use crate::corpus::{Decision, Key, Layer, Sentence, Target};
+use crate::text::{Folded, Kind, hash};
+
+/// Decisions surer than this are not worth keeping in the queue.
+const SETTLED: f32 = 0.995;
+/// Below this a suggestion is marked in the text, and Tab stops at it.
+const DOUBTFUL: f32 = 0.6;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Item {
+    pub key: Key,
+    pub target: Target,
+    /// Decisions of one group are near-copies: the same form with the same suggestion.
+    pub group: u64,
+    pub doubt: f32,
+    /// What the doubt is multiplied by.
+    pub weight: f32,
+}
+
+/// From 0 for a reviewed decision to 1 for a blind guess. A suggestion from a file has no confidence, and counts as middling.
+pub fn doubt(decision: Option<&Decision>) -> f32 {
+    match decision {
+        Some(decision) if decision.is_reviewed() => 0.0,
+        Some(decision) => 1.0 - decision.confidence().unwrap_or(0.75),
+        None => 1.0,
+    }
+}
+
+pub fn is_doubtful(decision: &Decision) -> bool {
+    1.0 - doubt(Some(decision)) < DOUBTFUL
+}
+
+/// The sentence's open decisions, with the empty places for tags among them.
+pub fn open_targets(sentence: &Sentence) -> impl Iterator<Item = Target> {
+    let of_tokens =
+        sentence.tokens.iter().flat_map(|token| Layer::OF_TOKENS.map(|layer| Target { at: token.start, layer }));
+    let all = of_tokens.chain(sentence.symbols.iter().map(|symbol| Target { at: symbol.at, layer: Layer::Sense }));
+    all.filter(|&target| !sentence.decision(target).is_some_and(Decision::is_reviewed))
+}
+
+pub fn items(key: Key, sentence: &Sentence) -> Vec<Item> {
+    let text = Folded::new(&sentence.text);
+    let item = |target: Target| {
+        let (decision, mut span) = (sentence.decision(target), sentence.span(target)?);
+        if target.layer == Layer::Sense {
+            span = span.start.saturating_sub(1)..text.len().min(span.end + 1);
+        }
+        let form = span
+            .fold(0, |key, at| hash::mix(key, if text.kinds[at] == Kind::Digit { 0 } else { text.chars[at].into() }));
+        let group = hash::mix(form, (target.layer as u64) << 16 | decision.map_or(0, |decision| decision.tag.0.into()));
+        Some(Item { key, target, group, doubt: doubt(decision), weight: 1.0 })
+    };
+    open_targets(sentence).filter_map(item).filter(|item| 1.0 - item.doubt < SETTLED).collect()
+}
+
+/// Sorts the items. The first of a large group goes up, and its near-copies go down.
+pub fn rank(items: &mut [Item]) {
+    let by_priority = |a: &Item, b: &Item| (b.doubt * b.weight).total_cmp(&(a.doubt * a.weight));
+    // The expected number of errors in each group, and how many of it have been placed.
+    let mut groups: FxHashMap<u64, (f32, f32)> = FxHashMap::default();
+    items.iter().for_each(|item| groups.entry(item.group).or_default().0 += item.doubt);
+    items.sort_by(by_priority);
+    for item in items.iter_mut() {
+        let (errors, placed) = groups.entry(item.group).or_default();
+        item.weight = (1.0 + crate::knob!("QW", 0.3) * (*errors - item.doubt).max(0.0).ln_1p())
+            / (1.0 + crate::knob!("QP", 0.3) * placed.ln_1p());
+        *placed += 1.0;
+    }
+    items.sort_by(by_priority);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_common_case_goes_first_but_its_copies_do_not_all_follow() {
+        let item =
+            |group, doubt| Item { key: 0, target: Target { at: 0, layer: Layer::Sem }, group, doubt, weight: 1.0 };
+        let mut items = [vec![item(1, 0.55)], vec![item(2, 0.5); 20]].concat();
+        rank(&mut items);
+        assert_eq!(items[0].group, 2);
+        assert!(items.iter().position(|item| item.group == 1).unwrap() < 15);
+    }
+}

@@ -1,0 +1,118 @@
+//! Proportions with intervals, and the coefficients of agreement.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Proportion {
+    pub hits: usize,
+    pub total: usize,
+}
+
+impl Proportion {
+    pub fn add(&mut self, is_hit: bool) {
+        self.hits += usize::from(is_hit);
+        self.total += 1;
+    }
+
+    /// `None` of nothing.
+    pub fn share(self) -> Option<f64> {
+        (self.total > 0).then(|| self.hits as f64 / self.total as f64)
+    }
+
+    /// Wilson's 95% interval.
+    pub fn interval(self) -> Option<(f64, f64)> {
+        const Z: f64 = 1.96;
+        let (share, n) = (self.share()?, self.total as f64);
+        let (centre, scale) = (share + Z * Z / (2.0 * n), 1.0 + Z * Z / n);
+        let spread = Z * (share * (1.0 - share) / n + Z * Z / (4.0 * n * n)).sqrt();
+        Some((((centre - spread) / scale).max(0.0), ((centre + spread) / scale).min(1.0)))
+    }
+}
+
+impl FromIterator<bool> for Proportion {
+    fn from_iter<T: IntoIterator<Item = bool>>(outcomes: T) -> Self {
+        let mut proportion = Self::default();
+        outcomes.into_iter().for_each(|is_hit| proportion.add(is_hit));
+        proportion
+    }
+}
+
+impl std::fmt::Display for Proportion {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match (self.share(), self.interval()) {
+            (Some(share), Some((low, high))) => {
+                write!(out, "{:.1}% ({:.1}–{:.1})", share * 100.0, low * 100.0, high * 100.0)
+            }
+            _ => out.write_str("–"),
+        }
+    }
+}
+
+/// The harmonic mean of precision and recall, from their counts.
+pub fn f1(right: usize, said: usize, actual: usize) -> Option<f64> {
+    Proportion { hits: right * 2, total: said + actual }.share()
+}
+
+/// Cohen's kappa of two raters' answers. `None` where chance alone would agree on everything.
+pub fn kappa<T: Ord>(pairs: &[(T, T)]) -> Option<f64> {
+    let mut margins: BTreeMap<&T, [f64; 2]> = BTreeMap::new();
+    for (first, second) in pairs {
+        margins.entry(first).or_default()[0] += 1.0;
+        margins.entry(second).or_default()[1] += 1.0;
+    }
+    let observed = pairs.iter().map(|(first, second)| first == second).collect::<Proportion>().share()?;
+    let expected = margins.values().map(|[first, second]| first * second).sum::<f64>() / (pairs.len() as f64).powi(2);
+    (expected < 1.0).then(|| (observed - expected) / (1.0 - expected))
+}
+
+/// Krippendorff's alpha for nominal answers. Each unit holds the answers of those who gave one.
+pub fn alpha<T: Ord>(units: &[Vec<T>]) -> Option<f64> {
+    let (mut totals, mut disagreement): (BTreeMap<&T, f64>, f64) = (BTreeMap::new(), 0.0);
+    for answers in units.iter().filter(|answers| answers.len() > 1) {
+        for answer in answers {
+            *totals.entry(answer).or_default() += 1.0;
+            disagreement += answers.iter().filter(|other| *other != answer).count() as f64 / (answers.len() - 1) as f64;
+        }
+    }
+    let n: f64 = totals.values().sum();
+    let by_chance = n * n - totals.values().map(|count| count * count).sum::<f64>();
+    (by_chance > 0.0).then(|| 1.0 - (n - 1.0) * disagreement / by_chance)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn kappa_of_the_textbook_table() {
+        // Two readers of 50 proposals: both yes 20, both no 15, and 5 and 10 apart.
+        let pairs = [vec![(1, 1); 20], vec![(1, 0); 5], vec![(0, 1); 10], vec![(0, 0); 15]].concat();
+        assert!((kappa(&pairs).unwrap() - 0.4).abs() < 1e-9);
+    }
+
+    #[test]
+    fn alpha_of_krippendorffs_example_with_missing_answers() {
+        let units: [&[u8]; 12] = [
+            &[1, 1, 1],
+            &[2, 2, 3, 2],
+            &[3, 3, 3, 3],
+            &[3, 3, 3, 3],
+            &[2, 2, 2, 2],
+            &[1, 2, 3, 4],
+            &[4, 4, 4, 4],
+            &[1, 1, 2, 1],
+            &[2, 2, 2, 2],
+            &[5, 5, 5],
+            &[1, 1],
+            &[3],
+        ];
+        assert!((alpha(&units.map(<[u8]>::to_vec)).unwrap() - 0.743).abs() < 5e-4);
+    }
+
+    #[test]
+    fn the_interval_of_luas_check() {
+        assert_eq!(Proportion { hits: 1802, total: 2000 }.to_string(), "90.1% (88.7–91.3)");
+    }
+}

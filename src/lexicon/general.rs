@@ -1,0 +1,159 @@
+//! The general lexicon: jieba's dictionary, with its tags mapped and its long compounds taken apart.
+
+use std::cell::RefCell;
+use std::sync::LazyLock;
+
+use jieba_rs::Jieba;
+use rustc_hash::FxHashMap;
+
+use super::{Lengths, MORPHOLOGY, Role};
+use crate::text::Kind;
+
+/// The logarithm of the sum of jieba's frequencies.
+pub(super) const LOG_TOTAL: f32 = 17.9;
+/// The cost of a character that is no word.
+pub const UNKNOWN_COST: f32 = 16.0;
+/// Text with endless new words must not grow the cache without bound.
+const MAX_CACHED: usize = 200_000;
+
+static JIEBA: LazyLock<Jieba> = LazyLock::new(Jieba::new);
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Entry {
+    /// The negative logarithm of the word's probability.
+    pub cost: f32,
+    /// Where the word falls into short words, counted from its start.
+    pub seams: Lengths,
+    /// A Peking University tag, or what a user's list says; empty if unknown.
+    pub pos: &'static str,
+}
+
+pub fn matches(chars: &[char]) -> Vec<Lengths> {
+    let mut text = String::with_capacity(chars.len() * 3);
+    text.extend(chars);
+    let mut found = vec![Lengths::default(); chars.len()];
+    for token in JIEBA.cut_all(&text) {
+        // jieba also returns runs of ASCII, which are no entries.
+        if !chars[token.start].is_ascii() {
+            found[token.start].insert(token.end - token.start);
+        }
+    }
+    found
+}
+
+/// jieba's entries cannot be listed, and asking for one is slow, so each thread remembers the answers.
+pub fn entry(word: &[char], hash: u64) -> Option<Entry> {
+    thread_local!(static CACHE: RefCell<FxHashMap<u64, Option<Entry>>> = RefCell::default());
+    CACHE.with_borrow_mut(|cache| {
+        if let Some(known) = cache.get(&hash) {
+            return *known;
+        }
+        if cache.len() >= MAX_CACHED {
+            cache.clear();
+        }
+        let found = look_up(word).map(|entry| Entry { seams: seams(word, entry), ..entry });
+        cache.insert(hash, found);
+        found
+    })
+}
+
+fn look_up(word: &[char]) -> Option<Entry> {
+    let text: String = word.iter().collect();
+    if !JIEBA.has_word(&text) {
+        return None;
+    }
+    let pos = match JIEBA.tag(&text, false).as_slice() {
+        [only] => peking_tag(only.tag),
+        _ => "",
+    };
+    Some(Entry { cost: LOG_TOTAL - (JIEBA.suggest_freq(&text) as f32).ln(), seams: Lengths::default(), pos })
+}
+
+fn peking_tag(jieba_tag: &str) -> &'static str {
+    const SHARED: [&str; 31] = [
+        "n", "nr", "ns", "nt", "nz", "t", "s", "f", "m", "q", "b", "r", "v", "vn", "vd", "a", "ad", "an", "z", "d",
+        "p", "c", "u", "y", "e", "o", "i", "l", "j", "h", "k",
+    ];
+    let find = |tag: &str| SHARED.into_iter().find(|shared| *shared == tag);
+    match jieba_tag {
+        "nrt" | "nrfg" => "nr",
+        "eng" => "nx",
+        "zg" | "g" | "x" => "",
+        // The rest (`uj`, `ul`, `ng`, `vg` and so on) refine the tag of their first letter.
+        _ => find(jieba_tag).or_else(|| find(jieba_tag.get(..1)?)).unwrap_or(""),
+    }
+}
+
+/// Where a compound falls into the short words that DESIGN's standard wants.
+fn seams(word: &[char], whole: Entry) -> Lengths {
+    let mut seams = Lengths::default();
+    if let Some(length) = determinative_before_measure(word, whole) {
+        seams.insert(length);
+        return seams;
+    }
+    let is_idiom = word.len() == 4 && whole.pos == "i";
+    let is_number = word.iter().all(|&c| Kind::of(c) == Kind::Numeral || "第分之".contains(c));
+    if word.len() < 3 || word.len() > Lengths::MAX || is_idiom || is_number || whole.pos == "nr" {
+        return seams;
+    }
+    // The cheapest way to spell the word with shorter ones that are each more common than it.
+    let mut best = vec![(f32::INFINITY, 0); word.len() + 1];
+    best[0].0 = 0.0;
+    for end in 1..=word.len() {
+        for start in (end.saturating_sub(4)..end).filter(|&start| end - start < word.len()) {
+            let Some(part) = look_up(&word[start..end]).filter(|part| part.cost < whole.cost + 0.5) else { continue };
+            let fits = match end - start {
+                1 => is_free(word[start], part, start == 0),
+                4 => part.pos == "nr" || part.pos == "i" || self::seams(&word[start..end], part).is_empty(),
+                _ => true,
+            };
+            if fits && best[start].0 + part.cost < best[end].0 {
+                best[end] = (best[start].0 + part.cost, start);
+            }
+        }
+    }
+    if best[word.len()].0.is_finite() {
+        let mut at = best[word.len()].1;
+        while at > 0 {
+            seams.insert(at);
+            at = best[at].1;
+        }
+    }
+    seams
+}
+
+/// Whether a character stays a word of its own inside a compound: function words do, affixes do not.
+fn is_free(c: char, entry: Entry, leads: bool) -> bool {
+    let affix = if leads { Role::Prefix } else { Role::Suffix };
+    MORPHOLOGY.is(c, Role::FrequentSingle) && !MORPHOLOGY.is(c, affix) && !matches!(entry.pos, "n" | "m" | "q")
+}
+
+/// The length of the numeral in an entry such as 三个, which is two words.
+fn determinative_before_measure(word: &[char], whole: Entry) -> Option<usize> {
+    let length = word.iter().take_while(|&&c| Kind::of(c) == Kind::Numeral || "第几".contains(c)).count();
+    let rest = &word[length..];
+    let is_date = matches!(rest, ['月' | '日']) && word[0] != '几';
+    let is_fixed = ["一些", "一点", "一样", "十分", "一下", "一度", "一时", "一起"]
+        .contains(&word.iter().collect::<String>().as_str());
+    let counts = length > 0 && matches!(whole.pos, "m" | "q" | "t") && !is_date && !is_fixed;
+    (counts && MORPHOLOGY.prefixes(rest, Role::Measure).contains(rest.len())).then_some(length)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn seams_of(word: &str) -> Vec<usize> {
+        let chars: Vec<char> = word.chars().collect();
+        entry(&chars, crate::text::hash::of_chars(&chars)).unwrap().seams.into_iter().collect()
+    }
+
+    #[test]
+    fn compounds_fall_apart_but_idioms_names_and_suffixed_words_do_not() {
+        assert_eq!(seams_of("北京大学"), [2]);
+        assert_eq!(seams_of("三个"), [1]);
+        for whole in ["一帆风顺", "孙中山", "科学家", "三月"] {
+            assert_eq!(seams_of(whole), [0; 0], "{whole}");
+        }
+    }
+}

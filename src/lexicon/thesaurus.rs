@@ -1,0 +1,228 @@
+//! A thesaurus: groups of words under class codes. Reads CILIN in its usual forms, or a plain table.
+
+use std::sync::LazyLock;
+
+use anyhow::{Context, Result, ensure};
+use rustc_hash::FxHashMap;
+use serde_json::Value;
+use smallvec::SmallVec;
+use smol_str::SmolStr;
+
+use crate::text::{fold, hash};
+
+const STARTER: [&str; 10] = [
+    include_str!("../../assets/starter/thesaurus/k-l-function-words.txt"),
+    include_str!("../../assets/starter/thesaurus/numerals-places.txt"),
+    include_str!("../../assets/starter/thesaurus/i-j-states-relations.txt"),
+    include_str!("../../assets/starter/thesaurus/c-time-space.txt"),
+    include_str!("../../assets/starter/thesaurus/a-people.txt"),
+    include_str!("../../assets/starter/thesaurus/d-abstract.txt"),
+    include_str!("../../assets/starter/thesaurus/h-activities.txt"),
+    include_str!("../../assets/starter/thesaurus/e-qualities.txt"),
+    include_str!("../../assets/starter/thesaurus/f-g-body-mind.txt"),
+    include_str!("../../assets/starter/thesaurus/b-things.txt"),
+];
+
+pub struct Group {
+    /// The full code, such as `Di02A01=`, or a label of the user's own.
+    pub code: SmolStr,
+    /// Each as written, with the hash of its folded form.
+    pub words: Vec<(SmolStr, u64)>,
+}
+
+#[derive(Default)]
+pub struct Thesaurus {
+    groups: Vec<Group>,
+    /// The groups of each word, by the hash of its folded form, in the order given.
+    index: FxHashMap<u64, SmallVec<[u32; 2]>>,
+    /// Whether the codes are CILIN's, whose first two letters are the class.
+    pub is_cilin: bool,
+}
+
+impl Thesaurus {
+    pub fn starter() -> &'static Self {
+        static THESAURUS: LazyLock<Thesaurus> = LazyLock::new(|| {
+            let mut thesaurus = Thesaurus { is_cilin: true, ..Thesaurus::default() };
+            let mut further = Vec::new();
+            for line in STARTER.iter().flat_map(|file| file.lines()).filter(|line| !line.starts_with('#')) {
+                let mut fields = line.split_whitespace();
+                let Some(code) = fields.next() else { continue };
+                let words = fields.filter_map(|field| {
+                    let mut parts = field.split('/');
+                    let word = parts.next()?;
+                    further.extend(parts.map(|class| (class, word)));
+                    Some(word)
+                });
+                thesaurus.add(code, words);
+            }
+            // Added last, so that each word's likeliest class comes first.
+            further.into_iter().for_each(|(class, word)| thesaurus.add(class, [word]));
+            thesaurus
+        });
+        &THESAURUS
+    }
+
+    pub fn starter_source() -> &'static [&'static str] {
+        &STARTER
+    }
+
+    /// Reads any supported form, and reports the lines that it had to leave out.
+    pub fn parse(text: &str) -> Result<(Self, Vec<String>)> {
+        let (mut thesaurus, mut problems) = (Self::default(), Vec::new());
+        let lines = || text.lines().map(str::trim).filter(|line| !line.is_empty());
+        let coded = lines().filter(|line| cilin_code_length(line) >= 2).count();
+        if text.trim_start().starts_with('{') {
+            thesaurus.is_cilin = true;
+            thesaurus.add_tree("", &serde_json::from_str(text).context("the thesaurus is not valid JSON")?);
+        } else if coded * 2 > lines().count() {
+            thesaurus.is_cilin = true;
+            thesaurus.add_cilin_lines(text, &mut problems);
+        } else {
+            thesaurus.add_table(text, &mut problems);
+        }
+        ensure!(thesaurus.len() > problems.len(), "expected CILIN or a `word, class` table");
+        Ok((thesaurus, problems))
+    }
+
+    fn add_cilin_lines(&mut self, text: &str, problems: &mut Vec<String>) {
+        // Where full entries exist, the shorter codes are headings.
+        let has_entries = text.lines().any(|line| cilin_code_length(line.trim()) == 7);
+        for (number, line) in (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty()) {
+            let length = cilin_code_length(line);
+            let rest = &line[length..];
+            if length == 7 && rest.starts_with(['=', '#', '@']) {
+                self.add(&line[..8], rest[1..].split_whitespace());
+            } else if length > 0 && (rest.is_empty() || rest.starts_with(char::is_whitespace)) {
+                if length == 7 || (!has_entries && length >= 2) {
+                    self.add(&line[..length], rest.split_whitespace());
+                }
+            } else {
+                let code: String = line.chars().take_while(|c| !c.is_whitespace()).take(20).collect();
+                problems.push(format!("line {number}: `{code}` is not a CILIN code"));
+            }
+        }
+    }
+
+    fn add_tree(&mut self, code: &str, node: &Value) {
+        match node {
+            Value::Array(words) if cilin_code_length(code) >= 2 => {
+                self.add(code, words.iter().filter_map(Value::as_str))
+            }
+            Value::Object(fields) => match fields.get("sub") {
+                Some(children) => self.add_tree(code, children),
+                None => fields.iter().for_each(|(part, child)| self.add_tree(&format!("{code}{part}"), child)),
+            },
+            _ => {}
+        }
+    }
+
+    fn add_table(&mut self, text: &str, problems: &mut Vec<String>) {
+        let mut places: FxHashMap<&str, usize> = FxHashMap::default();
+        for (number, line) in (1..).zip(text.lines().map(str::trim)) {
+            let separator = [',', '\t', ';', '，'].into_iter().find(|&separator| line.contains(separator));
+            let fields = line.split(|c: char| separator.map_or(c.is_whitespace(), |separator| c == separator));
+            let fields: Vec<&str> =
+                fields.map(|field| field.trim().trim_matches('"')).filter(|f| !f.is_empty()).collect();
+            match fields.as_slice() {
+                [] => {}
+                [first, ..] if first.starts_with('#') => {}
+                [first, _, ..]
+                    if self.groups.is_empty() && ["word", "词", "词语"].contains(&&*fold(&first.to_lowercase())) => {
+                }
+                [_] => problems.push(format!("line {number}: expected a word and its class")),
+                [word, classes @ ..] => {
+                    for class in classes {
+                        let place = *places.entry(class).or_insert(self.groups.len());
+                        if place == self.groups.len() {
+                            self.add(class, []);
+                        }
+                        self.add_word(place, word);
+                    }
+                }
+            }
+        }
+    }
+
+    fn add<'a>(&mut self, code: &str, words: impl IntoIterator<Item = &'a str>) {
+        self.groups.push(Group { code: code.into(), words: Vec::new() });
+        words.into_iter().for_each(|word| self.add_word(self.groups.len() - 1, word.trim()));
+    }
+
+    fn add_word(&mut self, group: usize, word: &str) {
+        let key = hash::of_str(&fold(word));
+        self.groups[group].words.push((word.into(), key));
+        self.index.entry(key).or_default().push(group as u32);
+    }
+
+    /// The number of distinct words.
+    pub fn len(&self) -> usize {
+        self.index.len()
+    }
+
+    pub fn groups(&self) -> &[Group] {
+        &self.groups
+    }
+
+    /// The groups of a word, given the hash of its folded form.
+    pub fn groups_of(&self, word: u64) -> impl Iterator<Item = &Group> {
+        self.index.get(&word).into_iter().flatten().map(|&place| &self.groups[place as usize])
+    }
+
+    /// The class that a group's words are tagged with.
+    pub fn class<'a>(&self, group: &'a Group) -> &'a str {
+        self.level(group, 2)
+    }
+
+    /// The third-level code, such as `Di02`, that Luo's model uses.
+    pub fn fine_class<'a>(&self, group: &'a Group) -> &'a str {
+        self.level(group, 4)
+    }
+
+    fn level<'a>(&self, group: &'a Group, length: usize) -> &'a str {
+        group.code.get(..length).filter(|_| self.is_cilin).unwrap_or(&group.code)
+    }
+}
+
+/// How much of the line's start is a CILIN code: `A`, `Aa`, `Aa01`, `Aa01A` or `Aa01A01`.
+fn cilin_code_length(line: &str) -> usize {
+    let shape = [b'A'..=b'L', b'a'..=b'n', b'0'..=b'9', b'0'..=b'9', b'A'..=b'Z', b'0'..=b'9', b'0'..=b'9'];
+    line.bytes().zip(shape).take_while(|(byte, allowed)| allowed.contains(byte)).count()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn classes(thesaurus: &Thesaurus, word: &str) -> Vec<String> {
+        thesaurus.groups_of(hash::of_str(&fold(word))).map(|group| thesaurus.fine_class(group).to_owned()).collect()
+    }
+
+    #[test]
+    fn headings_are_skipped_and_malformed_codes_reported() {
+        let text = "B 物\nBo 機具\nBo01 機器\nBo01A01= 機器\u{3000}機械\nBo01A02$ 農機\nDm01A01# 机器\n";
+        let (thesaurus, problems) = Thesaurus::parse(text).unwrap();
+        assert_eq!(classes(&thesaurus, "机器"), ["Bo01", "Dm01"]);
+        assert!(classes(&thesaurus, "機具").is_empty());
+        assert_eq!(problems, ["line 5: `Bo01A02$` is not a CILIN code"]);
+    }
+
+    #[test]
+    fn the_tree_form_gives_the_same_codes() {
+        let text = r#"{"B": {"tag": "物", "sub": {"o": {"sub": {"01": {"sub": {"A": {"sub": {"01=": ["机器"]}}}}}}}}}"#;
+        assert_eq!(classes(&Thesaurus::parse(text).unwrap().0, "機器"), ["Bo01"]);
+    }
+
+    #[test]
+    fn a_table_keeps_its_own_labels() {
+        let (thesaurus, _) = Thesaurus::parse("word,class\n蘋果, FRUIT\n蘋果\tCOMPANY\n").unwrap();
+        assert_eq!(classes(&thesaurus, "苹果"), ["FRUIT", "COMPANY"]);
+        assert_eq!(thesaurus.len(), 1);
+    }
+
+    #[test]
+    fn the_starter_is_large_and_uses_only_built_in_classes() {
+        let (starter, schema) = (Thesaurus::starter(), crate::corpus::Schema::built_in());
+        assert!(starter.len() >= 6000);
+        assert!(starter.groups().iter().all(|group| schema.classes.find(&group.code).is_some()));
+    }
+}

@@ -1,0 +1,5 @@
+//! The `zhupi` program.
+
+fn main() -> std::process::ExitCode {
+    zhupi::run()
+}

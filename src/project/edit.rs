@@ -1,0 +1,164 @@
+//! An edit is a value that can be applied and inverted. Undo, crash safety and the audit trail all come from storing it.
+//!
+//! These types are stored field by field in project files: changing one needs a migration.
+
+use anyhow::{Context, Result};
+use rusqlite::OptionalExtension;
+use serde::{Deserialize, Serialize};
+
+use super::Project;
+use super::store::Row;
+use crate::corpus::{Catalog, Key, Schema, Sentence};
+use crate::learning::Table;
+use crate::tagging::Settings;
+
+/// A value of which the project has one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Slot {
+    Schema,
+    Catalog,
+    Settings,
+    Thesaurus,
+    Lexicon,
+    Words,
+}
+
+impl Slot {
+    pub fn name(self) -> &'static str {
+        ["schema", "catalog", "settings", "thesaurus", "lexicon", "words"][self as usize]
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Change {
+    Sentence { key: Key, before: Option<Sentence>, after: Option<Sentence> },
+    Value { slot: Slot, before: String, after: String },
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Edit {
+    pub label: String,
+    pub changes: Vec<Change>,
+}
+
+impl Edit {
+    pub fn new(label: impl Into<String>, changes: impl IntoIterator<Item = Change>) -> Self {
+        let differs = |change: &Change| match change {
+            Change::Sentence { before, after, .. } => before != after,
+            Change::Value { before, after, .. } => before != after,
+        };
+        Self { label: label.into(), changes: changes.into_iter().filter(differs).collect() }
+    }
+
+    fn inverted(self) -> Self {
+        let invert = |change| match change {
+            Change::Sentence { key, before, after } => Change::Sentence { key, before: after, after: before },
+            Change::Value { slot, before, after } => Change::Value { slot, before: after, after: before },
+        };
+        Self { label: self.label, changes: self.changes.into_iter().rev().map(invert).collect() }
+    }
+
+    pub fn touches(&self, slot: Slot) -> bool {
+        self.changes.iter().any(|change| matches!(change, Change::Value { slot: touched, .. } if *touched == slot))
+    }
+}
+
+impl Project {
+    pub fn text_change(&self, slot: Slot, after: String) -> Result<Change> {
+        Ok(Change::Value { slot, before: self.store.text(slot)?, after })
+    }
+
+    /// For the schema, the catalog or the settings.
+    pub fn change(&self, slot: Slot, after: &impl Serialize) -> Result<Change> {
+        self.text_change(slot, serde_json::to_string(after)?)
+    }
+
+    /// Applies and records the edit in one transaction. When this returns, the edit is on the disk.
+    pub fn commit(&mut self, edit: &Edit) -> Result<()> {
+        if edit.changes.is_empty() {
+            return Ok(());
+        }
+        let (who, at, stored) = (self.annotator.clone(), self.stamp().when, postcard::to_stdvec(edit)?);
+        self.apply(edit, |connection| {
+            // Undone edits can no longer be redone, but stay in the trail.
+            connection.prepare_cached("UPDATE history SET state = 'abandoned' WHERE state = 'undone'")?.execute([])?;
+            let insert = "INSERT INTO history (state, who, at, label, edit) VALUES ('done', ?1, ?2, ?3, ?4)";
+            connection.prepare_cached(insert)?.execute((who, at, &edit.label, stored))
+        })
+    }
+
+    /// Takes back the last edit, and returns what that did. `None` if there is nothing to undo.
+    pub fn undo(&mut self) -> Result<Option<Edit>> {
+        self.replay(
+            "SELECT id, edit FROM history WHERE state = 'done' ORDER BY id DESC LIMIT 1",
+            "undone",
+            Edit::inverted,
+        )
+    }
+
+    pub fn redo(&mut self) -> Result<Option<Edit>> {
+        self.replay("SELECT id, edit FROM history WHERE state = 'undone' ORDER BY id LIMIT 1", "done", |edit| edit)
+    }
+
+    fn replay(&mut self, query: &str, state: &str, turn: fn(Edit) -> Edit) -> Result<Option<Edit>> {
+        let found =
+            self.store.connection.query_row(query, [], |row| Ok((row.get::<_, i64>(0)?, row.get::<_, Vec<u8>>(1)?)));
+        let Some((id, stored)) = found.optional()? else { return Ok(None) };
+        let edit = turn(postcard::from_bytes(&stored).with_context(|| format!("step {id} of the history is damaged"))?);
+        self.apply(&edit, |connection| connection.execute("UPDATE history SET state = ?1 WHERE id = ?2", (state, id)))?;
+        Ok(Some(edit))
+    }
+
+    fn apply(
+        &mut self,
+        edit: &Edit,
+        record: impl FnOnce(&rusqlite::Connection) -> rusqlite::Result<usize>,
+    ) -> Result<()> {
+        let (mut schema, mut catalog, mut settings): (Option<Schema>, Option<Catalog>, Option<Settings>) =
+            (None, None, None);
+        let store = &self.store;
+        store.write(|| {
+            for change in &edit.changes {
+                match change {
+                    Change::Sentence { key, after: Some(sentence), .. } => store.put(&Row::new(*key, sentence)?)?,
+                    Change::Sentence { key, after: None, .. } => store.delete(*key..key + 1)?,
+                    Change::Value { slot: Slot::Schema, after, .. } => {
+                        let schema = schema.insert(serde_json::from_str(after)?);
+                        schema.reserve_ids_of(&self.schema);
+                        store.set_value(Slot::Schema.name(), &serde_json::to_vec(schema)?)?;
+                    }
+                    Change::Value { slot, after, .. } => {
+                        match slot {
+                            Slot::Catalog => catalog = Some(serde_json::from_str(after)?),
+                            Slot::Settings => settings = Some(serde_json::from_str(after)?),
+                            _ => {}
+                        }
+                        store.set_value(slot.name(), after.as_bytes())?;
+                    }
+                }
+            }
+            record(&store.connection)?;
+            store.set_value(REVISION, &(self.revision()? + 1).to_le_bytes())
+        })?;
+        // Only now, so that a failed write leaves the memory as the disk is.
+        schema.into_iter().for_each(|schema| self.schema = schema);
+        catalog.into_iter().for_each(|catalog| self.catalog = catalog);
+        settings.into_iter().for_each(|settings| self.settings = settings);
+        Ok(())
+    }
+
+    /// Goes up with every edit, undo and redo. Stored models note it, to know when they are out of date.
+    pub fn revision(&self) -> Result<u64> {
+        Ok(self.store.value(REVISION)?.and_then(|bytes| bytes.try_into().ok()).map_or(0, u64::from_le_bytes))
+    }
+
+    pub fn history(&self) -> Result<Table> {
+        let query = "SELECT datetime(at, 'unixepoch'), who, label, state FROM history ORDER BY at, id";
+        let row =
+            |row: &rusqlite::Row<'_>| (0..4).map(|column| row.get(column).map(crate::learning::Cell::Text)).collect();
+        let rows: Vec<_> = self.store.connection.prepare(query)?.query_map([], row)?.collect::<Result<_, _>>()?;
+        Ok(Table::new("history", "History", &["time (UTC)", "annotator", "edit", "state"], rows))
+    }
+}
+
+const REVISION: &str = "revision";

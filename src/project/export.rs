@@ -1,0 +1,96 @@
+//! Writing a project's sentences out.
+
+use std::io::Write;
+use std::ops::{ControlFlow, Range};
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+use rayon::prelude::*;
+
+use super::{Project, Store};
+use crate::corpus::{Key, Schema, Sentence};
+use crate::files;
+use crate::formats::{Format, Style, Writer};
+use crate::progress::Progress;
+use crate::tagging::{Engine, Request};
+
+pub struct Export {
+    pub style: Style,
+    pub ranges: Vec<Range<Key>>,
+    pub schema: Schema,
+    /// Reviewed decisions only, and only the sentences that have some.
+    pub accepted: bool,
+    /// Brings the suggestions up to date on the way out.
+    pub tagger: Option<(Engine, Request)>,
+}
+
+impl Project {
+    pub fn export(&self, style: Style, corpus: Option<&str>, accepted: bool) -> Result<Export> {
+        if let Some(name) = corpus {
+            ensure!(
+                self.catalog.has_corpus(name),
+                "there is no corpus {name}; the project has: {}",
+                self.catalog.corpora.join(", ")
+            );
+        }
+        Ok(Export { style, ranges: self.catalog.ranges(corpus), schema: self.schema.clone(), accepted, tagger: None })
+    }
+}
+
+impl Export {
+    /// Returns what the user should know of the result.
+    pub fn write(&self, store: &Store, out: &mut dyn Write, progress: &Progress) -> Result<Vec<String>> {
+        self.write_as(self.style, false, store, out, progress)
+    }
+
+    fn write_as(
+        &self,
+        style: Style,
+        line_each: bool,
+        store: &Store,
+        out: &mut dyn Write,
+        progress: &Progress,
+    ) -> Result<Vec<String>> {
+        let mut writer = Writer::new(out, style)?;
+        store.for_each_batch(&self.ranges, progress, |batch| {
+            let prepare = |(_, mut sentence): (Key, Sentence)| {
+                if line_each || self.accepted {
+                    sentence.after = "\n".into();
+                }
+                if self.accepted {
+                    return sentence.has_reviewed().then(|| sentence.reviewed_only());
+                }
+                self.tagger.iter().for_each(|(engine, request)| _ = engine.suggest(&mut sentence, *request));
+                Some(sentence)
+            };
+            writer.write(&batch.into_par_iter().filter_map(prepare).collect::<Vec<_>>(), &[], &self.schema)?;
+            Ok(ControlFlow::Continue(()))
+        })?;
+        writer.finish()
+    }
+
+    /// Replaces the file only once all of it is written. brat is two files, `.ann` and `.txt`.
+    pub fn save(&self, store: &Store, path: &Path, progress: &Progress) -> Result<Vec<String>> {
+        let is_brat = self.style.format == Format::Brat;
+        let paths =
+            if is_brat { vec![path.with_extension("ann"), path.with_extension("txt")] } else { vec![path.to_owned()] };
+        for path in &paths {
+            // Opening the open project's own file, even to look, would drop SQLite's locks on it.
+            let is_own = path.canonicalize().ok() == store.path.canonicalize().ok();
+            ensure!(
+                !is_own && !super::file::is_sqlite(path),
+                "{} is a project; an export would destroy it",
+                path.display()
+            );
+        }
+        let mut notes = Vec::new();
+        files::replace(&paths[0], |out| {
+            notes = self.write(store, out, progress)?;
+            let text = Style { format: Format::Text, ..self.style };
+            paths[1..].iter().try_for_each(|path| {
+                files::replace(path, |out| self.write_as(text, true, store, out, progress).map(drop))
+            })
+        })?;
+        Ok(notes)
+    }
+}

@@ -1,0 +1,199 @@
+//! Creating, checking, locking and migrating the file itself.
+
+use std::fs::{File, TryLockError};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail, ensure};
+use rusqlite::{Connection, OpenFlags};
+
+/// "ZHPI".
+const APPLICATION_ID: i32 = 0x5a48_5049;
+/// Entry n takes a file from format n + 1 to format n + 2.
+const MIGRATIONS: &[&str] = &[];
+/// Larger files are checked as they are read, since a full check would slow every start.
+const MOST_BYTES_CHECKED: u64 = 64 << 20;
+
+const TABLES: &str = "
+    CREATE TABLE state (name TEXT PRIMARY KEY, value BLOB NOT NULL);
+    CREATE TABLE sentences (key INTEGER PRIMARY KEY, body BLOB NOT NULL);
+    CREATE TABLE summaries (key INTEGER PRIMARY KEY, counts BLOB NOT NULL, words TEXT NOT NULL);
+    CREATE TABLE history (
+        id INTEGER PRIMARY KEY, state TEXT NOT NULL, who TEXT NOT NULL, at INTEGER NOT NULL, label TEXT NOT NULL,
+        edit BLOB NOT NULL
+    );
+    CREATE INDEX history_by_state ON history (state, id);
+";
+
+/// The system releases the lock when a process dies, so a leftover file blocks nobody.
+pub struct Lock {
+    path: PathBuf,
+    _file: File,
+}
+
+impl Drop for Lock {
+    fn drop(&mut self) {
+        _ = std::fs::remove_file(&self.path);
+    }
+}
+
+fn beside(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.canonicalize().unwrap_or_else(|_| path.to_owned()).into_os_string();
+    name.push(suffix);
+    name.into()
+}
+
+impl Lock {
+    fn take(project: &Path) -> Result<Self> {
+        let path = beside(project, "-lock");
+        let cannot =
+            || format!("cannot write beside {}; copy the project to a folder that you may write in", project.display());
+        let file = File::options().create(true).append(true).open(&path).with_context(cannot)?;
+        match file.try_lock() {
+            Ok(()) => Ok(Self { path, _file: file }),
+            Err(TryLockError::WouldBlock) => bail!("{} is open in another Zhupi; close that first", project.display()),
+            Err(TryLockError::Error(error)) => Err(error).with_context(cannot),
+        }
+    }
+}
+
+pub fn is_sqlite(path: &Path) -> bool {
+    let mut magic = [0; 16];
+    path.is_file()
+        && File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok()
+        && magic == *b"SQLite format 3\0"
+}
+
+/// Builds a database under another name and moves it into place, so that no half-made project is ever seen.
+fn build(path: &Path, fill: impl FnOnce(&mut Connection) -> Result<()>) -> Result<()> {
+    ensure!(!path.exists(), "{} already exists", path.display());
+    let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let draft =
+        tempfile::Builder::new().prefix(".zhupi").make_in(folder, |name| File::create_new(name))?.into_temp_path();
+    let mut connection = Connection::open(&draft)?;
+    fill(&mut connection)?;
+    connection.pragma_update(None, "journal_mode", "WAL")?;
+    connection.close().map_err(|(_, error)| error)?;
+    // A log left by a deleted project of this name must not be played into the new one.
+    ["-wal", "-shm"].into_iter().for_each(|suffix| _ = std::fs::remove_file(beside(path, suffix)));
+    Ok(draft.persist_noclobber(path)?)
+}
+
+pub fn create(path: &Path, values: &[(&str, Vec<u8>)]) -> Result<()> {
+    let fill = |connection: &mut Connection| {
+        connection.execute_batch(&format!(
+            "PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = 1; BEGIN; {TABLES}"
+        ))?;
+        for (name, value) in values {
+            connection.execute("INSERT INTO state VALUES (?1, ?2)", (name, value))?;
+        }
+        connection.execute_batch("COMMIT")?;
+        upgrade(connection, 1, MIGRATIONS)
+    };
+    build(path, fill).with_context(|| format!("cannot create {}", path.display()))
+}
+
+pub fn copy(source: &Connection, path: &Path) -> Result<()> {
+    build(path, |copy| {
+        Ok(rusqlite::backup::Backup::new(source, copy)?.run_to_completion(i32::MAX, Duration::ZERO, None)?)
+    })
+}
+
+pub fn connect(path: &Path) -> Result<Connection> {
+    let connection =
+        Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
+    connection.busy_timeout(Duration::from_secs(20))?;
+    connection.execute_batch(
+        "PRAGMA synchronous = FULL; PRAGMA trusted_schema = OFF; PRAGMA journal_size_limit = 33554432",
+    )?;
+    Ok(connection)
+}
+
+/// The file's format version, if it is a sound project that this program can read.
+fn check(connection: &Connection, path: &Path, migrations: &[&str]) -> Result<usize> {
+    let number = |name: &str| connection.pragma_query_value(None, name, |row| row.get::<_, i32>(0));
+    ensure!(number("application_id")? == APPLICATION_ID, "it is not a Zhupi project");
+    let (version, current) = (number("user_version")? as usize, migrations.len() + 1);
+    ensure!(version <= current, "it has format {version} and this Zhupi reads up to {current}; install a newer Zhupi");
+    let verdict: String = match path.metadata()?.len() {
+        0..=MOST_BYTES_CHECKED => connection.query_row("PRAGMA quick_check(1)", [], |row| row.get(0))?,
+        _ => connection.query_row("SELECT 'ok' FROM state", [], |row| row.get(0))?,
+    };
+    ensure!(verdict == "ok" && version > 0, "it is damaged: {}", verdict.replace('\n', " "));
+    Ok(version)
+}
+
+fn open_checked(
+    path: &Path,
+    migrations: &[&str],
+    connect: impl Fn(&Path) -> Result<Connection>,
+) -> Result<(Connection, usize)> {
+    let open = || {
+        ensure!(path.exists(), "there is no such project; `zhupi new` makes one");
+        let connection = connect(path).map_err(explain)?;
+        let version = check(&connection, path, migrations).map_err(explain)?;
+        Ok((connection, version))
+    };
+    open().with_context(|| format!("cannot open {}", path.display()))
+}
+
+fn explain(error: anyhow::Error) -> anyhow::Error {
+    match error.downcast_ref::<rusqlite::Error>().and_then(rusqlite::Error::sqlite_error_code) {
+        Some(rusqlite::ErrorCode::NotADatabase) => {
+            anyhow::anyhow!("it is not a Zhupi project, or its start is damaged")
+        }
+        Some(rusqlite::ErrorCode::DatabaseCorrupt) => anyhow::anyhow!("it is damaged"),
+        _ => error,
+    }
+}
+
+pub fn open_for_writing(path: &Path) -> Result<(Connection, Lock)> {
+    open_migrating(path, MIGRATIONS)
+}
+
+pub(super) fn open_migrating(path: &Path, migrations: &[&str]) -> Result<(Connection, Lock)> {
+    let (mut connection, version) = open_checked(path, migrations, connect)?;
+    ensure!(!connection.is_readonly(rusqlite::MAIN_DB)?, "{} is read-only", path.display());
+    let lock = Lock::take(path)?;
+    if version <= migrations.len() {
+        let backup =
+            (1..).map(|n| beside(path, &format!(".format-{version}-backup-{n}"))).find(|backup| !backup.exists());
+        copy(&connection, &backup.unwrap_or_default())
+            .with_context(|| format!("cannot back up {} to migrate it", path.display()))?;
+        upgrade(&mut connection, version, migrations)?;
+    }
+    Ok((connection, lock))
+}
+
+fn upgrade(connection: &mut Connection, version: usize, migrations: &[&str]) -> Result<()> {
+    let transaction = connection.transaction()?;
+    migrations[version - 1..].iter().try_for_each(|migration| transaction.execute_batch(migration))?;
+    transaction.pragma_update(None, "user_version", migrations.len() as i32 + 1)?;
+    Ok(transaction.commit()?)
+}
+
+pub fn open_for_reading(path: &Path) -> Result<Connection> {
+    // In a read-only folder SQLite cannot make its side files. With no log there, it needs none.
+    let unchanging = |path: &Path| {
+        ensure!(
+            !beside(path, "-wal").exists(),
+            "its folder is read-only, and it has changes that are still in its -wal file"
+        );
+        let escaped = path.to_string_lossy().replace('%', "%25").replace('?', "%3F").replace('#', "%23");
+        Ok(Connection::open_with_flags(
+            format!("file:{escaped}?immutable=1"),
+            OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI,
+        )?)
+    };
+    let (connection, version) = open_checked(path, MIGRATIONS, connect)
+        .or_else(|error| open_checked(path, MIGRATIONS, unchanging).map_err(|_| error))?;
+    if version <= MIGRATIONS.len() {
+        drop(connection);
+        drop(open_for_writing(path)?);
+        return open_for_reading(path);
+    }
+    // One read transaction, so that everything read belongs to one moment.
+    connection.execute_batch("PRAGMA query_only = ON; BEGIN")?;
+    Ok(connection)
+}

@@ -1,0 +1,170 @@
+//! A project's resources and stored models, put together as an engine.
+
+use std::sync::Arc;
+
+use anyhow::{Context, Result, bail};
+
+use super::{Change, Project, Slot, Store};
+use crate::corpus::{Key, Schema};
+use crate::learning::induction::{self, Corpus, Round};
+use crate::learning::{Training, decode_models, encode_models};
+use crate::lexicon::{Lexicon, Thesaurus, WordList};
+use crate::progress::Progress;
+use crate::tagging::semantic::Lessons;
+use crate::tagging::{Engine, Keep, Method, Models, Request, Resources};
+
+const MODELS: &str = "models";
+const MODELS_REVISION: &str = "models revision";
+const ROUNDS: &str = "rounds";
+/// Induction takes its lessons from an even sample of about this many characters of each corpus, and then tags all of it.
+const MOST_INDUCED_CHARS: usize = 700_000;
+
+/// Resources for one run, in place of the project's own.
+#[derive(Default)]
+pub struct Overrides {
+    pub thesaurus: Option<String>,
+    pub lexicon: Option<String>,
+}
+
+impl Overrides {
+    pub fn resources(
+        &self,
+        schema: Schema,
+        settings: crate::tagging::Settings,
+        own: impl Fn(Slot) -> Result<String>,
+    ) -> Result<Resources> {
+        let text = |slot, replacement: &Option<String>| {
+            replacement.clone().map_or_else(|| own(slot), Ok).map(|text| Some(text).filter(|text| !text.is_empty()))
+        };
+        let thesaurus = text(Slot::Thesaurus, &self.thesaurus)?.map(|text| Thesaurus::parse(&text)).transpose()?;
+        let replacement = text(Slot::Lexicon, &self.lexicon)?.map(|text| Arc::new(WordList::parse(&text).0));
+        let lexicon = Lexicon { replacement, user: Arc::new(WordList::parse(&own(Slot::Words)?).0) };
+        Resources::new(schema, settings, lexicon, thesaurus.map(|(thesaurus, _)| Arc::new(thesaurus)))
+    }
+}
+
+/// Checks a thesaurus or word list, adding a table's own classes to the schema. Returns its size and its bad lines.
+pub fn check_resource(slot: Slot, name: &str, text: &str, schema: &mut Schema) -> Result<(usize, Vec<String>)> {
+    let (size, problems) = if slot == Slot::Thesaurus {
+        let (thesaurus, problems) = Thesaurus::parse(text).with_context(|| name.to_owned())?;
+        for group in thesaurus.groups().iter().filter(|_| !thesaurus.is_cilin) {
+            schema.classes.find_or_add(&group.code).with_context(|| name.to_owned())?;
+        }
+        (thesaurus.len(), problems)
+    } else {
+        let (list, problems) = WordList::parse(text);
+        (list.len(), problems)
+    };
+    if size == 0 {
+        bail!("{name}: no words found{}", problems.first().map(|problem| format!("; {problem}")).unwrap_or_default());
+    }
+    Ok((size, problems.iter().map(|problem| format!("{name}, {problem}")).collect()))
+}
+
+impl Project {
+    pub fn resources(&self, overrides: &Overrides) -> Result<Arc<Resources>> {
+        overrides.resources(self.schema.clone(), self.settings.clone(), |slot| self.store.text(slot)).map(Arc::new)
+    }
+
+    /// The changes that copy a resource in, and the report on it. The user's words add up; the others replace.
+    pub fn resource_changes(&self, slot: Slot, name: &str, text: &str) -> Result<(Vec<Change>, Vec<String>)> {
+        let mut schema = self.schema.clone();
+        let (size, mut notes) = check_resource(slot, name, text, &mut schema)?;
+        notes.extend(schema.additions_since(&self.schema));
+        notes.push(format!("{name}: {size} words"));
+        let earlier = if slot == Slot::Words { self.store.text(slot)? } else { String::new() };
+        Ok((vec![self.change(Slot::Schema, &schema)?, self.text_change(slot, format!("{earlier}{text}\n"))?], notes))
+    }
+
+    /// The stored models, and whether they have seen every edit.
+    pub fn stored_models(&self) -> Result<Option<(Models, bool)>> {
+        let is_current = self.store.value(MODELS_REVISION)? == Some(self.revision()?.to_le_bytes().to_vec());
+        Ok(self.store.value(MODELS)?.and_then(|bytes| decode_models(&bytes)).map(|models| (models, is_current)))
+    }
+
+    /// The stored models, or else models fitted now.
+    pub fn engine(&self, resources: Arc<Resources>, progress: &Progress) -> Result<Engine> {
+        match self.stored_models()? {
+            Some((models, _)) => Ok(Engine { resources, models }),
+            None => self.train(&resources, progress),
+        }
+    }
+
+    /// Fits on everything accepted, keeping what the last induction taught.
+    pub fn train(&self, resources: &Arc<Resources>, progress: &Progress) -> Result<Engine> {
+        progress.begin("fitting");
+        let accepted = self.store.accepted(&self.catalog.ranges(None))?;
+        Training::new(resources, accepted.iter().map(|(_, sentence)| sentence))
+            .with_lessons(self.store.lessons()?)
+            .fit(progress)
+    }
+
+    /// Each corpus's name and the keys of its sentences that the machine still has a say in.
+    pub fn open_keys(&self) -> Result<Vec<(String, Vec<(Key, usize)>)>> {
+        let corpus = |name: &String| {
+            let summaries = self.store.summaries(&self.catalog.ranges(Some(name)))?;
+            Ok((
+                name.clone(),
+                summaries.iter().filter(|summary| summary.is_open).map(|s| (s.key, s.length as usize)).collect(),
+            ))
+        };
+        self.catalog.corpora.iter().map(corpus).collect()
+    }
+}
+
+impl Store {
+    /// `revision` is the project's when the models were fitted, or `None` if they are known to be behind.
+    pub fn save_models(&self, models: &Models, revision: Option<u64>) -> Result<()> {
+        let bytes = encode_models(models)?;
+        self.write(|| {
+            self.set_value(MODELS, &bytes)?;
+            self.set_value(
+                MODELS_REVISION,
+                &revision.map(|revision| revision.to_le_bytes().to_vec()).unwrap_or_default(),
+            )
+        })
+    }
+
+    /// The rounds of the last induction that have not been undone. Like the models, they can always be made again.
+    pub fn rounds(&self) -> Result<Vec<Round>> {
+        Ok(self.value(ROUNDS)?.and_then(|bytes| postcard::from_bytes(&bytes).ok()).unwrap_or_default())
+    }
+
+    pub fn save_rounds(&self, rounds: &[Round]) -> Result<()> {
+        self.set_value(ROUNDS, &postcard::to_stdvec(rounds)?)
+    }
+
+    fn lessons(&self) -> Result<Arc<Lessons>> {
+        Ok(self.rounds()?.pop().map(|round| round.lessons).unwrap_or_default())
+    }
+
+    /// Runs the loop, and stores its rounds and its suggestions. `corpora` is what [`Project::open_keys`] gives.
+    pub fn induce(
+        &self,
+        resources: &Arc<Resources>,
+        accepted: &[(Key, crate::corpus::Sentence)],
+        corpora: &[(String, Vec<(Key, usize)>)],
+        method: Method,
+        progress: &Progress,
+    ) -> Result<(Engine, Vec<Round>)> {
+        let sample = |(name, keys): &(String, Vec<(Key, usize)>)| {
+            let step = keys.iter().map(|entry| entry.1).sum::<usize>().div_ceil(MOST_INDUCED_CHARS).max(1);
+            Ok(Corpus {
+                name: name.clone(),
+                sentences: self.sentences(keys.iter().step_by(step).map(|entry| entry.0))?,
+            })
+        };
+        let (engine, rounds) = induction::induce(
+            resources,
+            accepted,
+            corpora.iter().map(sample).collect::<Result<_>>()?,
+            method,
+            progress,
+        )?;
+        progress.begin("tagging");
+        let keys: Vec<Key> = corpora.iter().flat_map(|(_, keys)| keys).map(|entry| entry.0).collect();
+        self.retag(&keys, &engine, Request { keep: Keep::Reviewed, ..Request::new(method) }, progress, |_, _| ())?;
+        self.save_rounds(&rounds)?;
+        Ok((engine, rounds))
+    }
+}

@@ -1,0 +1,223 @@
+//! Finding words and symbols across a project.
+
+use std::ops::{ControlFlow, Range};
+
+use anyhow::{Context, Result};
+use rayon::prelude::*;
+use regex::{Regex, RegexBuilder};
+
+use super::Store;
+use crate::corpus::{Key, Layer, Sentence, SetId, Status, TagId, Target};
+use crate::learning::evaluation::hidden_from;
+use crate::progress::Progress;
+use crate::tagging::{Engine, Keep, Method, Request};
+use crate::text::{Folded, fold, fold_char};
+
+pub const MOST_HITS: usize = 5000;
+const CONTEXT_CHARS: usize = 16;
+const MAX_EXPRESSION_BYTES: usize = 1 << 21;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Query {
+    /// A word, in either script. It is also found where it stands cut into several.
+    pub text: String,
+    /// Whether `text` is instead a regular expression for whole words.
+    pub is_expression: bool,
+    /// The layer that `status`, `other_than` and `disputed` speak of. `Sense` finds symbols, and the others words.
+    pub layer: Layer,
+    pub pos: Option<TagId>,
+    pub class: Option<TagId>,
+    pub sense: Option<(SetId, TagId)>,
+    pub status: Option<Status>,
+    pub other_than: Option<TagId>,
+    /// Only where the two methods disagree.
+    pub disputed: bool,
+}
+
+impl Default for Query {
+    fn default() -> Self {
+        let text = String::new();
+        Self {
+            text,
+            is_expression: false,
+            layer: Layer::Sem,
+            pos: None,
+            class: None,
+            sense: None,
+            status: None,
+            other_than: None,
+            disputed: false,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Hit {
+    pub key: Key,
+    pub target: Target,
+    pub span: Range<usize>,
+    pub left: String,
+    /// With a space between its words, if it is several.
+    pub form: String,
+    pub right: String,
+    pub tags: Vec<(SetId, TagId)>,
+    pub status: Status,
+}
+
+struct Matcher<'a> {
+    query: &'a Query,
+    word: Vec<char>,
+    expression: Option<Regex>,
+    engine: &'a Engine,
+    method: Method,
+}
+
+impl Store {
+    /// At most [`MOST_HITS`], in reading order. What has no suggestion yet is searched as `engine` would tag it.
+    pub fn search(
+        &self,
+        ranges: &[Range<Key>],
+        query: &Query,
+        engine: &Engine,
+        method: Method,
+        progress: &Progress,
+    ) -> Result<Vec<Hit>> {
+        let matcher = Matcher::new(query, engine, method)?;
+        let mut hits = Vec::new();
+        let mut gather = |batch: Vec<(Key, Sentence)>| {
+            hits.par_extend(batch.into_par_iter().flat_map_iter(|(key, sentence)| matcher.hits(key, sentence)));
+            Ok(if hits.len() >= MOST_HITS { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        };
+        if matcher.word.is_empty() {
+            self.for_each_batch(ranges, progress, gather)?;
+        } else {
+            // The list of words is a fraction of the size of the sentences, so it is searched first.
+            let spelled: Vec<String> = matcher.word.iter().map(|c| regex::escape(&c.to_string())).collect();
+            let edge = if query.layer == Layer::Sense { "" } else { " " };
+            let sieve = regex::bytes::Regex::new(&format!("{edge}{}{edge}", spelled.join(" ?")))
+                .context("the word is too long")?;
+            let mut keys = Vec::new();
+            self.scan_words(ranges, |key, words| {
+                keys.extend(sieve.is_match(words).then_some(key));
+                if keys.len() < 500 {
+                    return Ok(ControlFlow::Continue(()));
+                }
+                progress.advance(0)?;
+                gather(self.sentences(keys.drain(..))?)
+            })?;
+            _ = gather(self.sentences(keys)?)?;
+        }
+        hits.truncate(MOST_HITS);
+        Ok(hits)
+    }
+}
+
+impl<'a> Matcher<'a> {
+    fn new(query: &'a Query, engine: &'a Engine, method: Method) -> Result<Self> {
+        let text = query.text.trim();
+        let compile = || {
+            // A full-width mark folds to one that the expression language may give a meaning to.
+            let fold = |c: char| {
+                if fold_char(c).is_ascii() && !c.is_ascii() {
+                    regex::escape(&fold_char(c).to_string())
+                } else {
+                    fold_char(c).into()
+                }
+            };
+            let whole = format!("^(?:{})$", text.chars().map(fold).collect::<String>());
+            RegexBuilder::new(&whole)
+                .size_limit(MAX_EXPRESSION_BYTES)
+                .nest_limit(50)
+                .build()
+                .context("this is not a regular expression that can be used")
+        };
+        let expression = (query.is_expression && !text.is_empty()).then(compile).transpose()?;
+        let word =
+            if query.is_expression { Vec::new() } else { fold(text).chars().filter(|c| !c.is_whitespace()).collect() };
+        Ok(Self { query, word, expression, engine, method })
+    }
+
+    fn hits(&self, key: Key, mut sentence: Sentence) -> Vec<Hit> {
+        let query = self.query;
+        let is_tagged = sentence.is_cut() && sentence.tokens.iter().all(|token| token.sem.is_some());
+        if !is_tagged {
+            self.engine.suggest(&mut sentence, Request { keep: Keep::All, ..Request::new(self.method) });
+        }
+        let text = Folded::new(&sentence.text);
+        let spans: Vec<Range<usize>> = match query.layer {
+            Layer::Sense => sentence
+                .symbols
+                .iter()
+                .map(|symbol| symbol.at..symbol.at + 1)
+                .filter(|span| self.has_symbol(&text, &sentence, span.start))
+                .collect(),
+            _ => sentence.tokens.iter().filter_map(|token| self.word_from(&text, &sentence, token.span())).collect(),
+        };
+        let answers = (query.disputed && !spans.is_empty()).then(|| {
+            Method::ALL.map(|method| {
+                let mut hidden = hidden_from(&sentence, query.layer);
+                self.engine.suggest(&mut hidden, Request::new(method));
+                hidden
+            })
+        });
+        let hit = |span: Range<usize>| {
+            let target = Target { at: span.start, layer: query.layer };
+            let tag = |layer| {
+                let target = Target { layer, ..target };
+                sentence.tag_set(target).zip(sentence.decision(target).map(|decision| decision.tag))
+            };
+            let decision = sentence.decision(target).copied().unwrap_or_default();
+            let answer =
+                |hidden: &Sentence| (hidden.span(target), hidden.decision(target).map(|decision| decision.tag));
+            let wanted = [
+                (Layer::Pos, query.pos.map(|tag| (SetId::Pos, tag))),
+                (Layer::Sem, query.class.map(|tag| (SetId::Classes, tag))),
+                (Layer::Sense, query.sense),
+            ];
+            let fits = wanted.into_iter().all(|(layer, wanted)| wanted.is_none() || tag(layer) == wanted)
+                && query.status.is_none_or(|status| status == decision.status)
+                && query.other_than.is_none_or(|other| other != decision.tag)
+                && answers.as_ref().is_none_or(|[learned, paper]| answer(learned) != answer(paper));
+            let layers: &[Layer] =
+                if query.layer == Layer::Sense { &[Layer::Sense] } else { &[Layer::Pos, Layer::Sem] };
+            let starts_word =
+                |at: usize| at > span.start && sentence.token_at(at).is_some_and(|token| token.start == at);
+            fits.then(|| Hit {
+                key,
+                target,
+                left: text.as_written(span.start.saturating_sub(CONTEXT_CHARS)..span.start),
+                form: span
+                    .clone()
+                    .flat_map(|at| starts_word(at).then_some(' ').into_iter().chain([text.written[at]]))
+                    .collect(),
+                right: text.as_written(span.end..text.len().min(span.end + CONTEXT_CHARS)),
+                tags: layers.iter().filter_map(|&layer| tag(layer)).collect(),
+                status: decision.status,
+                span: span.clone(),
+            })
+        };
+        spans.into_iter().filter_map(hit).collect()
+    }
+
+    /// The span of the match that starts with this token.
+    fn word_from(&self, text: &Folded, sentence: &Sentence, token: Range<usize>) -> Option<Range<usize>> {
+        if self.word.is_empty() {
+            return self
+                .expression
+                .as_ref()
+                .is_none_or(|expression| expression.is_match(&text.slice(token.clone())))
+                .then_some(token);
+        }
+        let end = token.start + self.word.len();
+        (text.chars[token.start..].starts_with(&self.word) && sentence.token_at(end - 1)?.end == end)
+            .then_some(token.start..end)
+    }
+
+    /// A symbol is found by any text that holds it, such as `3/4`, or by an expression for the word that it is in.
+    fn has_symbol(&self, text: &Folded, sentence: &Sentence, at: usize) -> bool {
+        let word = || text.slice(sentence.token_at(at).map_or(at..at + 1, |token| token.span()));
+        let holds_it = (0..self.word.len().min(at + 1)).any(|offset| text.chars[at - offset..].starts_with(&self.word));
+        (self.word.is_empty() || holds_it)
+            && self.expression.as_ref().is_none_or(|expression| expression.is_match(&word()))
+    }
+}

@@ -1,0 +1,264 @@
+//! Reading and writing rows. A background job has a store of its own.
+
+use std::ops::{ControlFlow, Range};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use rayon::prelude::*;
+use rusqlite::{Connection, OptionalExtension, Transaction, TransactionBehavior};
+use serde::de::DeserializeOwned;
+
+use super::summary::{Summary, spaced_words};
+use super::{Slot, file};
+use crate::corpus::{Key, Sentence};
+use crate::progress::Progress;
+use crate::tagging::{Engine, Request};
+
+/// Background writes go in transactions this small, so that a key press never waits long for one.
+const BATCH: usize = 200;
+
+pub struct Store {
+    pub(super) connection: Connection,
+    pub(super) path: PathBuf,
+}
+
+/// A sentence ready to be written.
+pub(super) struct Row {
+    key: Key,
+    body: Vec<u8>,
+    counts: Vec<u8>,
+    words: String,
+}
+
+impl Row {
+    pub fn new(key: Key, sentence: &Sentence) -> Result<Self> {
+        Ok(Self {
+            key,
+            body: postcard::to_stdvec(sentence)?,
+            counts: postcard::to_stdvec(&Summary::of(key, sentence))?,
+            words: spaced_words(sentence),
+        })
+    }
+}
+
+impl Store {
+    pub(super) fn new(connection: Connection, path: &Path) -> Self {
+        Self { connection, path: path.to_owned() }
+    }
+
+    /// A second connection. What it writes is only suggestions or not yet in use, so it need not wait for the disk.
+    pub fn reopen(&self) -> Result<Self> {
+        let connection = file::connect(&self.path)?;
+        connection.execute_batch("PRAGMA synchronous = NORMAL")?;
+        Ok(Self::new(connection, &self.path))
+    }
+
+    fn damaged(&self, what: impl std::fmt::Display) -> String {
+        format!("{} is damaged: {what} cannot be read", self.path.display())
+    }
+
+    /// Runs `write` in one transaction: all of it is saved, or none.
+    pub(super) fn write<T>(&self, write: impl FnOnce() -> Result<T>) -> Result<T> {
+        let attempt = || -> Result<T> {
+            let transaction = Transaction::new_unchecked(&self.connection, TransactionBehavior::Immediate)?;
+            let result = write()?;
+            transaction.commit()?;
+            Ok(result)
+        };
+        attempt().with_context(|| format!("cannot save to {}", self.path.display()))
+    }
+
+    pub fn value(&self, name: &str) -> Result<Option<Vec<u8>>> {
+        let found = self.connection.query_row("SELECT value FROM state WHERE name = ?1", [name], |row| row.get(0));
+        found.optional().with_context(|| self.damaged(name))
+    }
+
+    pub fn set_value(&self, name: &str, value: &[u8]) -> Result<()> {
+        let saved =
+            self.connection.prepare_cached("INSERT OR REPLACE INTO state VALUES (?1, ?2)")?.execute((name, value));
+        saved.map(drop).with_context(|| format!("cannot save to {}", self.path.display()))
+    }
+
+    /// Empty where there is none.
+    pub fn text(&self, slot: Slot) -> Result<String> {
+        String::from_utf8(self.value(slot.name())?.unwrap_or_default()).with_context(|| self.damaged(slot.name()))
+    }
+
+    pub(super) fn json<T: DeserializeOwned>(&self, slot: Slot) -> Result<T> {
+        serde_json::from_str(&self.text(slot)?).with_context(|| self.damaged(slot.name()))
+    }
+
+    fn decode(&self, key: Key, body: &[u8]) -> Result<Sentence> {
+        let sentence = postcard::from_bytes::<Sentence>(body).ok().filter(Sentence::is_sound);
+        sentence.with_context(|| self.damaged(format_args!("sentence {key}")))
+    }
+
+    fn body(&self, key: Key) -> Result<Option<Vec<u8>>> {
+        Ok(self
+            .connection
+            .prepare_cached("SELECT body FROM sentences WHERE key = ?1")?
+            .query_row([key], |row| row.get(0))
+            .optional()?)
+    }
+
+    pub fn sentence(&self, key: Key) -> Result<Option<Sentence>> {
+        self.body(key)?.map(|body| self.decode(key, &body)).transpose()
+    }
+
+    /// Those of the keys that still exist.
+    pub fn sentences(&self, keys: impl IntoIterator<Item = Key>) -> Result<Vec<(Key, Sentence)>> {
+        keys.into_iter()
+            .filter_map(|key| self.sentence(key).map(|found| found.map(|sentence| (key, sentence))).transpose())
+            .collect()
+    }
+
+    fn scan(
+        &self,
+        query: &str,
+        ranges: &[Range<Key>],
+        mut visit: impl FnMut(Key, &[u8]) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        let mut statement =
+            self.connection.prepare_cached(&format!("{query} WHERE key >= ?1 AND key < ?2 ORDER BY key"))?;
+        for range in ranges {
+            let mut rows = statement.query([range.start, range.end])?;
+            while let Some(row) = rows.next().with_context(|| self.damaged("a row"))? {
+                if visit(row.get(0)?, row.get_ref(1)?.as_bytes()?)?.is_break() {
+                    return Ok(());
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Visits the sentences in order, a few thousand at a time.
+    pub fn for_each_batch(
+        &self,
+        ranges: &[Range<Key>],
+        progress: &Progress,
+        mut visit: impl FnMut(Vec<(Key, Sentence)>) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        progress.expect(ranges.iter().map(|range| (range.end - range.start) as usize).sum());
+        let (mut batch, mut bytes) = (Vec::new(), 0);
+        self.scan("SELECT key, body FROM sentences", ranges, |key, body| {
+            let sentence = self.decode(key, body)?;
+            progress.advance(sentence.text.chars().count() + 2)?;
+            batch.push((key, sentence));
+            bytes += body.len();
+            if bytes < 1 << 20 {
+                return Ok(ControlFlow::Continue(()));
+            }
+            bytes = 0;
+            visit(std::mem::take(&mut batch))
+        })?;
+        if batch.is_empty() { Ok(()) } else { visit(batch).map(drop) }
+    }
+
+    pub fn all(&self, ranges: &[Range<Key>]) -> Result<Vec<(Key, Sentence)>> {
+        let mut all = Vec::new();
+        self.for_each_batch(ranges, &Progress::default(), |batch| {
+            all.extend(batch);
+            Ok(ControlFlow::Continue(()))
+        })?;
+        Ok(all)
+    }
+
+    pub fn summaries(&self, ranges: &[Range<Key>]) -> Result<Vec<Summary>> {
+        let mut summaries = Vec::new();
+        self.scan("SELECT key, counts FROM summaries", ranges, |key, counts| {
+            summaries.push(Summary { key, ..postcard::from_bytes(counts).with_context(|| self.damaged("a summary"))? });
+            Ok(ControlFlow::Continue(()))
+        })?;
+        Ok(summaries)
+    }
+
+    /// Visits each sentence's folded words, with a space on each side of every one.
+    pub(super) fn scan_words(
+        &self,
+        ranges: &[Range<Key>],
+        visit: impl FnMut(Key, &[u8]) -> Result<ControlFlow<()>>,
+    ) -> Result<()> {
+        self.scan("SELECT key, words FROM summaries", ranges, visit)
+    }
+
+    /// Every sentence with a reviewed decision.
+    pub fn accepted(&self, ranges: &[Range<Key>]) -> Result<Vec<(Key, Sentence)>> {
+        self.sentences(self.summaries(ranges)?.iter().filter(|summary| summary.reviewed > 0).map(|summary| summary.key))
+    }
+
+    pub(super) fn put(&self, row: &Row) -> Result<()> {
+        self.connection
+            .prepare_cached("INSERT OR REPLACE INTO sentences VALUES (?1, ?2)")?
+            .execute((row.key, &row.body))?;
+        self.connection.prepare_cached("INSERT OR REPLACE INTO summaries VALUES (?1, ?2, ?3)")?.execute((
+            row.key,
+            &row.counts,
+            &row.words,
+        ))?;
+        Ok(())
+    }
+
+    pub(super) fn delete(&self, keys: Range<Key>) -> Result<()> {
+        for table in ["sentences", "summaries"] {
+            self.connection
+                .execute(&format!("DELETE FROM {table} WHERE key >= ?1 AND key < ?2"), [keys.start, keys.end])?;
+        }
+        Ok(())
+    }
+
+    /// Stores new suggestions for these sentences, and shows each batch to `visit`.
+    /// A sentence that was edited meanwhile is left as its editor saved it.
+    pub fn retag(
+        &self,
+        keys: &[Key],
+        engine: &Engine,
+        request: Request,
+        progress: &Progress,
+        mut visit: impl FnMut(Key, &Sentence),
+    ) -> Result<()> {
+        progress.expect(keys.len());
+        for keys in keys.chunks(BATCH) {
+            let retag = |(key, old): (Key, Sentence)| {
+                let mut sentence = old.clone();
+                engine.suggest(&mut sentence, request);
+                let change =
+                    if sentence == old { None } else { Some((postcard::to_stdvec(&old)?, Row::new(key, &sentence)?)) };
+                Ok((key, sentence, change))
+            };
+            let retagged: Vec<_> =
+                self.sentences(keys.iter().copied())?.into_par_iter().map(retag).collect::<Result<_>>()?;
+            self.write(|| {
+                let mut changes = retagged.iter().filter_map(|(_, _, change)| change.as_ref());
+                changes.try_for_each(
+                    |(old, row)| if self.body(row.key)?.as_ref() == Some(old) { self.put(row) } else { Ok(()) },
+                )
+            })?;
+            retagged.iter().for_each(|(key, sentence, _)| visit(*key, sentence));
+            progress.advance(keys.len())?;
+        }
+        Ok(())
+    }
+
+    /// Stores sentences after all others, and returns the keys that they took. No catalog names them yet.
+    pub(super) fn append(&self, sentences: &[Sentence]) -> Result<Range<Key>> {
+        let start = self.next_key()?;
+        let mut end = start;
+        // Joining two sentences takes in the white space between them, so that has keys too.
+        let mut keyed = Vec::with_capacity(sentences.len());
+        for sentence in sentences {
+            keyed.push((end, sentence));
+            end += (sentence.text.chars().count() + sentence.after.chars().count() + 1) as Key;
+        }
+        let rows: Vec<Row> =
+            keyed.into_par_iter().map(|(key, sentence)| Row::new(key, sentence)).collect::<Result<_>>()?;
+        self.set_value("next key", &end.to_le_bytes())?;
+        rows.chunks(BATCH).try_for_each(|rows| self.write(|| rows.iter().try_for_each(|row| self.put(row))))?;
+        Ok(start..end)
+    }
+
+    pub(super) fn next_key(&self) -> Result<Key> {
+        let bytes = self.value("next key")?.unwrap_or_else(|| vec![0; 8]);
+        ensure!(bytes.len() == 8, self.damaged("the next key"));
+        Ok(Key::from_le_bytes(std::array::from_fn(|index| bytes[index])))
+    }
+}

@@ -1,0 +1,59 @@
+//! A sentence as it is read aloud, with every number spelled out and each symbol read by its sense.
+
+mod chains;
+mod numbers;
+mod quantities;
+mod reader;
+#[cfg(test)]
+mod tests;
+
+use crate::corpus::{Schema, Sentence};
+use crate::text::Script;
+
+#[derive(Clone, Debug, PartialEq)]
+enum Piece {
+    /// Text of the sentence, unchanged.
+    Written(String),
+    /// Words that stand for it, in Simplified characters.
+    Spoken(String),
+    Pause {
+        is_long: bool,
+    },
+}
+
+pub struct Reading {
+    pieces: Vec<Piece>,
+    script: Script,
+}
+
+impl Reading {
+    /// `script` serves where the sentence itself does not show which it is in.
+    pub fn of(sentence: &Sentence, schema: &Schema, script: Script) -> Self {
+        let script = Script::of(&sentence.text).unwrap_or(script);
+        Self { pieces: reader::Reader::new(sentence, schema, script).read(), script }
+    }
+
+    fn render(&self, text: impl Fn(&str) -> String, pause: impl Fn(bool) -> &'static str) -> String {
+        let mut out = String::new();
+        for piece in &self.pieces {
+            match piece {
+                Piece::Written(written) => out += &text(written),
+                Piece::Spoken(spoken) => out += &text(&self.script.write(spoken)),
+                Piece::Pause { is_long } => out += pause(*is_long),
+            }
+        }
+        out
+    }
+
+    /// Silence is a space.
+    pub fn plain(&self) -> String {
+        self.render(str::to_owned, |_| " ")
+    }
+
+    /// The content of a `<speak>` element.
+    pub fn ssml(&self) -> String {
+        self.render(crate::text::escape_xml, |is_long| {
+            if is_long { "<break strength=\"strong\"/>" } else { "<break strength=\"weak\"/>" }
+        })
+    }
+}

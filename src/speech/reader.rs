@@ -1,0 +1,160 @@
+//! Walks a sentence, copying its text and reading out what is not text.
+
+use std::ops::Range;
+
+use super::Piece;
+use crate::corpus::{Schema, Sentence, SetId, Tag};
+use crate::text::{Folded, Kind, Script};
+
+pub struct Reader<'a> {
+    pub text: Folded,
+    pub script: Script,
+    /// The sense of each character that is a symbol.
+    senses: Vec<Option<&'a Tag>>,
+    pub pieces: Vec<Piece>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(sentence: &Sentence, schema: &'a Schema, script: Script) -> Self {
+        let text = Folded::new(&sentence.text);
+        let mut senses = vec![None; text.len()];
+        for symbol in &sentence.symbols {
+            senses[symbol.at] = symbol.sense.and_then(|sense| schema.set(SetId::Senses(symbol.kind)).get(sense.tag));
+        }
+        Self { text, script, senses, pieces: Vec::new() }
+    }
+
+    pub fn read(mut self) -> Vec<Piece> {
+        let mut at = 0;
+        while at < self.text.len() {
+            at = match self.senses[at] {
+                _ if self.is_digit(at) => self.read_chain(at).unwrap_or_else(|| self.read_quantity(at)),
+                Some(sense) => self.read_symbol(at, sense),
+                None => self.read_other(at),
+            };
+        }
+        self.pieces
+    }
+
+    pub fn say(&mut self, words: impl Into<String>) {
+        self.pieces.push(Piece::Spoken(words.into()));
+    }
+
+    pub fn copy(&mut self, span: Range<usize>) {
+        let written = self.text.as_written(span);
+        match self.pieces.last_mut() {
+            Some(Piece::Written(earlier)) => *earlier += &written,
+            _ => self.pieces.push(Piece::Written(written)),
+        }
+    }
+
+    fn pause(&mut self, is_long: bool) {
+        if !matches!(self.pieces.last(), Some(Piece::Pause { .. })) {
+            self.pieces.push(Piece::Pause { is_long });
+        }
+    }
+
+    pub fn char(&self, at: usize) -> char {
+        self.text.chars.get(at).copied().unwrap_or('\0')
+    }
+
+    pub fn is_digit(&self, at: usize) -> bool {
+        self.char(at).is_ascii_digit()
+    }
+
+    /// The name that the symbol's sense was created with. A sense with a reading of its own has no other part to play.
+    pub fn sense(&self, at: usize) -> &'a str {
+        self.senses.get(at).copied().flatten().filter(|tag| tag.reading.is_empty()).map_or("", |tag| &tag.origin)
+    }
+
+    /// The first place from `at` on that is not a space.
+    pub fn skip_spaces(&self, at: usize) -> usize {
+        (at..).find(|&index| self.char(index) != ' ').unwrap_or(at)
+    }
+
+    /// The place of the last character before `at` that is not a space.
+    pub fn previous(&self, at: usize) -> usize {
+        (0..at).rev().find(|&index| self.char(index) != ' ').unwrap_or(usize::MAX)
+    }
+
+    /// The length of the first of these space-separated words that stands at `at`.
+    pub fn word_at(&self, at: usize, words: &str) -> Option<usize> {
+        let stands = |word: &&str| (at..).zip(word.chars()).all(|(index, c)| self.char(index) == c);
+        words.split(' ').find(stands).map(|word| word.chars().count())
+    }
+
+    /// Whether one of these space-separated words stands within `reach` characters before `at`.
+    pub fn follows(&self, at: usize, reach: usize, words: &str) -> bool {
+        let before = self.text.slice(at.saturating_sub(reach)..at);
+        words.split(' ').any(|word| before.contains(word))
+    }
+
+    fn read_symbol(&mut self, at: usize, tag: &Tag) -> usize {
+        let next = self.skip_spaces(at + 1);
+        let after_number = self.number_end(next);
+        let is_traditional = self.script == Script::Traditional;
+        let words = match self.sense(at) {
+            _ if !tag.reading.is_empty() => {
+                self.pieces.push(Piece::Written(tag.reading.clone()));
+                return at + 1;
+            }
+            "interval" if is_traditional => "至",
+            "interval" => "到",
+            "versus" => "比",
+            "minus" => "减",
+            "per" => "每",
+            "path" => "斜线",
+            "fraction" => "除以",
+            "figure" if self.word_at(after_number, "室 房").is_some() => "杠",
+            "figure" if is_traditional || self.follows(at, 8, "图 表 例 式 第 题 附件") => "之",
+            "figure" => "杠",
+            "negative" => {
+                let is_temperature = self.word_at(self.skip_spaces(after_number), "℃ °C 摄氏度").is_some()
+                    || (self.char(after_number) == '度' && self.follows(at, 20, "温"));
+                if is_temperature && !self.follows(at, 2, "零下") { "零下" } else { "负" }
+            }
+            // The paper gives these the longer pause.
+            sense => {
+                self.pause(matches!(sense, "version" | "other" | "punctuation" | "expression"));
+                return at + 1;
+            }
+        };
+        self.say(words);
+        at + 1
+    }
+
+    fn read_other(&mut self, at: usize) -> usize {
+        let is_term = |index: usize| {
+            self.text.kinds.get(index).is_some_and(|kind| kind.is_alphanumeric()) || "()%".contains(self.char(index))
+        };
+        let (before, after) = (self.previous(at), self.skip_spaces(at + 1));
+        let in_formula = is_term(before) && (is_term(after) || self.char(after) == '-');
+        let words = match self.char(at) {
+            '=' if in_formula && !self.follows(at, 40, "? &") => "等于",
+            '+' if in_formula => "加",
+            '+' if self.is_digit(after) => {
+                if self.follows(at, 8, "电话 拨 传真") {
+                    "加"
+                } else {
+                    "正"
+                }
+            }
+            '×' if in_formula => "乘",
+            '÷' if in_formula => "除以",
+            '±' if self.is_digit(after) => "正负",
+            '~' | '〜'
+                if (self.is_digit(after) || self.char(after) == '-')
+                    && self.text.kinds.get(before).is_some_and(|&kind| kind != Kind::Space) =>
+            {
+                "到"
+            }
+            '$' | '¥' | '￥' | '€' | '£' if self.is_digit(at + 1) => return self.read_money(at),
+            _ => {
+                self.copy(at..at + 1);
+                return at + 1;
+            }
+        };
+        self.say(words);
+        at + 1
+    }
+}

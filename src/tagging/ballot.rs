@@ -1,0 +1,125 @@
+//! The form in which every method on every layer explains a suggestion.
+
+use crate::corpus::{TagId, TagSet};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Candidate {
+    pub label: String,
+    /// `None` where the candidates are ways to cut words.
+    pub tag: Option<TagId>,
+    pub total: f32,
+    /// Why it cannot win, whatever its total.
+    pub excluded: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Voter {
+    pub name: String,
+    /// Whether the name is a piece of the text, and so is never translated.
+    pub is_token: bool,
+    /// One for each candidate.
+    pub scores: Vec<f32>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Ballot {
+    pub title: String,
+    /// The winner first, and the excluded last.
+    pub candidates: Vec<Candidate>,
+    pub voters: Vec<Voter>,
+    /// What decided, where the totals alone did not.
+    pub remark: Option<String>,
+}
+
+impl Candidate {
+    pub fn named(label: impl Into<String>) -> Self {
+        Self { label: label.into(), ..Self::default() }
+    }
+
+    pub fn of_tag(set: &TagSet, tag: TagId) -> Self {
+        let excluded = set.get(tag).is_none_or(|tag| tag.removed).then(|| "removed from the tag set".to_owned());
+        Self { label: set.code(tag).to_owned(), tag: Some(tag), total: 0.0, excluded }
+    }
+
+    /// A candidate for each id in the set.
+    pub fn all_of(set: &TagSet) -> Vec<Self> {
+        (0..set.size()).map(|index| Self::of_tag(set, TagId::at(index))).collect()
+    }
+}
+
+impl Voter {
+    pub fn named(name: impl Into<String>, scores: Vec<f32>) -> Self {
+        Self { name: name.into(), is_token: false, scores }
+    }
+
+    pub fn token(name: impl Into<String>, scores: Vec<f32>) -> Self {
+        Self { name: name.into(), is_token: true, scores }
+    }
+}
+
+impl Ballot {
+    /// Adds up the votes and ranks the candidates. Ties keep the order given.
+    pub fn count(title: impl Into<String>, mut candidates: Vec<Candidate>, voters: Vec<Voter>) -> Self {
+        for (index, candidate) in candidates.iter_mut().enumerate() {
+            candidate.total = voters.iter().map(|voter| voter.scores[index]).sum::<f32>() + 0.0;
+        }
+        let mut order: Vec<usize> = (0..candidates.len()).collect();
+        order.sort_by(|&a, &b| {
+            let (a, b) = (&candidates[a], &candidates[b]);
+            a.excluded.is_some().cmp(&b.excluded.is_some()).then(b.total.total_cmp(&a.total))
+        });
+        Self { title: title.into(), candidates, voters, remark: None }.reordered(&order)
+    }
+
+    fn reordered(mut self, order: &[usize]) -> Self {
+        self.candidates = order.iter().map(|&index| self.candidates[index].clone()).collect();
+        for voter in &mut self.voters {
+            voter.scores = order.iter().map(|&index| voter.scores[index]).collect();
+        }
+        self
+    }
+
+    pub fn best(self, count: usize) -> Self {
+        let order: Vec<usize> = (0..self.candidates.len().min(count)).collect();
+        self.reordered(&order)
+    }
+
+    /// Puts a candidate first, for a reason other than its total.
+    pub fn decided_for(self, tag: TagId, remark: impl Into<String>) -> Self {
+        let mut order: Vec<usize> = (0..self.candidates.len()).collect();
+        order.sort_by_key(|&index| self.candidates[index].tag != Some(tag));
+        let mut ballot = self.reordered(&order);
+        ballot.candidates.iter_mut().filter(|winner| winner.tag == Some(tag)).for_each(|winner| winner.excluded = None);
+        Self { remark: Some(remark.into()), ..ballot }
+    }
+
+    pub fn winner(&self) -> Option<&Candidate> {
+        self.candidates.first()
+    }
+
+    /// The voters that most separate the winner from the runner-up, with their margins.
+    pub fn strongest_voters(&self, count: usize) -> Vec<(&Voter, f32)> {
+        let margin = |voter: &Voter| voter.scores.first().unwrap_or(&0.0) - voter.scores.get(1).unwrap_or(&0.0);
+        let mut voters: Vec<_> = self.voters.iter().map(|voter| (voter, margin(voter))).collect();
+        voters.retain(|(_, margin)| margin.abs() >= 0.05);
+        voters.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
+        voters.truncate(count);
+        voters
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn totals_are_sums_and_an_excluded_leader_comes_last() {
+        let mut candidates = ["date", "fraction", "meter"].map(Candidate::named).to_vec();
+        candidates[0].excluded = Some("no month has 32 days".into());
+        let voters = vec![Voter::token("3", vec![2.0, 1.0, 0.0]), Voter::token("拍", vec![0.5, 0.25, 1.5])];
+        let ballot = Ballot::count("", candidates, voters);
+        let ranked: Vec<_> = ballot.candidates.iter().map(|c| (c.label.as_str(), c.total)).collect();
+        assert_eq!(ranked, [("meter", 1.5), ("fraction", 1.25), ("date", 2.5)]);
+        assert_eq!(ballot.voters[1].scores, [1.5, 0.25, 0.5]);
+    }
+}

@@ -1,0 +1,60 @@
+//! A sentence prepared for training.
+
+use super::{Resources, Word};
+use crate::corpus::{Layer, Sentence, TagId};
+use crate::text::Folded;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    Starter,
+    User,
+    /// Confident suggestions that induction took from a later corpus.
+    Machine,
+}
+
+impl Origin {
+    /// How many times a decision is counted in the tables, where one of the user's outweighs a few of the starter's.
+    pub fn count(self) -> f32 {
+        if self == Self::User { 1.0 } else { 0.25 }
+    }
+
+    /// How hard a decision pulls on the learner's weights.
+    pub fn weight(self) -> f32 {
+        match self {
+            Self::User => 1.0,
+            Self::Starter => 0.8,
+            Self::Machine => crate::knob!("MW", 0.3),
+        }
+    }
+}
+
+pub struct Example<'a> {
+    pub sentence: &'a Sentence,
+    pub origin: Origin,
+    pub text: Folded,
+    /// One for each token.
+    pub words: Vec<Word>,
+}
+
+impl<'a> Example<'a> {
+    pub fn new(sentence: &'a Sentence, origin: Origin, resources: &Resources) -> Self {
+        let text = Folded::new(&sentence.text);
+        let words = Word::all(&text, &sentence.tokens, &resources.lexicon);
+        Self { sentence, origin, text, words }
+    }
+
+    /// Each token's tag, reviewed or not.
+    pub fn tags(&self, layer: Layer) -> Vec<Option<TagId>> {
+        self.sentence.tokens.iter().map(|token| token.tag(layer)).collect()
+    }
+
+    pub fn truths(&self, layer: Layer) -> Vec<Option<TagId>> {
+        self.sentence.tokens.iter().map(|token| token.truth(layer)).collect()
+    }
+
+    /// What the token at `index` itself added to the tables.
+    pub fn own_count(&self, index: usize, layer: Layer) -> Option<(TagId, f32)> {
+        let tag = self.sentence.tokens[index].truth(layer).filter(|_| self.origin != Origin::Machine)?;
+        Some((tag, self.origin.count()))
+    }
+}

@@ -1,0 +1,251 @@
+//! The sparse linear learner that all layers share: online logistic regression with AdaGrad and dropout.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use super::Voter;
+use super::evidence::{Evidence, Source};
+use super::verdict::{Detail, Verdict, arg_max, by_tag};
+use super::weights::{Cell, Row};
+use crate::corpus::TagId;
+use crate::progress::{Cancelled, Progress};
+
+/// Gradients below this change nothing worth storing.
+const NEGLIGIBLE: f32 = 0.004;
+const MOST_CALIBRATION_SENTENCES: usize = 400;
+/// A correction is repeated until the model is this sure of it.
+const TAUGHT: f32 = 0.7;
+const MOST_REPEATS: usize = 40;
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Tuning {
+    pub rate: f32,
+    pub hint_rate: f32,
+    /// The share of features hidden at each step, so that no one of them is leant on.
+    pub dropout: f32,
+    /// Two tags need one weight between them.
+    pub binary: bool,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Learner {
+    rows: FxHashMap<u64, Row>,
+    /// What has been learned on top of each hint's prior.
+    trust: FxHashMap<u64, Cell>,
+    tags: usize,
+    /// Scores are multiplied by this before they become probabilities.
+    sharpness: f32,
+    tuning: Tuning,
+}
+
+/// Receives one decision: its evidence, the right tag, and its weight.
+pub type Lesson<'a> = &'a mut dyn FnMut(&Evidence, TagId, f32);
+
+impl Learner {
+    pub fn new(tags: usize, tuning: Tuning) -> Self {
+        Self { rows: FxHashMap::default(), trust: FxHashMap::default(), tags, sharpness: 1.0, tuning }
+    }
+
+    /// Makes room for tags that were added since the fit.
+    pub fn grow(&mut self, tags: usize) {
+        self.tags = self.tags.max(tags);
+    }
+
+    #[inline]
+    pub fn score(&self, evidence: &Evidence, scores: &mut Vec<f32>) {
+        scores.clear();
+        scores.resize(self.tags, 0.0);
+        for feature in &evidence.features {
+            if let Some(row) = self.rows.get(&feature.key) {
+                row.add_to(scores, feature.value);
+            }
+        }
+        for hint in &evidence.hints {
+            if let Some(score) = scores.get_mut(hint.tag.index()) {
+                *score += hint.value * (hint.prior + self.trust.get(&hint.key).map_or(0.0, |cell| cell.weight));
+            }
+        }
+    }
+
+    /// The winner, or the given tag where the decision is already made. `scores` is scratch space.
+    #[inline]
+    pub fn decide(&self, evidence: &Evidence, given: Option<TagId>, detail: Detail, scores: &mut Vec<f32>) -> Verdict {
+        self.score(evidence, scores);
+        let tag = given.unwrap_or_else(|| TagId::at(arg_max(scores)));
+        if detail > Detail::Winner {
+            softmax(scores, self.sharpness);
+        }
+        Verdict::among(tag, by_tag(scores), detail)
+    }
+
+    /// The same scores, split by voter. `token` names the token at a distance.
+    pub fn voters(&self, evidence: &Evidence, tags: usize, token: impl Fn(i8) -> String) -> Vec<Voter> {
+        let mut parts: BTreeMap<Source, Evidence> = BTreeMap::new();
+        evidence.features.iter().for_each(|feature| parts.entry(feature.source).or_default().features.push(*feature));
+        evidence.hints.iter().for_each(|hint| parts.entry(hint.source).or_default().hints.push(*hint));
+        let voter = |(source, part): (Source, Evidence)| {
+            let mut scores = Vec::new();
+            self.score(&part, &mut scores);
+            scores.resize(tags, 0.0);
+            match source {
+                Source::At(distance) => Voter::token(token(distance), scores),
+                _ => Voter::named(source.name().unwrap_or_default(), scores),
+            }
+        };
+        parts.into_iter().map(voter).filter(|voter| voter.scores.iter().any(|&score| score != 0.0)).collect()
+    }
+
+    /// One step towards `truth`. Returns the probability that it had before.
+    fn learn(&mut self, evidence: &Evidence, truth: TagId, weight: f32, gradients: &mut Vec<f32>) -> f32 {
+        self.score(evidence, gradients);
+        softmax(gradients, 1.0);
+        let Some(&probability) = gradients.get(truth.index()) else { return 1.0 };
+        if 1.0 - probability < NEGLIGIBLE {
+            return probability;
+        }
+        gradients[truth.index()] -= 1.0;
+        gradients.iter_mut().for_each(|gradient| *gradient *= -weight);
+        let first = usize::from(self.tuning.binary);
+        let moved = (first..self.tags).filter(|&tag| gradients[tag].abs() >= NEGLIGIBLE * weight);
+        let moved: smallvec::SmallVec<[u16; 32]> = moved.map(|tag| tag as u16).collect();
+        let first_cell = if self.tuning.binary { 1 } else { truth.0 };
+        for feature in &evidence.features {
+            let row = self.rows.entry(feature.key).or_insert_with(|| Row::new(first_cell));
+            for &tag in &moved {
+                row.step(tag, gradients[usize::from(tag)] * feature.value, self.tuning.rate, self.tags);
+            }
+        }
+        // Hints that share a key are one feature, whose gradient is their sum.
+        for group in evidence.hints.chunk_by(|a, b| a.key == b.key) {
+            let gradient = group.iter().map(|hint| gradients.get(hint.tag.index()).unwrap_or(&0.0) * hint.value).sum();
+            self.trust.entry(group[0].key).or_default().step(gradient, self.tuning.hint_rate);
+        }
+        probability
+    }
+
+    /// Learns from a single reviewed decision. A correction is pressed until it holds.
+    pub fn teach(&mut self, evidence: &Evidence, truth: TagId, is_correction: bool) {
+        let mut scratch = Vec::new();
+        let repeats = if is_correction { MOST_REPEATS } else { 1 };
+        (0..repeats).any(|_| self.learn(evidence, truth, 1.0, &mut scratch) >= TAUGHT);
+    }
+
+    /// Fits the weights. `present` shows the decisions of one of the `sentences`.
+    ///
+    /// A tenth of the sentences is kept back until the sharpness has been measured on it, and is learned last.
+    pub fn fit(
+        &mut self,
+        sentences: usize,
+        passes: usize,
+        progress: &Progress,
+        present: impl Fn(usize, Lesson<'_>),
+    ) -> Result<(), Cancelled> {
+        let mut random = fastrand::Rng::with_seed(crate::knob!("SEED", 1.0) as u64);
+        let mut order: Vec<usize> = (0..sentences).collect();
+        random.shuffle(&mut order);
+        let held = order[..(sentences / 10).min(MOST_CALIBRATION_SENTENCES)].to_vec();
+        let early_passes = passes / 2;
+        progress.expect(sentences * passes);
+        let (mut thinned, mut scratch) = (Evidence::default(), Vec::new());
+        for pass in 0..passes {
+            if pass == early_passes {
+                self.calibrate(&held, &present);
+                // What was kept back catches up on the passes that it missed.
+                order.extend(&held);
+            }
+            let shown = if pass < early_passes { &mut order[held.len()..] } else { &mut order[..] };
+            random.shuffle(shown);
+            for &sentence in &*shown {
+                present(sentence, &mut |evidence, truth, weight| {
+                    let kept = 1.0 - self.tuning.dropout;
+                    thinned.clear();
+                    thinned.hints.extend(&evidence.hints);
+                    thinned.features.extend(evidence.features.iter().filter(|_| random.f32() < kept));
+                    thinned.features.iter_mut().for_each(|feature| feature.value /= kept);
+                    self.learn(&thinned, truth, weight, &mut scratch);
+                });
+                progress.advance(1)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Picks the sharpness that gives unseen decisions the highest likelihood.
+    fn calibrate(&mut self, held: &[usize], present: impl Fn(usize, Lesson<'_>)) {
+        const CHOICES: [f32; 9] = [0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.15, 1.3];
+        // A few imagined decisions in favour of 1 keep a tiny sample from choosing an extreme.
+        let mut likelihoods = CHOICES.map(|sharpness| -8.0 * sharpness.ln().powi(2));
+        let mut scores = Vec::new();
+        for &sentence in held {
+            present(sentence, &mut |evidence, truth, weight| {
+                // The machine's own tags say nothing about how often it is wrong.
+                if weight < super::Origin::Starter.weight() {
+                    return;
+                }
+                self.score(evidence, &mut scores);
+                for (likelihood, sharpness) in likelihoods.iter_mut().zip(CHOICES) {
+                    let mut probabilities = scores.clone();
+                    softmax(&mut probabilities, sharpness);
+                    *likelihood += probabilities.get(truth.index()).map_or(0.0, |p| p.max(1e-6).ln());
+                }
+            });
+        }
+        self.sharpness = CHOICES[arg_max(&likelihoods)];
+    }
+}
+
+fn softmax(scores: &mut [f32], sharpness: f32) {
+    let best = scores.iter().copied().fold(f32::NEG_INFINITY, f32::max);
+    let mut total = 0.0;
+    for score in scores.iter_mut() {
+        let gap = (*score - best) * sharpness;
+        // Most tags are far behind, and the exponential is the dearest step of learning.
+        *score = if gap < -14.0 { 0.0 } else { gap.exp() };
+        total += *score;
+    }
+    scores.iter_mut().for_each(|score| *score /= total);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const TUNING: Tuning = Tuning { rate: 0.3, hint_rate: 0.1, dropout: 0.0, binary: false };
+
+    fn word(key: u64) -> Evidence {
+        let mut evidence = Evidence::default();
+        evidence.add(Source::Prior, "bias", []);
+        evidence.add(Source::At(0), "word", [key]);
+        evidence
+    }
+
+    fn winner(learner: &Learner, evidence: &Evidence) -> TagId {
+        learner.decide(evidence, None, Detail::Winner, &mut Vec::new()).tag
+    }
+
+    #[test]
+    fn an_untrained_learner_follows_its_hints() {
+        let mut evidence = word(1);
+        evidence.hint(Source::Dictionary, "listed", [], (TagId(1), 1.0), 3f32.ln());
+        let verdict = Learner::new(2, TUNING).decide(&evidence, None, Detail::Confidence, &mut Vec::new());
+        assert_eq!(verdict.tag, TagId(1));
+        assert!((verdict.confidence.unwrap() - 0.75).abs() < 1e-6);
+    }
+
+    #[test]
+    fn one_correction_overturns_a_fitted_answer_and_the_voters_still_add_up() {
+        let mut learner = Learner::new(30, TUNING);
+        let present = |index: usize, lesson: Lesson<'_>| lesson(&word(index as u64 % 20), TagId::at(index % 20), 1.0);
+        learner.fit(200, 6, &Progress::default(), present).unwrap();
+        assert_eq!(winner(&learner, &word(7)), TagId(7));
+        learner.grow(31);
+        learner.teach(&word(7), TagId(30), true);
+        assert_eq!((winner(&learner, &word(7)), winner(&learner, &word(8))), (TagId(30), TagId(8)));
+        let mut scores = Vec::new();
+        learner.score(&word(7), &mut scores);
+        let summed: f32 = learner.voters(&word(7), 31, |_| String::new()).iter().map(|voter| voter.scores[30]).sum();
+        assert!((summed - scores[30]).abs() < 1e-5);
+    }
+}

@@ -1,0 +1,40 @@
+//! The taggers of all four layers, the ballot that explains them, and the pipeline over them.
+
+mod ballot;
+mod engine;
+mod evidence;
+mod example;
+mod explain;
+mod learner;
+pub mod pos;
+mod resources;
+pub mod semantic;
+mod sequence;
+pub mod settings;
+pub mod symbols;
+mod tally;
+mod verdict;
+mod weights;
+mod word;
+pub mod words;
+
+pub use ballot::{Ballot, Candidate, Voter};
+pub use engine::{Engine, Keep, Models, Request};
+pub use example::{Example, Origin};
+pub use resources::Resources;
+pub use settings::{Method, Settings};
+pub use tally::Tally;
+pub use verdict::{Detail, Verdict};
+pub use word::Word;
+
+pub fn knob(name: &str, default: f32) -> f32 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}
+#[macro_export]
+#[doc(hidden)]
+macro_rules! knob {
+    ($name:literal, $default:expr) => {{
+        static V: std::sync::LazyLock<f32> = std::sync::LazyLock::new(|| $crate::tagging::knob($name, $default));
+        *V
+    }};
+}

@@ -1,0 +1,199 @@
+//! Parts of speech: the word's most frequent tag, and the learned tagger.
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use super::evidence::{Evidence, Source};
+use super::learner::{Learner, Tuning};
+use super::sequence::{self, Observer, neighbour, tag_at};
+use super::tally::Shares;
+use super::verdict::{Detail, Verdict};
+use super::{Ballot, Candidate, Example, Method, Resources, Tally, Voter, Word};
+use crate::corpus::{Layer, TagId};
+use crate::lexicon::MORPHOLOGY;
+use crate::progress::{Cancelled, Progress};
+use crate::text::{Folded, hash};
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct PosModel {
+    by_word: FxHashMap<u64, Tally>,
+    /// The tags of each outline of word, counting a word once: the best guess for a new one.
+    by_outline: FxHashMap<u64, Tally>,
+    learner: Learner,
+}
+
+struct PosObserver<'a> {
+    resources: &'a Resources,
+    text: &'a Folded,
+    words: &'a [Word],
+    shares: Vec<Shares>,
+}
+
+impl PosModel {
+    pub fn fit(examples: &[&Example<'_>], resources: &Resources, progress: &Progress) -> Result<Self, Cancelled> {
+        let tuning = Tuning {
+            rate: crate::knob!("PR", 0.2),
+            hint_rate: crate::knob!("PH", 0.1),
+            dropout: crate::knob!("PD", 0.15),
+            binary: false,
+        };
+        let mut learner = Learner::new(resources.schema.pos.size(), tuning);
+        let mut model =
+            Self { by_word: FxHashMap::default(), by_outline: FxHashMap::default(), learner: learner.clone() };
+        for example in examples {
+            (0..example.words.len()).for_each(|index| model.count(example, index));
+        }
+        learner.fit(examples.len(), sequence::passes(examples), progress, |index, lesson| {
+            let example = examples[index];
+            let own = |index| example.own_count(index, Layer::Pos);
+            sequence::present(
+                &model.observer(resources, &example.text, &example.words, own),
+                example,
+                Layer::Pos,
+                lesson,
+            );
+        })?;
+        Ok(Self { learner, ..model })
+    }
+
+    fn count(&mut self, example: &Example<'_>, index: usize) {
+        let (word, Some((tag, count))) = (example.words[index], example.own_count(index, Layer::Pos)) else { return };
+        if !self.by_word.contains_key(&word.key) {
+            self.by_outline.entry(word.outline()).or_default().add(tag, count);
+        }
+        self.by_word.entry(word.key).or_default().add(tag, count);
+    }
+
+    pub fn teach(&mut self, resources: &Resources, example: &Example<'_>, index: usize) {
+        self.learner.grow(resources.schema.pos.size());
+        self.count(example, index);
+        let observer = self.observer(resources, &example.text, &example.words, |_| None);
+        if let Some((evidence, truth, is_correction)) = sequence::reviewed(&observer, example, Layer::Pos, index) {
+            self.learner.teach(&evidence, truth, is_correction);
+        }
+    }
+
+    fn observer<'a>(
+        &self,
+        resources: &'a Resources,
+        text: &'a Folded,
+        words: &'a [Word],
+        own: impl Fn(usize) -> Option<(TagId, f32)>,
+    ) -> PosObserver<'a> {
+        let shares = |(index, word): (usize, &Word)| self.by_word.get(&word.key).map(|tally| tally.shares(own(index)));
+        PosObserver {
+            resources,
+            text,
+            words,
+            shares: words.iter().enumerate().map(|w| shares(w).unwrap_or_default()).collect(),
+        }
+    }
+
+    /// Empty when there are no examples to go by.
+    pub fn tag(
+        &self,
+        resources: &Resources,
+        text: &Folded,
+        words: &[Word],
+        given: &[Option<TagId>],
+        method: Method,
+        detail: Detail,
+    ) -> Vec<Verdict> {
+        if self.by_word.is_empty() {
+            return Vec::new();
+        }
+        if method == Method::Learned {
+            return sequence::decode(&self.learner, &self.observer(resources, text, words, |_| None), given, detail);
+        }
+        let verdict = |(word, given): (&Word, &Option<TagId>)| {
+            let (_, tally) = self.most_frequent(resources, word);
+            Verdict::among(given.or(tally.top()).unwrap_or_default(), tally.iter(), detail)
+        };
+        words.iter().zip(given).map(verdict).collect()
+    }
+
+    /// The best counts that there are for a word, and where they come from.
+    fn most_frequent(&self, resources: &Resources, word: &Word) -> (&'static str, Tally) {
+        if let Some(tally) = self.by_word.get(&word.key) {
+            return ("accepted text", tally.clone());
+        }
+        let mut tally = Tally::default();
+        if let Some(tag) = resources.listed_pos(word) {
+            tally.add(tag, 1.0);
+            return ("lexicon", tally);
+        }
+        match self.by_outline.get(&word.outline()) {
+            Some(alike) => tally = alike.clone(),
+            None => self.by_outline.values().for_each(|other| tally.add_all(other)),
+        }
+        ("words of its shape", tally)
+    }
+
+    pub fn explain(&self, resources: &Resources, example: &Example<'_>, index: usize, method: Method) -> Vec<Ballot> {
+        let set = &resources.schema.pos;
+        if self.by_word.is_empty() {
+            return Vec::new();
+        }
+        if method == Method::Learned {
+            let observer = self.observer(resources, &example.text, &example.words, |_| None);
+            return vec![sequence::ballot(&self.learner, &observer, example, Layer::Pos, index, set)];
+        }
+        let (source, tally) = self.most_frequent(resources, &example.words[index]);
+        let (candidates, shares) =
+            tally.iter().map(|(tag, count)| (Candidate::of_tag(set, tag), count / tally.total())).unzip();
+        vec![Ballot::count("most frequent tag", candidates, vec![Voter::named(source, shares)]).best(9)]
+    }
+}
+
+impl Observer for PosObserver<'_> {
+    fn observe(&self, index: usize, tags: &[Option<TagId>], evidence: &mut Evidence) {
+        let [before2, before, word, after, after2] =
+            [-2, -1, 0, 1, 2].map(|distance| neighbour(self.words, index, distance));
+        let (tag_before, tag_before2) = (tag_at(tags, index, -1), tag_at(tags, index, -2));
+        let own = &self.shares[index];
+        // The tags that a word can have stand in for the tag that it will get.
+        let ahead = |distance: usize| match self.shares.get(index + distance) {
+            Some(shares) if shares.best.is_empty() => [self.words[index + distance].listed_pos, 2],
+            Some(shares) => [shares.key(0), if shares.best[0].1 < 0.9 { shares.key(1) } else { 0 }],
+            None => [0, 1],
+        };
+        let ([likely, second], [next, next_second], [next2, _]) = (ahead(0), ahead(1), ahead(2));
+
+        evidence.add(Source::At(0), "word", [word.key]);
+        evidence.add(Source::At(-1), "before", [before.key]);
+        evidence.add(Source::At(1), "after", [after.key]);
+        evidence.add(Source::At(-2), "before2", [before2.key]);
+        evidence.add(Source::At(2), "after2", [after2.key]);
+        evidence.add(Source::At(-1), "left pair", [before.key, word.key]);
+        evidence.add(Source::At(1), "right pair", [word.key, after.key]);
+        evidence.add(Source::At(-1), "before, can", [before.key, likely, second]);
+        evidence.add(Source::At(1), "can, after", [likely, second, after.key]);
+        evidence.add(Source::Neighbours, "two tags", [tag_before2, tag_before]);
+        evidence.add(Source::Neighbours, "tag, word", [tag_before, word.key]);
+        evidence.add(Source::Neighbours, "word, next", [word.key, next]);
+        evidence.add(Source::Neighbours, "round", [tag_before, likely, next]);
+        evidence.add(Source::Neighbours, "can, nexts", [likely, next, next2]);
+        evidence.add(Source::Neighbours, "next can", [next, next_second]);
+        evidence.add(Source::Neighbours, "tag, outline", [tag_before, word.outline()]);
+        evidence.add(Source::Accepted, "can", [likely, second]);
+        evidence.add(Source::Lexicon, "listed", [word.listed_pos, own.support().min(2)]);
+        evidence.add(Source::Characters, "first", [word.first.into(), word.outline()]);
+        evidence.add(Source::Characters, "last", [word.last.into(), word.outline()]);
+        if own.support() <= 2 {
+            let chars = &self.text.chars[word.span()];
+            let roles = [word.first, word.last].map(|c| MORPHOLOGY.roles(c).into());
+            evidence.add(Source::Characters, "rare first", [word.first.into()]);
+            evidence.add(Source::Characters, "rare last", [word.last.into()]);
+            evidence.add(Source::Characters, "head", [hash::of_chars(&chars[..chars.len().min(2)])]);
+            evidence.add(Source::Characters, "tail", [hash::of_chars(&chars[chars.len().saturating_sub(2)..])]);
+            evidence.add(Source::Characters, "first roles", [roles[0], word.outline(), word.listed_pos.min(2)]);
+            evidence.add(Source::Characters, "last roles", [roles[1], word.outline(), word.listed_pos.min(2)]);
+        }
+        for &share in &own.best {
+            evidence.hint(Source::Accepted, "share", [own.support()], share, 2.0);
+        }
+        if let Some(tag) = self.resources.listed_pos(&word) {
+            evidence.hint(Source::Lexicon, "agrees", [own.support().min(1)], (tag, 1.0), 1.5);
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! Lua's PICK and TAG.
+
+use smallvec::SmallVec;
+
+use super::counts::{Counts, Estimates};
+use super::{Dictionary, Lessons, decoders};
+use crate::corpus::{Layer, TagId, TagSet};
+use crate::tagging::settings::{Decoder, SemanticSettings};
+use crate::tagging::verdict::{Detail, Verdict, arg_max};
+use crate::tagging::{Ballot, Candidate, Example, Voter, Word};
+
+pub const PICKED: usize = 7;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Pick {
+    pub class: TagId,
+    pub in_dictionary: bool,
+    /// P(S|P).
+    pub given_pos: f32,
+    /// P(S|W).
+    pub given_word: f32,
+}
+
+pub type Picks = SmallVec<[Pick; PICKED + 1]>;
+
+pub struct Lua<'a> {
+    pub(super) dictionary: &'a Dictionary,
+    pub(super) accepted: &'a Counts,
+    pub(super) lessons: &'a Lessons,
+    pub(super) estimates: &'a Estimates,
+    pub settings: SemanticSettings,
+}
+
+impl Lua<'_> {
+    /// The best classes by dictionary membership plus P(S|P), best first.
+    pub fn pick(&self, word: &Word, pos: Option<TagId>, count: usize) -> Picks {
+        let given_pos = self.estimates.given_pos(pos);
+        let (listings, accepted) = (self.dictionary.listings(word.key), self.accepted.classes_of(word.key));
+        let mut picks = Picks::new();
+        let mut offer = |class: TagId, in_dictionary: bool| {
+            if picks.iter().all(|pick| pick.class != class) && listings.is_none_or(|l| !l.removed.contains(&class)) {
+                let pick =
+                    Pick { class, in_dictionary, given_pos: given_pos.of(class), given_word: self.estimates.unseen };
+                let beats = |other: &Pick| in_dictionary && pick.given_pos > other.given_pos;
+                picks.insert(picks.iter().position(beats).unwrap_or(picks.len()), pick);
+                picks.truncate(count);
+            }
+            picks.len() < count
+        };
+        let overriding = self.dictionary.overriding_class(word, pos);
+        let listed =
+            listings.filter(|_| overriding.is_none()).into_iter().flat_map(|l| &l.classes).map(|listing| listing.class);
+        let repaired = self.lessons.repairs.get(&word.key).into_iter().flatten().copied();
+        let seen = accepted.into_iter().flat_map(|tally| tally.iter().map(|(class, _)| class));
+        overriding.into_iter().chain(seen).chain(listed).chain(repaired).for_each(|class| _ = offer(class, true));
+        given_pos.likeliest.iter().all(|&class| offer(class, false));
+
+        // The machine's own tags never outvote accepted ones. A word with neither counts as its first choice,
+        // which is how Lua starts on a new corpus.
+        match accepted.or_else(|| self.lessons.counts.classes_of(word.key)) {
+            Some(tally) => {
+                let total = tally.total();
+                for pick in &mut picks {
+                    pick.given_word =
+                        Some(tally.count(pick.class) / total).filter(|&p| p > 0.0).unwrap_or(pick.given_word);
+                }
+            }
+            None => picks.iter_mut().take(1).for_each(|first| first.given_word = 1.0),
+        }
+        picks
+    }
+
+    /// The candidates that go on to TAG. A word whose class is given has that one alone.
+    fn columns(&self, words: &[Word], pos: &[Option<TagId>], given: &[Option<TagId>]) -> Vec<Picks> {
+        let count = self.settings.candidates.clamp(1, PICKED);
+        let column = |index: usize| match given[index] {
+            Some(class) => smallvec::smallvec![Pick { class, in_dictionary: true, given_pos: 1.0, given_word: 1.0 }],
+            None => Some(self.pick(&words[index], pos[index], count))
+                .filter(|picks| !picks.is_empty())
+                .unwrap_or_else(|| smallvec::smallvec![Pick::default()]),
+        };
+        (0..words.len()).map(column).collect()
+    }
+
+    /// Figure 1: what the word before and the word after each add to a candidate's score.
+    fn sides(&self, columns: &[Picks], index: usize, pick: &Pick) -> [f32; 2] {
+        let neighbours = |index: usize| columns.get(index).into_iter().flatten();
+        let before: f32 =
+            neighbours(index.wrapping_sub(1)).map(|other| self.estimates.after(other.class, pick.class)).sum();
+        let after: f32 = neighbours(index + 1).map(|other| self.estimates.before(other.class, pick.class)).sum();
+        // A word that stands alone would otherwise score nothing for any class.
+        if columns.len() == 1 { [pick.given_word, 0.0] } else { [pick.given_word * before, pick.given_word * after] }
+    }
+
+    /// The chosen candidate of each word, for the decoders that choose a whole path.
+    fn path(&self, columns: &[Picks], words: &[Word]) -> Option<Vec<usize>> {
+        match self.settings.decoder {
+            Decoder::Tag => None,
+            Decoder::Viterbi => Some(decoders::viterbi(columns, self.estimates)),
+            Decoder::Genetic => {
+                // Seeded by the sentence, so that the result does not depend on the order of tagging.
+                let seed = words.iter().fold(self.settings.seed, |seed, word| crate::text::hash::mix(seed, word.key));
+                Some(decoders::genetic(columns, self.estimates, seed))
+            }
+        }
+    }
+
+    pub fn tag(&self, words: &[Word], pos: &[Option<TagId>], given: &[Option<TagId>], detail: Detail) -> Vec<Verdict> {
+        let columns = self.columns(words, pos, given);
+        let path = self.path(&columns, words);
+        let verdict = |(index, picks): (usize, &Picks)| {
+            let score = |pick| self.sides(&columns, index, pick).iter().sum();
+            let scores: SmallVec<[f32; PICKED + 1]> = picks.iter().map(score).collect();
+            let chosen = path.as_ref().map_or_else(|| arg_max(&scores), |path| path[index]);
+            Verdict::among(picks[chosen].class, picks.iter().map(|pick| pick.class).zip(scores.iter().copied()), detail)
+        };
+        columns.iter().enumerate().map(verdict).collect()
+    }
+
+    /// PICK's ballot, then TAG's.
+    pub fn explain(&self, example: &Example<'_>, index: usize, set: &TagSet) -> Vec<Ballot> {
+        let (words, pos) = (&example.words, example.tags(Layer::Pos));
+        let candidates = |picks: &Picks| picks.iter().map(|pick| Candidate::of_tag(set, pick.class)).collect();
+        let picks = self.pick(&words[index], pos[index], PICKED);
+        let parts = vec![
+            Voter::named("dictionary", picks.iter().map(|pick| f32::from(pick.in_dictionary)).collect()),
+            Voter::named("P(S|P)", picks.iter().map(|pick| pick.given_pos).collect()),
+        ];
+        let picked = Ballot::count("PICK", candidates(&picks), parts);
+
+        let kept = |token: &crate::corpus::Token| token.sem.filter(|d| d.is_reviewed() || d.from_file).map(|d| d.tag);
+        let mut given: Vec<Option<TagId>> = example.sentence.tokens.iter().map(kept).collect();
+        given[index] = None;
+        let columns = self.columns(words, &pos, &given);
+        let side = |(side, neighbour): (usize, usize)| {
+            let word = words.get(neighbour).or(words.get(index).filter(|_| words.len() == 1 && side == 0))?;
+            let scores = columns[index].iter().map(|pick| self.sides(&columns, index, pick)[side]).collect();
+            Some(Voter::token(example.text.as_written(word.span()), scores))
+        };
+        let sides = [(0, index.wrapping_sub(1)), (1, index + 1)].into_iter().filter_map(side).collect();
+        let mut tagged = Ballot::count("TAG", candidates(&columns[index]), sides);
+        if let Some(path) = self.path(&columns, words) {
+            tagged = tagged.decided_for(columns[index][path[index]].class, "chosen as part of the likeliest path");
+        }
+        vec![picked, tagged]
+    }
+}

@@ -1,0 +1,89 @@
+//! Tagging a sentence's words from left to right with the learner, as POS and classes both are.
+
+use super::evidence::Evidence;
+use super::learner::{Learner, Lesson};
+use super::verdict::{Detail, Verdict};
+use super::{Ballot, Candidate, Example, Word};
+use crate::corpus::{Layer, Status, TagId, TagSet};
+
+const SHOWN_CANDIDATES: usize = 9;
+
+/// A layer's view of one sentence.
+pub trait Observer {
+    /// The evidence for the word at `index`. Only the `tags` before it may be looked at.
+    fn observe(&self, index: usize, tags: &[Option<TagId>], evidence: &mut Evidence);
+}
+
+/// The word at a distance, or a blank one past either end.
+#[inline]
+pub fn neighbour(words: &[Word], index: usize, distance: isize) -> Word {
+    words.get(index.wrapping_add_signed(distance)).copied().unwrap_or_default()
+}
+
+#[inline]
+pub fn tag_at(tags: &[Option<TagId>], index: usize, distance: isize) -> u64 {
+    super::tally::tag_key(tags.get(index.wrapping_add_signed(distance)).copied().flatten())
+}
+
+pub fn decode(learner: &Learner, observer: &impl Observer, given: &[Option<TagId>], detail: Detail) -> Vec<Verdict> {
+    let (mut evidence, mut scores) = (Evidence::default(), Vec::new());
+    let mut tags = given.to_vec();
+    let decide = |index: usize| {
+        if let (Some(tag), true) = (given[index], detail < Detail::Ranking) {
+            return Verdict::bare(tag);
+        }
+        evidence.clear();
+        observer.observe(index, &tags, &mut evidence);
+        let verdict = learner.decide(&evidence, given[index], detail, &mut scores);
+        tags[index] = Some(verdict.tag);
+        verdict
+    };
+    (0..given.len()).map(decide).collect()
+}
+
+/// Shows each reviewed decision of the example.
+pub fn present(observer: &impl Observer, example: &Example<'_>, layer: Layer, lesson: Lesson<'_>) {
+    let (tags, mut evidence) = (example.tags(layer), Evidence::default());
+    for (index, token) in example.sentence.tokens.iter().enumerate() {
+        if let Some(truth) = token.truth(layer) {
+            evidence.clear();
+            observer.observe(index, &tags, &mut evidence);
+            lesson(&evidence, truth, example.origin.weight());
+        }
+    }
+}
+
+/// The evidence, truth and kind of one reviewed decision, to be taught at once.
+pub fn reviewed(
+    observer: &impl Observer,
+    example: &Example<'_>,
+    layer: Layer,
+    index: usize,
+) -> Option<(Evidence, TagId, bool)> {
+    let decision = example.sentence.tokens[index].decision(layer)?;
+    let mut evidence = Evidence::default();
+    observer.observe(index, &example.tags(layer), &mut evidence);
+    Some((evidence, decision.truth()?, decision.status == Status::Corrected))
+}
+
+pub fn ballot(
+    learner: &Learner,
+    observer: &impl Observer,
+    example: &Example<'_>,
+    layer: Layer,
+    index: usize,
+    set: &TagSet,
+) -> Ballot {
+    let mut evidence = Evidence::default();
+    observer.observe(index, &example.tags(layer), &mut evidence);
+    let name = |distance: i8| example.text.as_written(neighbour(&example.words, index, distance.into()).span());
+    let voters = learner.voters(&evidence, set.size(), name);
+    Ballot::count("learned", Candidate::all_of(set), voters).best(SHOWN_CANDIDATES)
+}
+
+/// Small sets need more passes to settle, and large ones cannot afford them.
+pub fn passes(examples: &[&Example<'_>]) -> usize {
+    let words: usize = examples.iter().map(|example| example.words.len()).sum();
+    (crate::knob!("BUDGET", 1.5e6) as usize / words.max(1))
+        .clamp(crate::knob!("MINP", 4.0) as usize, crate::knob!("MAXP", 12.0) as usize)
+}

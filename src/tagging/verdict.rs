@@ -1,0 +1,54 @@
+//! A tagger's answer for one decision, in as much detail as was asked for.
+
+use crate::corpus::{Ranking, TagId};
+
+const RANKED: usize = 10;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Detail {
+    Winner,
+    Confidence,
+    Ranking,
+}
+
+#[derive(Debug, Default)]
+pub struct Verdict {
+    pub tag: TagId,
+    pub confidence: Option<f32>,
+    pub ranking: Ranking,
+}
+
+impl Verdict {
+    pub fn bare(tag: TagId) -> Self {
+        Self { tag, ..Self::default() }
+    }
+
+    /// The verdict for `tag`, given scores that are in proportion to probabilities.
+    pub fn among(tag: TagId, scores: impl Iterator<Item = (TagId, f32)> + Clone, detail: Detail) -> Self {
+        if detail == Detail::Winner {
+            return Self::bare(tag);
+        }
+        let total = scores.clone().map(|entry| entry.1).sum::<f32>().max(f32::MIN_POSITIVE);
+        let shares = scores.map(move |(tag, score)| (tag, score / total));
+        let confidence = shares.clone().find(|entry| entry.0 == tag).map_or(0.0, |entry| entry.1);
+        let mut ranking = Vec::new();
+        if detail == Detail::Ranking {
+            ranking.extend(shares.filter(|entry| entry.1 > 0.0));
+            ranking.sort_by(|a: &(TagId, f32), b| b.1.total_cmp(&a.1));
+            let worth_listing = ranking.iter().take_while(|entry| entry.1 >= 0.001).count();
+            ranking.truncate(worth_listing.clamp(2, RANKED));
+        }
+        Self { tag, confidence: Some(confidence), ranking }
+    }
+}
+
+/// The place of the highest score; the first of equals.
+#[inline]
+pub fn arg_max(scores: &[f32]) -> usize {
+    let best = scores.iter().fold(f32::NEG_INFINITY, |best, &score| if score > best { score } else { best });
+    scores.iter().position(|&score| score == best).unwrap_or(0)
+}
+
+pub fn by_tag(scores: &[f32]) -> impl Iterator<Item = (TagId, f32)> + Clone {
+    scores.iter().enumerate().map(|(index, &score)| (TagId::at(index), score))
+}

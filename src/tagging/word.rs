@@ -1,0 +1,68 @@
+//! What the taggers need to know of a word, worked out once.
+
+use crate::corpus::Token;
+use crate::lexicon::Lexicon;
+use crate::text::{Folded, Kind, hash};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Shape {
+    #[default]
+    Han,
+    Number,
+    /// A number and then other characters, as in a date.
+    Counted,
+    Latin,
+    Punctuation,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Word {
+    /// The hash of the folded form.
+    pub key: u64,
+    pub start: usize,
+    pub length: usize,
+    pub first: char,
+    pub last: char,
+    pub shape: Shape,
+    /// The hash of the lexicon's POS: 0 if it has none, and 1 if the word is not there.
+    pub listed_pos: u64,
+}
+
+impl Word {
+    pub fn all(text: &Folded, tokens: &[Token], lexicon: &Lexicon) -> Vec<Self> {
+        let word = |token: &Token| {
+            let chars = &text.chars[token.span()];
+            let key = hash::of_chars(chars);
+            Self {
+                key,
+                start: token.start,
+                length: chars.len(),
+                first: chars[0],
+                last: chars[chars.len() - 1],
+                shape: shape(&text.kinds[token.span()]),
+                listed_pos: lexicon.entry(chars, key).map_or(1, |entry| hash::of_str(entry.pos)),
+            }
+        };
+        tokens.iter().map(word).collect()
+    }
+
+    pub fn span(&self) -> std::ops::Range<usize> {
+        self.start..self.start + self.length
+    }
+
+    /// The shape and rough length, as part of a feature.
+    pub fn outline(&self) -> u64 {
+        self.shape as u64 * 8 + self.length.min(5) as u64
+    }
+}
+
+fn shape(kinds: &[Kind]) -> Shape {
+    let is_number = |kind: &Kind| matches!(kind, Kind::Digit | Kind::Numeral);
+    match (kinds.contains(&Kind::Han), kinds.iter().any(is_number)) {
+        (true, true) if is_number(&kinds[0]) => Shape::Counted,
+        (true, _) => Shape::Han,
+        _ if kinds.contains(&Kind::Letter) => Shape::Latin,
+        (_, true) => Shape::Number,
+        _ => Shape::Punctuation,
+    }
+}

@@ -1,0 +1,242 @@
+//! The learned segmenter: each gap between two characters is cut or joined, from left to right.
+
+use super::chunks::Lattice;
+use super::short::{self, Gap};
+use super::vocabulary::{Folds, Vocabulary};
+use super::{Gaps, settled_gaps};
+use crate::corpus::{TagId, Token};
+use crate::lexicon::{Lengths, MORPHOLOGY};
+use crate::tagging::evidence::{Evidence, Source};
+use crate::tagging::learner::Learner;
+use crate::tagging::verdict::Detail;
+use crate::tagging::{Ballot, Candidate, Example, Resources};
+use crate::text::{Folded, Kind, hash};
+
+const CUT: TagId = TagId(1);
+const MOST_BALLOTS: usize = 6;
+/// Blank characters on each side, so that no window leaves the text.
+const PADDING: usize = 3;
+
+/// The longest words of one list that end at, start at and lie across a gap.
+#[derive(Clone, Copy, Default)]
+struct Reach {
+    ending: u8,
+    starting: u8,
+    across: u8,
+}
+
+impl Reach {
+    fn of_gaps(matches: &[Lengths]) -> Vec<Self> {
+        let mut gaps = vec![Self::default(); matches.len() + 1];
+        for (start, &lengths) in matches.iter().enumerate() {
+            for length in lengths {
+                let capped = length.min(4) as u8;
+                gaps[start].starting = capped;
+                gaps[start + length].ending = gaps[start + length].ending.max(capped);
+                gaps[start + 1..start + length].iter_mut().for_each(|gap| gap.across = gap.across.max(capped));
+            }
+        }
+        gaps
+    }
+
+    fn key(self) -> u64 {
+        u64::from_le_bytes([self.ending, self.starting, self.across, 0, 0, 0, 0, 0])
+    }
+}
+
+/// What the lexicons and the other methods make of one sentence.
+pub struct Survey<'a> {
+    text: &'a Folded,
+    /// With all digits alike and all letters alike.
+    chars: Vec<u64>,
+    kinds: Vec<u64>,
+    short: Vec<Gap>,
+    chunk_cuts: Vec<bool>,
+    general: Vec<Reach>,
+    known: Vec<Reach>,
+    user: Vec<Reach>,
+    known_words: Vec<Lengths>,
+    /// The accepted word across each gap that has also been seen split, as its start and length.
+    ambiguous: Vec<Option<(u32, u8)>>,
+}
+
+impl<'a> Survey<'a> {
+    pub fn new(resources: &Resources, vocabulary: &Vocabulary, text: &'a Folded, fold: Option<Folds>) -> Self {
+        let mut listed = resources.lexicon.general_matches(text);
+        let user = resources.lexicon.user.matches(&text.chars);
+        listed.iter_mut().zip(&user).for_each(|(all, own)| *all |= *own);
+        let mut known_words = vec![Lengths::default(); text.len()];
+        let mut ambiguous = vec![None; text.len() + 1];
+        for (start, lengths) in known_words.iter_mut().enumerate() {
+            vocabulary.words.prefixes(&text.chars[start..], |length, known| {
+                if known.is_known_outside(fold) {
+                    lengths.insert(length);
+                    if known.split_count > 1 && length <= 3 {
+                        ambiguous[start + 1..start + length].fill(Some((start as u32, length as u8)));
+                    }
+                }
+            });
+        }
+        let (short, general) = (short::gaps(&resources.lexicon, text, &listed), Reach::of_gaps(&listed));
+        // Over the accepted words alone, the chunks speak for the user's own standard.
+        let mut chunk_cuts = vec![false; text.len() + 1];
+        let nothing_counted = Vocabulary::default();
+        Lattice::new(resources, &nothing_counted, text, known_words.clone(), &settled_gaps(text, [].iter()))
+            .walk(|word, _| chunk_cuts[word.end] = true);
+        let padded = |value: &dyn Fn(usize) -> u64| {
+            let blank = [0; PADDING];
+            blank.into_iter().chain((0..text.len()).map(value)).chain(blank).collect()
+        };
+        Self {
+            text,
+            chars: padded(&|at| {
+                if text.kinds[at].is_alphanumeric() { text.kinds[at] as u64 } else { text.chars[at].into() }
+            }),
+            kinds: padded(&|at| text.kinds[at] as u64 + 1),
+            short,
+            chunk_cuts,
+            general,
+            known: Reach::of_gaps(&known_words),
+            user: Reach::of_gaps(&user),
+            known_words,
+            ambiguous,
+        }
+    }
+
+    /// The evidence for the gap before `at`, in a word that began at `start`.
+    fn observe(&self, at: usize, start: usize, evidence: &mut Evidence) {
+        evidence.clear();
+        let [l3, l2, l1, r1, r2, r3] = std::array::from_fn(|offset| self.chars[at + offset]);
+        let kinds = self.kinds[at + 1..at + 5].iter().fold(0, |key, kind| key * 8 + kind);
+        let (gap, before) = (self.short[at], self.short[at - 1]);
+        let (general, known) = (self.general[at], self.known[at]);
+        let (bond, chunk_cut) = (gap.bond as u64, u64::from(self.chunk_cuts[at]));
+        let so_far = at - start;
+        let ahead = self.known_words[start];
+        let state =
+            so_far.min(4) as u64 * 4 + u64::from(ahead.contains(so_far)) * 2 + u64::from(ahead.longest() > so_far);
+
+        evidence.add(Source::At(-2), "l2", [l2]);
+        evidence.add(Source::At(-1), "l1", [l1, bond]);
+        evidence.add(Source::At(0), "r1", [r1, bond]);
+        evidence.add(Source::At(1), "r2", [r2]);
+        evidence.add(Source::At(-2), "l2 l1", [l2, l1]);
+        evidence.add(Source::Characters, "l1 r1", [l1, r1]);
+        evidence.add(Source::At(1), "r1 r2", [r1, r2]);
+        evidence.add(Source::At(-2), "l2 l1 r1", [l2, l1, r1]);
+        evidence.add(Source::At(1), "l1 r1 r2", [l1, r1, r2]);
+        evidence.add(Source::Shape, "kinds", [kinds, bond]);
+        evidence.add(Source::Lexicon, "general", [general.key()]);
+        evidence.add(Source::Accepted, "known", [known.key(), bond]);
+        evidence.add(Source::Chunks, "state", [state, chunk_cut, bond]);
+        evidence.add(Source::At(0), "state r1", [state, r1, known.starting.min(2).into()]);
+        evidence.add(Source::At(-1), "state l1", [state, l1]);
+        let margin = (gap.margin.clamp(-12.0, 12.0) / 1.5).round() as i64 as u64;
+        evidence.add(Source::ShortWords, "margin", [margin, chunk_cut, known.across.min(1).into()]);
+        let lengths = u64::from(before.length.min(5)) * 8 + u64::from(gap.length.min(5));
+        evidence.add(Source::ShortWords, "tags", [before.pos, gap.pos, lengths, bond]);
+        if gap.bond == short::Bond::Cut {
+            if before.length.min(gap.length) == 1
+                && self.text.kinds[at - 1] != Kind::Punctuation
+                && self.text.kinds[at] != Kind::Punctuation
+            {
+                // Two neighbours that no lexicon joins may be parts of a new word.
+                let rarity = |gap: Gap| (gap.cost / 1.5) as u64;
+                let roles = [at - 1, at].map(|index| u64::from(MORPHOLOGY.roles(self.text.chars[index]) >> 6));
+                evidence.add(Source::ShortWords, "rarity", [rarity(before), rarity(gap), lengths]);
+                evidence.add(Source::Characters, "roles", [roles[0], roles[1], lengths]);
+                evidence.add(Source::At(0), "tag, word", [before.pos, before.length.into(), gap.word]);
+                evidence.add(Source::At(-1), "word, tag", [before.word, gap.pos, gap.length.into()]);
+            }
+        } else {
+            evidence.add(
+                Source::ShortWords,
+                "inside",
+                [(gap.cost / 1.5) as u64, lengths, known.across.into(), chunk_cut],
+            );
+            evidence.add(Source::ShortWords, "entry", [gap.word, l1]);
+        }
+        if let Some((word_start, length)) = self.ambiguous[at] {
+            // Luo's evidence: the words on each side of a string that is seen both joined and split.
+            let (word_start, word_end) = (word_start as usize, word_start as usize + usize::from(length));
+            let word = hash::of_chars(&self.text.chars[word_start..word_end]);
+            let (left, right) =
+                (word_start.checked_sub(1).map(|at| self.short[at]).unwrap_or_default(), self.short[word_end]);
+            evidence.add(Source::At(-2), "left word", [word, left.word]);
+            evidence.add(Source::At(1), "right word", [word, right.word]);
+            evidence.add(Source::At(-2), "left tag", [word, left.pos]);
+            evidence.add(Source::At(1), "right tag", [word, right.pos]);
+            evidence.add(Source::At(-3), "left far", [word, l3]);
+            evidence.add(Source::At(2), "right far", [word, r3]);
+        }
+        evidence.hint(
+            Source::ShortWords,
+            "short",
+            [],
+            (CUT, if gap.is_cut() { 1.0 } else { -1.0 }),
+            crate::knob!("WP", 2.5),
+        );
+        let user = self.user[at];
+        if user.key() != 0 {
+            let (vote, prior) = if user.across > 0 { (-1.0, 9.0) } else { (1.0, 1.0) };
+            evidence.hint(Source::UserWords, "user", [user.across.min(1).into()], (CUT, vote), prior);
+        }
+    }
+
+    /// For each gap: whether it is cut, and how sure that is.
+    pub fn cut(&self, learner: &Learner, gaps: &Gaps, detail: Detail) -> Vec<(bool, f32)> {
+        let (mut evidence, mut scores, mut start) = (Evidence::default(), Vec::new(), 0);
+        let natural = (detail == Detail::Ranking).then(|| settled_gaps(self.text, [].iter()));
+        let decide = |(at, &settled): (usize, &Option<bool>)| {
+            let decided = match natural.as_ref().map_or(settled, |natural| natural[at].and(settled)) {
+                Some(is_cut) => (is_cut, 1.0),
+                None => {
+                    self.observe(at, start, &mut evidence);
+                    let given = settled.map(|is_cut| TagId(is_cut.into()));
+                    let verdict = learner.decide(&evidence, given, detail.min(Detail::Confidence), &mut scores);
+                    (verdict.tag == CUT, verdict.confidence.unwrap_or(1.0))
+                }
+            };
+            start = if decided.0 { at } else { start };
+            decided
+        };
+        gaps.iter().enumerate().map(decide).collect()
+    }
+
+    /// Shows each gap that a reviewed token settles.
+    pub fn present(&self, tokens: &[Token], mut show: impl FnMut(usize, &Evidence, TagId)) {
+        let natural = settled_gaps(self.text, [].iter());
+        let reviewed = settled_gaps(self.text, tokens.iter().filter(|token| token.word.is_reviewed()));
+        let (mut evidence, mut start) = (Evidence::default(), 0);
+        for at in 1..self.text.len() {
+            if let (None, Some(is_cut)) = (natural[at], reviewed[at]) {
+                self.observe(at, start, &mut evidence);
+                show(at, &evidence, TagId(is_cut.into()));
+            }
+            if reviewed[at].unwrap_or(self.short[at].is_cut()) {
+                start = at;
+            }
+        }
+    }
+
+    /// A ballot for each gap inside the word at `index`, and for the gap after it.
+    pub fn explain(&self, learner: &Learner, example: &Example<'_>, index: usize) -> Vec<Ballot> {
+        let (text, word) = (self.text, example.words[index].span());
+        let natural = settled_gaps(text, [].iter());
+        let ballot = |at: usize| {
+            let mut evidence = Evidence::default();
+            self.observe(at, word.start, &mut evidence);
+            let name = |distance: i8| {
+                text.written.get(at.wrapping_add_signed(distance.into())).map(char::to_string).unwrap_or_default()
+            };
+            let mut voters = learner.voters(&evidence, 2, name);
+            // One weight serves both outcomes. Shown as a vote for one or the other, it gives two bars.
+            for voter in &mut voters {
+                voter.scores = vec![(-voter.scores[1]).max(0.0), voter.scores[1].max(0.0)];
+            }
+            let title = format!("{} | {}", text.as_written(word.start..at), text.written[at]);
+            Ballot::count(title, ["joined", "split"].map(Candidate::named).to_vec(), voters)
+        };
+        (word.start + 1..=word.end).filter(|&at| natural[at].is_none()).take(MOST_BALLOTS).map(ballot).collect()
+    }
+}

@@ -1,0 +1,171 @@
+//! Short words with nothing trained: the likeliest path through the lexicon, its compounds then taken apart.
+
+use super::units;
+use crate::knob;
+use crate::lexicon::{Lengths, Lexicon, MORPHOLOGY, Role, UNKNOWN_COST};
+use crate::text::{Folded, Kind, hash};
+
+/// Why two characters are in one word on the best path.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Bond {
+    /// They are not.
+    #[default]
+    Cut,
+    /// They are in one entry of the lexicon, which falls apart here.
+    Seam,
+    Word,
+    Unit,
+    Name,
+    ForeignName,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Gap {
+    pub bond: Bond,
+    /// How much dearer the best path that joins here is than the best that cuts.
+    pub margin: f32,
+    /// The entry that holds the character after this gap on the best path.
+    pub word: u64,
+    pub length: u8,
+    pub pos: u64,
+    pub cost: f32,
+}
+
+#[derive(Clone, Copy)]
+struct Edge {
+    start: usize,
+    end: usize,
+    cost: f32,
+    bond: Bond,
+    seams: Lengths,
+    key: u64,
+    pos: &'static str,
+}
+
+impl Gap {
+    pub fn is_cut(&self) -> bool {
+        matches!(self.bond, Bond::Cut | Bond::Seam)
+    }
+}
+
+pub fn gaps(lexicon: &Lexicon, text: &Folded, matches: &[Lengths]) -> Vec<Gap> {
+    let edges = edges(lexicon, text, matches);
+    let mut forward = vec![(f32::INFINITY, 0); text.len() + 1];
+    forward[0].0 = 0.0;
+    for (index, edge) in edges.iter().enumerate() {
+        let cost = forward[edge.start].0 + edge.cost;
+        if cost < forward[edge.end].0 {
+            forward[edge.end] = (cost, index);
+        }
+    }
+    let mut backward = vec![f32::INFINITY; text.len() + 1];
+    backward[text.len()] = 0.0;
+    let mut gaps = vec![Gap { margin: f32::INFINITY, ..Gap::default() }; text.len() + 1];
+    for edge in edges.iter().rev() {
+        let onward = edge.cost + backward[edge.end];
+        backward[edge.start] = backward[edge.start].min(onward);
+        gaps[edge.start + 1..edge.end]
+            .iter_mut()
+            .for_each(|gap| gap.margin = gap.margin.min(forward[edge.start].0 + onward));
+    }
+    let mut end = text.len();
+    while end > 0 {
+        let edge = &edges[forward[end].1];
+        let pos = hash::of_str(edge.pos);
+        for (offset, at) in (edge.start..end).enumerate() {
+            let bond = match offset {
+                0 => Bond::Cut,
+                _ if edge.seams.contains(offset) => Bond::Seam,
+                _ => edge.bond,
+            };
+            let margin = gaps[at].margin - (forward[at].0 + backward[at]);
+            gaps[at] =
+                Gap { bond, margin, word: edge.key, length: (end - edge.start).min(9) as u8, pos, cost: edge.cost };
+        }
+        end = edge.start;
+    }
+    gaps
+}
+
+/// Every word that may stand in the text, in order of start.
+fn edges(lexicon: &Lexicon, text: &Folded, matches: &[Lengths]) -> Vec<Edge> {
+    let mut edges = Vec::with_capacity(text.len() * 2);
+    let mut unit_reaches = 0;
+    let mut number_reaches = 0;
+    for start in 0..text.len() {
+        let mut key = 0;
+        let mut lengths = matches[start];
+        lengths.insert(1);
+        let alone = start >= unit_reaches && !text.kinds[start].is_alphanumeric();
+        for length in 1..=lengths.longest() {
+            key = hash::mix(key, text.chars[start + length - 1].into());
+            if lengths.contains(length) && (length > 1 || alone) {
+                let entry = lexicon.entry(&text.chars[start..start + length], key);
+                let (cost, seams, pos) =
+                    entry.map_or((UNKNOWN_COST, Lengths::default(), ""), |e| (e.cost, e.seams, e.pos));
+                edges.push(Edge { start, end: start + length, cost, bond: Bond::Word, seams, key, pos });
+            }
+        }
+        let mut add = |end: usize, cost: f32, bond: Bond, pos: &'static str| {
+            let key = hash::of_str(pos);
+            edges.push(Edge { start, end, cost, bond, seams: Lengths::default(), key, pos });
+        };
+        let c = text.chars[start];
+        match text.kinds[start] {
+            _ if start < unit_reaches => {}
+            Kind::Digit | Kind::Letter => {
+                unit_reaches = units::unit_end(text, start);
+                let end = units::date_end(text, start, unit_reaches);
+                add(unit_reaches, 8.0, Bond::Unit, if text.kinds[start] == Kind::Digit { "m" } else { "nx" });
+                if end > unit_reaches {
+                    add(end, 5.0, Bond::Unit, "t");
+                }
+            }
+            Kind::Punctuation if matches!(c, '—' | '…' | '─' | '⋯') && (start == 0 || text.chars[start - 1] != c) =>
+            {
+                add(start + text.chars[start..].iter().take_while(|&&next| next == c).count(), 5.0, Bond::Unit, "w");
+            }
+            Kind::Numeral | Kind::Han
+                if start >= number_reaches && (text.kinds[start] == Kind::Numeral || c == '第') =>
+            {
+                number_reaches = units::number_end(text, start);
+                if number_reaches > start + 1 {
+                    add(number_reaches, 9.0, Bond::Unit, "m");
+                }
+                let end = units::date_end(text, start, number_reaches);
+                if end > number_reaches && number_reaches > start {
+                    add(end, 9.0, Bond::Unit, "t");
+                }
+            }
+            _ => {}
+        }
+        if text.kinds[start].is_han() {
+            names(&text.chars[start..], |length, cost, bond| add(start + length, cost, bond, "nr"));
+        }
+    }
+    edges
+}
+
+/// Offers the people's names that `chars` may start with.
+fn names(chars: &[char], mut offer: impl FnMut(usize, f32, Bond)) {
+    // A name is built from characters that seldom stand alone, so frequent words count against it.
+    let frequent = |c: char| if MORPHOLOGY.is(c, Role::FrequentSingle) { knob!("NF", 2.5) } else { 0.0 };
+    let surname = match MORPHOLOGY.prefixes(chars, Role::CompoundSurname).longest() {
+        0 => usize::from(MORPHOLOGY.is(chars[0], Role::Surname)),
+        length => length,
+    };
+    if surname > 0 {
+        let mut cost = knob!("NS", 12.0) + frequent(chars[0]);
+        for (count, &c) in (1..).zip(chars.iter().skip(surname).take(2).take_while(|&&c| Kind::of(c).is_han())) {
+            cost += if MORPHOLOGY.is(c, Role::GivenName) { knob!("NG", 5.5) } else { knob!("NO", 9.5) } + frequent(c);
+            offer(surname + count, cost + if count == 1 { knob!("N2", 1.5) } else { 0.0 }, Bond::Name);
+        }
+    }
+    let mut cost = knob!("NT", 10.0);
+    for (length, &c) in (1..).zip(chars.iter().take(8).take_while(|&&c| MORPHOLOGY.is(c, Role::Transliteration))) {
+        cost += knob!("NC", 4.0) + frequent(c);
+        if length >= 2 {
+            offer(length, cost, Bond::ForeignName);
+        }
+    }
+}

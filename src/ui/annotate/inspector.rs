@@ -1,0 +1,213 @@
+//! The right panel: why the machine suggests what it does, and the buttons that change it.
+
+use egui::{RichText, Ui};
+
+use crate::corpus::{Layer, Status, Target};
+use crate::learning::Table;
+use crate::tagging::settings::Variant;
+use crate::tagging::{Ballot, Candidate, Method, Settings};
+use crate::ui::command::Command;
+use crate::ui::dialogs::variant_controls;
+use crate::ui::figure::{self, Caption};
+use crate::ui::request::Scene;
+use crate::ui::strings::{layer_name, tag_name, tr, trf};
+use crate::ui::theme::Palette;
+use crate::ui::widgets::{command_button, section};
+use crate::workbench::{Action, Inspection};
+
+#[derive(Default)]
+pub struct Inspector {
+    /// A second variant of Hwang's method, shown beside the first.
+    compared: Option<Variant>,
+}
+
+impl Inspector {
+    pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        ui.add_space(4.0);
+        ui.horizontal(|ui| {
+            ui.label(RichText::new(tr("Why")).small().weak());
+            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+                for method in Method::ALL.into_iter().rev() {
+                    if ui.selectable_label(scene.bench.method() == method, tr(method.name())).clicked()
+                        && scene.bench.method() != method
+                    {
+                        scene.run(Command::SwitchMethod);
+                    }
+                }
+            });
+        });
+        let Some(inspection) = scene.bench.inspection().ok().flatten() else { return };
+        heading(ui, scene, &inspection);
+        buttons(ui, scene, &inspection);
+        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+            let layer = inspection.cursor.target.layer;
+            if layer == Layer::Word {
+                split_points(ui, scene, &inspection);
+            }
+            match (
+                inspection.ballots.first(),
+                self.compared.filter(|_| layer == Layer::Sense && scene.bench.method() == Method::Paper),
+            ) {
+                (Some(first), Some(variant)) => {
+                    let second = scene
+                        .bench
+                        .engine
+                        .explain_symbol(&inspection.shown.sentence, inspection.cursor.target.at, Some(variant))
+                        .unwrap_or_default();
+                    ui.columns(2, |columns| {
+                        bars(&mut columns[0], scene, &inspection, first, tr("this variant"));
+                        bars(&mut columns[1], scene, &inspection, &second, tr("the other variant"));
+                    });
+                }
+                (Some(_), None) => {
+                    inspection.ballots.iter().for_each(|ballot| bars(ui, scene, &inspection, ballot, tr(&ballot.title)))
+                }
+                (None, _) if layer == Layer::Word => {}
+                (None, _) => first_tags(ui, scene, &inspection),
+            }
+            inspection
+                .ballots
+                .iter()
+                .filter(|ballot| ballot.voters.len() > 3)
+                .take(1)
+                .for_each(|ballot| voters(ui, scene, ballot));
+            if layer == Layer::Sense && scene.bench.method() == Method::Paper {
+                self.variants(ui, scene);
+            }
+        });
+    }
+
+    fn variants(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        section(ui, tr("Variant"));
+        let (mut variant, mut is_compared) = (scene.bench.project.settings.symbols, self.compared.is_some());
+        if ui.checkbox(&mut is_compared, tr("Compare with another variant")).changed() {
+            self.compared = is_compared.then_some(Variant::BASELINE);
+        }
+        ui.columns(2, |columns| {
+            columns[0].push_id(0, |ui| variant_controls(ui, &mut variant));
+            self.compared.iter_mut().for_each(|other| drop(columns[1].push_id(1, |ui| variant_controls(ui, other))));
+        });
+        if variant != scene.bench.project.settings.symbols {
+            scene.act(Action::SetSettings(Box::new(Settings {
+                symbols: variant,
+                ..scene.bench.project.settings.clone()
+            })));
+        }
+    }
+}
+
+fn heading(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection) {
+    let (sentence, target, palette) = (&inspection.shown.sentence, inspection.cursor.target, Palette::of(ui));
+    let form = sentence.slice(sentence.token_at(target.at).map(|token| token.span()).unwrap_or_default());
+    ui.horizontal(|ui| {
+        ui.set_height(34.0);
+        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+            ui.spacing_mut().item_spacing.x = 2.0;
+            for layer in
+                Layer::ALL.into_iter().rev().filter(|&layer| sentence.span(Target { layer, ..target }).is_some())
+            {
+                if ui.selectable_label(layer == target.layer, layer_name(layer)).clicked() {
+                    scene.act(Action::Layer(layer));
+                }
+            }
+            ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
+                ui.add(egui::Label::new(RichText::new(form).size(22.0)).truncate())
+            });
+        });
+    });
+    let Some(decision) = sentence.decision(target) else { return drop(ui.weak(tr("undecided"))) };
+    let schema = &scene.bench.project.schema;
+    let code = |tag| sentence.tag_set(target).map_or("", |set| schema.code(set, tag));
+    let state = match (decision.status, decision.confidence(), schema.person(decision.stamp.who).unwrap_or("?")) {
+        (Status::Suggested, Some(confidence), _) => trf("suggested, {}% sure", &[&(confidence * 100.0).floor()]),
+        (Status::Suggested, None, _) => tr("suggested by the file").to_owned(),
+        (Status::Accepted, _, who) => trf("accepted by {}", &[&who]),
+        (Status::Corrected, _, who) => match decision.machine {
+            Some(machine) => trf("corrected by {}; the machine said {}", &[&who, &code(machine)]),
+            None => trf("corrected by {}", &[&who]),
+        },
+    };
+    ui.add(
+        egui::Label::new(
+            RichText::new(format!("{}  {state}", code(decision.tag)).trim()).color(palette.for_decision(decision)),
+        )
+        .truncate(),
+    );
+}
+
+fn buttons(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection) {
+    ui.horizontal_wrapped(|ui| {
+        ui.spacing_mut().item_spacing.x = 4.0;
+        command_button(ui, scene, tr("Accept"), Command::Accept);
+        match inspection.cursor.target.layer {
+            Layer::Word => command_button(ui, scene, tr("Add to the lexicon"), Command::AddToLexicon),
+            _ => command_button(ui, scene, tr("Other tag…"), Command::Pick),
+        }
+        if inspection.cursor.target.layer == Layer::Sense {
+            command_button(ui, scene, tr("Always read so"), Command::AlwaysReadSo);
+        } else {
+            command_button(ui, scene, tr("Split"), Command::Split);
+            command_button(ui, scene, tr("Join"), Command::Join);
+        }
+    });
+}
+
+fn split_points(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection) {
+    let sentence = &inspection.shown.sentence;
+    let Some(token) = sentence.token_at(inspection.cursor.target.at) else { return };
+    ui.horizontal_wrapped(|ui| {
+        for at in sentence.split_points(token).into_iter().take(40) {
+            let halves =
+                [at.saturating_sub(4).max(token.start)..at, at..token.end.min(at + 4)].map(|half| sentence.slice(half));
+            if ui.button(format!("{}  {}｜{}", at - token.start, halves[0], halves[1])).clicked() {
+                scene.act(Action::Split(at));
+            }
+        }
+    });
+}
+
+/// With no examples there is no ballot, but the digits still pick.
+fn first_tags(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection) {
+    section(ui, tr("There are no examples for this layer yet."));
+    let Some(set) = inspection.shown.sentence.tag_set(inspection.cursor.target) else { return };
+    for (rank, &tag) in inspection.choices.iter().enumerate() {
+        if ui.button(format!("{}  {}", (rank + 1) % 10, scene.bench.project.schema.code(set, tag))).clicked() {
+            scene.act(Action::Choose(tag));
+        }
+    }
+}
+
+fn bars(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection, ballot: &Ballot, title: &str) {
+    let (sentence, target) = (&inspection.shown.sentence, inspection.cursor.target);
+    let set = sentence.tag_set(target).map(|set| scene.bench.project.schema.set(set));
+    let caption = |candidate: &Candidate| Caption {
+        key: inspection
+            .choices
+            .iter()
+            .take(10)
+            .position(|&tag| Some(tag) == candidate.tag)
+            .map_or(String::new(), |rank| ((rank + 1) % 10).to_string()),
+        name: set
+            .zip(candidate.tag)
+            .and_then(|(set, tag)| set.get(tag))
+            .map(tag_name)
+            .filter(|name| *name != candidate.label)
+            .unwrap_or_default(),
+        is_current: candidate.tag.is_some() && candidate.tag == sentence.decision(target).map(|decision| decision.tag),
+    };
+    let figure = figure::bars(ballot, caption, ui.available_width() - 6.0, Palette::of(ui));
+    let clicked = figure.show(ui, scene, title, || Table::of_ballot("", ballot));
+    clicked.and_then(|index| ballot.candidates[index].tag).into_iter().for_each(|tag| scene.act(Action::Choose(tag)));
+    ballot.remark.iter().for_each(|remark| drop(ui.label(RichText::new(tr(remark)).small())));
+}
+
+fn voters(ui: &mut Ui, scene: &mut Scene<'_>, ballot: &Ballot) {
+    let figure = figure::accumulated(ballot, ui.available_width() - 6.0, Palette::of(ui));
+    figure.show(ui, scene, tr("score, accumulated voter by voter"), || Table::of_ballot("", ballot));
+    let name =
+        |voter: &crate::tagging::Voter| if voter.is_token { voter.name.clone() } else { tr(&voter.name).to_owned() };
+    let strongest: Vec<String> =
+        ballot.strongest_voters(5).into_iter().map(|(voter, margin)| format!("{} {margin:+.1}", name(voter))).collect();
+    section(ui, tr("strongest voters, for the first candidate over the second"));
+    ui.label(strongest.join("  ·  "));
+}

@@ -1,0 +1,82 @@
+//! The Annotate view: corpora on the left, the text in the middle, and the reasons on the right.
+
+mod corpora;
+mod inspector;
+mod layout;
+mod scroller;
+mod sentence;
+
+use egui::{Panel, Ui};
+
+use super::command::Command;
+use super::request::Scene;
+use super::strings::{count, layer_name, tr, trf};
+use super::theme::Palette;
+use super::widgets::command_button;
+use crate::project::search::MOST_HITS;
+
+#[derive(Default)]
+pub struct Annotate {
+    scroller: scroller::Scroller,
+    inspector: inspector::Inspector,
+}
+
+impl Annotate {
+    pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        Panel::left("corpora").default_size(176.0).size_range(140.0..=360.0).show(ui, |ui| corpora::show(ui, scene));
+        Panel::right("why").default_size(372.0).size_range(300.0..=760.0).show(ui, |ui| self.inspector.show(ui, scene));
+        Panel::bottom("hint")
+            .exact_size(32.0)
+            .resizable(false)
+            .show(ui, |ui| ui.horizontal_centered(|ui| hint(ui, scene)));
+        egui::CentralPanel::default().frame(egui::Frame::new().fill(Palette::of(ui).paper)).show(ui, |ui| {
+            if !scene.bench.outline.rows.is_empty() {
+                return self.scroller.show(ui, scene);
+            }
+            ui.vertical_centered(|ui| {
+                ui.add_space(ui.available_height() / 3.0);
+                ui.weak(if scene.bench.jobs.is_running(crate::workbench::JobKind::Import) {
+                    tr("Reading and tagging…")
+                } else {
+                    tr("No sentences to show. Drop a text file here, or import one.")
+                });
+                command_button(ui, scene, tr("Import…"), Command::Import);
+            });
+        });
+    }
+}
+
+/// One line that is always there, so that the text above it never moves.
+fn hint(ui: &mut Ui, scene: &mut Scene<'_>) {
+    if let Some(found) = scene.bench.alike.as_ref().map(|alike| alike.hits.len()) {
+        let found = format!("{}{}", count(found), if found == MOST_HITS { "+" } else { "" });
+        command_button(ui, scene, &trf("M: {} more like this", &[&found]), Command::ShowAlike);
+    }
+    let reviewing = &scene.bench.reviewing;
+    if scene.bench.split_from.is_some() {
+        ui.colored_label(Palette::of(ui).accent, tr("Press the number of characters to keep before the split."));
+    } else if let Some(review) = reviewing.active {
+        ui.strong(match reviewing.sample.as_ref().filter(|_| reviewing.is_checking) {
+            Some(sample) => trf("Sample: {} of {} checked", &[&sample.hits.total, &sample.drawn.len()]),
+            None => format!("{} · {}", tr(review.order.name()), review.layer.map_or(tr("all layers"), layer_name)),
+        });
+        for (label, command) in [
+            (tr("Space: accept"), Command::Accept),
+            (tr("N: skip"), Command::Skip),
+            (tr("F: flag"), Command::Flag),
+            (tr("Esc: stop"), Command::StopReview),
+        ] {
+            command_button(ui, scene, label, command);
+        }
+    } else {
+        ui.add(
+            egui::Label::new(
+                egui::RichText::new(tr(
+                    "Tab: next doubtful item  ·  1–9: pick a candidate  ·  Enter: accept the sentence  ·  F1: all keys",
+                ))
+                .weak(),
+            )
+            .truncate(),
+        );
+    }
+}

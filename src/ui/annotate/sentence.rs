@@ -1,0 +1,285 @@
+//! Drawing one sentence, and taking its clicks.
+
+use egui::text::{LayoutJob, TextFormat, TextWrapping};
+use egui::{
+    Align2, Color32, FontId, Pos2, Rect, Response, Sense, Shape, Stroke, StrokeKind, Ui, WidgetInfo, pos2, vec2,
+};
+
+use super::layout::{GUTTER, Layout, Metrics};
+use crate::corpus::{Decision, Key, Layer, Status, Target};
+use crate::learning::queue::is_doubtful;
+use crate::text::Offsets;
+use crate::ui::command::Command;
+use crate::ui::request::Scene;
+use crate::ui::strings::{layer_name, tag_name, tr, trf};
+use crate::ui::theme::Palette;
+use crate::ui::widgets::menu_item;
+use crate::workbench::{Action, Cursor, Shown};
+
+pub struct SentenceView<'a> {
+    pub key: Key,
+    pub shown: &'a Shown,
+    pub layout: &'a Layout,
+    pub origin: Pos2,
+    pub metrics: Metrics,
+    pub palette: Palette,
+}
+
+impl SentenceView<'_> {
+    fn placed(&self, rect: Rect) -> Rect {
+        rect.translate(self.origin.to_vec2())
+    }
+
+    pub fn show(&self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        let Self { palette, metrics, layout, .. } = *self;
+        let (sentence, text) = (&self.shown.sentence, Offsets::new(&self.shown.sentence.text));
+        let whole = Rect::from_min_size(self.origin, vec2(metrics.width, layout.height));
+        let cursor = scene.bench.cursor.filter(|cursor| cursor.key == self.key).map(|cursor| cursor.target);
+        if cursor.is_some() {
+            ui.painter().rect_filled(whole, 0.0, palette.current);
+        }
+        ui.painter().hline(whole.x_range(), whole.bottom() - 0.5, Stroke::new(1.0, palette.rule.gamma_multiply(0.6)));
+        self.gutter(ui, scene);
+        if let Some(target) = cursor {
+            self.mark_cursor(ui, target);
+        }
+        for (token, rects) in sentence.tokens.iter().zip(&layout.tokens) {
+            let [word, pos, class] = rects.map(|rect| self.placed(rect));
+            if !ui.is_rect_visible(word.union(class)) {
+                continue;
+            }
+            let form = text.slice(token.span());
+            self.centred(ui, word, form, TextFormat::simple(FontId::proportional(metrics.text), palette.ink));
+            self.underline(ui, word, &token.word);
+            for (layer, rect) in Layer::OF_TOKENS.into_iter().zip([word, pos, class]) {
+                self.decision(ui, scene, Target { at: token.start, layer }, form, rect, rect);
+            }
+        }
+        let strips = self.shown.strips(&scene.bench.engine, scene.bench.method());
+        for ((symbol, rects), strip) in sentence.symbols.iter().zip(&layout.symbols).zip(strips) {
+            let [in_word, sense] = rects.map(|rect| self.placed(rect));
+            if !ui.is_rect_visible(in_word.union(sense)) {
+                continue;
+            }
+            let color = symbol.sense.map_or(palette.pencil, |decision| palette.for_decision(&decision));
+            ui.painter().rect_stroke(
+                in_word.shrink2(vec2(0.0, 3.0)),
+                3.0,
+                Stroke::new(1.0, color.gamma_multiply(0.55)),
+                StrokeKind::Middle,
+            );
+            let (label, bars) = sense.split_top_bottom_at_y(sense.top() + metrics.tag_height());
+            self.strip(ui, bars, strip, color);
+            let (target, form) = (Target { at: symbol.at, layer: Layer::Sense }, text.slice(symbol.at..symbol.at + 1));
+            self.decision(ui, scene, target, form, label.shrink2(vec2(1.0, 0.0)), sense);
+            self.respond(
+                ui.interact(in_word, ui.scope_id().with((self.key, symbol.at)), Sense::CLICK),
+                scene,
+                target,
+                || form.to_owned(),
+            );
+        }
+        if let Some(reading) = self.shown.reading(&scene.bench.engine) {
+            self.remark(ui, layout.reading, &trf("reads: {}", &[&reading]), palette.pencil);
+        }
+        if let Some(note) = &sentence.note {
+            self.remark(ui, layout.note, &format!("⚑ {note}"), palette.vermilion);
+        }
+    }
+
+    fn gutter(&self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        let (number, middle) =
+            (scene.bench.outline.place(self.key) + 1, self.origin.y + 9.0 + self.metrics.text * 0.72);
+        let size = if number < 100_000 { 11.0 } else { 8.5 };
+        ui.painter().text(
+            pos2(self.origin.x + GUTTER - 30.0, middle),
+            Align2::RIGHT_CENTER,
+            number,
+            FontId::proportional(size),
+            self.palette.pencil,
+        );
+        let centre = pos2(self.origin.x + GUTTER - 18.0, middle);
+        let response =
+            ui.interact(Rect::from_center_size(centre, vec2(22.0, 26.0)), ui.scope_id().with(self.key), Sense::CLICK);
+        response.widget_info(|| WidgetInfo::labeled(egui::Role::Button, true, trf("Accept sentence {}", &[&number])));
+        let is_done = self.shown.sentence.decisions().all(|(_, decision)| decision.is_reviewed());
+        if is_done || response.hovered() {
+            let tick = [vec2(-5.0, 0.0), vec2(-1.5, 4.0), vec2(5.0, -5.0)].map(|offset| centre + offset);
+            ui.painter()
+                .line(tick.to_vec(), Stroke::new(1.8, if is_done { self.palette.ink } else { self.palette.accent }));
+        } else {
+            ui.painter().circle_stroke(centre, 5.0, Stroke::new(1.0, self.palette.pencil.gamma_multiply(0.6)));
+        }
+        if response.on_hover_text(tr("Accept the sentence")).clicked() {
+            scene.act(Action::go(self.key, Target { at: 0, layer: scene.bench.word_layer }));
+            scene.act(Action::AcceptSentence);
+        }
+    }
+
+    fn mark_cursor(&self, ui: &Ui, target: Target) {
+        let sentence = &self.shown.sentence;
+        let rects = match target.layer {
+            Layer::Sense => sentence
+                .symbol_index(target.at)
+                .and_then(|index| self.layout.symbols.get(index))
+                .map(|rects| rects.to_vec()),
+            layer => sentence
+                .token_index(target.at)
+                .and_then(|index| self.layout.tokens.get(index))
+                .map(|rects| vec![rects[0].expand2(vec2(2.0, 0.0)).union(rects[2]), rects[layer as usize]]),
+        };
+        let [whole, focus] = rects.as_deref().unwrap_or_default() else { return };
+        [whole, focus]
+            .into_iter()
+            .for_each(|rect| _ = ui.painter().rect_filled(self.placed(*rect), 4.0, self.palette.selection));
+        ui.painter().rect_stroke(self.placed(*focus), 4.0, Stroke::new(1.5, self.palette.accent), StrokeKind::Middle);
+    }
+
+    fn centred(&self, ui: &Ui, rect: Rect, text: &str, format: TextFormat) {
+        let mut job = LayoutJob::single_section(text.to_owned(), format);
+        job.wrap = TextWrapping::truncate_at_width(rect.width() + 2.0);
+        let galley = ui.painter().layout_job(job);
+        ui.painter().galley((rect.center() - galley.size() / 2.0).round(), galley, self.palette.ink);
+    }
+
+    /// A boundary is dashed while suggested, solid once accepted, and heavy once corrected.
+    fn underline(&self, ui: &Ui, word: Rect, decision: &Decision) {
+        let (ends, color) = (
+            [word.left_bottom(), word.right_bottom()].map(|end| end.round() - vec2(0.0, 0.5)),
+            self.palette.for_decision(decision),
+        );
+        ui.painter().add(match decision.status {
+            Status::Suggested if is_doubtful(decision) => Shape::Vec(Shape::dotted_line(&ends, color, 4.5, 1.3)),
+            Status::Suggested => {
+                Shape::Vec(Shape::dashed_line(&ends, Stroke::new(1.0, color.gamma_multiply(0.55)), 3.0, 2.0))
+            }
+            Status::Accepted => Shape::line_segment(ends, Stroke::new(1.0, color.gamma_multiply(0.55))),
+            Status::Corrected => Shape::line_segment(ends, Stroke::new(2.5, color)),
+        });
+    }
+
+    /// A tag is slanted while suggested, has a question mark while doubtful, and is ringed once corrected.
+    fn decision(&self, ui: &mut Ui, scene: &mut Scene<'_>, target: Target, form: &str, rect: Rect, clickable: Rect) {
+        let sentence = &self.shown.sentence;
+        let decision = sentence.decision(target);
+        let tag = sentence
+            .tag_set(target)
+            .zip(decision)
+            .and_then(|(set, decision)| scene.bench.project.schema.set(set).get(decision.tag));
+        let (code, name) = tag.map_or(Default::default(), |tag| (tag.code.clone(), tag_name(tag)));
+        match decision.filter(|_| tag.is_some()) {
+            Some(decision) => {
+                let (color, text) = (
+                    self.palette.for_decision(decision),
+                    format!("{code}{}", if is_doubtful(decision) { "?" } else { "" }),
+                );
+                // A long code is set smaller before it is cut short.
+                let size = self
+                    .metrics
+                    .tag
+                    .min(rect.width() * 1.75 / text.chars().count() as f32)
+                    .max(self.metrics.tag * 0.75);
+                self.centred(
+                    ui,
+                    rect,
+                    &text,
+                    TextFormat {
+                        italics: !decision.is_reviewed(),
+                        ..TextFormat::simple(FontId::proportional(size.round()), color)
+                    },
+                );
+                if decision.status == Status::Corrected {
+                    let ring =
+                        vec2((text.chars().count() as f32 * size * 0.56 + 12.0).min(rect.width()), rect.height());
+                    ui.painter().rect_stroke(
+                        Rect::from_center_size(rect.center(), ring),
+                        8.0,
+                        Stroke::new(1.2, color),
+                        StrokeKind::Inside,
+                    );
+                }
+            }
+            None if target.layer != Layer::Word => self.centred(
+                ui,
+                rect,
+                "·",
+                TextFormat::simple(FontId::proportional(self.metrics.tag), self.palette.pencil),
+            ),
+            None => {}
+        }
+        let status = decision.map_or("", |decision| tr(decision.status.name()));
+        let response = ui.interact(clickable, ui.scope_id().with((self.key, target)), Sense::CLICK);
+        let response = if name.is_empty() { response } else { response.on_hover_text(format!("{code}  {name}")) };
+        self.respond(response, scene, target, || {
+            [form, layer_name(target.layer), &code, status]
+                .into_iter()
+                .filter(|part| !part.is_empty())
+                .collect::<Vec<_>>()
+                .join(" ")
+        });
+    }
+
+    fn respond(&self, response: Response, scene: &mut Scene<'_>, target: Target, label: impl Fn() -> String) {
+        let cursor = Cursor { key: self.key, target };
+        response.widget_info(|| {
+            WidgetInfo::selected(egui::Role::Button, true, scene.bench.cursor == Some(cursor), label())
+        });
+        if response.clicked() || response.secondary_clicked() {
+            scene.act(Action::Go(cursor));
+        }
+        if response.double_clicked() && target.layer != Layer::Word {
+            scene.run(Command::Pick);
+        }
+        response.context_menu(|ui| {
+            let of_layer = if target.layer == Layer::Sense { Command::AlwaysReadSo } else { Command::AddToLexicon };
+            let commands = [
+                Command::Pick,
+                Command::Accept,
+                Command::Split,
+                Command::Join,
+                of_layer,
+                Command::SplitSentence,
+                Command::JoinSentences,
+                Command::Flag,
+            ];
+            commands.into_iter().for_each(|command| menu_item(ui, scene, command));
+        });
+    }
+
+    fn strip(&self, ui: &Ui, rect: Rect, scores: &[f32], color: Color32) {
+        let step = (rect.width() * 0.8 / scores.len().max(1) as f32).min(5.0);
+        for (index, &score) in scores.iter().enumerate() {
+            let left = rect.center().x + (index as f32 - scores.len() as f32 / 2.0) * step;
+            let bar = Rect::from_min_max(
+                pos2(left, rect.bottom() - 3.0 - score * 8.0),
+                pos2(left + step - 1.0, rect.bottom() - 2.0),
+            );
+            ui.painter().rect_filled(
+                bar,
+                0.0,
+                if score >= 1.0 { color } else { self.palette.pencil.gamma_multiply(0.55) },
+            );
+        }
+    }
+
+    fn remark(&self, ui: &mut Ui, rect: Rect, text: &str, color: Color32) {
+        let (rect, line_height) = (self.placed(rect), self.metrics.tag_height() + 3.0);
+        let format = TextFormat {
+            line_height: Some(line_height),
+            ..TextFormat::simple(FontId::proportional(self.metrics.tag + 1.0), color)
+        };
+        let mut job = LayoutJob::single_section(text.replace('\n', " "), format);
+        job.wrap = TextWrapping {
+            max_width: rect.width(),
+            max_rows: (rect.height() / line_height).round() as usize,
+            ..TextWrapping::default()
+        };
+        let galley = ui.painter().layout_job(job);
+        let response = ui.interact(rect, ui.scope_id().with((self.key, color)), Sense::hover());
+        response.widget_info(|| WidgetInfo::labeled(egui::Role::Label, true, text));
+        if galley.elided {
+            response.on_hover_text(text);
+        }
+        ui.painter().galley(rect.min, galley, color);
+    }
+}

@@ -1,0 +1,226 @@
+//! Importing, with a preview of the encoding, the format and the first sentences.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use egui::{RichText, Ui};
+
+use super::{Dialog, confirm};
+use crate::corpus::{Key, Schema, Sentence, Status};
+use crate::formats::{Format, ReadOptions, Source};
+use crate::progress::Cancelled;
+use crate::text::Encoding;
+use crate::ui::request::{Request, Scene};
+use crate::ui::strings::{tr, trf};
+use crate::ui::widgets::{choice, field, or_none};
+use crate::workbench::{Action, ImportRequest, Workbench};
+
+const PREVIEWED: usize = 6;
+
+#[derive(Default)]
+struct Preview {
+    found: Option<(Encoding, Format)>,
+    looks_wrapped: bool,
+    lines: Vec<String>,
+    problems: Vec<String>,
+}
+
+pub struct Import {
+    request: ImportRequest,
+    files: Vec<PathBuf>,
+    previewed: usize,
+    as_new_project: bool,
+    /// How many decisions reading the file again would set aside.
+    reviewed: usize,
+    preview: Option<Preview>,
+}
+
+impl Import {
+    pub fn new(paths: Vec<PathBuf>, as_new_project: bool, bench: &Workbench) -> Self {
+        let corpus = bench
+            .outline
+            .corpus
+            .as_ref()
+            .or(bench.project.catalog.corpora.first())
+            .map_or("A", String::as_str)
+            .to_owned();
+        let files = crate::files::expand(&paths);
+        let as_new_project = as_new_project && !bench.project.catalog.documents.is_empty();
+        Self {
+            request: ImportRequest { paths, corpus, options: ReadOptions::default(), replacing: None },
+            files,
+            previewed: 0,
+            as_new_project,
+            reviewed: 0,
+            preview: None,
+        }
+    }
+
+    /// Reads the file that holds this sentence again, in place of its first reading.
+    pub fn again(bench: &Workbench, key: Key) -> Result<Self> {
+        let document = bench.project.catalog.document_of(key).context("there is no file here")?;
+        let path = document
+            .path
+            .as_ref()
+            .with_context(|| format!("{} did not come from a file, so it cannot be read again", document.name))?;
+        let mut dialog = Self::new(vec![path.into()], false, bench);
+        (dialog.request.corpus, dialog.request.replacing) = (document.corpus.clone(), Some(document.keys.start));
+        dialog.request.options.encoding = Some(document.encoding);
+        dialog.reviewed = bench
+            .outline
+            .summaries()
+            .iter()
+            .filter(|summary| document.keys.contains(&summary.key))
+            .map(|s| s.reviewed as usize)
+            .sum();
+        Ok(dialog)
+    }
+
+    fn read_preview(&self) -> Preview {
+        let mut preview = Preview::default();
+        let source = self
+            .files
+            .get(self.previewed)
+            .context("the folder holds no files")
+            .and_then(|path| Source::open(path, self.request.options));
+        let read = source.and_then(|mut source| {
+            (preview.found, preview.looks_wrapped) =
+                (Some((source.input.encoding, source.format)), source.looks_wrapped);
+            preview.problems = source.input.warnings().into_iter().take(3).collect();
+            source.read(&mut Schema::blank(), |sentence, schema| {
+                preview.lines.push(line(&sentence, schema));
+                if preview.lines.len() < PREVIEWED { Ok(()) } else { Err(Cancelled.into()) }
+            })
+        });
+        preview.problems.extend(read.err().filter(|error| !error.is::<Cancelled>()).map(|error| format!("{error:#}")));
+        preview
+    }
+
+    /// Returns whether anything that the preview depends on has changed.
+    fn options(&mut self, ui: &mut Ui, preview: &Preview) -> bool {
+        let options = &mut self.request.options;
+        let detected = |name: Option<&str>, is_chosen: bool| {
+            name.filter(|_| !is_chosen).map_or(tr("detect").to_owned(), |name| trf("{} (detected)", &[&name]))
+        };
+        let mut changed = false;
+        ui.horizontal(|ui| {
+            ui.label(tr("Encoding"));
+            let none = detected(preview.found.map(|found| found.0.name()), options.encoding.is_some());
+            changed |= choice(
+                ui,
+                tr("Encoding"),
+                &mut options.encoding,
+                or_none(&none, Encoding::ALL.map(|encoding| (encoding, encoding.to_string()))),
+            );
+            ui.label(tr("Format"));
+            let none = detected(preview.found.map(|found| found.1.name()), options.format.is_some());
+            changed |= choice(
+                ui,
+                tr("Format"),
+                &mut options.format,
+                or_none(&none, Format::all().iter().map(|&format| (format, format.name().to_owned()))),
+            );
+        });
+        if preview.found.is_some_and(|found| found.1 == Format::Text) {
+            let label = if preview.looks_wrapped {
+                tr("Join the lines: these paragraphs seem to be hard-wrapped")
+            } else {
+                tr("Join hard-wrapped lines")
+            };
+            changed |= ui.checkbox(&mut options.join_lines, label).changed();
+        } else {
+            let mut accept = options.unmarked == Status::Accepted;
+            ui.checkbox(&mut accept, tr("Take the file's words and tags as reviewed"));
+            options.unmarked = if accept { Status::Accepted } else { Status::Suggested };
+        }
+        changed
+    }
+
+    fn destination(&mut self, ui: &mut Ui, bench: &Workbench) {
+        ui.horizontal_wrapped(|ui| {
+            ui.radio_value(&mut self.as_new_project, true, tr("As a new project"));
+            ui.radio_value(&mut self.as_new_project, false, tr("Into this project's corpus"));
+            ui.add_enabled_ui(!self.as_new_project, |ui| {
+                for name in &bench.project.catalog.corpora {
+                    ui.selectable_value(&mut self.request.corpus, name.clone(), name);
+                }
+                field(ui, &mut self.request.corpus, tr("Name of the corpus"), 90.0);
+            });
+        });
+    }
+}
+
+fn line(sentence: &Sentence, schema: &Schema) -> String {
+    let word = |token: &crate::corpus::Token| {
+        let tags = [(token.pos, &schema.pos), (token.sem, &schema.classes)]
+            .into_iter()
+            .filter_map(|(decision, set)| Some(format!("/{}", set.code(decision?.tag))));
+        sentence.slice(token.span()) + &tags.collect::<String>()
+    };
+    if sentence.tokens.is_empty() {
+        sentence.slice(0..80)
+    } else {
+        sentence.tokens.iter().take(30).map(word).collect::<Vec<_>>().join("  ")
+    }
+}
+
+impl Dialog for Import {
+    fn title(&self) -> String {
+        if self.request.replacing.is_some() { tr("Read this file in another encoding…") } else { tr("Import…") }
+            .to_owned()
+    }
+
+    fn width(&self) -> f32 {
+        680.0
+    }
+
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
+        let preview = self.preview.take().unwrap_or_else(|| self.read_preview());
+        let names = self
+            .files
+            .iter()
+            .enumerate()
+            .take(500)
+            .map(|(index, path)| (index, path.file_name().unwrap_or_default().to_string_lossy().into_owned()));
+        let mut changed = false;
+        ui.horizontal(|ui| {
+            changed = choice(ui, tr("File to preview"), &mut self.previewed, names);
+            if self.files.len() > 1 {
+                ui.weak(trf("one of {} files", &[&self.files.len()]));
+            }
+        });
+        changed |= self.options(ui, &preview);
+        egui::Frame::new().fill(ui.visuals().extreme_bg_color).inner_margin(10).corner_radius(4).show(ui, |ui| {
+            ui.set_min_size(egui::vec2(ui.available_width(), 160.0));
+            preview
+                .lines
+                .iter()
+                .for_each(|line| drop(ui.add(egui::Label::new(RichText::new(line).size(16.0)).truncate())));
+        });
+        preview.problems.iter().for_each(|problem| drop(ui.colored_label(ui.visuals().error_fg_color, problem)));
+        self.preview = (!changed).then_some(preview);
+        if self.request.replacing.is_none() {
+            self.destination(ui, scene.bench);
+        } else if self.reviewed > 0 {
+            ui.colored_label(
+                ui.visuals().warn_fg_color,
+                trf("The {} decisions made on this file will be set aside. Undo brings them back.", &[&self.reviewed]),
+            );
+        }
+        let outcome = confirm(ui, tr("Import"));
+        if outcome == Some(true) {
+            let corpus = Some(self.request.corpus.trim())
+                .filter(|name| !name.is_empty() && !self.as_new_project)
+                .unwrap_or("A")
+                .to_owned();
+            let request = ImportRequest { corpus, ..self.request.clone() };
+            scene.requests.push(if self.as_new_project {
+                Request::OpenAsNew(request)
+            } else {
+                Request::Act(Action::Import(request))
+            });
+            scene.run(crate::ui::command::Command::View(crate::ui::request::View::Annotate));
+        }
+        outcome.is_none()
+    }
+}

@@ -1,0 +1,131 @@
+//! Finding any tag by its code, either name, or an example word.
+
+use anyhow::{Context, Result};
+use egui::{Button, RichText, Ui};
+
+use super::{Dialog, SearchList};
+use crate::corpus::{Layer, SetId, Tag, TagId, Target};
+use crate::text::{Script, fold};
+use crate::ui::request::Scene;
+use crate::ui::strings::{tr, trf};
+use crate::workbench::{Action, Bulk, Workbench};
+
+pub struct Picker {
+    set: SetId,
+    /// The word under the cursor. `None` when the tag is for the concordance's ticked hits.
+    word: Option<String>,
+    script: Script,
+    /// The machine's candidates, which come first.
+    ranked: Vec<TagId>,
+    list: SearchList,
+}
+
+impl Picker {
+    pub fn at_cursor(bench: &mut Workbench) -> Result<Self> {
+        if bench.cursor.is_some_and(|cursor| cursor.target.layer == Layer::Word) {
+            bench.perform(Action::Layer(Layer::Sem))?;
+        }
+        let inspection = bench.inspection()?.context("there is no sentence here")?;
+        let (sentence, target): (_, Target) = (&inspection.shown.sentence, inspection.cursor.target);
+        Ok(Self {
+            set: sentence.tag_set(target).context("there is no word here")?,
+            word: sentence.span(target).map(|span| sentence.slice(span)),
+            script: Script::of(&sentence.text).unwrap_or_default(),
+            ranked: inspection.choices.clone(),
+            list: SearchList::default(),
+        })
+    }
+
+    pub fn for_hits(set: SetId) -> Self {
+        Self { set, word: None, script: Script::Traditional, ranked: Vec::new(), list: SearchList::default() }
+    }
+
+    /// Lower is better, and `None` is no match.
+    fn rank(&self, bench: &Workbench, id: TagId, tag: &Tag) -> Option<usize> {
+        let typed = self.list.query.trim();
+        let (query, code) = (fold(typed).to_lowercase(), tag.code.to_lowercase());
+        let tests = [
+            typed == tag.code,
+            query == code,
+            code.starts_with(&query),
+            tag.english.to_lowercase().split(|c: char| !c.is_alphanumeric()).any(|word| word.starts_with(&query)),
+            fold(&tag.chinese).contains(&query),
+            fold(&tag.examples).split(' ').any(|example| example == query)
+                || (self.set == SetId::Classes && bench.is_listed(typed, id)),
+            fold(&format!("{} {}", tag.english, tag.examples)).to_lowercase().contains(&query),
+        ];
+        tests.iter().position(|&passes| passes)
+    }
+
+    fn choose(&self, scene: &mut Scene<'_>, tag: TagId) {
+        scene.act(if self.word.is_some() { Action::Choose(tag) } else { Action::Bulk(Bulk::Tag(self.set, tag)) });
+    }
+
+    fn row(&self, ui: &mut Ui, scene: &mut Scene<'_>, id: TagId, tag: &Tag, is_selected: bool) -> egui::Response {
+        let word = self.word.as_deref().filter(|_| self.set == SetId::Classes);
+        let synonyms =
+            word.map(|word| scene.bench.synonyms(word, id, self.script)).filter(|synonyms| !synonyms.is_empty());
+        let hint = synonyms.map_or_else(
+            || RichText::new(tag.examples.chars().take(20).collect::<String>()).weak(),
+            |synonyms| RichText::new(format!("≈ {synonyms}")),
+        );
+        let button = Button::selectable(is_selected, format!("{}   {}  {}", tag.code, tag.chinese, tag.english))
+            .right_text(hint.small())
+            .truncate();
+        let Some(word) = word else { return ui.add(button) };
+        let row = ui.horizontal(|ui| {
+            let (mut is_listed, name) =
+                (scene.bench.is_listed(word, id), trf("The dictionary lists {} under {}", &[&word, &tag.code]));
+            if ui.checkbox(&mut is_listed, "").accessible_name(&name).on_hover_text(name).changed() {
+                scene.act(Action::SetWordClass(id, is_listed));
+            }
+            ui.add_sized([ui.available_width() - 10.0, 24.0], button)
+        });
+        row.inner
+    }
+}
+
+impl Dialog for Picker {
+    fn title(&self) -> String {
+        self.word.as_ref().map_or(tr("Tag the ticked hits").to_owned(), |word| trf("Tag {}", &[word]))
+    }
+
+    fn width(&self) -> f32 {
+        680.0
+    }
+
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
+        let is_entered = self.list.field(ui, tr("Code, name or example word"));
+        let place = |id: TagId| self.ranked.iter().position(|&ranked| ranked == id).unwrap_or(usize::MAX);
+        let tags = scene.bench.project.schema.set(self.set).iter();
+        let mut found: Vec<_> = tags
+            .filter_map(|(id, tag)| Some(((self.rank(scene.bench, id, tag)?, place(id)), id, tag.clone())))
+            .collect();
+        found.sort_by_key(|entry| entry.0);
+        found.truncate(200);
+        let mut list = std::mem::take(&mut self.list);
+        let chosen = list.list(ui, found.len(), is_entered, |ui, index, is_selected| {
+            self.row(ui, scene, found[index].1, &found[index].2, is_selected)
+        });
+        self.list = list;
+        if let Some(index) = chosen {
+            self.choose(scene, found[index].1);
+            return false;
+        }
+        // Only where the user is building a tag set does Enter make a tag; elsewhere that would be a slip of the finger.
+        let code = self.list.query.trim();
+        if !code.is_empty() && scene.bench.project.schema.set(self.set).find(code).is_none() {
+            if ui.button(trf("Add {} as a new tag", &[&code])).clicked()
+                || (is_entered && scene.bench.project.schema.blank)
+            {
+                let mut schema = scene.bench.project.schema.clone();
+                if let Some(tag) = scene.check(schema.set_mut(self.set).find_or_add(code)) {
+                    scene.act(Action::SetSchema("add a tag", Box::new(schema)));
+                    self.choose(scene, tag);
+                }
+                return false;
+            }
+        }
+        true
+    }
+}

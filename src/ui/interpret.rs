@@ -1,0 +1,148 @@
+//! What each command means in the current state of the window.
+
+use anyhow::{Context, Result};
+
+use super::app::App;
+use super::command::Command;
+use super::dialogs::{self, Dialog, Files, Prompt};
+use super::request::{Request, View};
+use super::strings::tr;
+use crate::tagging::Method;
+use crate::workbench::{Action, Cursor, Review};
+
+fn open(dialog: impl Dialog + 'static) -> Request {
+    Request::Dialog(Box::new(dialog))
+}
+
+impl App {
+    /// `None` where changing the view was all that there was to do.
+    pub(super) fn interpret(&mut self, command: Command) -> Result<Option<Request>> {
+        let label = command.entry().map_or("", |entry| tr(entry.label));
+        Ok(Some(match command {
+            Command::NewProject { blank } => {
+                open(Files::save(label, "project.zhupi", move |path| Request::Create(path, blank)))
+            }
+            Command::Open => open(Files::open(label, Request::Open)),
+            Command::Import => {
+                open(Files::open_with(label, |paths, bench| open(dialogs::Import::new(paths, false, bench))))
+            }
+            Command::Reread => open(dialogs::Import::again(&self.bench, self.here()?.key)?),
+            Command::Export => open(dialogs::Export::default()),
+            Command::SaveAs => open(Files::save(label, "project.zhupi", Request::SaveAs)),
+            Command::Use(slot) => {
+                open(Files::open(label, move |mut paths| Request::Act(Action::Use(slot, paths.swap_remove(0)))))
+            }
+            Command::NewCorpus => open(Prompt::corpus(None)),
+            Command::Compare => {
+                self.view = View::Agreement;
+                open(Files::open(label, |paths| Request::Act(Action::Compare(paths))))
+            }
+            Command::Merge => open(Files::open(label, |paths| Request::Act(Action::Merge(paths)))),
+            Command::Pick => open(dialogs::Picker::at_cursor(&mut self.bench)?),
+            Command::Flag => {
+                let note = self.bench.shown(self.here()?.key)?.sentence.note.clone();
+                open(Prompt::note(note))
+            }
+            Command::View(view) => {
+                self.views.concordance.wants_focus = view == View::Concordance;
+                self.view = view;
+                return Ok(None);
+            }
+            Command::StopReview if self.view != View::Annotate => {
+                self.view = View::Annotate;
+                return Ok(None);
+            }
+            Command::TextSize(step) => {
+                let text_size = (self.preferences.text_size + f32::from(step)).clamp(14.0, 48.0);
+                Request::Prefer(crate::workbench::Preferences { text_size, ..self.preferences.clone() })
+            }
+            Command::Settings => open(dialogs::Settings::new(&self.bench)),
+            Command::LookUp => open(dialogs::LookUp::default()),
+            Command::Annotator => open(Prompt::annotator(&self.preferences)),
+            Command::Palette => open(dialogs::Palette::default()),
+            Command::Keys => open(dialogs::KeySheet),
+            _ => return Ok(self.action(command)?.map(Request::Act)),
+        }))
+    }
+
+    fn here(&self) -> Result<Cursor> {
+        self.bench.cursor.context("there is no sentence here")
+    }
+
+    fn action(&mut self, command: Command) -> Result<Option<Action>> {
+        let outline = &self.bench.outline;
+        Ok(Some(match command {
+            Command::Undo => Action::Undo,
+            Command::Redo => Action::Redo,
+            Command::Candidate(person) if self.view == View::Agreement => {
+                Action::Settle(self.views.agreement.selected, person)
+            }
+            Command::Candidate(rank) => Action::ChooseRank(rank),
+            Command::Accept => Action::Accept,
+            Command::AcceptSentence => Action::AcceptSentence,
+            // A longer word has several places to split at, which the digits then choose among.
+            Command::Split => {
+                let cursor = self.here()?;
+                let shown = self.bench.shown(cursor.key)?;
+                match shown
+                    .sentence
+                    .token_at(cursor.target.at)
+                    .map(|token| shown.sentence.split_points(token))
+                    .unwrap_or_default()[..]
+                {
+                    [] => anyhow::bail!("this word cannot be split"),
+                    [only] => Action::Split(only),
+                    _ => Action::AskWhereToSplit,
+                }
+            }
+            Command::Join => Action::Join,
+            Command::SplitSentence => Action::SplitSentence,
+            Command::JoinSentences => Action::JoinSentences,
+            Command::AddToLexicon => Action::AddToLexicon,
+            Command::AlwaysReadSo => Action::AlwaysReadSo,
+            Command::Move(step) => Action::Move(step),
+            Command::Layer(layer) => Action::Layer(layer),
+            Command::Review(order) => {
+                self.view = View::Annotate;
+                Action::Review(Some(Review { order, layer: self.bench.reviewing.layer }))
+            }
+            Command::Skip => Action::Skip,
+            Command::StopReview => {
+                self.toasts.clear();
+                Action::Review(None)
+            }
+            Command::ShowAlike => {
+                self.bench.perform(Action::ShowAlike)?;
+                (self.view, self.views.concordance.wants_focus) = (View::Concordance, false);
+                return Ok(None);
+            }
+            Command::ApplyToAlike => {
+                let proposal = self.bench.concordance.proposal.filter(|_| self.view == View::Concordance);
+                let proposal = proposal.context("first show the cases like a correction")?;
+                self.view = View::Annotate;
+                Action::Bulk(proposal)
+            }
+            Command::Show(filter) => Action::Show(outline.corpus.clone(), filter),
+            Command::NextCorpus => {
+                let corpora = &self.bench.project.catalog.corpora;
+                let next =
+                    corpora.iter().position(|name| Some(name) == outline.corpus.as_ref()).map_or(0, |place| place + 1);
+                Action::Show(corpora.get(next).cloned(), outline.filter)
+            }
+            Command::Retrain => Action::Retrain,
+            Command::Induce => Action::Induce,
+            Command::Evaluate => {
+                self.view = View::Errors;
+                Action::Evaluate
+            }
+            Command::SwitchMethod => {
+                let method = if self.bench.method() == Method::Learned { Method::Paper } else { Method::Learned };
+                Action::SetSettings(Box::new(crate::tagging::Settings {
+                    method,
+                    ..self.bench.project.settings.clone()
+                }))
+            }
+            _ => return Ok(None),
+        }))
+    }
+}

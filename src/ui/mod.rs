@@ -1,0 +1,42 @@
+//! The window. Panels draw the workbench's state and send requests, and `app` handles them.
+
+mod annotate;
+mod app;
+mod chrome;
+mod command;
+mod dialogs;
+mod figure;
+mod interpret;
+mod keys;
+mod opening;
+mod request;
+mod strings;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod views;
+mod widgets;
+
+use std::path::PathBuf;
+
+use anyhow::{Result, anyhow};
+
+use crate::workbench::Preferences;
+
+pub fn run(paths: &[PathBuf], annotator: Option<&str>) -> Result<()> {
+    let preferences = Preferences::load();
+    let annotator = annotator.map_or_else(|| preferences.annotator(), str::to_owned);
+    let workbench = opening::at_start(paths, &preferences, &annotator)?;
+    let app = app::App::new(workbench, preferences, Some(Preferences::path()), annotator);
+    let icon = figure::rasterise(include_str!("../../assets/zhupi.svg"), 0.5)?;
+    let icon = egui::IconData { width: icon.width(), height: icon.height(), rgba: icon.take() };
+    let viewport = egui::ViewportBuilder::default()
+        .with_app_id("zhupi")
+        .with_icon(icon)
+        .with_inner_size([1360.0, 820.0])
+        .with_min_inner_size([900.0, 560.0]);
+    eframe::run_native("Zhupi", eframe::NativeOptions { viewport, ..Default::default() }, Box::new(|_| Ok(Box::new(app)))).map_err(|error| {
+        let other = if cfg!(feature = "wgpu") { "without `--features wgpu`, to draw with OpenGL" } else { "with `--features wgpu`, to draw with Vulkan, Metal or DirectX" };
+        anyhow!("cannot open a window: {error}\nZhupi needs a display. If there is one and the graphics context failed, build it {other}.")
+    })
+}

@@ -1,0 +1,80 @@
+//! Several people's projects compared, and their disagreements settled by key.
+
+use egui::{Key, Modifiers, Ui};
+
+use crate::corpus::Target;
+use crate::ui::command::Command;
+use crate::ui::request::{Request, Scene};
+use crate::ui::strings::{layer_name, tr, trf};
+use crate::ui::widgets::{self, command_button, section};
+use crate::workbench::{Action, Cursor};
+
+#[derive(Default)]
+pub struct Agreement {
+    pub selected: usize,
+}
+
+impl Agreement {
+    pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        widgets::page(ui, |ui| {
+            ui.horizontal(|ui| {
+                command_button(ui, scene, tr("Compare with other projects…"), Command::Compare);
+                command_button(ui, scene, tr("Merge other projects in…"), Command::Merge);
+            });
+            let Some(found) = &scene.bench.agreement else {
+                ui.weak(tr("Compare this project with other people's on the same text."));
+                return;
+            };
+            let (table, count) = (found.table.clone(), found.disagreements.len());
+            if found.unmatched > 0 {
+                ui.weak(trf(
+                    "{} of their sentences are not in this project, and were not compared.",
+                    &[&found.unmatched],
+                ));
+            }
+            widgets::table(ui, scene, &table, false);
+            section(ui, &trf("{} disagreements. Up and Down move, and a digit takes that person's answer.", &[&count]));
+            let pressed = |key| isize::from(ui.input_mut(|input| input.consume_key(Modifiers::NONE, key)));
+            let step = pressed(Key::ArrowDown) - pressed(Key::ArrowUp);
+            self.selected = self.selected.saturating_add_signed(step).min(count.saturating_sub(1));
+            widgets::rows(ui, "disagreements", count, |ui, index| {
+                if step != 0 && index == self.selected {
+                    ui.scroll_to_rect(ui.max_rect().expand(60.0), None);
+                }
+                self.row(ui, scene, index);
+            });
+        });
+    }
+
+    fn row(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, index: usize) {
+        let Some((dispute, names)) =
+            scene.bench.agreement.as_ref().map(|found| (found.disagreements[index].clone(), found.names.clone()))
+        else {
+            return;
+        };
+        let cursor = Cursor { key: dispute.key, target: Target { at: dispute.span.start, layer: dispute.layer } };
+        ui.allocate_ui(egui::vec2(480.0, 26.0), |ui| {
+            ui.set_width(480.0);
+            let response = widgets::excerpt(
+                ui,
+                scene,
+                cursor,
+                dispute.span.clone(),
+                layer_name(dispute.layer),
+                index == self.selected,
+            );
+            if response.double_clicked() {
+                scene.requests.push(Request::Jump(cursor));
+            } else if response.clicked() {
+                self.selected = index;
+            }
+        });
+        for (person, (answer, name)) in dispute.answers.iter().zip(names).enumerate() {
+            if let Some(answer) = answer
+                && ui.button(format!("{}  {name}: {answer}", person + 1)).clicked()
+            {
+                scene.act(Action::Settle(index, person));
+            }
+        }
+    }
+}

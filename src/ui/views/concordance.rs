@@ -1,0 +1,215 @@
+//! Keyword-in-context rows, and one action for all that are ticked.
+
+use egui::{Align2, FontId, Key, Rect, Sense, Ui, WidgetInfo, pos2, vec2};
+
+use crate::corpus::{Layer, SetId, Status};
+use crate::learning::Table;
+use crate::project::search::{Hit, MOST_HITS, Query};
+use crate::ui::command::Command;
+use crate::ui::dialogs::Picker;
+use crate::ui::request::{Request, Scene};
+use crate::ui::strings::{count, layer_name, tr, trf};
+use crate::ui::theme::Palette;
+use crate::ui::widgets::{self, choice, command_button, field, or_none, tag_options};
+use crate::workbench::{Action, Bulk, Cursor, SortBy};
+
+#[derive(Default)]
+pub struct Concordance {
+    draft: Query,
+    /// The query of the hits on screen, which another view may have started.
+    searched: Option<Query>,
+    split_after: usize,
+    pub wants_focus: bool,
+}
+
+impl Concordance {
+    pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        if self.searched != scene.bench.concordance.query {
+            self.searched.clone_from(&scene.bench.concordance.query);
+            self.draft = self.searched.clone().unwrap_or_default();
+        }
+        egui::Panel::top("query").show(ui, |ui| {
+            ui.add_space(6.0);
+            ui.horizontal_wrapped(|ui| self.query(ui, scene));
+            ui.add_space(4.0);
+        });
+        widgets::page(ui, |ui| {
+            if self.searched.is_none() {
+                ui.weak(tr(
+                    "Search for a word in either script, or leave the field empty and search by tag or status.",
+                ));
+                return;
+            }
+            ui.horizontal_wrapped(|ui| self.actions(ui, scene));
+            ui.separator();
+            widgets::rows(ui, "hits", scene.bench.concordance.hits.len(), |ui, index| row(ui, scene, index));
+        });
+    }
+
+    fn query(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        let (query, schema) = (&mut self.draft, &scene.bench.project.schema);
+        let text = field(ui, &mut query.text, tr("Word to search for"), 200.0);
+        if std::mem::take(&mut self.wants_focus) {
+            text.request_focus();
+        }
+        let mut is_asked = text.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+        is_asked |= ui.button(tr("Search")).clicked();
+        is_asked |= ui.checkbox(&mut query.is_expression, tr("regular expression")).changed();
+        is_asked |=
+            choice(ui, tr("Layer"), &mut query.layer, Layer::ALL.map(|layer| (layer, layer_name(layer).to_owned())));
+        if query.layer == Layer::Sense {
+            let senses = schema.symbols.iter().enumerate().flat_map(|(kind, symbol)| {
+                symbol
+                    .senses
+                    .iter()
+                    .map(move |(id, tag)| ((SetId::Senses(kind), id), format!("{}  {}", tr(&symbol.name), tag.code)))
+            });
+            is_asked |= choice(ui, tr("any sense"), &mut query.sense, or_none(tr("any sense"), senses));
+            (query.pos, query.class) = (None, None);
+        } else {
+            is_asked |= choice(ui, tr("any POS"), &mut query.pos, or_none(tr("any POS"), tag_options(&schema.pos)));
+            is_asked |=
+                choice(ui, tr("any class"), &mut query.class, or_none(tr("any class"), tag_options(&schema.classes)));
+            query.sense = None;
+        }
+        is_asked |= choice(
+            ui,
+            tr("any status"),
+            &mut query.status,
+            or_none(tr("any status"), Status::ALL.map(|status| (status, tr(status.name()).to_owned()))),
+        );
+        is_asked |= ui.checkbox(&mut query.disputed, tr("the methods disagree")).changed();
+        let (mut corpus, corpora) = (
+            scene.bench.outline.corpus.clone(),
+            scene.bench.project.catalog.corpora.iter().map(|name| (name.clone(), name.clone())),
+        );
+        if choice(ui, tr("Corpus"), &mut corpus, or_none(tr("all corpora"), corpora)) {
+            scene.act(Action::Show(corpus, scene.bench.outline.filter));
+            is_asked = true;
+        }
+        if is_asked {
+            scene.act(Action::Search(Query { other_than: None, ..query.clone() }));
+        }
+    }
+
+    fn actions(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        let found = &mut scene.bench.concordance;
+        let (ticked, total) = (found.ticked().count(), found.hits.len());
+        let mut are_all = ticked == total;
+        let label = trf(
+            "{} of {} ticked",
+            &[&count(ticked), &format!("{}{}", count(total), if total == MOST_HITS { "+" } else { "" })],
+        );
+        if ui.checkbox(&mut are_all, label).changed() {
+            found.hits.iter_mut().for_each(|hit| hit.1 = are_all);
+        }
+        let mut sort = found.sort;
+        let sorts = [
+            (SortBy::Place, tr("in reading order")),
+            (SortBy::Left, tr("by left context")),
+            (SortBy::Word, tr("by word")),
+            (SortBy::Right, tr("by right context")),
+        ];
+        if choice(ui, tr("Sort"), &mut sort, sorts.map(|(sort, name)| (sort, name.to_owned()))) {
+            found.sort_by(sort);
+        }
+        let (proposal, sense_set) = (
+            found.proposal,
+            found.ticked().flat_map(|hit| &hit.tags).map(|tag| tag.0).find(|set| matches!(set, SetId::Senses(_))),
+        );
+        ui.separator();
+        ui.add_enabled_ui(ticked > 0, |ui| {
+            if let Some(proposal) = proposal {
+                let what = match proposal {
+                    Bulk::Tag(set, tag) => scene.bench.project.schema.code(set, tag),
+                    Bulk::Split(_) => tr("Split"),
+                    Bulk::Join | Bulk::Accept => tr("Join"),
+                };
+                command_button(ui, scene, &trf("Ctrl+Enter: the same for these ({})", &[&what]), Command::ApplyToAlike);
+            }
+            let sets = sense_set
+                .map_or(vec![(SetId::Classes, tr("Set class…")), (SetId::Pos, tr("Set POS…"))], |set| {
+                    vec![(set, tr("Set sense…"))]
+                });
+            sets.into_iter()
+                .filter(|(_, label)| ui.button(*label).clicked())
+                .for_each(|(set, _)| scene.open(Picker::for_hits(set)));
+            let mut bulks = vec![(tr("Accept"), Bulk::Accept)];
+            bulks.extend(
+                [(tr("Join"), Bulk::Join), (tr("Split after"), Bulk::Split(self.split_after))]
+                    .into_iter()
+                    .filter(|_| sense_set.is_none()),
+            );
+            bulks
+                .into_iter()
+                .filter(|(label, _)| ui.button(*label).clicked())
+                .for_each(|(_, bulk)| scene.act(Action::Bulk(bulk)));
+            if sense_set.is_none() {
+                ui.add(egui::DragValue::new(&mut self.split_after).range(1..=30))
+                    .accessible_name(tr("Characters before the split"));
+            }
+            if ui.button("CSV").clicked() {
+                let row = |hit: &Hit| {
+                    [hit.left.as_str(), &hit.form, &hit.right, &tags(scene, hit), hit.status.name()]
+                        .map(Into::into)
+                        .to_vec()
+                };
+                let table = Table::new(
+                    "concordance",
+                    "",
+                    &["left", "word", "right", "tags", "status"],
+                    scene.bench.concordance.ticked().map(row),
+                );
+                widgets::save_csv(&table, scene);
+            }
+        });
+    }
+}
+
+fn tags(scene: &Scene<'_>, hit: &Hit) -> String {
+    hit.tags.iter().map(|&(set, tag)| scene.bench.project.schema.code(set, tag)).collect::<Vec<_>>().join("  ")
+}
+
+fn row(ui: &mut Ui, scene: &mut Scene<'_>, index: usize) {
+    let (hit, is_ticked) = &mut scene.bench.concordance.hits[index];
+    let line = format!("{}[{}]{}", hit.left, hit.form, hit.right);
+    ui.checkbox(is_ticked, "").accessible_name(format!("{}: {line}", tr("Tick")));
+    let (hit, palette) = (&scene.bench.concordance.hits[index].0, Palette::of(ui));
+    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 28.0), Sense::click());
+    response.widget_info(|| WidgetInfo::labeled(egui::Role::Button, true, &line));
+    if response.hovered() || response.has_focus() || index % 2 == 1 {
+        ui.painter().rect_filled(
+            rect,
+            3.0,
+            if response.hovered() || response.has_focus() { palette.selection } else { palette.current },
+        );
+    }
+    let (text_area, notes) = rect.split_left_right_at_x(rect.right() - 240.0);
+    let (painter, font, middle) = (ui.painter_at(text_area), FontId::proportional(18.0), rect.center().y);
+    let start = text_area.left() + (text_area.width() * 0.42).min(310.0);
+    painter.text(
+        pos2(start - 8.0, middle),
+        Align2::RIGHT_CENTER,
+        hit.left.replace('\n', " "),
+        font.clone(),
+        palette.ink,
+    );
+    let word: Rect = painter.text(pos2(start, middle), Align2::LEFT_CENTER, &hit.form, font.clone(), palette.accent);
+    painter.hline(word.x_range(), rect.bottom() - 2.0, egui::Stroke::new(1.0, palette.accent));
+    painter.text(
+        pos2(word.right() + 8.0, middle),
+        Align2::LEFT_CENTER,
+        hit.right.replace('\n', " "),
+        font,
+        palette.ink,
+    );
+    let color = [palette.pencil, palette.ink, palette.vermilion][hit.status as usize];
+    let corpus = scene.bench.project.catalog.document_of(hit.key).map_or("", |document| &document.corpus);
+    let place = format!("{corpus} {}", scene.bench.outline.place(hit.key) + 1);
+    for (x, text) in [(8.0, tags(scene, hit)), (96.0, tr(hit.status.name()).to_owned()), (176.0, place)] {
+        ui.painter().text(pos2(notes.left() + x, middle), Align2::LEFT_CENTER, text, FontId::proportional(13.0), color);
+    }
+    if response.clicked() {
+        scene.requests.push(Request::Jump(Cursor { key: hit.key, target: hit.target }));
+    }
+}

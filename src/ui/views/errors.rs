@@ -1,0 +1,211 @@
+//! Where each method goes wrong on held-out accepted sentences, and where the annotator may have.
+
+use egui::Ui;
+
+use crate::corpus::{Layer, Schema};
+use crate::learning::evaluation::{Cause, Evaluation, Judged, hidden_from};
+use crate::learning::{Table, paper_tables};
+use crate::tagging::{Ballot, Method, Request as Tagging};
+use crate::ui::command::Command;
+use crate::ui::figure;
+use crate::ui::request::{Request, Scene};
+use crate::ui::strings::{layer_name, tr, trf};
+use crate::ui::theme::Palette;
+use crate::ui::widgets::{self, command_button};
+use crate::workbench::{Cursor, JobKind};
+
+/// Which decisions the list on the right holds.
+#[derive(Clone, Default, PartialEq)]
+enum Listed {
+    #[default]
+    Wrong,
+    Confused(String, String),
+    OfTag(String),
+    ByCause(Cause),
+    Slips,
+}
+
+pub struct Errors {
+    layer: Layer,
+    method: Method,
+    listed: Listed,
+    /// A decision from the list, and the ballot of the model that had not seen it.
+    selected: Option<(Cursor, Option<Ballot>)>,
+}
+
+impl Default for Errors {
+    fn default() -> Self {
+        Self { layer: Layer::Sem, method: Method::Learned, listed: Listed::Wrong, selected: None }
+    }
+}
+
+impl Errors {
+    pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        let evaluation = scene.bench.evaluation.clone();
+        egui::Panel::top("errors").show(ui, |ui| {
+            ui.add_space(6.0);
+            ui.horizontal(|ui| {
+                ui.add_enabled_ui(!scene.bench.jobs.is_running(JobKind::Evaluate), |ui| {
+                    command_button(ui, scene, tr("Measure"), Command::Evaluate)
+                });
+                ui.separator();
+                let before = (self.layer, self.method);
+                Layer::ALL
+                    .into_iter()
+                    .for_each(|layer| drop(ui.selectable_value(&mut self.layer, layer, layer_name(layer))));
+                ui.separator();
+                Method::ALL
+                    .into_iter()
+                    .for_each(|method| drop(ui.selectable_value(&mut self.method, method, tr(method.name()))));
+                if before != (self.layer, self.method) {
+                    (self.listed, self.selected) = (Listed::Wrong, None);
+                }
+            });
+            ui.add_space(4.0);
+        });
+        let Some(evaluation) = evaluation else {
+            return widgets::page(ui, |ui| {
+                drop(ui.weak(tr("Measure fits both methods on four in five of the accepted sentences, and judges them on the fifth.")))
+            });
+        };
+        egui::Panel::right("cases")
+            .default_size(500.0)
+            .size_range(320.0..=800.0)
+            .show(ui, |ui| self.cases(ui, scene, &evaluation));
+        widgets::page(ui, |ui| {
+            drop(egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| self.figures(ui, scene, &evaluation)))
+        });
+    }
+
+    fn figures(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, evaluation: &Evaluation) {
+        let (trial, palette, width) =
+            (&evaluation.outside[self.method as usize], Palette::of(ui), ui.available_width() - 12.0);
+        if let Some(row) = widgets::table(ui, scene, &evaluation.summary(), true) {
+            (self.layer, self.listed) = (Layer::ALL[row], Listed::Wrong);
+        }
+        let counts = trial.confusion(self.layer, &scene.bench.project.schema);
+        let (matrix, pairs) = figure::matrix(&counts, width, palette);
+        let cells = || {
+            Table::new(
+                "confusion",
+                "",
+                &["accepted", "suggested", "count"],
+                counts.iter().map(|((truth, said), &n)| vec![truth.as_str().into(), said.as_str().into(), n.into()]),
+            )
+        };
+        if let Some(spot) = matrix.show(ui, scene, tr("Confusions: accepted down the side, suggested across"), cells) {
+            self.listed = Listed::Confused(pairs[spot].0.clone(), pairs[spot].1.clone());
+        }
+        if self.layer == Layer::Sem
+            && let Some(row) = widgets::table(ui, scene, &evaluation.causes(), true)
+        {
+            self.listed = Listed::ByCause(Cause::ALL[row]);
+        }
+        let steps: Vec<String> = evaluation.curve.iter().map(|point| point.0.to_string()).collect();
+        let line = |layer: Layer| {
+            (
+                layer_name(layer).to_owned(),
+                evaluation
+                    .curve
+                    .iter()
+                    .map(|point| point.1[layer as usize].map(|share| share as f32 * 100.0))
+                    .collect(),
+            )
+        };
+        figure::lines(&steps, &Layer::ALL.map(line), width.min(560.0), palette).show(
+            ui,
+            scene,
+            tr("Learning curve: held-out score by training sentences"),
+            || evaluation.curve_table(),
+        );
+        if self.layer != Layer::Word {
+            let by_class = trial.by_class(self.layer, &scene.bench.project.schema);
+            if let Some(row) = widgets::table(ui, scene, &by_class, true) {
+                self.listed = Listed::OfTag(by_class.rows[row][0].to_string());
+            }
+        }
+        let paper = ["chen", "", "lua", "hwang"][self.layer as usize];
+        evaluation
+            .paper_tables
+            .iter()
+            .filter(|table| !paper.is_empty() && table.id.starts_with(paper))
+            .for_each(|table| _ = widgets::table(ui, scene, table, false));
+        ui.add_space(10.0);
+        ui.horizontal(|ui| {
+            for (index, name) in ["P(S|P)", "P(S|W)", "P(S|S)", "P(P|W)", "P(P|P)"].into_iter().enumerate() {
+                if matches!(self.layer, Layer::Pos | Layer::Sem) && ui.button(format!("{name} CSV")).clicked() {
+                    widgets::save_csv(&paper_tables::probabilities(&scene.bench.engine)[index], scene);
+                }
+            }
+        });
+    }
+
+    fn is_listed(&self, judged: &Judged, schema: &Schema) -> bool {
+        let labels = || (judged.label(Some(judged.truth), schema), judged.label(judged.said, schema));
+        judged.target.layer == self.layer
+            && match &self.listed {
+                Listed::Wrong | Listed::Slips => !judged.is_right(),
+                Listed::Confused(truth, said) => labels() == (truth.clone(), said.clone()),
+                Listed::OfTag(tag) => !judged.is_right() && (labels().0 == *tag || labels().1 == *tag),
+                Listed::ByCause(cause) => judged.cause == Some(*cause),
+            }
+    }
+
+    fn cases(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, evaluation: &Evaluation) {
+        ui.add_space(6.0);
+        let source = if self.listed == Listed::Slips {
+            &evaluation.slips
+        } else {
+            &evaluation.outside[self.method as usize].judged
+        };
+        let mut cases: Vec<&Judged> =
+            source.iter().filter(|judged| self.is_listed(judged, &scene.bench.project.schema)).collect();
+        cases.sort_by_key(|judged| {
+            judged.cause.filter(|_| self.listed == Listed::Wrong).map_or(usize::MAX, |cause| cause as usize)
+        });
+        ui.horizontal(|ui| {
+            ui.selectable_value(&mut self.listed, Listed::Wrong, tr("The machine's errors"));
+            ui.selectable_value(&mut self.listed, Listed::Slips, tr("Possible slips"))
+                .on_hover_text(tr("Accepted decisions that a model fitted without them strongly doubts"));
+            ui.weak(trf("{} listed", &[&cases.len()]));
+        });
+        if let Some((cursor, ballot)) = &self.selected {
+            if ui.button(tr("Show in the text")).clicked() {
+                scene.requests.push(Request::Jump(*cursor));
+            }
+            if let Some(ballot) = ballot {
+                let bars = figure::bars(
+                    &ballot.clone().best(5),
+                    |_| Default::default(),
+                    ui.available_width() - 6.0,
+                    Palette::of(ui),
+                );
+                bars.show(ui, scene, tr("The scores of the model that had not seen this sentence"), || {
+                    Table::of_ballot("", ballot)
+                });
+            }
+        }
+        ui.separator();
+        widgets::rows(ui, "cases", cases.len(), |ui, index| {
+            let (judged, schema) = (cases[index], &scene.bench.project.schema);
+            let cursor = Cursor { key: judged.key, target: judged.target };
+            let remark =
+                format!("{} → {}", judged.label(Some(judged.truth), schema), judged.label(judged.said, schema));
+            let is_selected = self.selected.as_ref().is_some_and(|selected| selected.0 == cursor);
+            let response = widgets::excerpt(ui, scene, cursor, judged.span.clone(), &remark, is_selected)
+                .on_hover_text(judged.cause.map_or("", |cause| tr(cause.name())));
+            if response.clicked() && (is_selected || self.listed == Listed::Slips) {
+                scene.requests.push(Request::Jump(cursor));
+            } else if response.clicked() {
+                self.selected = Some((cursor, self.ballot(scene, evaluation, cursor)));
+            }
+        });
+    }
+
+    fn ballot(&self, scene: &Scene<'_>, evaluation: &Evaluation, cursor: Cursor) -> Option<Ballot> {
+        let (engine, sentence) = (evaluation.engine.as_ref()?, scene.bench.project.store.sentence(cursor.key).ok()??);
+        let mut hidden = hidden_from(&sentence, cursor.target.layer);
+        engine.suggest(&mut hidden, Tagging::new(self.method));
+        engine.explain(&hidden, cursor.target, self.method).pop()
+    }
+}

@@ -1,0 +1,222 @@
+//! Adding, renaming, describing, merging and removing tags, senses, symbols and patterns.
+
+use anyhow::{Context, Result};
+use egui::Ui;
+
+use crate::corpus::{Pattern, Schema, SetId, Tag, TagId};
+use crate::ui::dialogs::{Dialog, Prompt, confirm};
+use crate::ui::request::{Request, Scene};
+use crate::ui::strings::{count, tr, trf};
+use crate::ui::widgets::{self, choice, field, or_none, section, tag_options};
+use crate::workbench::Action;
+
+pub struct TagSets {
+    set: SetId,
+    pattern: String,
+    pattern_sense: TagId,
+}
+
+impl Default for TagSets {
+    fn default() -> Self {
+        Self { set: SetId::Classes, pattern: String::new(), pattern_sense: TagId::default() }
+    }
+}
+
+fn changed(scene: &Scene<'_>, label: &'static str, change: impl FnOnce(&mut Schema) -> Result<()>) -> Result<Request> {
+    let mut schema = scene.bench.project.schema.clone();
+    change(&mut schema)?;
+    Ok(Request::Act(Action::SetSchema(label, Box::new(schema))))
+}
+
+fn send(scene: &mut Scene<'_>, label: &'static str, change: impl FnOnce(&mut Schema) -> Result<()>) {
+    let request = changed(scene, label, change);
+    scene.requests.push(request.unwrap_or_else(Request::Fail));
+}
+
+impl TagSets {
+    pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        let schema = scene.bench.project.schema.clone();
+        egui::Panel::left("sets").default_size(190.0).show(ui, |ui| {
+            section(ui, tr("Tag sets"));
+            for set in schema.set_ids().into_iter().filter(|&set| !schema.set_name(set).is_empty()) {
+                ui.selectable_value(
+                    &mut self.set,
+                    set,
+                    format!("{}  ({})", tr(schema.set_name(set)), schema.set(set).iter().count()),
+                );
+            }
+            if ui.button(tr("Add a symbol…")).clicked() {
+                scene.open(Prompt::new(tr("The symbol, such as ~"), String::new(), |text, scene| {
+                    let symbol =
+                        text.chars().next().filter(|_| text.chars().count() == 1).context("type one character")?;
+                    changed(scene, "add a symbol", |schema| schema.find_or_add_symbol(symbol).map(drop))
+                }));
+            }
+        });
+        if let SetId::Senses(kind) = self.set {
+            egui::Panel::right("patterns").default_size(340.0).show(ui, |ui| {
+                drop(egui::ScrollArea::vertical().show(ui, |ui| self.patterns(ui, scene, &schema, kind)))
+            });
+        }
+        widgets::page(ui, |ui| {
+            if ui.button(tr("Add a tag…")).clicked() {
+                scene.open(EditTag { set: self.set, id: None, tag: Tag::default(), error: None });
+            }
+            egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| {
+                egui::Grid::new("tags")
+                    .striped(true)
+                    .spacing([14.0, 4.0])
+                    .show(ui, |ui| schema.set(self.set).iter().for_each(|(id, tag)| self.tag_row(ui, scene, id, tag)));
+            });
+        });
+    }
+
+    fn tag_row(&self, ui: &mut Ui, scene: &mut Scene<'_>, id: TagId, tag: &Tag) {
+        ui.strong(tag.code.as_str());
+        [&tag.chinese, &tag.english].into_iter().for_each(|name| drop(ui.label(name)));
+        if ui.small_button(tr("Edit…")).accessible_name(trf("Edit {}", &[&tag.code])).clicked() {
+            scene.open(EditTag { set: self.set, id: Some(id), tag: tag.clone(), error: None });
+        }
+        if ui.small_button(tr("Merge or remove…")).accessible_name(trf("Merge or remove {}", &[&tag.code])).clicked()
+        {
+            let uses = scene.bench.uses_of(self.set, id);
+            scene.check(uses).into_iter().for_each(|uses| {
+                scene.open(RemoveTag { set: self.set, id, code: tag.code.to_string(), uses, successor: None })
+            });
+        }
+        ui.weak(&tag.examples);
+        ui.end_row();
+    }
+
+    fn patterns(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, schema: &Schema, kind: usize) {
+        let Some(symbol) = schema.symbols.get(kind) else { return };
+        section(ui, tr("Written as"));
+        ui.label(
+            symbol.forms.chars().chain(symbol.lone_forms.chars()).flat_map(|form| [form, ' ', ' ']).collect::<String>(),
+        );
+        section(ui, tr("Pattern table: searched before anything else"));
+        for (index, pattern) in symbol.patterns.iter().enumerate() {
+            ui.horizontal(|ui| {
+                if ui.small_button("×").accessible_name(trf("Remove {}", &[&pattern.text])).clicked() {
+                    send(scene, "remove a pattern", |schema| {
+                        schema.symbols[kind].patterns.remove(index);
+                        Ok(())
+                    });
+                }
+                let sense = symbol.senses.find_origin(&pattern.sense).map_or("?", |sense| symbol.senses.code(sense));
+                ui.label(format!("{}  →  {sense}", pattern.text));
+            });
+        }
+        ui.horizontal_wrapped(|ui| {
+            field(ui, &mut self.pattern, tr("Pattern"), 90.0);
+            choice(
+                ui,
+                tr("Sense of the pattern"),
+                &mut self.pattern_sense,
+                symbol.senses.iter().map(|(id, tag)| (id, tag.code.to_string())),
+            );
+            if ui.button(tr("Add")).clicked() {
+                let (text, sense) =
+                    (std::mem::take(&mut self.pattern).trim().to_owned(), symbol.senses.resolve(self.pattern_sense));
+                send(scene, "add a pattern", |schema| {
+                    anyhow::ensure!(
+                        text.chars().any(|c| schema.symbol_kind(c) == Some(kind)),
+                        "the pattern must hold the symbol"
+                    );
+                    let sense = symbol.senses.code(sense.context("choose a sense first")?).into();
+                    schema.symbols[kind].set_pattern(Pattern { text, sense });
+                    Ok(())
+                });
+            }
+        });
+        section(ui, tr("Rule layer"));
+        for (index, rule) in symbol.rules.iter().enumerate() {
+            ui.horizontal(|ui| {
+                if ui.small_button("×").accessible_name(trf("Remove {}", &[&tr(&rule.reason)])).clicked() {
+                    send(scene, "remove a rule", |schema| {
+                        schema.symbols[kind].rules.remove(index);
+                        Ok(())
+                    });
+                }
+                ui.add(egui::Label::new(format!("{}: {}", rule.excludes.join(", "), tr(&rule.reason))).wrap());
+            });
+        }
+    }
+}
+
+struct EditTag {
+    set: SetId,
+    /// `None` for a new tag.
+    id: Option<TagId>,
+    tag: Tag,
+    error: Option<String>,
+}
+
+impl Dialog for EditTag {
+    fn title(&self) -> String {
+        if self.id.is_some() { tr("Edit the tag") } else { tr("Add a tag…") }.to_owned()
+    }
+
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
+        let (Tag { code, chinese, english, examples, reading, .. }, is_sense) =
+            (&mut self.tag, matches!(self.set, SetId::Senses(_)));
+        let mut typed = code.to_string();
+        let mut fields = vec![
+            (tr("Code"), &mut typed),
+            (tr("Chinese name"), chinese),
+            (tr("English name"), english),
+            (if is_sense { tr("Cue words") } else { tr("Example words") }, examples),
+        ];
+        fields.extend(is_sense.then_some((tr("Read aloud as"), reading)));
+        egui::Grid::new("fields").show(ui, |ui| {
+            for (name, text) in fields {
+                ui.weak(name);
+                ui.add_sized([420.0, 22.0], egui::TextEdit::singleline(text)).accessible_name(name);
+                ui.end_row();
+            }
+        });
+        *code = typed.into();
+        self.error.iter().for_each(|error| drop(ui.colored_label(ui.visuals().error_fg_color, tr(error))));
+        match confirm(ui, tr("OK")) {
+            Some(true) => {}
+            outcome => return outcome.is_none(),
+        }
+        let request = changed(scene, "edit a tag", |schema| {
+            let (set, tag) = (schema.set_mut(self.set), Tag { code: self.tag.code.trim().into(), ..self.tag.clone() });
+            anyhow::ensure!(self.id.is_some() || set.find(&tag.code).is_none(), "`{}` is already a tag", tag.code);
+            let id = self.id.map_or_else(|| set.find_or_add(&tag.code), Ok)?;
+            set.describe(id, tag)
+        });
+        self.error = request.map(|request| scene.requests.push(request)).err().map(|error| format!("{error:#}"));
+        self.error.is_some()
+    }
+}
+
+struct RemoveTag {
+    set: SetId,
+    id: TagId,
+    code: String,
+    /// Reviewed and suggested.
+    uses: [usize; 2],
+    successor: Option<TagId>,
+}
+
+impl Dialog for RemoveTag {
+    fn title(&self) -> String {
+        trf("Merge or remove {}", &[&self.code])
+    }
+
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
+        ui.label(trf(
+            "It is used in {} reviewed decisions and {} suggestions. Where should they go?",
+            &[&count(self.uses[0]), &count(self.uses[1])],
+        ));
+        let others = tag_options(scene.bench.project.schema.set(self.set)).filter(|option| option.0 != self.id);
+        choice(ui, tr("Tag to merge into"), &mut self.successor, or_none(tr("nowhere: leave them undecided"), others));
+        let outcome = confirm(ui, if self.successor.is_some() { tr("Merge") } else { tr("Remove") });
+        if outcome == Some(true) {
+            scene.act(Action::RemoveTag(self.set, self.id, self.successor));
+        }
+        outcome.is_none()
+    }
+}

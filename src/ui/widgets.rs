@@ -1,0 +1,163 @@
+//! Small pieces that several panels share.
+
+use egui::{Button, ComboBox, Response, RichText, TextEdit, Ui};
+
+use super::command::Command;
+use super::dialogs::Files;
+use super::request::{Request, Scene};
+use super::strings::{tag_name, tr};
+use super::theme::Palette;
+use crate::corpus::{TagId, TagSet};
+use crate::learning::{Cell, Table};
+use crate::workbench::Cursor;
+
+const MOST_TABLE_ROWS: usize = 200;
+
+/// A button with a short label, whose tooltip is the command's own label and keys.
+pub fn command_button(ui: &mut Ui, scene: &mut Scene<'_>, text: &str, command: Command) {
+    let tooltip =
+        command.entry().map(|entry| format!("{}   {}", tr(entry.label), entry.keys_text())).unwrap_or_default();
+    if ui.button(text).on_hover_text(tooltip).clicked() {
+        scene.run(command);
+    }
+}
+
+pub fn menu_item(ui: &mut Ui, scene: &mut Scene<'_>, command: Command) {
+    if let Some(entry) = command.entry()
+        && ui.add(Button::new(tr(entry.label)).shortcut_text(entry.keys_text())).clicked()
+    {
+        scene.run(command);
+    }
+}
+
+pub fn section(ui: &mut Ui, title: &str) {
+    ui.add_space(8.0);
+    ui.label(RichText::new(title).small().color(Palette::of(ui).pencil));
+}
+
+/// A one-line field whose hint is also its name for a screen reader.
+pub fn field(ui: &mut Ui, text: &mut String, name: &str, width: f32) -> Response {
+    ui.add(TextEdit::singleline(text).hint_text(name.to_owned()).desired_width(width)).accessible_name(name)
+}
+
+/// A drop-down list. Returns whether the value changed.
+pub fn choice<T: PartialEq + Clone>(
+    ui: &mut Ui,
+    name: &str,
+    value: &mut T,
+    options: impl IntoIterator<Item = (T, String)>,
+) -> bool {
+    let (options, before): (Vec<(T, String)>, T) = (options.into_iter().collect(), value.clone());
+    let selected = options.iter().find(|option| option.0 == *value).map_or("", |option| &option.1).to_owned();
+    let list = ComboBox::from_id_salt(name).selected_text(selected).height(420.0).show_ui(ui, |ui| {
+        options.into_iter().for_each(|(option, label)| drop(ui.selectable_value(value, option, label)));
+    });
+    list.response.accessible_name(name).on_hover_text(name);
+    *value != before
+}
+
+/// The options of a list that may also have none chosen.
+pub fn or_none<T>(
+    none: &str,
+    options: impl IntoIterator<Item = (T, String)>,
+) -> impl Iterator<Item = (Option<T>, String)> {
+    [(None, none.to_owned())].into_iter().chain(options.into_iter().map(|(option, label)| (Some(option), label)))
+}
+
+pub fn tag_options(set: &TagSet) -> impl Iterator<Item = (TagId, String)> {
+    set.iter().map(|(id, tag)| (id, format!("{}  {}", tag.code, tag_name(tag))))
+}
+
+pub fn save_csv(table: &Table, scene: &mut Scene<'_>) {
+    if let Some(bytes) = scene.check(table.to_csv()) {
+        scene.open(Files::save(tr("Save as CSV"), &format!("{}.csv", table.id), move |path| {
+            Request::Write(path, bytes)
+        }));
+    }
+}
+
+/// Shows a table with a button that saves it. With `is_linked`, the first cell of each row is a link, and the one clicked is returned.
+pub fn table(ui: &mut Ui, scene: &mut Scene<'_>, table: &Table, is_linked: bool) -> Option<usize> {
+    ui.add_space(10.0);
+    ui.horizontal(|ui| {
+        ui.strong(tr(&table.title));
+        if ui.small_button("CSV").accessible_name(format!("CSV: {}", tr(&table.title))).clicked() {
+            save_csv(table, scene);
+        }
+    });
+    let mut clicked = None;
+    egui::Grid::new(table.id).striped(true).spacing([18.0, 2.0]).show(ui, |ui| {
+        table.columns.iter().for_each(|column| drop(ui.weak(tr(column))));
+        ui.end_row();
+        for (index, row) in table.rows.iter().enumerate().take(MOST_TABLE_ROWS) {
+            for (column, cell) in row.iter().enumerate() {
+                match cell {
+                    Cell::Text(text) if is_linked && column == 0 => {
+                        clicked = clicked.or(ui.link(tr(text)).clicked().then_some(index))
+                    }
+                    Cell::Text(text) => drop(ui.label(tr(text))),
+                    Cell::Empty => drop(ui.weak("–")),
+                    number => drop(ui.label(number.to_string())),
+                }
+            }
+            ui.end_row();
+        }
+    });
+    if table.rows.len() > MOST_TABLE_ROWS {
+        ui.weak(tr("The CSV file has the remaining rows."));
+    }
+    clicked
+}
+
+/// A place in its sentence, as a row that can be clicked. `span` is marked.
+pub fn excerpt(
+    ui: &mut Ui,
+    scene: &mut Scene<'_>,
+    cursor: Cursor,
+    span: std::ops::Range<usize>,
+    remark: &str,
+    is_selected: bool,
+) -> Response {
+    let palette = Palette::of(ui);
+    let sentence = scene.bench.project.store.sentence(cursor.key).ok().flatten().unwrap_or_default();
+    let mut job = egui::text::LayoutJob::default();
+    let parts = [
+        (format!("{remark}    "), palette.pencil),
+        (sentence.slice(span.start.saturating_sub(10)..span.start), palette.ink),
+        (format!("[{}]", sentence.slice(span.clone())), palette.vermilion),
+        (sentence.slice(span.end..span.end + 10), palette.ink),
+    ];
+    for (text, color) in parts {
+        job.append(
+            &text.replace('\n', " "),
+            0.0,
+            egui::TextFormat {
+                valign: egui::Align::Center,
+                ..egui::TextFormat::simple(egui::FontId::proportional(15.0), color)
+            },
+        );
+    }
+    ui.add(Button::selectable(is_selected, job).truncate())
+}
+
+/// A scrolling list that draws only its visible rows.
+pub fn rows(ui: &mut Ui, name: &str, count: usize, mut row: impl FnMut(&mut Ui, usize)) {
+    const HEIGHT: f32 = 28.0;
+    egui::ScrollArea::vertical().id_salt(name).auto_shrink(false).show_rows(ui, HEIGHT, count, |ui, visible| {
+        for index in visible {
+            let layout = egui::Layout::left_to_right(egui::Align::Center);
+            ui.push_id(index, |ui| {
+                ui.allocate_ui_with_layout(egui::vec2(ui.available_width(), HEIGHT), layout, |ui| {
+                    ui.set_min_height(HEIGHT);
+                    row(ui, index);
+                })
+            });
+        }
+    });
+}
+
+/// The central area on the paper colour.
+pub fn page(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
+    let frame = egui::Frame::new().fill(Palette::of(ui).paper).inner_margin(egui::Margin::symmetric(18, 12));
+    egui::CentralPanel::default().frame(frame).show(ui, contents);
+}

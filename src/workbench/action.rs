@@ -1,0 +1,168 @@
+//! What the user can ask of the workbench, and the one place that carries it out.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::{Cursor, ExportRequest, Filter, ImportRequest, JobKind, Review, Workbench};
+use crate::corpus::{Catalog, Key, Layer, Schema, SetId, TagId};
+use crate::project::Slot;
+use crate::project::search::Query;
+use crate::tagging::Settings;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Move {
+    /// By words and symbols.
+    Stops(isize),
+    Sentences(isize),
+    /// To the next doubtful decision, or with `false` the one before.
+    Doubtful(bool),
+}
+
+/// What to do to every ticked hit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Bulk {
+    Tag(SetId, TagId),
+    Accept,
+    /// After this many characters.
+    Split(usize),
+    Join,
+}
+
+#[derive(Clone, Debug)]
+pub enum Action {
+    Go(Cursor),
+    Move(Move),
+    Layer(Layer),
+    Show(Option<String>, Filter),
+
+    Choose(TagId),
+    /// The inspector's candidate of this rank, from 0.
+    ChooseRank(usize),
+    Accept,
+    AcceptSentence,
+    /// Before the character at this offset of the sentence.
+    Split(usize),
+    /// Turns the digits to the word's gaps for one key.
+    AskWhereToSplit,
+    Join,
+    SetWord(Range<usize>),
+    SplitSentence,
+    JoinSentences,
+    Flag(Option<String>),
+    Undo,
+    Redo,
+
+    Review(Option<Review>),
+    Skip,
+    CheckSample(usize),
+
+    Search(Query),
+    ShowAlike,
+    Bulk(Bulk),
+
+    Import(ImportRequest),
+    Export(ExportRequest),
+    SetCatalog(&'static str, Catalog),
+    Use(Slot, PathBuf),
+
+    SetSchema(&'static str, Box<Schema>),
+    /// Its decisions go to the second tag, or are cleared.
+    RemoveTag(SetId, TagId, Option<TagId>),
+    SetSettings(Box<Settings>),
+    AddToLexicon,
+    AlwaysReadSo,
+    /// Gives the class to the word under the cursor, or with `false` takes it away.
+    SetWordClass(TagId, bool),
+
+    Retrain,
+    Induce,
+    /// Undoes this round of induction and those after it.
+    UndoRound(usize),
+    Evaluate,
+    Cancel(JobKind),
+
+    Compare(Vec<PathBuf>),
+    /// Settles a disagreement with one person's answer.
+    Settle(usize, usize),
+    Merge(Vec<PathBuf>),
+}
+
+impl Action {
+    pub fn go(key: Key, target: crate::corpus::Target) -> Self {
+        Self::Go(Cursor { key, target })
+    }
+}
+
+impl Workbench {
+    pub fn perform(&mut self, mut action: Action) -> Result<()> {
+        if let (Action::ChooseRank(rank), Some(cursor)) = (&action, self.cursor)
+            && cursor.target.layer == Layer::Word
+        {
+            action = Action::Split(cursor.target.at + rank + 1);
+        }
+        if let Some(layer) = self.split_from.take() {
+            self.set_layer(layer)?;
+        }
+        match action {
+            Action::AskWhereToSplit => {
+                self.split_from = Some(self.word_layer);
+                self.set_layer(Layer::Word)
+            }
+            Action::Go(cursor) => self.go(cursor),
+            Action::Move(step) => self.step(step),
+            Action::Layer(layer) => self.set_layer(layer),
+            Action::Show(corpus, filter) => self.show(corpus, filter),
+
+            Action::Choose(tag) => self.choose(tag),
+            Action::ChooseRank(rank) => self.choose_rank(rank),
+            Action::Accept => self.accept(),
+            Action::AcceptSentence => self.accept_sentence(),
+            Action::Split(at) => self.recut("split a word", |sentence, _, stamp| sentence.split_word(at, stamp)),
+            Action::Join => self.recut("join words", |sentence, at, stamp| sentence.join_words(at, stamp)),
+            Action::SetWord(span) => self.recut("set a word", |sentence, _, stamp| {
+                sentence.set_word(span, stamp);
+                Ok(())
+            }),
+            Action::SplitSentence => self.split_sentence(),
+            Action::JoinSentences => self.join_sentences(),
+            Action::Flag(note) => self.flag(note),
+            Action::Undo => self.replay(true),
+            Action::Redo => self.replay(false),
+
+            Action::Review(review) => self.start_review(review),
+            Action::Skip => self.skip(),
+            Action::CheckSample(size) => self.check_sample(size),
+
+            Action::Search(query) => self.search(query),
+            Action::ShowAlike => self.show_alike(),
+            Action::Bulk(bulk) => self.bulk(bulk),
+
+            Action::Import(request) => self.import(request),
+            Action::Export(request) => self.export(request),
+            Action::SetCatalog(label, catalog) => self.set_value(label, Slot::Catalog, &catalog),
+            Action::Use(slot, path) => self.use_resource(slot, &path),
+
+            Action::SetSchema(label, schema) => self.set_schema(label, &schema),
+            Action::RemoveTag(set, tag, successor) => self.remove_tag(set, tag, successor),
+            Action::SetSettings(settings) => self.set_value("change a setting", Slot::Settings, &settings),
+            Action::AddToLexicon => self.add_to_lexicon(),
+            Action::AlwaysReadSo => self.always_read_so(),
+            Action::SetWordClass(class, is_added) => self.set_word_class(class, is_added),
+
+            Action::Retrain => self.retrain(),
+            Action::Induce => self.induce(),
+            Action::UndoRound(round) => self.undo_round(round),
+            Action::Evaluate => self.evaluate(),
+            Action::Cancel(kind) => {
+                self.jobs.cancel(kind);
+                Ok(())
+            }
+
+            Action::Compare(paths) => self.compare(paths),
+            Action::Settle(disagreement, person) => self.settle_disagreement(disagreement, person),
+            Action::Merge(paths) => self.merge(&paths),
+        }
+    }
+}

@@ -1,0 +1,178 @@
+//! Searching, and changing many hits in one step.
+
+use anyhow::{Context, Result, ensure};
+
+use super::jobs::Finish;
+use super::{Bulk, Cursor, JobKind, Workbench};
+use crate::corpus::{Layer, Sentence, SetId, Stamp, Status, Target};
+use crate::project::search::{Hit, Query};
+use crate::project::{Change, Edit};
+use crate::text::fold;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum SortBy {
+    #[default]
+    Place,
+    Left,
+    Word,
+    Right,
+}
+
+#[derive(Default)]
+pub struct Concordance {
+    /// `None` until there has been a search.
+    pub query: Option<Query>,
+    /// Each with whether it is ticked.
+    pub hits: Vec<(Hit, bool)>,
+    pub sort: SortBy,
+    /// The correction that these hits are like.
+    pub proposal: Option<Bulk>,
+}
+
+impl Concordance {
+    pub fn sort_by(&mut self, sort: SortBy) {
+        self.sort = sort;
+        self.hits.sort_by_cached_key(|(hit, _)| {
+            let text = match sort {
+                SortBy::Place => String::new(),
+                SortBy::Left => fold(&hit.left).chars().rev().collect(),
+                SortBy::Word => fold(&hit.form),
+                SortBy::Right => fold(&hit.right),
+            };
+            (text, hit.key, hit.span.start)
+        });
+    }
+
+    pub fn ticked(&self) -> impl Iterator<Item = &Hit> {
+        self.hits.iter().filter(|(_, is_ticked)| *is_ticked).map(|(hit, _)| hit)
+    }
+}
+
+impl Workbench {
+    fn start_search(
+        &mut self,
+        kind: JobKind,
+        query: Query,
+        done: impl FnOnce(&mut Self, Concordance) + Send + 'static,
+    ) -> Result<()> {
+        self.jobs.abandon(kind);
+        let corpus = self.outline.corpus.as_deref().filter(|_| kind == JobKind::Search);
+        let (ranges, engine, method) = (self.project.catalog.ranges(corpus), self.engine.clone(), self.method());
+        self.start(kind, move |store, progress| {
+            let hits =
+                store.search(&ranges, &query, &engine, method, progress)?.into_iter().map(|hit| (hit, true)).collect();
+            Ok(Box::new(move |workbench: &mut Self| {
+                done(workbench, Concordance { query: Some(query), hits, ..Concordance::default() });
+                Ok(())
+            }) as Finish)
+        })
+    }
+
+    pub(super) fn search(&mut self, query: Query) -> Result<()> {
+        self.start_search(JobKind::Search, query, |workbench, mut found| {
+            found.sort_by(workbench.concordance.sort);
+            workbench.concordance = found;
+        })
+    }
+
+    pub(super) fn search_again(&mut self) -> Result<()> {
+        self.concordance.query.clone().map_or(Ok(()), |query| self.search(query))
+    }
+
+    /// Looks for the unreviewed cases that the correction at `cursor` would also change.
+    pub(super) fn find_alike(&mut self, cursor: Cursor) -> Result<()> {
+        self.alike = None;
+        let (shown, layer) = (self.shown(cursor.key)?, cursor.target.layer);
+        let sentence = &shown.sentence;
+        let Some(token) = sentence.token_at(cursor.target.at) else { return Ok(()) };
+        let mut query =
+            Query { text: sentence.slice(token.span()), layer, status: Some(Status::Suggested), ..Query::default() };
+        let proposal = match (sentence.tag_set(cursor.target), sentence.decision(cursor.target)) {
+            (Some(set), Some(decision)) => {
+                query.other_than = Some(decision.tag);
+                Bulk::Tag(set, decision.tag)
+            }
+            // The two halves of a split are corrected together, and a joined word alone.
+            _ => match sentence
+                .token_at(token.end)
+                .filter(|next| next.word.status == Status::Corrected && next.word.stamp == token.word.stamp)
+            {
+                Some(next) => {
+                    query.text = sentence.slice(token.start..next.end);
+                    Bulk::Split(token.span().len())
+                }
+                None => Bulk::Join,
+            },
+        };
+        self.start_search(JobKind::Alike, query, move |workbench, mut found| {
+            found.hits.retain(|(hit, _)| hit.form.contains(' ') == (proposal == Bulk::Join));
+            workbench.alike = (!found.hits.is_empty()).then_some(Concordance { proposal: Some(proposal), ..found });
+        })
+    }
+
+    pub(super) fn show_alike(&mut self) -> Result<()> {
+        self.concordance = self.alike.take().context("no other case is like the last correction")?;
+        Ok(())
+    }
+
+    pub(super) fn bulk(&mut self, bulk: Bulk) -> Result<()> {
+        let mut hits: Vec<Hit> = self.concordance.ticked().cloned().collect();
+        ensure!(!hits.is_empty(), "no hit is ticked");
+        hits.sort_by_key(|hit| (hit.key, hit.span.start));
+        let (mut changes, mut count, stamp) = (Vec::new(), 0, self.project.stamp());
+        for hits in hits.chunk_by(|a, b| a.key == b.key) {
+            let key = hits[0].key;
+            let Some(before) = self.project.store.sentence(key)? else { continue };
+            let mut after = before.clone();
+            if !after.is_cut() {
+                self.fill(&mut after);
+            }
+            // A hit may be older than a split of its sentence.
+            let still_there = |hit: &&Hit| before.slice(hit.span.clone()).replace(' ', "") == hit.form.replace(' ', "");
+            count += hits.iter().filter(still_there).filter(|hit| apply(bulk, hit, &mut after, stamp)).count();
+            changes.push(Change::Sentence { key, before: Some(before), after: Some(after) });
+        }
+        self.commit(&Edit::new(format!("change {count} hits"), changes))?;
+        self.tell(format!("{count} / {} ✓", hits.len()));
+        self.search_again()
+    }
+}
+
+/// Whether the change could be made to this hit.
+fn apply(bulk: Bulk, hit: &Hit, sentence: &mut Sentence, stamp: Stamp) -> bool {
+    let target = |layer| Target { at: hit.span.start, layer };
+    let layer_of = |set| match set {
+        SetId::Pos => Layer::Pos,
+        SetId::Classes => Layer::Sem,
+        SetId::Senses(_) => Layer::Sense,
+    };
+    // A refit may have cut the sentence differently since the search. What was ticked is what was shown.
+    let tag = |sentence: &mut Sentence, set: SetId, tag| {
+        let layer = layer_of(set);
+        let fits = (layer == Layer::Sense) == (hit.target.layer == Layer::Sense) && !hit.form.contains(' ');
+        if fits && layer != Layer::Sense {
+            sentence.set_word(hit.span.clone(), stamp);
+        }
+        let fits = fits && sentence.tag_set(target(layer)) == Some(set);
+        if fits {
+            sentence.choose(target(layer), tag, stamp);
+        }
+        fits
+    };
+    match bulk {
+        Bulk::Tag(set, chosen) => tag(sentence, set, chosen),
+        Bulk::Accept if hit.target.layer == Layer::Word => {
+            hit.span.clone().for_each(|at| sentence.accept(Target { at, layer: Layer::Word }, stamp));
+            true
+        }
+        Bulk::Accept => {
+            hit.tags.iter().any(|&(set, shown)| layer_of(set) == hit.target.layer && tag(sentence, set, shown))
+        }
+        _ if hit.target.layer == Layer::Sense => false,
+        Bulk::Split(length) => length < hit.span.len() && sentence.split_word(hit.span.start + length, stamp).is_ok(),
+        Bulk::Join => {
+            sentence.set_word(hit.span.clone(), stamp);
+            true
+        }
+    }
+}

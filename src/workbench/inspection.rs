@@ -1,0 +1,103 @@
+//! What is worked out for display: a sentence's strips and reading, and the ballots under the cursor.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use anyhow::Result;
+
+use super::{Cursor, Workbench};
+use crate::corpus::{Layer, Sentence, TagId, Target};
+use crate::speech::Reading;
+use crate::tagging::{Ballot, Engine, Method};
+use crate::text::{Script, fold, hash};
+
+const SYNONYMS: usize = 5;
+
+pub struct Shown {
+    pub sentence: Sentence,
+    strips: OnceCell<Vec<Vec<f32>>>,
+    reading: OnceCell<Option<String>>,
+}
+
+impl Shown {
+    pub fn new(sentence: Sentence) -> Self {
+        Self { sentence, strips: OnceCell::new(), reading: OnceCell::new() }
+    }
+
+    /// For each symbol: its senses' scores in the tag set's order, from 0 to 1.
+    pub fn strips(&self, engine: &Engine, method: Method) -> &[Vec<f32>] {
+        let strip = |at: usize| {
+            let ballot =
+                engine.explain(&self.sentence, Target { at, layer: Layer::Sense }, method).pop().unwrap_or_default();
+            let best = ballot.winner().map_or(1.0, |winner| winner.total.max(f32::MIN_POSITIVE));
+            let mut bars: Vec<_> = ballot
+                .candidates
+                .iter()
+                .map(|c| (c.tag, if c.excluded.is_some() { 0.0 } else { (c.total / best).clamp(0.0, 1.0) }))
+                .collect();
+            bars.sort_by_key(|bar| bar.0);
+            bars.into_iter().map(|bar| bar.1).collect()
+        };
+        self.strips.get_or_init(|| self.sentence.symbols.iter().map(|symbol| strip(symbol.at)).collect())
+    }
+
+    /// `None` for a sentence with no number or symbol, which is read as it is written.
+    pub fn reading(&self, engine: &Engine) -> Option<&str> {
+        let read = || {
+            let has_any =
+                !self.sentence.symbols.is_empty() || fold(&self.sentence.text).contains(|c: char| c.is_ascii_digit());
+            has_any.then(|| Reading::of(&self.sentence, &engine.resources.schema, Script::default()).plain())
+        };
+        self.reading.get_or_init(read).as_deref()
+    }
+}
+
+/// Made once for each place, so that a digit picks the candidate that was on screen.
+pub struct Inspection {
+    pub cursor: Cursor,
+    pub shown: Rc<Shown>,
+    pub ballots: Vec<Ballot>,
+    /// What the digits pick, in order.
+    pub choices: Vec<TagId>,
+}
+
+impl Workbench {
+    pub fn inspection(&mut self) -> Result<Option<Rc<Inspection>>> {
+        let Some(cursor) = self.cursor else { return Ok(None) };
+        let shown = self.shown(cursor.key)?;
+        if !self.inspection.as_ref().is_some_and(|made| made.cursor == cursor && Rc::ptr_eq(&made.shown, &shown)) {
+            let ballots = self.engine.explain(&shown.sentence, cursor.target, self.method());
+            let mut choices: Vec<TagId> =
+                ballots.first().iter().flat_map(|ballot| &ballot.candidates).filter_map(|c| c.tag).collect();
+            // With few examples, the tags that no model knows yet still need a digit.
+            if let Some(set) = shown.sentence.tag_set(cursor.target).map(|set| self.project.schema.set(set)) {
+                choices.retain(|&tag| set.resolve(tag) == Some(tag));
+                let unranked: Vec<TagId> = set.iter().map(|(id, _)| id).filter(|id| !choices.contains(id)).collect();
+                choices.extend(unranked.into_iter().filter(|_| ballots.is_empty() || set.size() <= 10).take(10));
+            }
+            self.inspection = Some(Rc::new(Inspection { cursor, shown, ballots, choices }));
+        }
+        Ok(self.inspection.clone())
+    }
+
+    /// The words that share a class with this one, which tell its senses apart. They come in the word's own script.
+    pub fn synonyms(&self, word: &str, class: TagId, script: Script) -> String {
+        let (key, classes) = (hash::of_str(&fold(word)), &self.project.schema.classes);
+        let mut found = Vec::new();
+        for thesaurus in self.engine.resources.thesauri() {
+            let groups =
+                thesaurus.groups_of(key).filter(|group| classes.find_origin(thesaurus.class(group)) == Some(class));
+            for (other, _) in groups.flat_map(|group| &group.words).filter(|(_, other)| *other != key) {
+                if found.len() < SYNONYMS && !found.contains(&other.as_str()) {
+                    found.push(other.as_str());
+                }
+            }
+        }
+        script.write(&fold(&found.join(" ")))
+    }
+
+    pub fn is_listed(&self, word: &str, class: TagId) -> bool {
+        let listings = self.engine.resources.dictionary.listings(hash::of_str(&fold(word)));
+        listings.is_some_and(|listings| listings.classes.iter().any(|listing| listing.class == class))
+    }
+}

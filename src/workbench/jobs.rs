@@ -1,0 +1,127 @@
+//! Slow work, each kind on its own thread and never twice at once.
+
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, TryRecvError, channel};
+
+use anyhow::{Result, anyhow, ensure};
+
+use super::Workbench;
+use crate::progress::{Cancelled, Progress};
+use crate::project::Store;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum JobKind {
+    Refit,
+    Induce,
+    Import,
+    Export,
+    Search,
+    Alike,
+    Evaluate,
+    Compare,
+}
+
+impl JobKind {
+    pub fn name(self) -> &'static str {
+        ["retraining", "inducing", "importing", "exporting", "searching", "searching", "evaluating", "comparing"]
+            [self as usize]
+    }
+}
+
+/// What a job leaves to be done on the workbench's own thread.
+pub type Finish = Box<dyn FnOnce(&mut Workbench) -> Result<()> + Send>;
+
+pub struct Job {
+    pub kind: JobKind,
+    pub progress: Arc<Progress>,
+    outcome: Receiver<Result<Finish>>,
+}
+
+#[derive(Default)]
+pub struct Jobs {
+    pub running: Vec<Job>,
+    /// Called from a job's thread when it ends, so that an idle window notices.
+    pub wake: Option<Arc<dyn Fn() + Send + Sync>>,
+}
+
+impl Jobs {
+    pub fn is_running(&self, kind: JobKind) -> bool {
+        self.running.iter().any(|job| job.kind == kind)
+    }
+
+    pub fn cancel(&self, kind: JobKind) {
+        self.running.iter().filter(|job| job.kind == kind).for_each(|job| job.progress.cancel());
+    }
+
+    /// Cancels a job that only reads, and forgets it without waiting.
+    pub(super) fn abandon(&mut self, kind: JobKind) {
+        self.cancel(kind);
+        self.running.retain(|job| job.kind != kind);
+    }
+
+    /// Cancels a job and waits until it has stopped writing.
+    pub(super) fn stop(&mut self, kind: JobKind) {
+        self.cancel(kind);
+        self.running.extract_if(.., |job| job.kind == kind).for_each(|job| drop(job.outcome.recv()));
+    }
+
+    /// An export is let finish, since the user is waiting for its file.
+    pub(super) fn stop_all(&mut self) {
+        self.running.iter().filter(|job| job.kind != JobKind::Export).for_each(|job| job.progress.cancel());
+        self.running.drain(..).for_each(|job| drop(job.outcome.recv()));
+    }
+}
+
+impl Workbench {
+    pub(super) fn start(
+        &mut self,
+        kind: JobKind,
+        work: impl FnOnce(&Store, &Progress) -> Result<Finish> + Send + 'static,
+    ) -> Result<()> {
+        ensure!(!self.jobs.is_running(kind), "already {}", kind.name());
+        let (store, progress, wake) =
+            (self.project.store.reopen()?, Arc::new(Progress::default()), self.jobs.wake.clone());
+        let (sender, outcome) = channel();
+        self.jobs.running.push(Job { kind, progress: progress.clone(), outcome });
+        // A search is waited for, so it must not queue behind a refit for the shared threads.
+        let pool = rayon::ThreadPoolBuilder::new().build()?;
+        std::thread::Builder::new().name(kind.name().to_owned()).spawn(move || {
+            let finish = pool.install(move || work(&store, &progress));
+            // Nobody listens to an abandoned job.
+            _ = sender.send(finish);
+            wake.iter().for_each(|wake| wake());
+        })?;
+        Ok(())
+    }
+
+    /// Takes in the results of the jobs that have ended, and starts a refit if one is due.
+    pub fn poll(&mut self) {
+        let ended = |(index, job): (usize, &Job)| match job.outcome.try_recv() {
+            Err(TryRecvError::Empty) => None,
+            outcome => Some((index, outcome.ok())),
+        };
+        while let Some((index, outcome)) = self.jobs.running.iter().enumerate().find_map(ended) {
+            let kind = self.jobs.running.remove(index).kind;
+            self.finish(kind, outcome);
+        }
+        if let Err(error) = self.refit_if_due() {
+            self.report(&error);
+        }
+    }
+
+    /// Waits for every job, and for those that they start.
+    pub fn wait(&mut self) {
+        while let Some(job) = self.jobs.running.pop() {
+            self.finish(job.kind, job.outcome.recv().ok());
+        }
+    }
+
+    fn finish(&mut self, kind: JobKind, outcome: Option<Result<Finish>>) {
+        let outcome = outcome.unwrap_or_else(|| Err(anyhow!("{} stopped unexpectedly", kind.name())));
+        match outcome.and_then(|finish| finish(self)) {
+            Ok(()) => {}
+            Err(error) if error.is::<Cancelled>() => self.tell("Cancelled."),
+            Err(error) => self.report(&error),
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! Everything the window does, without egui: the open project, the cursor, actions and background jobs.
+
+mod action;
+mod concordance;
+mod corpora;
+mod cursor;
+mod decisions;
+mod inspection;
+mod jobs;
+mod outline;
+mod preferences;
+mod refit;
+mod review;
+pub mod sample;
+pub mod simulate;
+mod tags;
+mod team;
+#[cfg(test)]
+pub mod tests;
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+use std::sync::Arc;
+
+pub use action::{Action, Bulk, Move};
+use anyhow::{Context, Result};
+pub use concordance::{Concordance, SortBy};
+pub use corpora::{ExportRequest, ImportRequest};
+pub use cursor::Cursor;
+pub use inspection::{Inspection, Shown};
+pub use jobs::JobKind;
+pub use outline::Filter;
+pub use preferences::{Language, Preferences, Theme};
+pub use review::{Order, Review};
+use rustc_hash::FxHashMap;
+
+use crate::corpus::{Key, Layer};
+use crate::learning::agreement::Agreement;
+use crate::learning::evaluation::Evaluation;
+use crate::learning::induction::Round;
+use crate::learning::{Proportion, Training};
+use crate::progress::Progress;
+use crate::project::{Overrides, Project};
+use crate::tagging::{Engine, Method, Request};
+
+const MOST_CACHED_SENTENCES: usize = 400;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Notice {
+    pub text: String,
+    pub is_error: bool,
+}
+
+pub struct Workbench {
+    pub project: Project,
+    pub engine: Engine,
+    pub outline: outline::Outline,
+    pub cursor: Option<Cursor>,
+    /// The layer that the cursor takes on a word.
+    pub word_layer: Layer,
+    /// While a digit is awaited to say where to split: the layer to go back to.
+    pub split_from: Option<Layer>,
+    pub reviewing: review::Reviewing,
+    pub concordance: Concordance,
+    /// The unreviewed cases like the last correction.
+    pub alike: Option<Concordance>,
+    pub evaluation: Option<Arc<Evaluation>>,
+    pub rounds: Vec<Round>,
+    pub agreement: Option<Agreement>,
+    pub jobs: jobs::Jobs,
+    /// Waiting to be shown.
+    pub notices: Vec<Notice>,
+    /// Why the last write failed, until one succeeds.
+    pub unsaved: Option<String>,
+    /// Sentences as they are on screen, with the live model's suggestions.
+    shown: FxHashMap<Key, Rc<Shown>>,
+    inspection: Option<Rc<Inspection>>,
+    learning: refit::Learning,
+    /// Whether each of the latest suggestions to be reviewed was kept.
+    outcomes: VecDeque<bool>,
+    saved_cursor: Option<Cursor>,
+}
+
+impl Workbench {
+    /// Ready at once with the stored or the starter models. A refit follows if they are behind.
+    pub fn open(project: Project) -> Result<Self> {
+        let resources = project.resources(&Overrides::default())?;
+        let (engine, is_current) = match project.stored_models()? {
+            Some((models, is_current)) => (Engine { resources, models }, is_current),
+            None => (Training::new(&resources, &[]).fit(&Progress::default())?, false),
+        };
+        let mut workbench = Self {
+            outline: outline::Outline::load(&project)?,
+            rounds: project.store.rounds()?,
+            learning: refit::Learning::new(is_current),
+            project,
+            engine,
+            cursor: None,
+            word_layer: Layer::Sem,
+            split_from: None,
+            reviewing: review::Reviewing::default(),
+            concordance: Concordance::default(),
+            alike: None,
+            evaluation: None,
+            agreement: None,
+            jobs: jobs::Jobs::default(),
+            notices: Vec::new(),
+            unsaved: None,
+            shown: FxHashMap::default(),
+            inspection: None,
+            outcomes: VecDeque::new(),
+            saved_cursor: None,
+        };
+        workbench.restore_cursor()?;
+        Ok(workbench)
+    }
+
+    /// Stops the jobs, and saves the place and the models.
+    pub fn close(&mut self) -> Result<()> {
+        self.jobs.stop_all();
+        self.save_cursor()?;
+        self.save_models()
+    }
+
+    pub fn set_annotator(&mut self, name: &str) -> Result<()> {
+        self.ensure_not_importing()?;
+        self.writing(|project| project.set_annotator(name))
+    }
+
+    pub fn method(&self) -> Method {
+        self.project.settings.method
+    }
+
+    fn request(&self) -> Request {
+        Request::new(self.method())
+    }
+
+    /// The sentence with the live model's suggestions. It stays the same until [`Self::refresh`].
+    pub fn shown(&mut self, key: Key) -> Result<Rc<Shown>> {
+        if let Some(shown) = self.shown.get(&key) {
+            return Ok(shown.clone());
+        }
+        if self.shown.len() >= MOST_CACHED_SENTENCES {
+            self.refresh();
+        }
+        let mut sentence =
+            self.project.store.sentence(key)?.context("this sentence has been split, joined or removed")?;
+        self.engine.suggest(&mut sentence, self.request());
+        Ok(self.shown.entry(key).or_insert(Rc::new(Shown::new(sentence))).clone())
+    }
+
+    /// Lets every sentence take new suggestions, except the one under the cursor: a key acts on what was seen.
+    fn refresh(&mut self) {
+        let held = self.cursor.map(|cursor| cursor.key);
+        self.shown.retain(|key, _| Some(*key) == held);
+    }
+
+    /// For when the user has asked for new suggestions.
+    fn refresh_all(&mut self) -> Result<()> {
+        self.shown.clear();
+        self.inspection = None;
+        self.settle_cursor()
+    }
+
+    fn tell(&mut self, text: impl Into<String>) {
+        self.notices.push(Notice { text: text.into(), is_error: false });
+    }
+
+    pub fn report(&mut self, error: &anyhow::Error) {
+        self.notices.push(Notice { text: format!("{error:#}"), is_error: true });
+    }
+
+    pub fn suggestions_kept(&self) -> Proportion {
+        self.outcomes.iter().copied().collect()
+    }
+
+    fn resources(&self) -> Arc<crate::tagging::Resources> {
+        self.engine.resources.clone()
+    }
+}

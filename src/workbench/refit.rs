@@ -1,0 +1,245 @@
+//! Keeping the models up with the user: at once by teaching, and in full in the background.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, ensure};
+
+use super::jobs::Finish;
+use super::{JobKind, Workbench};
+use crate::corpus::{Key, Layer, Sentence, Target};
+use crate::learning::{Training, evaluation, queue};
+use crate::project::Summary;
+use crate::tagging::{Engine, Keep, Models, Request};
+
+/// A refit waits for a pause this long, or for this many edits.
+const PAUSE: Duration = Duration::from_secs(2);
+const MOST_PENDING_EDITS: usize = 40;
+/// The window's refits take an even sample of the accepted text past this, which bounds its memory.
+const MOST_TRAINING_CHARS: usize = 1_000_000;
+/// After an automatic refit, this much text from the cursor on is re-tagged and queued for review.
+const MOST_SWEPT_CHARS: usize = 400_000;
+const MOST_QUEUED: usize = 200_000;
+
+pub struct Learning {
+    /// The layers whose accepted decisions have changed since the last fit began.
+    stale: BTreeSet<Layer>,
+    /// When the last edit was made, while a refit is owed.
+    owed_since: Option<Instant>,
+    pending_edits: usize,
+    /// What was taught while a fit was running, to be taught again to its models.
+    taught: Vec<(Sentence, Vec<Target>)>,
+    has_unsaved_models: bool,
+}
+
+impl Learning {
+    /// Even current models are owed a pass over the text, which builds the review queue.
+    pub fn new(is_current: bool) -> Self {
+        let stale = Layer::ALL.into_iter().filter(|_| !is_current).collect();
+        Self {
+            stale,
+            owed_since: Some(Instant::now()),
+            pending_edits: MOST_PENDING_EDITS,
+            taught: Vec::new(),
+            has_unsaved_models: false,
+        }
+    }
+
+    pub fn note(&mut self, layers: impl IntoIterator<Item = Layer>) {
+        for layer in layers {
+            self.stale.insert(layer);
+            self.owed_since = Some(Instant::now());
+        }
+    }
+}
+
+impl Workbench {
+    pub(super) fn teach(&mut self, sentence: &Sentence, targets: Vec<Target>) {
+        if targets.is_empty() {
+            return;
+        }
+        self.engine.teach(sentence, &targets);
+        self.learning.pending_edits += 1;
+        self.learning.has_unsaved_models = true;
+        if self.is_fitting() {
+            self.learning.taught.push((sentence.clone(), targets));
+        }
+    }
+
+    fn is_fitting(&self) -> bool {
+        self.jobs.is_running(JobKind::Refit) || self.jobs.is_running(JobKind::Induce)
+    }
+
+    /// How long until a refit starts by itself, if one is owed.
+    pub fn refit_due_in(&self) -> Option<Duration> {
+        let since =
+            self.learning.owed_since.filter(|_| !self.is_fitting() && !self.jobs.is_running(JobKind::Import))?;
+        Some(if self.learning.pending_edits >= MOST_PENDING_EDITS {
+            Duration::ZERO
+        } else {
+            PAUSE.saturating_sub(since.elapsed())
+        })
+    }
+
+    pub(super) fn refit_if_due(&mut self) -> Result<()> {
+        if self.refit_due_in() == Some(Duration::ZERO) { self.refit(false) } else { Ok(()) }
+    }
+
+    /// The sentences with reviewed decisions. Past the limit, all that have corrections and an even sample of the rest.
+    fn training_keys(&self) -> Vec<Key> {
+        let accepted = || self.outline.summaries().iter().filter(|summary| summary.reviewed > 0);
+        let step =
+            accepted().map(|summary| summary.length as usize).sum::<usize>().div_ceil(MOST_TRAINING_CHARS).max(1);
+        accepted()
+            .enumerate()
+            .filter(|(index, summary)| index % step == 0 || summary.has_corrections)
+            .map(|(_, summary)| summary.key)
+            .collect()
+    }
+
+    /// Marks the start of a fit, and returns the layers that it must cover.
+    fn begin_fit(&mut self) -> Vec<Layer> {
+        let learning = &mut self.learning;
+        (learning.owed_since, learning.pending_edits) = (None, 0);
+        learning.taught.clear();
+        learning.stale.iter().copied().collect()
+    }
+
+    pub(super) fn retrain(&mut self) -> Result<()> {
+        ensure!(!self.jobs.is_running(JobKind::Induce), "already inducing");
+        self.jobs.stop(JobKind::Refit);
+        self.learning.note(Layer::ALL);
+        self.refit(true)
+    }
+
+    /// `in_full` re-tags the whole project, suggestions from files included.
+    pub fn refit(&mut self, in_full: bool) -> Result<()> {
+        let (layers, keys, engine) = (self.begin_fit(), self.training_keys(), self.engine.clone());
+        let lessons = self.rounds.last().map(|round| round.lessons.clone()).unwrap_or_default();
+        let request = Request { keep: if in_full { Keep::Reviewed } else { Keep::Given }, ..self.request() };
+        let summaries = self.outline.summaries();
+        let (before, onward) = summaries.split_at(self.cursor.map_or(0, |cursor| self.outline.place(cursor.key)));
+        let mut room = if in_full { usize::MAX } else { MOST_SWEPT_CHARS };
+        let mut swept = Vec::new();
+        for summary in onward.iter().chain(before).filter(|summary| summary.is_open) {
+            if room == 0 {
+                break;
+            }
+            room = room.saturating_sub(summary.length as usize);
+            swept.push(summary.key);
+        }
+        let revision = self.project.revision()?;
+        self.start(JobKind::Refit, move |store, progress| {
+            progress.begin("fitting");
+            let Engine { resources, models } = engine;
+            let accepted = store.sentences(keys.into_iter().filter(|_| !layers.is_empty()))?;
+            let mut training =
+                Training::new(&resources, accepted.iter().map(|(_, sentence)| sentence)).with_lessons(lessons);
+            if layers.len() < Layer::ALL.len() {
+                training = training.updating(&models, &layers);
+            }
+            let engine = training.fit(progress)?;
+            drop((accepted, models));
+            progress.begin("tagging");
+            let (mut items, mut summaries) = (Vec::new(), Vec::new());
+            store.retag(&swept, &engine, request, progress, |key, sentence| {
+                summaries.push(Summary::of(key, sentence));
+                if items.len() < MOST_QUEUED {
+                    items.extend(queue::items(key, sentence));
+                }
+            })?;
+            queue::rank(&mut items);
+            Ok(Box::new(move |workbench: &mut Self| {
+                workbench.reviewing.queue = items;
+                workbench.learning.has_unsaved_models |= !layers.is_empty();
+                workbench.take_models(engine, revision)?;
+                workbench.take_summaries(summaries, revision)?;
+                if in_full { workbench.save_models().and_then(|()| workbench.refresh_all()) } else { Ok(()) }
+            }) as Finish)
+        })
+    }
+
+    /// Swaps in models that were fitted at `revision`, and teaches them what has been decided since.
+    fn take_models(&mut self, mut fitted: Engine, revision: u64) -> Result<()> {
+        if !Arc::ptr_eq(&fitted.resources, &self.engine.resources) {
+            fitted.set_resources(self.resources());
+        }
+        self.learning.taught.drain(..).for_each(|(sentence, targets)| fitted.teach(&sentence, &targets));
+        let old: Models = std::mem::replace(&mut self.engine, fitted).models;
+        // Freeing a large model takes longer than a frame.
+        std::thread::spawn(move || drop(old));
+        if self.project.revision()? == revision {
+            self.learning.stale.clear();
+        }
+        self.refresh();
+        Ok(())
+    }
+
+    fn take_summaries(&mut self, summaries: Vec<Summary>, revision: u64) -> Result<()> {
+        let is_unedited = self.project.revision()? == revision;
+        for summary in summaries {
+            let is_same_sentence = |old: &Summary| {
+                (old.length, old.reviewed, old.has_corrections, old.is_flagged)
+                    == (summary.length, summary.reviewed, summary.has_corrections, summary.is_flagged)
+            };
+            if is_unedited || self.outline.summary(summary.key).is_some_and(is_same_sentence) {
+                self.outline.set(&self.project.catalog, summary.key, Some(summary));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn save_models(&mut self) -> Result<()> {
+        if std::mem::take(&mut self.learning.has_unsaved_models) {
+            let revision = self.learning.stale.is_empty().then(|| self.project.revision()).transpose()?;
+            self.project.store.save_models(&self.engine.models, revision)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn induce(&mut self) -> Result<()> {
+        ensure!(!self.jobs.is_running(JobKind::Induce), "already inducing");
+        self.jobs.stop(JobKind::Refit);
+        self.begin_fit();
+        let (resources, keys, corpora, method) =
+            (self.resources(), self.training_keys(), self.project.open_keys()?, self.method());
+        let revision = self.project.revision()?;
+        self.start(JobKind::Induce, move |store, progress| {
+            let (engine, rounds) = store.induce(&resources, &store.sentences(keys)?, &corpora, method, progress)?;
+            store.save_models(&engine.models, Some(revision))?;
+            Ok(Box::new(move |workbench: &mut Self| {
+                workbench.tell(match rounds.iter().any(|round| round.rolled_back) {
+                    _ if rounds.is_empty() => "Retrained. Induction needs some accepted classes to start from.",
+                    true => "Induction is done. A round that did worse on held-out sentences was rolled back.",
+                    false => "Induction is done.",
+                });
+                workbench.rounds = rounds;
+                workbench.take_models(engine, revision)?;
+                workbench.outline.reload(&workbench.project)?;
+                workbench.learning.owed_since = Some(Instant::now());
+                workbench.settle_cursor()
+            }) as Finish)
+        })
+    }
+
+    /// Suggestions follow from the models, so refitting with the earlier lessons puts them back.
+    pub(super) fn undo_round(&mut self, round: usize) -> Result<()> {
+        ensure!(!self.jobs.is_running(JobKind::Induce), "already inducing");
+        let kept = self.rounds[..round.min(self.rounds.len())].to_vec();
+        self.writing(|project| project.store.save_rounds(&kept))?;
+        self.rounds = kept;
+        self.retrain()
+    }
+
+    pub(super) fn evaluate(&mut self) -> Result<()> {
+        let (engine, keys) = (self.engine.clone(), self.training_keys());
+        self.start(JobKind::Evaluate, move |store, progress| {
+            let evaluation = evaluation::evaluate(&engine, &store.sentences(keys)?, progress)?;
+            Ok(Box::new(move |workbench: &mut Self| {
+                workbench.evaluation = Some(Arc::new(evaluation));
+                Ok(())
+            }) as Finish)
+        })
+    }
+}

@@ -1,0 +1,227 @@
+//! Leading the user from one open decision to the next: by the queue, at random, or in reading order.
+
+use anyhow::{Result, ensure};
+use rustc_hash::FxHashSet;
+
+use super::{Cursor, Workbench};
+use crate::corpus::{Decision, Layer, TagId, Target};
+use crate::learning::Proportion;
+use crate::learning::queue::{self, Item};
+
+/// How many items at the head of the queue are scored again by the live model before one is chosen.
+const RESCORED: usize = 10;
+const MOST_DRAWS: usize = 3000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    LeastSure,
+    Random,
+    Reading,
+}
+
+impl Order {
+    pub const ALL: [Self; 3] = [Self::LeastSure, Self::Random, Self::Reading];
+
+    pub fn name(self) -> &'static str {
+        ["least sure", "random", "reading order"][self as usize]
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Review {
+    pub order: Order,
+    /// `None` for all layers.
+    pub layer: Option<Layer>,
+}
+
+/// Words drawn at random, each with the class that the machine gave it before any of them was looked at.
+#[derive(Default)]
+pub struct Sample {
+    pub drawn: Vec<(Cursor, TagId)>,
+    pub hits: Proportion,
+}
+
+pub struct Reviewing {
+    pub active: Option<Review>,
+    /// The layer of the last review, which the next one starts with.
+    pub layer: Option<Layer>,
+    pub sample: Option<Sample>,
+    /// Whether the sample, and not the order, says what comes next.
+    pub is_checking: bool,
+    pub(super) queue: Vec<Item>,
+    passed: FxHashSet<Cursor>,
+    last_group: u64,
+    pub(super) random: fastrand::Rng,
+}
+
+impl Default for Reviewing {
+    fn default() -> Self {
+        Self {
+            active: None,
+            layer: None,
+            sample: None,
+            is_checking: false,
+            queue: Vec::new(),
+            passed: FxHashSet::default(),
+            last_group: 0,
+            random: fastrand::Rng::new(),
+        }
+    }
+}
+
+impl Workbench {
+    pub(super) fn start_review(&mut self, review: Option<Review>) -> Result<()> {
+        (self.reviewing.active, self.reviewing.is_checking) = (review, false);
+        self.reviewing.layer = review.map_or(self.reviewing.layer, |review| review.layer);
+        self.reviewing.passed.clear();
+        self.advance_review().map(drop)
+    }
+
+    pub(super) fn skip(&mut self) -> Result<()> {
+        self.reviewing.active.get_or_insert(Review { order: Order::LeastSure, layer: self.reviewing.layer });
+        self.advance_review().map(drop)
+    }
+
+    /// Goes to the next item if a review is on, and says whether one was.
+    pub(super) fn advance_review(&mut self) -> Result<bool> {
+        let Some(Review { order, layer }) = self.reviewing.active.filter(|_| self.cursor.is_some()) else {
+            return Ok(false);
+        };
+        self.reviewing.passed.extend(self.cursor);
+        let next = match order {
+            _ if self.reviewing.is_checking => self.next_of_sample()?,
+            Order::LeastSure => self.next_of_queue(layer)?,
+            Order::Random => self.draw(layer)?,
+            Order::Reading => None,
+        };
+        let is_wanted = |_: &_, target: Target| layer.is_none_or(|layer| layer == target.layer);
+        match next {
+            Some(cursor) => self.go(cursor)?,
+            // The queue holds only what is in doubt, and a draw may miss the last few.
+            None if !self.reviewing.is_checking && self.seek(true, usize::MAX, is_wanted)? => {}
+            None if !self.reviewing.is_checking
+                && order != Order::Reading
+                && self.seek(false, usize::MAX, is_wanted)? => {}
+            None => {
+                let estimate =
+                    self.reviewing.sample.as_ref().filter(|_| self.reviewing.is_checking).map(|sample| sample.hits);
+                self.tell(estimate.map_or("Nothing is left to review here.".to_owned(), |hits| {
+                    format!("{} / {}: {hits}", hits.hits, hits.total)
+                }));
+                (self.reviewing.active, self.reviewing.is_checking) = (None, false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// The decision at a place, if the place still exists and is open.
+    fn open_decision(&mut self, cursor: Cursor) -> Result<Option<Option<Decision>>> {
+        if self.reviewing.passed.contains(&cursor) || self.outline.summary(cursor.key).is_none() {
+            return Ok(None);
+        }
+        let sentence = &self.shown(cursor.key)?.sentence;
+        let (decision, exists) = (
+            sentence.decision(cursor.target).copied(),
+            sentence.span(cursor.target).is_some_and(|span| span.start == cursor.target.at),
+        );
+        Ok((exists && !decision.is_some_and(|decision| decision.is_reviewed())).then_some(decision))
+    }
+
+    fn next_of_queue(&mut self, layer: Option<Layer>) -> Result<Option<Cursor>> {
+        let ranges = self.project.catalog.ranges(self.outline.corpus.as_deref());
+        let is_wanted = |item: &Item| {
+            layer.is_none_or(|layer| layer == item.target.layer) && ranges.iter().any(|keys| keys.contains(&item.key))
+        };
+        let mut head: Vec<(usize, f32)> = Vec::new();
+        let mut place = 0;
+        while head.len() < RESCORED
+            && let Some(&item) = self.reviewing.queue.get(place)
+        {
+            if !is_wanted(&item) {
+                place += 1;
+                continue;
+            }
+            let cursor = Cursor { key: item.key, target: item.target };
+            // What a correction has settled since the queue was made drops out of it.
+            match self
+                .open_decision(cursor)?
+                .map(|decision| queue::doubt(decision.as_ref()))
+                .filter(|&doubt| doubt * 3.0 > item.doubt)
+            {
+                Some(doubt) => {
+                    head.push((
+                        place,
+                        doubt * item.weight * if item.group == self.reviewing.last_group { 0.5 } else { 1.0 },
+                    ));
+                    place += 1;
+                }
+                None => _ = self.reviewing.queue.remove(place),
+            }
+        }
+        let Some((place, _)) = head.into_iter().rev().max_by(|a, b| a.1.total_cmp(&b.1)) else { return Ok(None) };
+        let item = self.reviewing.queue.remove(place);
+        self.reviewing.last_group = item.group;
+        Ok(Some(Cursor { key: item.key, target: item.target }))
+    }
+
+    /// An open decision, each as likely as any other: a character is drawn, and kept if a decision starts there.
+    fn draw(&mut self, layer: Option<Layer>) -> Result<Option<Cursor>> {
+        let open = self
+            .outline
+            .of_corpus(&self.project.catalog, self.outline.corpus.as_deref())
+            .filter(|summary| summary.is_open);
+        let (mut total, mut ends) = (0, Vec::new());
+        for summary in open {
+            total += summary.length as usize;
+            ends.push((total, summary.key));
+        }
+        for _ in 0..if total == 0 { 0 } else { MOST_DRAWS } {
+            let drawn = self.reviewing.random.usize(..total);
+            let row = ends.partition_point(|entry| entry.0 <= drawn);
+            let at = drawn - row.checked_sub(1).map_or(0, |before| ends[before].0);
+            let layer = layer.unwrap_or(Layer::ALL[self.reviewing.random.usize(..Layer::ALL.len())]);
+            let cursor = Cursor { key: ends[row].1, target: Target { at, layer } };
+            if self.open_decision(cursor)?.is_some() {
+                return Ok(Some(cursor));
+            }
+        }
+        Ok(None)
+    }
+
+    pub(super) fn check_sample(&mut self, size: usize) -> Result<()> {
+        let mut sample = Sample::default();
+        self.reviewing.passed.clear();
+        while sample.drawn.len() < size
+            && let Some(cursor) = self.draw(Some(Layer::Sem))?
+        {
+            let Some(decision) = self.open_decision(cursor)?.flatten() else { break };
+            sample.drawn.push((cursor, decision.tag));
+            self.reviewing.passed.insert(cursor);
+        }
+        ensure!(!sample.drawn.is_empty(), "there are no suggested classes to check");
+        self.reviewing.passed.clear();
+        let first = sample.drawn[0].0;
+        self.reviewing.sample = Some(sample);
+        (self.reviewing.active, self.reviewing.is_checking) =
+            (Some(Review { order: Order::Random, layer: Some(Layer::Sem) }), true);
+        self.go(first)
+    }
+
+    /// Counts the sample's reviewed words, and finds the first that is still open.
+    fn next_of_sample(&mut self) -> Result<Option<Cursor>> {
+        let Some(mut sample) = self.reviewing.sample.take() else { return Ok(None) };
+        let mut next = None;
+        sample.hits = Proportion::default();
+        for &(cursor, said) in &sample.drawn {
+            if !self.reviewing.passed.contains(&cursor) && self.open_decision(cursor)?.is_some() {
+                next = Some(cursor);
+                break;
+            }
+            let truth =
+                self.project.store.sentence(cursor.key)?.and_then(|sentence| sentence.decision(cursor.target)?.truth());
+            truth.into_iter().for_each(|truth| sample.hits.add(truth == said));
+        }
+        self.reviewing.sample = Some(sample);
+        Ok(next)
+    }
+}

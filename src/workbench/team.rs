@@ -1,0 +1,81 @@
+//! Comparing with other people's projects, settling the disagreements, and merging.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+
+use super::jobs::Finish;
+use super::{JobKind, Workbench};
+use crate::corpus::{Layer, Target};
+use crate::learning::agreement;
+use crate::project::{Change, Edit, Project, Slot};
+
+impl Workbench {
+    fn ensure_other(&self, path: &Path) -> Result<()> {
+        ensure!(
+            path.canonicalize().ok() != self.project.path().canonicalize().ok(),
+            "{} is the open project",
+            path.display()
+        );
+        Ok(())
+    }
+
+    pub(super) fn compare(&mut self, mut paths: Vec<PathBuf>) -> Result<()> {
+        paths.iter().try_for_each(|path| self.ensure_other(path))?;
+        paths.insert(0, self.project.path());
+        self.start(JobKind::Compare, move |_, _| {
+            let works: Vec<_> =
+                paths.iter().map(|path| Project::open_for_reading(path)?.work()).collect::<Result<_>>()?;
+            let agreement = agreement::compare(&works);
+            Ok(Box::new(move |workbench: &mut Self| {
+                workbench.agreement = Some(agreement);
+                Ok(())
+            }) as Finish)
+        })
+    }
+
+    pub(super) fn settle_disagreement(&mut self, index: usize, person: usize) -> Result<()> {
+        let dispute = self
+            .agreement
+            .as_ref()
+            .and_then(|agreement| agreement.disagreements.get(index))
+            .context("nothing is left to settle")?
+            .clone();
+        let answer = dispute.answers.get(person).cloned().flatten().context("that person gave no answer here")?;
+        let before = self.shown(dispute.key)?.sentence.clone();
+        ensure!(before.slice(dispute.span.clone()) == dispute.form, "the sentence has changed since the comparison");
+        let (mut after, mut schema, stamp) = (before.clone(), self.project.schema.clone(), self.project.stamp());
+        let target = Target { at: dispute.span.start, layer: dispute.layer };
+        if dispute.layer == Layer::Word {
+            answer.split(' ').fold(target.at, |start, word| {
+                after.set_word(start..start + word.chars().count(), stamp);
+                start + word.chars().count()
+            });
+        } else {
+            if dispute.layer != Layer::Sense {
+                after.set_word(dispute.span, stamp);
+            }
+            let set = after.tag_set(target).context("this project does not have that symbol")?;
+            after.choose(target, schema.set_mut(set).find_or_add(&answer)?, stamp);
+        }
+        let changes = [
+            self.project.change(Slot::Schema, &schema)?,
+            Change::Sentence { key: dispute.key, before: Some(before), after: Some(after) },
+        ];
+        self.commit(&Edit::new("settle a disagreement", changes))?;
+        self.agreement.iter_mut().for_each(|agreement| drop(agreement.disagreements.remove(index)));
+        Ok(())
+    }
+
+    pub(super) fn merge(&mut self, paths: &[PathBuf]) -> Result<()> {
+        self.ensure_not_importing()?;
+        for path in paths {
+            self.ensure_other(path)?;
+            let other = Project::open_for_reading(path)?;
+            let (edit, report) = self.writing(|project| project.merge(&other))?;
+            self.absorb(&edit)?;
+            self.tell(report);
+        }
+        Ok(())
+    }
+}
