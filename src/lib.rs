@@ -25,6 +25,8 @@ mod project;
 mod speech;
 mod tagger;
 mod tagging;
+#[cfg(test)]
+mod testing;
 mod text;
 #[cfg(feature = "gui")]
 mod ui;

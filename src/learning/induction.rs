@@ -14,7 +14,8 @@ use crate::tagging::semantic::{Lessons, SemanticModel};
 use crate::tagging::{Detail, Engine, Example, Keep, Method, Origin, Request, Resources, Verdict};
 
 const MOST_LISTED_CHANGES: usize = 2000;
-/// Up to this many accepted classes, every one is held out in turn; past it, one sentence in five is enough.
+/// Up to this many accepted classes, every one is held out in turn; past it, or with the starter
+/// examples to fit each time as well, one sentence in five has to do.
 const SMALL_SEED: usize = 10_000;
 const FOLDS: usize = 5;
 
@@ -106,7 +107,8 @@ impl<'a> Loop<'a> {
     fn run(&'a self, engine: Engine, names: &[&str]) -> Result<(Engine, Vec<Round>)> {
         let seed_size =
             self.accepted.iter().flat_map(|(_, s)| &s.tokens).filter(|token| token.truth(Layer::Sem).is_some()).count();
-        let judges = if seed_size <= SMALL_SEED { FOLDS.min(self.folds.len()) } else { 1 };
+        let judges =
+            if seed_size <= SMALL_SEED && self.resources.schema.blank { FOLDS } else { 1 }.min(self.folds.len());
         let mut main = Track { held_out: None, engine };
         self.progress.begin("holding out");
         let judge = |fold| self.refitted(&Track { held_out: Some(fold), engine: main.engine.clone() }, Arc::default());
@@ -140,7 +142,7 @@ impl<'a> Loop<'a> {
                 corpus: name.to_owned(),
                 coverage: self.coverage(&next, places.clone()),
                 agreement: lessons::agreement(&everything, &tags, &next_tags),
-                rolled_back: self.method == Method::Learned && held_out.hits < best && crate::knob!("RB", 1.0) > 0.0,
+                rolled_back: self.method == Method::Learned && held_out.hits < best,
                 changes: self.changes(&everything, &tags, &next_tags),
                 held_out,
                 passes,

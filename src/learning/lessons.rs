@@ -6,13 +6,14 @@ use rayon::prelude::*;
 
 use super::Proportion;
 use crate::corpus::{Decision, Layer, Sentence, Stamp, Status, TagId};
-use crate::knob;
 use crate::progress::{Cancelled, Progress};
 use crate::tagging::semantic::{Counts, Lessons, SemanticModel};
 use crate::tagging::{Detail, Example, Method, Resources, Verdict};
 
 /// The most words of the machine's own tagging that the learner is refitted on.
-const MOST_EXAMPLE_WORDS: usize = 30_000;
+const MOST_EXAMPLE_WORDS: usize = 60_000;
+/// Low for a threshold, but an unusual class for an unseen word seldom gets more, and is then usually right to lean to.
+const LEAST_CONFIDENCE: f32 = 0.3;
 
 /// The class of each word of each sentence. Accepted ones are fixed points.
 pub fn tag_all(
@@ -101,12 +102,17 @@ pub fn by_paper(
     }
 }
 
-/// For the learned method: every word's parts of speech, and a sample of confident suggestions to learn from.
+/// For the learned method: the parts of speech round every word, and a sample of confident suggestions to learn from.
 pub fn by_learning(model: &SemanticModel, resources: &Resources, corpus: &[&Example<'_>]) -> Lessons {
-    let mut lessons = Lessons::default();
-    for example in corpus.iter().filter(|_| knob!("IP", 1.0) > 0.0) {
-        for (word, pos) in example.words.iter().zip(example.tags(Layer::Pos)) {
-            pos.into_iter().for_each(|pos| lessons.word_pos.entry(word.key).or_default().add(pos, 1.0));
+    let (mut lessons, lua) = (Lessons::default(), model.lua(resources));
+    for example in corpus {
+        let pos = example.tags(Layer::Pos);
+        for (index, word) in example.words.iter().enumerate() {
+            for (tally, place) in
+                lessons.profiles.entry(word.key).or_default().iter_mut().zip([index.wrapping_sub(1), index, index + 1])
+            {
+                pos.get(place).into_iter().flatten().for_each(|&pos| tally.add(pos, 1.0));
+            }
         }
     }
     let words: usize = corpus.iter().map(|example| example.words.len()).sum();
@@ -116,9 +122,10 @@ pub fn by_learning(model: &SemanticModel, resources: &Resources, corpus: &[&Exam
     {
         let mut sentence =
             Sentence { tokens: example.sentence.tokens.clone(), ..Sentence::new(example.sentence.text.clone()) };
-        for (token, verdict) in sentence.tokens.iter_mut().zip(verdicts) {
-            // An accepted class has no confidence, and is learned from its own sentence.
-            let is_sure = verdict.confidence.is_some_and(|confidence| confidence >= knob!("IT", 0.7));
+        for ((token, verdict), word) in sentence.tokens.iter_mut().zip(verdicts).zip(&example.words) {
+            // More of a known word, or of the class that a POS usually has, would teach what the model already overdoes.
+            let is_news = !lua.has_seen(word) && Some(verdict.tag) != lua.usual_class(token.tag(Layer::Pos));
+            let is_sure = is_news && verdict.confidence.is_some_and(|confidence| confidence >= LEAST_CONFIDENCE);
             token.sem = Some(Decision::given(
                 verdict.tag,
                 if is_sure { Status::Accepted } else { Status::Suggested },

@@ -13,7 +13,8 @@ use crate::progress::Progress;
 use crate::tagging::{Engine, Models, Resources};
 use crate::text::hash;
 
-const FILES: [&str; 5] = [
+const FILES: [&str; 6] = [
+    include_str!("../../assets/starter/words/reference.txt"),
     include_str!("../../assets/starter/words/encyclopaedia.txt"),
     include_str!("../../assets/starter/words/news.txt"),
     include_str!("../../assets/starter/symbols/slash.txt"),

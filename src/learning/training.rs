@@ -12,7 +12,7 @@ use crate::tagging::pos::PosModel;
 use crate::tagging::semantic::{Lessons, SemanticModel};
 use crate::tagging::symbols::SymbolModel;
 use crate::tagging::words::WordModel;
-use crate::tagging::{Engine, Example, Models, Origin, Resources};
+use crate::tagging::{Engine, Example, Models, Origin, Resources, Settings};
 use crate::text::hash;
 
 /// Raise this whenever features or model types change. Stored models of another number are fitted again.
@@ -69,17 +69,10 @@ impl<'a> Training<'a> {
 
     /// Whether fitting this layer would only make the starter's model again.
     fn is_as_in_starter(&self, layer: Layer) -> bool {
-        let (resources, built_in) = (self.resources, Schema::built_in());
-        let (schema, settings) = (&resources.schema, crate::tagging::Settings::default());
-        let same = match layer {
-            Layer::Word => resources.settings.words == settings.words,
-            Layer::Pos => schema.pos == built_in.pos,
-            Layer::Sem => {
-                schema.classes == built_in.classes && resources.thesaurus.is_none() && self.lessons.is_empty()
-            }
-            Layer::Sense => schema.symbols == built_in.symbols && resources.settings.symbols == settings.symbols,
-        };
-        same && !schema.blank && !self.accepted.iter().any(|sentence| sentence.has_truth(layer))
+        let resources = self.resources;
+        let is_set_up_alike = resources.layers_changed_from(&Schema::built_in(), &Settings::default()).all(|changed| changed != layer);
+        let has_more_to_go_by = layer == Layer::Sem && (resources.thesaurus.is_some() || !self.lessons.is_empty());
+        is_set_up_alike && !has_more_to_go_by && !resources.schema.blank && !self.accepted.iter().any(|sentence| sentence.has_truth(layer))
     }
 
     /// Whether the starter examples still speak for this layer: not once the user's are many, or in other tags.
@@ -114,7 +107,7 @@ impl<'a> Training<'a> {
         let starter = if with_starter.is_empty() {
             Vec::new()
         } else {
-            starter::EXAMPLES.iter().map(|s| retagged(s, &resources.schema)).collect()
+            starter::EXAMPLES.iter().map(|s| refiled(retagged(s, &resources.schema), resources)).collect()
         };
         let machine = self
             .lessons
@@ -179,5 +172,19 @@ fn retagged(sentence: &Sentence, schema: &Schema) -> Sentence {
         *slot = slot
             .and_then(|old| schema.set(set).resolve(old.tag).map(|tag| Decision::given(tag, old.status, old.stamp)));
     });
+    sentence
+}
+
+/// A starter example with its classes brought into line with a loaded CILIN.
+fn refiled(mut sentence: Sentence, resources: &Resources) -> Sentence {
+    if resources.thesaurus.is_some() {
+        let text = crate::text::Folded::new(&sentence.text);
+        for token in &mut sentence.tokens {
+            let word = hash::of_chars(&text.chars[token.span()]);
+            token.sem = token
+                .sem
+                .and_then(|old| resources.dictionary.refiled(word, old.tag).map(|tag| Decision { tag, ..old }));
+        }
+    }
     sentence
 }

@@ -63,10 +63,20 @@ fn look_up(word: &[char]) -> Option<Entry> {
         return None;
     }
     let pos = match JIEBA.tag(&text, false).as_slice() {
+        [only] if only.tag.starts_with("nr") && !could_be_name(word) => "",
         [only] => peking_tag(only.tag),
         _ => "",
     };
     Some(Entry { cost: LOG_TOTAL - (JIEBA.suggest_freq(&text) as f32).ln(), seams: Lengths::default(), pos })
+}
+
+/// jieba calls many ordinary nouns names.
+fn could_be_name(word: &[char]) -> bool {
+    let is_given = |rest: &[char]| rest.iter().all(|&c| MORPHOLOGY.is(c, Role::GivenName));
+    let is_foreign = word.iter().filter(|&&c| MORPHOLOGY.is(c, Role::Transliteration)).count() * 3 >= word.len() * 2;
+    let has_surname =
+        MORPHOLOGY.is(word[0], Role::Surname) || !MORPHOLOGY.prefixes(word, Role::CompoundSurname).is_empty();
+    has_surname || is_foreign || is_given(word)
 }
 
 fn peking_tag(jieba_tag: &str) -> &'static str {

@@ -83,7 +83,7 @@ impl Engine {
         };
         let mut rankings = Rankings::default();
 
-        let verdicts = models.pos.tag(resources, &text, &words, &kept(&sentence.tokens, Layer::Pos), method, detail);
+        let verdicts = models.pos.tag(resources, &words, &kept(&sentence.tokens, Layer::Pos), method, detail);
         let slots = sentence.tokens.iter_mut().map(|token| (&mut token.pos, &resources.schema.pos));
         rankings.pos = record(slots, verdicts.into_iter().map(Some), request);
 

@@ -23,7 +23,7 @@ impl Origin {
         match self {
             Self::User => 1.0,
             Self::Starter => 0.8,
-            Self::Machine => crate::knob!("MW", 0.3),
+            Self::Machine => 0.2,
         }
     }
 }

@@ -142,7 +142,7 @@ impl Learner {
         progress: &Progress,
         present: impl Fn(usize, Lesson<'_>),
     ) -> Result<(), Cancelled> {
-        let mut random = fastrand::Rng::with_seed(crate::knob!("SEED", 1.0) as u64);
+        let mut random = fastrand::Rng::with_seed(1);
         let mut order: Vec<usize> = (0..sentences).collect();
         random.shuffle(&mut order);
         let held = order[..(sentences / 10).min(MOST_CALIBRATION_SENTENCES)].to_vec();

@@ -13,6 +13,8 @@ mod sequence;
 pub mod settings;
 pub mod symbols;
 mod tally;
+#[cfg(test)]
+mod tests;
 mod verdict;
 mod weights;
 mod word;
@@ -26,15 +28,3 @@ pub use settings::{Method, Settings};
 pub use tally::Tally;
 pub use verdict::{Detail, Verdict};
 pub use word::Word;
-
-pub fn knob(name: &str, default: f32) -> f32 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}
-#[macro_export]
-#[doc(hidden)]
-macro_rules! knob {
-    ($name:literal, $default:expr) => {{
-        static V: std::sync::LazyLock<f32> = std::sync::LazyLock::new(|| $crate::tagging::knob($name, $default));
-        *V
-    }};
-}

@@ -12,7 +12,6 @@ use super::{Ballot, Candidate, Example, Method, Resources, Tally, Voter, Word};
 use crate::corpus::{Layer, TagId};
 use crate::lexicon::MORPHOLOGY;
 use crate::progress::{Cancelled, Progress};
-use crate::text::{Folded, hash};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct PosModel {
@@ -23,20 +22,15 @@ pub struct PosModel {
 }
 
 struct PosObserver<'a> {
+    by_outline: &'a FxHashMap<u64, Tally>,
     resources: &'a Resources,
-    text: &'a Folded,
     words: &'a [Word],
     shares: Vec<Shares>,
 }
 
 impl PosModel {
     pub fn fit(examples: &[&Example<'_>], resources: &Resources, progress: &Progress) -> Result<Self, Cancelled> {
-        let tuning = Tuning {
-            rate: crate::knob!("PR", 0.2),
-            hint_rate: crate::knob!("PH", 0.1),
-            dropout: crate::knob!("PD", 0.15),
-            binary: false,
-        };
+        let tuning = Tuning { rate: 0.2, hint_rate: 0.1, dropout: 0.15, binary: false };
         let mut learner = Learner::new(resources.schema.pos.size(), tuning);
         let mut model =
             Self { by_word: FxHashMap::default(), by_outline: FxHashMap::default(), learner: learner.clone() };
@@ -46,12 +40,7 @@ impl PosModel {
         learner.fit(examples.len(), sequence::passes(examples), progress, |index, lesson| {
             let example = examples[index];
             let own = |index| example.own_count(index, Layer::Pos);
-            sequence::present(
-                &model.observer(resources, &example.text, &example.words, own),
-                example,
-                Layer::Pos,
-                lesson,
-            );
+            sequence::present(&model.observer(resources, &example.words, own), example, Layer::Pos, lesson);
         })?;
         Ok(Self { learner, ..model })
     }
@@ -67,23 +56,22 @@ impl PosModel {
     pub fn teach(&mut self, resources: &Resources, example: &Example<'_>, index: usize) {
         self.learner.grow(resources.schema.pos.size());
         self.count(example, index);
-        let observer = self.observer(resources, &example.text, &example.words, |_| None);
+        let observer = self.observer(resources, &example.words, |_| None);
         if let Some((evidence, truth, is_correction)) = sequence::reviewed(&observer, example, Layer::Pos, index) {
             self.learner.teach(&evidence, truth, is_correction);
         }
     }
 
     fn observer<'a>(
-        &self,
+        &'a self,
         resources: &'a Resources,
-        text: &'a Folded,
         words: &'a [Word],
         own: impl Fn(usize) -> Option<(TagId, f32)>,
     ) -> PosObserver<'a> {
         let shares = |(index, word): (usize, &Word)| self.by_word.get(&word.key).map(|tally| tally.shares(own(index)));
         PosObserver {
+            by_outline: &self.by_outline,
             resources,
-            text,
             words,
             shares: words.iter().enumerate().map(|w| shares(w).unwrap_or_default()).collect(),
         }
@@ -93,7 +81,6 @@ impl PosModel {
     pub fn tag(
         &self,
         resources: &Resources,
-        text: &Folded,
         words: &[Word],
         given: &[Option<TagId>],
         method: Method,
@@ -103,7 +90,7 @@ impl PosModel {
             return Vec::new();
         }
         if method == Method::Learned {
-            return sequence::decode(&self.learner, &self.observer(resources, text, words, |_| None), given, detail);
+            return sequence::decode(&self.learner, &self.observer(resources, words, |_| None), given, detail);
         }
         let verdict = |(word, given): (&Word, &Option<TagId>)| {
             let (_, tally) = self.most_frequent(resources, word);
@@ -135,7 +122,7 @@ impl PosModel {
             return Vec::new();
         }
         if method == Method::Learned {
-            let observer = self.observer(resources, &example.text, &example.words, |_| None);
+            let observer = self.observer(resources, &example.words, |_| None);
             return vec![sequence::ballot(&self.learner, &observer, example, Layer::Pos, index, set)];
         }
         let (source, tally) = self.most_frequent(resources, &example.words[index]);
@@ -180,17 +167,22 @@ impl Observer for PosObserver<'_> {
         evidence.add(Source::Characters, "first", [word.first.into(), word.outline()]);
         evidence.add(Source::Characters, "last", [word.last.into(), word.outline()]);
         if own.support() <= 2 {
-            let chars = &self.text.chars[word.span()];
             let roles = [word.first, word.last].map(|c| MORPHOLOGY.roles(c).into());
             evidence.add(Source::Characters, "rare first", [word.first.into()]);
             evidence.add(Source::Characters, "rare last", [word.last.into()]);
-            evidence.add(Source::Characters, "head", [hash::of_chars(&chars[..chars.len().min(2)])]);
-            evidence.add(Source::Characters, "tail", [hash::of_chars(&chars[chars.len().saturating_sub(2)..])]);
+            evidence.add(Source::Characters, "head", [word.head]);
+            evidence.add(Source::Characters, "tail", [word.tail]);
             evidence.add(Source::Characters, "first roles", [roles[0], word.outline(), word.listed_pos.min(2)]);
             evidence.add(Source::Characters, "last roles", [roles[1], word.outline(), word.listed_pos.min(2)]);
         }
         for &share in &own.best {
             evidence.hint(Source::Accepted, "share", [own.support()], share, 2.0);
+        }
+        if own.best.is_empty() {
+            for &share in &self.by_outline.get(&word.outline()).map(|tally| tally.shares(None)).unwrap_or_default().best
+            {
+                evidence.hint(Source::Shape, "alike", [word.shape as u64], share, 3.0);
+            }
         }
         if let Some(tag) = self.resources.listed_pos(&word) {
             evidence.hint(Source::Lexicon, "agrees", [own.support().min(1)], (tag, 1.0), 1.5);

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::semantic::Dictionary;
 use super::symbols::Guide;
 use super::{Settings, Word};
-use crate::corpus::{Schema, TagId};
+use crate::corpus::{Layer, Schema, TagId};
 use crate::lexicon::{Lexicon, Thesaurus};
 use crate::text::hash;
 
@@ -43,6 +43,24 @@ impl Resources {
 
     pub fn built_in() -> Result<Self> {
         Self::new(Schema::built_in(), Settings::default(), Lexicon::default(), None)
+    }
+
+    /// The layers whose tag sets or settings differ from these.
+    pub fn layers_changed_from(
+        &self,
+        other_schema: &Schema,
+        other_settings: &Settings,
+    ) -> impl Iterator<Item = Layer> + use<> {
+        let (schema, settings) = (&self.schema, &self.settings);
+        let differs = [
+            settings.words != other_settings.words,
+            schema.pos != other_schema.pos,
+            schema.pos != other_schema.pos
+                || schema.classes != other_schema.classes
+                || settings.word_classes != other_settings.word_classes,
+            schema.symbols != other_schema.symbols || settings.symbols != other_settings.symbols,
+        ];
+        Layer::ALL.into_iter().filter(move |&layer| differs[layer as usize])
     }
 
     /// The lexicon's POS for the word, if the tag set has it.

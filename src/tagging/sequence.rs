@@ -78,12 +78,17 @@ pub fn ballot(
     observer.observe(index, &example.tags(layer), &mut evidence);
     let name = |distance: i8| example.text.as_written(neighbour(&example.words, index, distance.into()).span());
     let voters = learner.voters(&evidence, set.size(), name);
-    Ballot::count("learned", Candidate::all_of(set), voters).best(SHOWN_CANDIDATES)
+    let ballot = Ballot::count("learned", Candidate::all_of(set), voters);
+    // Tags that nothing speaks for would only be listed in the tag set's order.
+    let supported = ballot.candidates.iter().take_while(|candidate| candidate.total > 0.0).count();
+    ballot.best(supported.clamp(2, SHOWN_CANDIDATES))
 }
 
 /// Small sets need more passes to settle, and large ones cannot afford them.
 pub fn passes(examples: &[&Example<'_>]) -> usize {
-    let words: usize = examples.iter().map(|example| example.words.len()).sum();
-    (crate::knob!("BUDGET", 1.5e6) as usize / words.max(1))
-        .clamp(crate::knob!("MINP", 4.0) as usize, crate::knob!("MAXP", 12.0) as usize)
+    match examples.iter().map(|example| example.words.len()).sum::<usize>() {
+        ..10_000 => 12,
+        10_000..300_000 => 6,
+        _ => 4,
+    }
 }

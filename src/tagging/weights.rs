@@ -24,7 +24,7 @@ impl Cell {
 
 fn step(weight: &mut f32, squares: &mut f32, gradient: f32, rate: f32) {
     *squares += gradient * gradient;
-    *weight += rate * gradient / (*squares + crate::knob!("DAMP", DAMPING)).sqrt();
+    *weight += rate * gradient / (*squares + DAMPING).sqrt();
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -23,6 +23,9 @@ pub struct Word {
     pub length: usize,
     pub first: char,
     pub last: char,
+    /// The hashes of its first two and last two characters.
+    pub head: u64,
+    pub tail: u64,
     pub shape: Shape,
     /// The hash of the lexicon's POS: 0 if it has none, and 1 if the word is not there.
     pub listed_pos: u64,
@@ -39,6 +42,8 @@ impl Word {
                 length: chars.len(),
                 first: chars[0],
                 last: chars[chars.len() - 1],
+                head: hash::of_chars(&chars[..chars.len().min(2)]),
+                tail: hash::of_chars(&chars[chars.len().saturating_sub(2)..]),
                 shape: shape(&text.kinds[token.span()]),
                 listed_pos: lexicon.entry(chars, key).map_or(1, |entry| hash::of_str(entry.pos)),
             }

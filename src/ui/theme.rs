@@ -31,7 +31,7 @@ pub const LIGHT: Palette = Palette {
     paper: rgb(0xfdfbf6),
     panel: rgb(0xf3efe6),
     ink: rgb(0x23211e),
-    pencil: rgb(0x736e66),
+    pencil: rgb(0x66615a),
     rule: rgb(0xdcd6c9),
     vermilion: rgb(0xc8371e),
     doubt: rgb(0xa86400),

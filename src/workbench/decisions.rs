@@ -62,9 +62,12 @@ impl Workbench {
             .any(|slot| edit.touches(slot));
         if resources_changed {
             let resources = self.project.resources(&Overrides::default())?;
+            self.learning
+                .note(resources.layers_changed_from(&self.engine.resources.schema, &self.engine.resources.settings));
+            self.learning.owe_pass();
             self.engine.set_resources(resources);
         }
-        if resources_changed || edit.touches(Slot::Catalog) {
+        if [Slot::Catalog, Slot::Thesaurus, Slot::Lexicon, Slot::Words].into_iter().any(|slot| edit.touches(slot)) {
             self.learning.note(Layer::ALL);
         }
         for change in &edit.changes {

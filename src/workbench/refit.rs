@@ -46,10 +46,15 @@ impl Learning {
         }
     }
 
+    /// Asks for new suggestions and a new queue, whether or not any model needs fitting.
+    pub fn owe_pass(&mut self) {
+        self.owed_since = Some(Instant::now());
+    }
+
     pub fn note(&mut self, layers: impl IntoIterator<Item = Layer>) {
         for layer in layers {
             self.stale.insert(layer);
-            self.owed_since = Some(Instant::now());
+            self.owe_pass();
         }
     }
 }
@@ -217,7 +222,7 @@ impl Workbench {
                 workbench.rounds = rounds;
                 workbench.take_models(engine, revision)?;
                 workbench.outline.reload(&workbench.project)?;
-                workbench.learning.owed_since = Some(Instant::now());
+                workbench.learning.owe_pass();
                 workbench.settle_cursor()
             }) as Finish)
         })

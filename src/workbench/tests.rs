@@ -1,1 +1,179 @@
+use proptest::prelude::*;
 
+use super::*;
+use crate::corpus::{Schema, Sentence, SetId, Status, Target};
+use crate::project::search::Query;
+use crate::testing::{class_of, parse, seeded, senses, words};
+
+/// A workbench over these corpora. A tagged line is accepted, and any other is raw text.
+pub fn bench(blank: bool, corpora: &[(&str, &str)]) -> (tempfile::TempDir, Workbench) {
+    let folder = tempfile::tempdir().unwrap();
+    let mut project = Project::create(&folder.path().join("test.zhupi"), blank, "mei").unwrap();
+    let mut schema = project.schema.clone();
+    let staged = corpora.iter().map(|(name, lines)| project.store.stage_sentences(&format!("{name}.txt"), name, &parse(lines, &mut schema)).unwrap()).collect();
+    project.admit(staged, &schema, None).unwrap();
+    (folder, Workbench::open(project).unwrap())
+}
+
+impl Workbench {
+    /// As shown.
+    pub fn row(&mut self, row: usize) -> Sentence {
+        self.shown(self.outline.rows[row]).unwrap().sentence.clone()
+    }
+
+    fn at(&mut self, row: usize, at: usize, layer: Layer) {
+        self.perform(Action::go(self.outline.rows[row], Target { at, layer })).unwrap();
+    }
+
+    fn give(&mut self, class: &str) {
+        self.perform(Action::Choose(self.project.schema.classes.find(class).unwrap())).unwrap();
+    }
+
+    fn class(&mut self, row: usize, word: &str) -> String {
+        class_of(&self.row(row), word, &self.project.schema)
+    }
+
+    fn settle(&mut self) {
+        self.refit(false).unwrap();
+        self.wait();
+        assert!(self.notices.iter().all(|notice| !notice.is_error), "{:?}", self.notices);
+    }
+}
+
+#[test]
+fn a_correction_reaches_other_sentences_at_once_but_never_the_one_under_the_cursor() {
+    let (_folder, mut bench) = bench(false, &[("A", "我們討論計畫。\n他們討論問題。\n大家討論方案。")]);
+    bench.at(0, 2, Layer::Sem);
+    bench.give("Hk");
+    assert_eq!(bench.class(1, "討論"), "Hk");
+    bench.perform(Action::Undo).unwrap();
+    assert_ne!(bench.class(0, "討論"), "Hk");
+    // The refit forgets the undone correction, and everything follows but the sentence in hand.
+    bench.at(1, 2, Layer::Sem);
+    bench.settle();
+    assert_eq!(bench.class(1, "討論"), "Hk");
+    assert_ne!(bench.class(2, "討論"), "Hk");
+}
+
+#[test]
+fn a_split_tags_its_halves_and_leaves_the_rest() {
+    let (_folder, mut bench) = bench(false, &[("A", "我們的科學家今天出發。")]);
+    let before = bench.row(0);
+    bench.at(0, 3, Layer::Word);
+    bench.perform(Action::Split(5)).unwrap();
+    let after = bench.row(0);
+    assert_eq!(words(&after), "我們 的 科學 家 今天 出發 。");
+    assert!(after.tokens[2..4].iter().all(|half| half.word.status == Status::Corrected && half.sem.is_some()));
+    assert_eq!((&after.tokens[..2], &after.tokens[4..]), (&before.tokens[..2], &before.tokens[3..]));
+}
+
+#[test]
+fn more_like_a_join_are_joined_in_one_undoable_step() {
+    let (_folder, mut bench) = bench(false, &[("A", "經濟發展很快。\n重視經濟發展。"), ("B", "经济发展的问题。")]);
+    bench.settle();
+    bench.perform(Action::Join).unwrap();
+    bench.wait();
+    bench.perform(Action::ShowAlike).unwrap();
+    assert_eq!((bench.concordance.hits.len(), bench.concordance.proposal), (2, Some(Bulk::Join)));
+    bench.perform(Action::Bulk(Bulk::Join)).unwrap();
+    let reviewed = |bench: &Workbench| bench.outline.summaries().iter().map(|summary| summary.reviewed).collect::<Vec<_>>();
+    assert_eq!(reviewed(&bench), [1, 1, 1]);
+    bench.perform(Action::Undo).unwrap();
+    assert_eq!(reviewed(&bench), [1, 0, 0]);
+}
+
+#[test]
+fn searches_by_expression_tag_status_and_symbol() {
+    let (_folder, mut bench) = bench(false, &[("A", "機器/n/Bo 壞/a/Ed\n飛機/n/Bo 3/‹date›4/m/Ca 起飛/v/Hf\n飞机很快。")]);
+    let (machine, date) = (bench.project.schema.classes.find("Bo"), bench.project.schema.symbols[0].senses.find("date").unwrap());
+    let mut found = |query| {
+        bench.perform(Action::Search(query)).unwrap();
+        bench.wait();
+        bench.concordance.hits.iter().map(|(hit, _)| hit.form.clone()).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(found(Query { text: ".機".into(), is_expression: true, ..Query::default() }), "飛機 飞机");
+    assert_eq!(found(Query { text: ".機".into(), ..Query::default() }), "");
+    assert_eq!(found(Query { class: machine, status: Some(Status::Accepted), ..Query::default() }), "機器 飛機");
+    assert_eq!(found(Query { text: "３／４".into(), layer: Layer::Sense, sense: Some((SetId::Senses(0), date)), ..Query::default() }), "/");
+}
+
+#[test]
+fn a_pattern_from_a_correction_decides_everywhere() {
+    let (_folder, mut bench) = bench(false, &[("A", "樂團名叫3/4。\n水箱還剩3/4的水。\n還剩13/45的水。")]);
+    bench.at(0, 5, Layer::Sense);
+    bench.perform(Action::Choose(bench.project.schema.symbols[0].senses.find("version").unwrap())).unwrap();
+    bench.perform(Action::AlwaysReadSo).unwrap();
+    assert_eq!([1, 2].map(|row| senses(&bench.row(row), &bench.project.schema)), ["version", "fraction"]);
+}
+
+#[test]
+fn a_merged_tag_takes_its_decisions_and_its_words_along() {
+    let (_folder, mut bench) = bench(false, &[("A", "機器/n/Bo\n飛機很快。")]);
+    let [from, to] = ["Bo", "Bp"].map(|code| bench.project.schema.classes.find(code).unwrap());
+    assert_eq!(bench.uses_of(SetId::Classes, from).unwrap(), [1, 0]);
+    bench.perform(Action::RemoveTag(SetId::Classes, from, Some(to))).unwrap();
+    assert_eq!([bench.class(0, "機器"), bench.class(1, "飛機")], ["Bp", "Bp"]);
+    bench.perform(Action::Undo).unwrap();
+    assert_eq!(bench.class(0, "機器"), "Bo");
+}
+
+#[test]
+fn a_word_loses_and_gains_classes() {
+    let (_folder, mut bench) = bench(false, &[("A", "芒果很甜。")]);
+    let said = bench.class(0, "芒果");
+    let [old, new] = [said.as_str(), "Dm"].map(|code| bench.project.schema.classes.find(code).unwrap());
+    bench.perform(Action::SetWordClass(old, false)).unwrap();
+    bench.perform(Action::SetWordClass(new, true)).unwrap();
+    assert_eq!(bench.class(0, "芒果"), "Dm");
+}
+
+#[test]
+fn a_sample_counts_what_the_machine_said_before_any_correction() {
+    let (_folder, mut bench) = bench(false, &[("A", "貓\n貓\n貓\n貓")]);
+    bench.perform(Action::CheckSample(3)).unwrap();
+    bench.give("Hk");
+    // The model now says Hk too, but what is accepted is not what it said when the sample was drawn.
+    bench.give("Hk");
+    bench.give("Bi");
+    assert_eq!((bench.reviewing.sample.as_ref().unwrap().hits, bench.reviewing.active), (Proportion { hits: 1, total: 3 }, None));
+}
+
+#[test]
+fn the_queue_needs_fewer_looks_than_reading_order() {
+    let mut schema = Schema::blank();
+    let gold = parse(&["我/r/A 吃/v/B 飯/n/C"; 40].into_iter().chain(["我/r/A 看/x/D 書/y/E"; 8]).collect::<Vec<_>>().join("\n"), &mut schema);
+    let simulation = simulate::Simulation { schema: &schema, gold: &gold, layer: Layer::Sem, target: 1.0 };
+    let [queue, reading] = [Order::LeastSure, Order::Reading].map(|order| *simulation.run(order, &Progress::default()).unwrap().last().unwrap());
+    assert_eq!((queue.right.hits, reading.right.hits), (144, 144));
+    assert!(queue.looked_at * 3 < reading.looked_at, "{queue:?} {reading:?}");
+}
+
+proptest! {
+    #![proptest_config(seeded(12))]
+
+    #[test]
+    fn any_edits_followed_by_their_undos_restore_the_project(steps in prop::collection::vec((0usize..12, 0usize..6), 1..25)) {
+        let (_folder, mut bench) = bench(true, &[("A", "研究/v/X 生命/n/Y 3/‹a›4/m/Z\n他 本人 來了。\n還剩1/2的水。"), ("B", "中將到了。")]);
+        let state = |bench: &Workbench| {
+            let sentences = bench.project.store.all(&bench.project.catalog.ranges(None)).unwrap();
+            let tags: Vec<_> = bench.project.schema.classes.iter().map(|(_, tag)| tag.clone()).collect();
+            (sentences.iter().map(|(key, s)| (*key, s.reviewed_only())).collect::<Vec<_>>(), tags, bench.project.catalog.clone(), bench.outline.rows.clone())
+        };
+        let (start, base) = (state(&bench), bench.project.history().unwrap().rows.len());
+        for (kind, number) in steps {
+            let (tag, mut catalog) = (crate::corpus::TagId::at(number % 3), bench.project.catalog.clone());
+            catalog.corpora.reverse();
+            let actions = [
+                Action::Move(Move::Stops(1)), Action::Move(Move::Sentences(number as isize - 2)), Action::ChooseRank(number), Action::Accept, Action::AcceptSentence, Action::Split(number), Action::Join,
+                Action::SplitSentence, Action::JoinSentences, Action::Flag(Some("?".into())), Action::RemoveTag(SetId::Classes, tag, None), Action::SetCatalog("reorder", catalog),
+            ];
+            // Many of these are impossible where the cursor stands, and a refusal must change nothing.
+            _ = bench.perform(actions[kind].clone());
+        }
+        let (end, edits) = (state(&bench), bench.project.history().unwrap().rows.len() - base);
+        (0..edits).for_each(|_| bench.perform(Action::Undo).unwrap());
+        prop_assert_eq!(state(&bench), start);
+        (0..edits).for_each(|_| bench.perform(Action::Redo).unwrap());
+        prop_assert_eq!(state(&bench), end);
+    }
+}

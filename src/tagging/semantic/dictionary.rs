@@ -47,6 +47,8 @@ pub struct Dictionary {
     /// Lua's added classes, which go by a word's form or POS whatever CILIN says.
     by_shape: [Option<TagId>; 3],
     by_pos: Vec<(TagId, TagId)>,
+    /// Lua's five, when CILIN is loaded.
+    beyond_cilin: Vec<TagId>,
 }
 
 impl Listings {
@@ -89,6 +91,16 @@ impl Dictionary {
                 }
             }
         }
+        if !schema.blank && loaded.is_some_and(|thesaurus| thesaurus.is_cilin) {
+            dictionary.beyond_cilin =
+                ["Ma", "Nd", "Nr", "Pd", "Ud"].into_iter().filter_map(|code| classes.find_origin(code)).collect();
+            // The starter only guesses at CILIN's filing. Where CILIN itself speaks, it is left to say which class is likeliest.
+            for listings in dictionary.words.values_mut().filter(|listings| listings.code != 0) {
+                listings
+                    .classes
+                    .retain(|listing| listing.groups > 0 || dictionary.beyond_cilin.contains(&listing.class));
+            }
+        }
         for (word, changes) in &settings.word_classes {
             let listings = dictionary.words.entry(hash::of_str(&fold(word))).or_default();
             for (class, is_added) in
@@ -116,6 +128,24 @@ impl Dictionary {
 
     pub fn listings(&self, word: u64) -> Option<&Listings> {
         self.words.get(&word)
+    }
+
+    /// A starter example's class as the loaded CILIN would have it, or `None` where that cannot be told.
+    pub fn refiled(&self, word: u64, class: TagId) -> Option<TagId> {
+        let listed = self.words.get(&word).filter(|listings| listings.code != 0 && !self.beyond_cilin.is_empty());
+        let Some(listed) = listed.map(|listings| &listings.classes).filter(|_| !self.beyond_cilin.contains(&class))
+        else {
+            return Some(class);
+        };
+        let mut nearest = listed
+            .iter()
+            .map(|listing| listing.class)
+            .filter(|&other| listed.len() == 1 || self.major(other) == self.major(class));
+        if listed.iter().any(|listing| listing.class == class) {
+            Some(class)
+        } else {
+            nearest.next().filter(|_| nearest.next().is_none())
+        }
     }
 
     /// The classes of the listed words that have this character at this end.

@@ -4,10 +4,10 @@ use super::SemanticModel;
 use super::counts::Estimates;
 use super::dictionary::{Dictionary, End, Listings};
 use crate::corpus::{Layer, TagId};
-use crate::knob;
 use crate::tagging::evidence::{Evidence, Source};
 use crate::tagging::sequence::{Observer, neighbour, tag_at};
 use crate::tagging::tally::{Shares, tag_key};
+use crate::tagging::word::Shape;
 use crate::tagging::{Example, Origin, Resources, Word};
 
 struct Facts<'a> {
@@ -50,20 +50,58 @@ impl<'a> SemanticObserver<'a> {
         Self { model, dictionary, estimates: model.lua(resources).estimates, words, pos, facts, is_users }
     }
 
+    /// What the word is made of, which is most of what is known of a rare one.
+    fn observe_characters(&self, index: usize, evidence: &mut Evidence) {
+        let (word, pos) = (&self.words[index], tag_key(self.pos[index]));
+        evidence.add(Source::Characters, "last, pos", [word.last.into(), pos]);
+        if word.length > 2 {
+            evidence.add(Source::Characters, "tail", [word.tail]);
+            evidence.add(Source::Characters, "head", [word.head]);
+        }
+        if word.length > 1 {
+            // A character speaks for the same classes wherever it stands.
+            evidence.add_faint(Source::Characters, "holds", [word.first.into()], 0.7);
+            evidence.add_faint(Source::Characters, "holds", [word.last.into()], 0.7);
+        }
+    }
+
+    /// A word with several classes may be settled by any word of its clause, as 在 is by a later 時.
+    fn observe_clause(&self, index: usize, tags: &[Option<TagId>], evidence: &mut Evidence) {
+        let word = &self.words[index];
+        if self.facts[index].shares.best.len() < 2 {
+            return;
+        }
+        for (step, reach) in [(1, 7), (-1, 3)] {
+            for distance in (1..=reach).map(|count| count * step) {
+                let Some(other) = self.words.get(index.wrapping_add_signed(distance)) else { break };
+                let (place, side) = (index.wrapping_add_signed(distance), step as u64);
+                let (source, value) = (Source::At(distance as i8), 0.6 / (1.0 + distance.abs() as f32 / 6.0));
+                let class = if step < 0 { tags[place] } else { self.facts[place].likeliest };
+                evidence.add_faint(source, "clause last", [word.key, side, other.last.into()], value);
+                evidence.add_faint(source, "clause pos", [word.key, side, tag_key(self.pos[place])], value);
+                evidence.add_faint(source, "clause class", [word.key, side, tag_key(class)], value);
+                if other.shape == Shape::Punctuation {
+                    break;
+                }
+            }
+        }
+    }
+
     /// PICK's and TAG's evidence, as votes for particular classes.
     fn hint(&self, index: usize, evidence: &mut Evidence) {
         let (word, Facts { shares, listings, .. }) = (&self.words[index], &self.facts[index]);
         let (pos, seen) = (self.pos[index], shares.support().min(1));
         let given_pos = self.estimates.given_pos(pos);
-        for &share in &shares.best {
-            evidence.hint(Source::Accepted, "share", [shares.support()], share, knob!("SP", 3.0));
+        // A word that has been seen more often has weights of its own, and P(S|W) would count it twice.
+        for &share in shares.best.iter().filter(|_| shares.total <= 1.0) {
+            evidence.hint(Source::Accepted, "share", [shares.support()], share, 1.5);
         }
         let listed = listings.map_or(&[][..], |listings| &listings.classes);
         let loaded: f32 = listed.iter().map(|listing| f32::from(listing.groups)).sum();
         for listing in listed {
             let class = listing.class;
             if listing.starter_rank > 0 {
-                let prior = if listing.starter_rank == 1 { knob!("S1", 4.0) } else { knob!("S2", 3.0) };
+                let prior = if listing.starter_rank == 1 { 4.0 } else { 3.0 };
                 evidence.hint(
                     Source::Dictionary,
                     "starter",
@@ -73,15 +111,9 @@ impl<'a> SemanticObserver<'a> {
                 );
             }
             if listing.groups > 0 {
-                evidence.hint(Source::Dictionary, "loaded", [seen], (class, 1.0), knob!("L1", 2.5));
-                evidence.hint(
-                    Source::Dictionary,
-                    "groups",
-                    [seen],
-                    (class, f32::from(listing.groups) / loaded),
-                    knob!("L2", 2.0),
-                );
-                evidence.hint(Source::Dictionary, "heads", [seen], (class, listing.heads.into()), knob!("L3", 0.5));
+                evidence.hint(Source::Dictionary, "loaded", [seen], (class, 1.0), 2.5);
+                evidence.hint(Source::Dictionary, "groups", [seen], (class, f32::from(listing.groups) / loaded), 2.0);
+                evidence.hint(Source::Dictionary, "heads", [seen], (class, listing.heads.into()), 0.5);
             }
             if listing.added {
                 evidence.hint(Source::UserWords, "added", [], (class, 1.0), 7.0);
@@ -122,7 +154,6 @@ impl Observer for SemanticObserver<'_> {
         let facts = &self.facts[index];
         let class_before = tag_at(tags, index, -1);
         let class_after = tag_key(self.facts.get(index + 1).and_then(|next| next.likeliest));
-        let context = knob!("SC", 0.6);
 
         evidence.add(Source::Pos, "pos", [pos]);
         evidence.add(Source::At(0), "word", [word.key]);
@@ -136,27 +167,34 @@ impl Observer for SemanticObserver<'_> {
         evidence.add(Source::At(1), "word, next pos", [word.key, pos_after]);
         evidence.add(Source::Neighbours, "class, word", [class_before, word.key]);
         evidence.add(Source::Neighbours, "word, class", [word.key, class_after]);
-        evidence.add_faint(Source::At(-1), "before", [before.key, pos], context);
-        evidence.add_faint(Source::At(1), "after", [after.key, pos], context);
-        evidence.add_faint(Source::At(-2), "before2", [before2.key, pos], context * 0.5);
-        evidence.add_faint(Source::At(2), "after2", [after2.key, pos], context * 0.5);
-        evidence.add_faint(Source::Neighbours, "class before", [class_before, pos], context);
-        evidence.add_faint(Source::Neighbours, "class after", [class_after, pos], context);
-        evidence.add_faint(Source::Pos, "pos round", [pos_before, pos, pos_after], context);
-        evidence.add_faint(Source::Pos, "pos ahead", [pos, pos_after, pos_after2], context);
+        evidence.add(Source::At(-1), "before", [before.key, pos]);
+        evidence.add(Source::At(1), "after", [after.key, pos]);
+        evidence.add_faint(Source::At(-2), "before2", [before2.key, pos], 0.5);
+        evidence.add_faint(Source::At(2), "after2", [after2.key, pos], 0.5);
+        evidence.add(Source::Neighbours, "class before", [class_before, pos]);
+        evidence.add(Source::Neighbours, "class after", [class_after, pos]);
+        evidence.add(Source::Pos, "pos round", [pos_before, pos, pos_after]);
+        evidence.add(Source::Pos, "pos ahead", [pos, pos_after, pos_after2]);
         evidence.add(Source::Characters, "last", [word.last.into()]);
         evidence.add(Source::Characters, "first", [word.first.into()]);
         evidence.add(Source::Characters, "outline", [word.outline(), pos, facts.shares.support().min(1)]);
         evidence.add(Source::Lexicon, "listed", [word.listed_pos, pos]);
-        evidence.add_faint(Source::Accepted, "likeliest", [tag_key(facts.likeliest), pos], context);
         if let Some(code) = facts.listings.map(|listings| listings.code).filter(|&code| code != 0) {
             evidence.add(Source::Dictionary, "code", [code]);
         }
-        for (pos, share) in
-            self.model.lessons.word_pos.get(&word.key).into_iter().flat_map(|tally| tally.shares(None).best)
-        {
-            evidence.add_faint(Source::Induced, "usual pos", [pos.0.into()], share);
+        for (place, tally) in self.model.lessons.profiles.get(&word.key).into_iter().flatten().enumerate() {
+            let Shares { best, total } = tally.shares(None);
+            for (other, share) in best {
+                evidence.add_faint(
+                    Source::Induced,
+                    "usual pos",
+                    [place as u64, other.0.into(), pos],
+                    share * total / (total + 1.0),
+                );
+            }
         }
+        self.observe_characters(index, evidence);
+        self.observe_clause(index, tags, evidence);
         self.hint(index, evidence);
     }
 }

@@ -53,7 +53,8 @@ impl Lua<'_> {
         let repaired = self.lessons.repairs.get(&word.key).into_iter().flatten().copied();
         let seen = accepted.into_iter().flat_map(|tally| tally.iter().map(|(class, _)| class));
         overriding.into_iter().chain(seen).chain(listed).chain(repaired).for_each(|class| _ = offer(class, true));
-        given_pos.likeliest.iter().all(|&class| offer(class, false));
+        // A POS that has had few classes leaves places open, which the commonest classes fill.
+        given_pos.likeliest.iter().chain(&self.estimates.given_pos(None).likeliest).all(|&class| offer(class, false));
 
         // The machine's own tags never outvote accepted ones. A word with neither counts as its first choice,
         // which is how Lua starts on a new corpus.
@@ -68,6 +69,14 @@ impl Lua<'_> {
             None => picks.iter_mut().take(1).for_each(|first| first.given_word = 1.0),
         }
         picks
+    }
+
+    pub fn usual_class(&self, pos: Option<TagId>) -> Option<TagId> {
+        self.estimates.given_pos(pos).likeliest.first().copied()
+    }
+
+    pub fn has_seen(&self, word: &Word) -> bool {
+        self.accepted.classes_of(word.key).is_some()
     }
 
     /// The candidates that go on to TAG. A word whose class is given has that one alone.

@@ -29,15 +29,15 @@ pub struct Lessons {
     pub counts: Counts,
     /// The classes that repairing added to the dictionary.
     pub repairs: FxHashMap<u64, Vec<TagId>>,
-    /// For the learned method: each word's parts of speech over the whole corpus.
-    pub word_pos: FxHashMap<u64, Tally>,
+    /// For the learned method: the parts of speech before, of and after each word, over the whole corpus.
+    pub profiles: FxHashMap<u64, [Tally; 3]>,
     /// For the learned method: sentences whose confident suggestions are marked as accepted.
     pub examples: Vec<Sentence>,
 }
 
 impl Lessons {
     pub fn is_empty(&self) -> bool {
-        self.counts.total == 0.0 && self.repairs.is_empty() && self.word_pos.is_empty() && self.examples.is_empty()
+        self.counts.total == 0.0 && self.repairs.is_empty() && self.profiles.is_empty() && self.examples.is_empty()
     }
 }
 
@@ -57,12 +57,7 @@ impl SemanticModel {
         for example in examples {
             (0..example.words.len()).for_each(|index| accepted.add_reviewed(example, index));
         }
-        let tuning = Tuning {
-            rate: crate::knob!("SR", 0.15),
-            hint_rate: crate::knob!("SH", 0.1),
-            dropout: crate::knob!("SD", 0.25),
-            binary: false,
-        };
+        let tuning = Tuning { rate: 0.25, hint_rate: 0.1, dropout: 0.15, binary: false };
         Self {
             accepted,
             lessons,
@@ -79,15 +74,22 @@ impl SemanticModel {
     ) -> Result<Self, Cancelled> {
         let model = Self::counted(examples, resources, lessons);
         let mut learner = model.learner.clone();
-        learner.fit(examples.len(), sequence::passes(examples), progress, |index, lesson| {
-            let (example, pos) = (examples[index], examples[index].tags(Layer::Pos));
-            sequence::present(
-                &SemanticObserver::new(&model, resources, &example.words, &pos, Some(example)),
-                example,
-                Layer::Sem,
-                lesson,
-            );
-        })?;
+        let mut fit = |examples: &[&Example<'_>], passes: usize| {
+            learner.fit(examples.len(), passes, progress, |index, lesson| {
+                let (example, pos) = (examples[index], examples[index].tags(Layer::Pos));
+                sequence::present(
+                    &SemanticObserver::new(&model, resources, &example.words, &pos, Some(example)),
+                    example,
+                    Layer::Sem,
+                    lesson,
+                );
+            })
+        };
+        // The machine's own tags only give the weights a start, and accepted ones have the last word.
+        let (guessed, accepted): (Vec<_>, Vec<_>) =
+            examples.iter().partition(|example| example.origin == super::Origin::Machine);
+        fit(&guessed, 1)?;
+        fit(&accepted, sequence::passes(&accepted))?;
         Ok(Self { learner, ..model })
     }
 

@@ -6,7 +6,6 @@ use super::tokens::Context;
 use super::voting::Database;
 use super::{Guide, paper};
 use crate::corpus::TagId;
-use crate::knob;
 use crate::lexicon::{MORPHOLOGY, Role};
 use crate::tagging::Ballot;
 use crate::tagging::evidence::{Evidence, Source};
@@ -137,7 +136,7 @@ pub fn observe(
         }
     }
     observe_numbers(&left, &right, &mut evidence);
-    let bag = knob!("YB", 0.5);
+    let bag = 0.35;
     for (index, token) in
         tokens.iter().enumerate().filter(|(_, token)| !matches!(text.kinds[token.span.start], Kind::Digit))
     {
@@ -154,7 +153,7 @@ pub fn observe(
     let totals = paper::plain_totals(database, context, senses);
     let sum = totals.iter().sum::<f32>().max(f32::MIN_POSITIVE);
     for (sense, total) in totals.iter().enumerate() {
-        evidence.hint(Source::Votes, "votes", [], (TagId::at(sense), total / sum), knob!("YV", 2.0));
+        evidence.hint(Source::Votes, "votes", [], (TagId::at(sense), total / sum), 2.0);
     }
     for (sense, _) in guide.exclusions(text, at) {
         evidence.hint(Source::Rules, "excluded", [], (sense, 1.0), -5.0);

@@ -23,6 +23,7 @@ use crate::progress::{Cancelled, Progress};
 use crate::text::Folded;
 
 const FOLDS: usize = 5;
+const PASSES: usize = 20;
 const BY_PATTERN: &str = "decided by the pattern table";
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -45,12 +46,7 @@ struct Case<'a> {
 }
 
 fn tuning() -> Tuning {
-    Tuning {
-        rate: crate::knob!("YR", 0.2),
-        hint_rate: crate::knob!("YH", 0.1),
-        dropout: crate::knob!("YD", 0.3),
-        binary: false,
-    }
+    Tuning { rate: 0.12, hint_rate: 0.1, dropout: 0.3, binary: false }
 }
 
 impl SymbolModel {
@@ -86,8 +82,7 @@ impl SymbolModel {
             |case: &Case<'_>| learned::observe(guide, &without[case.fold], senses, case.text, case.at, &case.context);
         let evidence: Vec<Evidence> = cases.par_iter().map(observe).collect();
         model.learner.grow(senses);
-        let passes = crate::knob!("YP", 20.0) as usize;
-        model.learner.fit(cases.len(), passes, progress, |index, lesson| {
+        model.learner.fit(cases.len(), PASSES, progress, |index, lesson| {
             lesson(&evidence[index], cases[index].sense, cases[index].weight)
         })?;
         Ok(model)
@@ -132,7 +127,8 @@ impl SymbolModel {
             let ballot = self.explain(resources, text, at, Some(resources.settings.symbols))?;
             let in_play = if ballot.remark.as_deref() == Some(BY_PATTERN) { 1 } else { ballot.candidates.len() };
             let possible = ballot.candidates[..in_play].iter().filter(|candidate| candidate.excluded.is_none());
-            let scores = possible.filter_map(|candidate| Some((candidate.tag?, candidate.total.max(1e-6))));
+            // Unknown tokens vote evenly, which flattens the totals. A power brings the shares nearer to hit rates.
+            let scores = possible.filter_map(|candidate| Some((candidate.tag?, candidate.total.max(1e-3).powi(4))));
             return Some(Verdict::among(given.or(ballot.winner()?.tag)?, scores, detail));
         }
         if let Some(sense) = self.guide(resources)?.pattern(text, at) {

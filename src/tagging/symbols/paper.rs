@@ -13,7 +13,7 @@ use crate::text::Folded;
 /// What the paper leaves to experiment.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Fitted {
-    /// weight(i) is |i| to the power of minus this.
+    /// weight(i) is this to the power of |i| - 1.
     decay: f32,
     /// The alternative scheme decides when the normalised margin is below this.
     threshold: f32,
@@ -21,7 +21,7 @@ pub struct Fitted {
 
 impl Default for Fitted {
     fn default() -> Self {
-        Self { decay: 1.0, threshold: 0.0 }
+        Self { decay: 0.7, threshold: 0.0 }
     }
 }
 
@@ -33,7 +33,7 @@ fn other(unit: Unit) -> Unit {
 }
 
 fn weight(location: i8, decay: f32) -> f32 {
-    f32::from(location.abs()).powf(-decay)
+    decay.powi(i32::from(location.abs()) - 1)
 }
 
 fn possible(senses: usize, exclusions: &[(TagId, &str)]) -> Vec<bool> {
@@ -70,14 +70,15 @@ impl Poll {
     }
 }
 
-/// The totals of the best published combination at a plain 1/distance, for the learner to weigh.
+/// The totals of the best published combination at the default weights, for the learner to weigh.
 pub fn plain_totals(database: &Database, context: &Context, senses: usize) -> Vec<f32> {
     let variant = Variant {
         unit: Unit::Character,
         location: crate::tagging::settings::Location::Individual,
         ..Variant::BASELINE
     };
-    Poll::new(database, context.tokens(variant.unit), &variant, &vec![true; senses]).totals(1.0, senses)
+    Poll::new(database, context.tokens(variant.unit), &variant, &vec![true; senses])
+        .totals(Fitted::default().decay, senses)
 }
 
 impl Fitted {
@@ -100,7 +101,7 @@ impl Fitted {
         };
         let polled: Vec<_> = cases.iter().map(poll).collect();
         let mut best = (0, Self::default());
-        for decay in [1.0, 1.5, 0.5, 2.0, 3.0, 0.0] {
+        for decay in [0.7, 0.6, 0.8, 0.5, 0.9, 0.4, 0.3, 1.0] {
             let outcomes: Vec<_> = polled
                 .iter()
                 .map(|(sense, possible, polls)| (*sense, polls.each_ref().map(|p| p.outcome(decay, possible))))
@@ -139,7 +140,7 @@ pub fn ballot(
             .for_each(|candidate| candidate.excluded = Some(reason.to_owned()));
     }
     let possible: Vec<bool> = candidates.iter().map(|candidate| candidate.excluded.is_none()).collect();
-    let decay = if variant.weights && is_voting { model.fitted.decay } else { 0.0 };
+    let decay = if variant.weights && is_voting { model.fitted.decay } else { 1.0 };
     let mut poll = Poll::new(&model.database, context.tokens(variant.unit), &variant, &possible);
     let is_slim = variant.alternative && is_voting && poll.outcome(decay, &possible).1 < model.fitted.threshold;
     if is_slim {

@@ -169,13 +169,7 @@ impl<'a> Survey<'a> {
             evidence.add(Source::At(-3), "left far", [word, l3]);
             evidence.add(Source::At(2), "right far", [word, r3]);
         }
-        evidence.hint(
-            Source::ShortWords,
-            "short",
-            [],
-            (CUT, if gap.is_cut() { 1.0 } else { -1.0 }),
-            crate::knob!("WP", 2.5),
-        );
+        evidence.hint(Source::ShortWords, "short", [], (CUT, if gap.is_cut() { 1.0 } else { -1.0 }), 2.5);
         let user = self.user[at];
         if user.key() != 0 {
             let (vote, prior) = if user.across > 0 { (-1.0, 9.0) } else { (1.0, 1.0) };

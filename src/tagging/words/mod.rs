@@ -44,12 +44,7 @@ impl WordModel {
             (0..example.words.len()).for_each(|word| vocabulary.count(example, word, fold(index)));
         }
         let covering = Covering::fit(examples, &mut vocabulary, &resources.settings.words);
-        let tuning = Tuning {
-            rate: crate::knob!("WR", 0.15),
-            hint_rate: crate::knob!("WH", 0.05),
-            dropout: crate::knob!("WD", 0.15),
-            binary: true,
-        };
+        let tuning = Tuning { rate: 0.15, hint_rate: 0.05, dropout: 0.15, binary: true };
         let mut learner = Learner::new(2, tuning);
         learner.fit(examples.len(), sequence::passes(examples), progress, |index, lesson| {
             let example = examples[index];

@@ -1,7 +1,6 @@
 //! Short words with nothing trained: the likeliest path through the lexicon, its compounds then taken apart.
 
 use super::units;
-use crate::knob;
 use crate::lexicon::{Lengths, Lexicon, MORPHOLOGY, Role, UNKNOWN_COST};
 use crate::text::{Folded, Kind, hash};
 
@@ -149,21 +148,21 @@ fn edges(lexicon: &Lexicon, text: &Folded, matches: &[Lengths]) -> Vec<Edge> {
 /// Offers the people's names that `chars` may start with.
 fn names(chars: &[char], mut offer: impl FnMut(usize, f32, Bond)) {
     // A name is built from characters that seldom stand alone, so frequent words count against it.
-    let frequent = |c: char| if MORPHOLOGY.is(c, Role::FrequentSingle) { knob!("NF", 2.5) } else { 0.0 };
+    let frequent = |c: char| if MORPHOLOGY.is(c, Role::FrequentSingle) { 2.5 } else { 0.0 };
     let surname = match MORPHOLOGY.prefixes(chars, Role::CompoundSurname).longest() {
         0 => usize::from(MORPHOLOGY.is(chars[0], Role::Surname)),
         length => length,
     };
     if surname > 0 {
-        let mut cost = knob!("NS", 12.0) + frequent(chars[0]);
+        let mut cost = 12.0 + frequent(chars[0]);
         for (count, &c) in (1..).zip(chars.iter().skip(surname).take(2).take_while(|&&c| Kind::of(c).is_han())) {
-            cost += if MORPHOLOGY.is(c, Role::GivenName) { knob!("NG", 5.5) } else { knob!("NO", 9.5) } + frequent(c);
-            offer(surname + count, cost + if count == 1 { knob!("N2", 1.5) } else { 0.0 }, Bond::Name);
+            cost += if MORPHOLOGY.is(c, Role::GivenName) { 5.5 } else { 9.5 } + frequent(c);
+            offer(surname + count, cost + if count == 1 { 1.5 } else { 0.0 }, Bond::Name);
         }
     }
-    let mut cost = knob!("NT", 10.0);
+    let mut cost = 10.0;
     for (length, &c) in (1..).zip(chars.iter().take(8).take_while(|&&c| MORPHOLOGY.is(c, Role::Transliteration))) {
-        cost += knob!("NC", 4.0) + frequent(c);
+        cost += 4.0 + frequent(c);
         if length >= 2 {
             offer(length, cost, Bond::ForeignName);
         }

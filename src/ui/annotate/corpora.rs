@@ -50,7 +50,7 @@ fn row_with_menu(ui: &mut Ui, name: &str, row: impl FnOnce(&mut Ui), menu: impl 
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
         ui.allocate_ui_with_layout(
-            egui::vec2(ui.available_width() - 26.0, 22.0),
+            egui::vec2(ui.available_width() - 34.0, 22.0),
             egui::Layout::top_down_justified(egui::Align::Min),
             row,
         );

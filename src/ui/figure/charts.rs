@@ -219,7 +219,7 @@ pub fn matrix(
     let mut labels: Vec<&str> = errors.keys().copied().collect();
     labels.sort_by_key(|label| std::cmp::Reverse(errors[label]));
     let longest = labels.iter().map(|label| ems(label)).fold(0.0, f32::max).min(6.0);
-    let (left, cell) = (longest * 12.0 + 10.0, vec2((longest * 11.0 + 4.0).clamp(28.0, 50.0), 22.0));
+    let (left, cell) = (longest * 14.0 + 14.0, vec2((longest * 11.0 + 4.0).clamp(28.0, 50.0), 22.0));
     labels.truncate((((width - left) / cell.x) as usize).min(20));
     let mut figure =
         Figure::new(vec2(left + cell.x * labels.len() as f32, cell.y * (labels.len() + 1) as f32), palette);

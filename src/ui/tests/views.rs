@@ -1,0 +1,105 @@
+use egui::{Key, Modifiers};
+
+use super::Window;
+use crate::corpus::Layer;
+use crate::workbench::{Workbench, tests::bench};
+
+#[test]
+fn the_queue_goes_to_the_least_sure_and_moves_on_after_each_key() {
+    let mut window = Window::over(&[("A", "我們喜歡音樂。\n他把鑫犇淼放進了罍。")]);
+    window.press(&[Key::Q]);
+    let first = window.bench().cursor.unwrap();
+    assert_eq!(first.key, window.bench().outline.rows[1]);
+    window.press(&[Key::Space]);
+    assert!(window.bench().row(1).decision(first.target).unwrap().is_reviewed());
+    let second = window.bench().cursor;
+    window.press(&[Key::N]);
+    assert!(second != Some(first) && second != window.bench().cursor);
+    window.press(&[Key::Escape]);
+    assert_eq!(window.bench().reviewing.active, None);
+}
+
+#[test]
+fn the_concordance_retags_the_ticked_hits_in_one_step() {
+    let mut window = Window::over(&[("A", "我們喜歡音樂。\n他在听音乐。\n音樂停了。")]);
+    window.chord(Modifiers::COMMAND, Key::F);
+    window.answer("音乐");
+    window.click("Tick: [音樂]停了");
+    window.click("Set class…");
+    window.answer("Hh");
+    let corrected = |bench: &Workbench| bench.outline.summaries().iter().map(|summary| summary.has_corrections).collect::<Vec<_>>();
+    assert_eq!(corrected(window.bench()), [true, true, false]);
+    window.chord(Modifiers::COMMAND, Key::Z);
+    assert_eq!(corrected(window.bench()), [false; 3]);
+}
+
+#[test]
+fn more_like_this_is_one_key_away() {
+    let mut window = Window::over(&[("A", "音樂很美。\n他在听音乐。\n音樂停了。")]);
+    window.press(&[Key::T]);
+    window.answer("Hh");
+    window.expect(&["M: 2 more like this"]);
+    window.press(&[Key::M]);
+    window.chord(Modifiers::COMMAND, Key::Enter);
+    window.expect(&["音乐 class Hh"]);
+    assert!(window.bench().outline.summaries().iter().all(|summary| summary.reviewed == 2));
+}
+
+#[test]
+fn a_cell_of_the_matrix_leads_to_its_sentence_and_the_matrix_saves() {
+    let mut lines = ["我/r/A 吃/v/B 飯/n/C"; 10];
+    lines[9] = "我/r/A 吃/v/C 飯/n/C";
+    let (folder, bench) = bench(true, &[("A", &lines.join("\n"))]);
+    let mut window = Window::on(bench, folder);
+    window.press(&[Key::F7]);
+    window.click("save: Confusions");
+    window.click("Save as SVG");
+    let path = window.path("matrix.svg");
+    window.answer(&path);
+    assert!(std::fs::read_to_string(path).unwrap().contains(">B</text>"));
+    window.click("C taken for B: 1");
+    window.click("我[吃]飯");
+    window.click("Show in the text");
+    let cursor = window.bench().cursor.unwrap();
+    assert_eq!((window.bench().outline.place(cursor.key), cursor.target.at, cursor.target.layer), (9, 1, Layer::Sem));
+}
+
+#[test]
+fn a_tag_is_renamed_and_removing_it_shows_its_count() {
+    let mut window = Window::over(&[("A", "還剩3/‹fraction›4")]);
+    window.chord(Modifiers::COMMAND, Key::Num5);
+    window.click("slash");
+    window.click("Edit fraction");
+    window.click("Code");
+    window.answer("s");
+    window.click("Merge or remove fractions");
+    window.expect(&["It is used in 1 reviewed decisions"]);
+    window.click("Remove");
+    assert!(!window.bench().row(0).has_reviewed() && !window.shows("Edit fractions"));
+}
+
+#[test]
+fn a_disagreement_is_settled_by_a_digit() {
+    let (theirs, other) = bench(true, &[("A", "中/f/_ 將/d/_ 到/v/Hf")]);
+    drop(other);
+    let mut window = Window::over(&[("A", "中將/n/Ae 到/v/Kb")]);
+    window.chord(Modifiers::COMMAND, Key::K);
+    window.answer("compare");
+    window.answer(&theirs.path().join("test.zhupi").to_string_lossy());
+    window.expect(&["2 disagreements", "Cohen's kappa"]);
+    window.press(&[Key::Num2, Key::Num2]);
+    window.press(&[Key::Escape]);
+    window.expect(&["將 word corrected", "到 class Hf corrected"]);
+}
+
+#[test]
+fn the_other_dialogs_open_with_named_controls_and_close() {
+    let mut window = Window::over(&[("A", "還剩3/4。")]);
+    for (command, sign) in [("keys", "Next doubtful item"), ("settings", "candidates for TAG"), ("look up", "Hwang, Table 5")] {
+        window.chord(Modifiers::COMMAND, Key::K);
+        window.answer(command);
+        window.expect(&[sign]);
+        window.press(&[Key::Escape]);
+        assert!(!window.shows(sign));
+    }
+}
