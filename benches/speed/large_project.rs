@@ -27,7 +27,11 @@ pub fn run(lines: &[String]) -> Result<()> {
     let engine = project.engine(project.resources(&Overrides::default())?, &progress)?;
     let import = Import { corpus: "A", tagger: Some((&engine, Request::new(Method::Learned))), progress: &progress };
     let (staged, time) = timed(|| {
-        project.store.reopen()?.stage(&mut Source::open(&text, ReadOptions::default())?, &mut schema, &import)
+        crate::project::Store::beside(&path)?.stage(
+            &mut Source::open(&text, ReadOptions::default())?,
+            &mut schema,
+            &import,
+        )
     });
     project.admit(vec![staged?], &schema, None)?;
     project.store.save_models(&engine.models, Some(project.revision()?))?;

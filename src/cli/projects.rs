@@ -10,7 +10,7 @@ use super::console::{Console, open_source};
 use crate::corpus::Status;
 use crate::formats::{ReadOptions, Style};
 use crate::learning::induction;
-use crate::project::{Edit, Import, Overrides, Project, Slot};
+use crate::project::{Edit, Import, Overrides, Project, Slot, Store};
 use crate::tagging::{Keep, Method, Request};
 use crate::text::Input;
 
@@ -18,7 +18,7 @@ pub fn import(flags: &arguments::Import, annotator: &str, console: &mut Console)
     let mut project = Project::open(&flags.project, annotator)?;
     let unmarked = if flags.accept { Status::Accepted } else { Status::Suggested };
     let options = ReadOptions { unmarked, stamp: project.stamp(), ..flags.reading.options() };
-    let (mut schema, mut staged, store) = (project.schema.clone(), Vec::new(), project.store.reopen()?);
+    let (mut schema, mut staged, store) = (project.schema.clone(), Vec::new(), Store::beside(&flags.project)?);
     console.each_file(&flags.files, |console, path| {
         console.progress.begin("importing");
         let mut source = open_source(path, options)?;

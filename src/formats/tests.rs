@@ -25,7 +25,8 @@ fn write_in(sentences: &[Sentence], schema: &Schema, style: Style) -> Result<Vec
 }
 
 fn write(sentences: &[Sentence], schema: &Schema, format: Format, statuses: bool) -> String {
-    String::from_utf8(write_in(sentences, schema, Style { format, encoding: Encoding::Utf8, statuses }).unwrap()).unwrap()
+    String::from_utf8(write_in(sentences, schema, Style { format, encoding: Encoding::Utf8, statuses }).unwrap())
+        .unwrap()
 }
 
 /// The format that was detected, and the content as `word/pos/class`.
@@ -41,10 +42,18 @@ fn each_format_is_detected_and_read() {
         ("他 說了一句話， 然後就走了。", Format::Text, "他 說了一句話， 然後就走了。"),
         ("還剩3/8\n約1/3 或 2/3", Format::Text, "還剩3/8\n約1/3 或 2/3"),
         ("我們\u{3000}來  了 。", Format::Segmented, "我們/_ 來/_ 了/_ 。/_"),
-        ("19980101-01-001-001/m [中央/n 電台/n]nt //w 1/3/m I/O/nx [/w", Format::Slash, "中央/n 電台/n //w 1/3/m I/O/nx [/w"),
+        (
+            "19980101-01-001-001/m [中央/n 電台/n]nt //w 1/3/m I/O/nx [/w",
+            Format::Slash,
+            "中央/n 電台/n //w 1/3/m I/O/nx [/w",
+        ),
         ("詞/n/Dk //w/Pd I/O/nx/Ud", Format::Slash, "詞/n/Dk //w/Pd I/O/nx/Ud"),
         ("詞(Na)[+fw]\u{3000}((PARENTHESISCATEGORY)", Format::Sinica, "詞/Na (/PARENTHESISCATEGORY"),
-        ("<?xml version=\"1.0\"?><corpus><sentence>A&amp;B(FW)\u{3000}好(VH)</sentence></corpus>", Format::Sinica, "A&B/FW 好/VH"),
+        (
+            "<?xml version=\"1.0\"?><corpus><sentence>A&amp;B(FW)\u{3000}好(VH)</sentence></corpus>",
+            Format::Sinica,
+            "A&B/FW 好/VH",
+        ),
         ("1\t詞\t_\tNOUN\t_\t_\t_\t_\t_\t_\n2\t好\t_\tADJ\tVA\t_\t_\t_\t_\t_\n", Format::Conllu, "詞/NOUN 好/VA"),
         ("Corpus A;;\n\nWord;POS;Class\n詞;n;Dk\n;;\n好;a;Ed\n", Format::Csv, "詞/n/Dk\n好/a/Ed"),
         (r#"{"text": "𠮷野", "label": [[0, 2, "pos:nr"], [2, 3, "PLACE"]]}"#, Format::Doccano, "𠮷/nr/_ 野/_/PLACE"),
@@ -55,7 +64,8 @@ fn each_format_is_detected_and_read() {
 
 #[test]
 fn bad_input_names_its_line_and_cause() {
-    let laughs = "<?xml version=\"1.0\"?>\n<!DOCTYPE c [<!ENTITY a SYSTEM \"other.txt\">]>\n<c><sentence>&a;(Na)</sentence></c>";
+    let laughs =
+        "<?xml version=\"1.0\"?>\n<!DOCTYPE c [<!ENTITY a SYSTEM \"other.txt\">]>\n<c><sentence>&a;(Na)</sentence></c>";
     for (text, message) in [
         ("{\"text\": \"好\"}\n{\"text\": ", "f, line 2: invalid JSON"),
         (r#"{"text": "好", "tokens": [{"start": 0, "end": 2}]}"#, "f, line 1: token 0..2 is out of range"),
@@ -75,7 +85,8 @@ fn bad_input_names_its_line_and_cause() {
 
 #[test]
 fn unknown_keys_columns_and_lines_are_kept() {
-    let record = r#"{"text":"好","tokens":[{"start":0,"end":1,"form":"好","lemma":"x"}],"symbols":[],"id":7}"#.to_owned() + "\n";
+    let record =
+        r#"{"text":"好","tokens":[{"start":0,"end":1,"form":"好","lemma":"x"}],"symbols":[],"id":7}"#.to_owned() + "\n";
     let (_, sentences, schema) = read(record.as_str()).unwrap();
     assert_eq!(write(&sentences, &schema, Format::Jsonl, false), record);
     let tree = "# sent_id = s1\n# note = kept\n# text = 他的 書\n1-2\t他的\t_\t_\t_\t_\t_\t_\t_\t_\n1\t他\t他\tPRON\tPN\tP=3\t3\tnmod\t_\tT=ta|SpaceAfter=No\n\
@@ -83,20 +94,35 @@ fn unknown_keys_columns_and_lines_are_kept() {
     let (_, mut sentences, schema) = read(tree).unwrap();
     assert_eq!(write(&sentences, &schema, Format::Conllu, false), tree);
     sentences[0].join_words(0, Stamp::default()).unwrap();
-    assert!(write(&sentences, &schema, Format::Conllu, false).contains("2\t書\t書\tNOUN\tNN\t_\t_\t_\t"), "heads that no longer hold are dropped");
+    assert!(
+        write(&sentences, &schema, Format::Conllu, false).contains("2\t書\t書\tNOUN\tNN\t_\t_\t_\t"),
+        "heads that no longer hold are dropped"
+    );
 }
 
 #[test]
 fn a_spreadsheet_is_given_nothing_to_run_or_to_turn_into_a_date() {
     let mut schema = Schema::blank();
     let csv = write(&parse("=1+1/x/_ @a/x/_ 3/4/m/_", &mut schema), &schema, Format::Csv, true);
-    assert!(csv.starts_with('\u{feff}') && csv.contains(",'=1+1,") && csv.contains(",'@a,") && csv.contains(",'3/4,") && csv.contains(",'=1+1@a3/4"));
+    assert!(
+        csv.starts_with('\u{feff}')
+            && csv.contains(",'=1+1,")
+            && csv.contains(",'@a,")
+            && csv.contains(",'3/4,")
+            && csv.contains(",'=1+1@a3/4")
+    );
 }
 
 #[test]
 fn a_character_that_the_encoding_lacks_is_named_with_its_place() {
     let sentences = [Sentence::new("好"), Sentence::new("這个😀")];
-    let failure = |encoding| format!("{:#}", write_in(&sentences, &Schema::blank(), Style { format: Format::Text, encoding, statuses: false }).unwrap_err());
+    let failure = |encoding| {
+        format!(
+            "{:#}",
+            write_in(&sentences, &Schema::blank(), Style { format: Format::Text, encoding, statuses: false })
+                .unwrap_err()
+        )
+    };
     assert!(failure(Encoding::Gbk).starts_with("sentence 2: GBK has no 😀 (U+1F600, character 3)"));
 }
 
@@ -113,7 +139,11 @@ fn other_tools_formats_count_in_their_own_units_and_come_back() {
     let mut schema = Schema::blank();
     let sentences = parse("𠮷/nr/Nr 說/v/_ ：‹expression›/w/Pd\nF-‹product›16/nx/Ud 快/_/_", &mut schema);
     let plain = write(&sentences, &schema, Format::Jsonl, false);
-    for (format, sign) in [(Format::Doccano, r#"[2,3,"pos:v"]"#), (Format::LabelStudio, r#""start":1,"end":2,"text":"說""#), (Format::Webanno, "2-1\t5-9\tF-16\t")] {
+    for (format, sign) in [
+        (Format::Doccano, r#"[2,3,"pos:v"]"#),
+        (Format::LabelStudio, r#""start":1,"end":2,"text":"說""#),
+        (Format::Webanno, "2-1\t5-9\tF-16\t"),
+    ] {
         let written = write(&sentences, &schema, format, false);
         assert!(written.contains(sign), "{written}");
         let (detected, back, schema) = read(written).unwrap();
@@ -122,7 +152,8 @@ fn other_tools_formats_count_in_their_own_units_and_come_back() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("a.txt"), write(&sentences, &schema, Format::Text, false)).unwrap();
     std::fs::write(folder.path().join("a.ann"), write(&sentences, &schema, Format::Brat, false)).unwrap();
-    let back = Source::open(&folder.path().join("a.ann"), ReadOptions::default()).unwrap().read_all(&mut schema).unwrap();
+    let back =
+        Source::open(&folder.path().join("a.ann"), ReadOptions::default()).unwrap().read_all(&mut schema).unwrap();
     assert_eq!((words(&back[1]), write(&back, &schema, Format::Jsonl, false)), ("F-16 快".to_owned(), plain));
 }
 

@@ -66,7 +66,7 @@ pub fn rank(items: &mut [Item]) {
     items.sort_by(by_priority);
     for item in items.iter_mut() {
         let (errors, placed) = groups.entry(item.group).or_default();
-        item.weight = (1.0 + 0.3 * (*errors - item.doubt).max(0.0).ln_1p()) / (1.0 + 0.3 * placed.ln_1p());
+        item.weight = (1.0 + 0.1 * (*errors - item.doubt).max(0.0).ln_1p()) / (1.0 + 0.1 * placed.ln_1p());
         *placed += 1.0;
     }
     items.sort_by(by_priority);

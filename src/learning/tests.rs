@@ -13,29 +13,42 @@ fn keyed(sentences: Vec<Sentence>, first: Key) -> Vec<(Key, Sentence)> {
 /// The first corpus is the seed. `_` is a class that is left open.
 fn induced(corpora: &[(&str, &str)], method: Method) -> (Engine, Vec<Round>) {
     let mut schema = Schema::blank();
-    let corpus = |(first, (name, lines)): (Key, &(&str, &str))| Corpus { name: name.to_string(), sentences: keyed(parse(lines, &mut schema), first * 1000) };
+    let corpus = |(first, (name, lines)): (Key, &(&str, &str))| Corpus {
+        name: name.to_string(),
+        sentences: keyed(parse(lines, &mut schema), first * 1000),
+    };
     let corpora: Vec<Corpus> = (0..).zip(corpora).map(corpus).collect();
     let accepted: Vec<_> = corpora.iter().flat_map(|corpus| corpus.sentences.clone()).collect();
     induce(&resources(schema), &accepted, corpora, method, &Progress::default()).unwrap()
 }
 
 fn lines(table: &Table) -> Vec<String> {
-    let mut lines: Vec<String> = table.rows.iter().map(|row| row[..3].iter().map(Cell::to_string).collect::<Vec<_>>().join(" ")).collect();
+    let mut lines: Vec<String> =
+        table.rows.iter().map(|row| row[..3].iter().map(Cell::to_string).collect::<Vec<_>>().join(" ")).collect();
     lines.sort();
     lines
 }
 
 #[test]
 fn one_small_induction_through_every_table() {
-    let (engine, rounds) = induced(&[("A", "貓/n/Bi 吃/v/Fc\n狗/n/Bi 跑/v/Fb\n人/n/Aa 吃/v/Fc"), ("B", "鳥/n/_ 吃/v/_"), ("C", "鳥/n/_ 飛/v/_")], Method::Paper);
+    let (engine, rounds) = induced(
+        &[("A", "貓/n/Bi 吃/v/Fc\n狗/n/Bi 跑/v/Fb\n人/n/Aa 吃/v/Fc"), ("B", "鳥/n/_ 吃/v/_"), ("C", "鳥/n/_ 飛/v/_")],
+        Method::Paper,
+    );
     assert_eq!(rounds.iter().map(|round| round.corpus.as_str()).collect::<Vec<_>>(), ["A", "B", "C", "Z"]);
     // B knows only 吃. Repaired from B, the dictionary has C's 鳥; repaired from C, it has everything.
-    assert_eq!(rounds[1..].iter().map(|round| (round.coverage.hits, round.coverage.total)).collect::<Vec<_>>(), [(1, 2), (1, 2), (4, 4)]);
+    assert_eq!(
+        rounds[1..].iter().map(|round| (round.coverage.hits, round.coverage.total)).collect::<Vec<_>>(),
+        [(1, 2), (1, 2), (4, 4)]
+    );
     // PICK gives 鳥 the commonest class of a noun, 飛 that of a verb, and TAG agrees twice running.
     assert!(rounds[1..].iter().all(|round| round.passes == 2 && round.agreement == Proportion { hits: 4, total: 4 }));
     let [class_by_pos, class_by_word, class_by_class, pos_by_word, pos_by_pos] = paper_tables::probabilities(&engine);
     assert_eq!(lines(&class_by_pos), ["n Aa 1.00", "n Bi 4.00", "v Fb 1.00", "v Fc 4.00"]);
-    assert_eq!(lines(&class_by_word), ["人 Aa 1.00", "吃 Fc 3.00", "狗 Bi 1.00", "猫 Bi 1.00", "跑 Fb 1.00", "飞 Fc 1.00", "鸟 Bi 2.00"]);
+    assert_eq!(
+        lines(&class_by_word),
+        ["人 Aa 1.00", "吃 Fc 3.00", "狗 Bi 1.00", "猫 Bi 1.00", "跑 Fb 1.00", "飞 Fc 1.00", "鸟 Bi 2.00"]
+    );
     assert_eq!(lines(&class_by_class), ["Aa Fc 1.00", "Bi Fb 1.00", "Bi Fc 3.00"]);
     assert!(class_by_class.rows.iter().any(|row| row[3] == Cell::Number(0.75, 6)));
     assert_eq!((lines(&pos_by_word).len(), lines(&pos_by_pos)), (7, vec!["n v 5.00".to_owned()]));
@@ -46,15 +59,29 @@ fn one_small_induction_through_every_table() {
 #[test]
 fn no_kept_round_is_worse_than_the_one_before_and_a_worse_one_leaves_no_trace() {
     let seed: Vec<&str> = crate::workbench::sample::SEED.lines().collect();
-    let open = |lines: &[&str]| lines.iter().map(|line| line.split(' ').map(|token| format!("{}_", &token[..token.len() - 2])).collect::<Vec<_>>().join(" ")).collect::<Vec<_>>().join("\n");
+    let open = |lines: &[&str]| {
+        lines
+            .iter()
+            .map(|line| {
+                line.split(' ').map(|token| format!("{}_", &token[..token.len() - 2])).collect::<Vec<_>>().join(" ")
+            })
+            .collect::<Vec<_>>()
+            .join("\n")
+    };
     let mut outcomes = Vec::new();
     for size in [10, 20, 30] {
-        let (engine, rounds) = induced(&[("A", &seed[..size].join("\n")), ("B", &open(&seed[60..120])), ("C", &open(&seed[120..]))], Method::Learned);
+        let (engine, rounds) = induced(
+            &[("A", &seed[..size].join("\n")), ("B", &open(&seed[60..120])), ("C", &open(&seed[120..]))],
+            Method::Learned,
+        );
         let mut kept = &rounds[0];
         for round in &rounds[1..] {
             assert_eq!(round.rolled_back, round.held_out.hits < kept.held_out.hits);
             kept = if round.rolled_back { kept } else { round };
-            assert!(std::sync::Arc::ptr_eq(&round.lessons, &kept.lessons) || round.lessons.is_empty() && kept.lessons.is_empty());
+            assert!(
+                std::sync::Arc::ptr_eq(&round.lessons, &kept.lessons)
+                    || round.lessons.is_empty() && kept.lessons.is_empty()
+            );
             outcomes.push(round.rolled_back);
         }
         assert_eq!(engine.models.semantic.lessons().examples.len(), kept.lessons.examples.len());
@@ -66,7 +93,10 @@ fn no_kept_round_is_worse_than_the_one_before_and_a_worse_one_leaves_no_trace() 
 fn the_machines_own_tags_never_outvote_an_accepted_class() {
     let many = vec!["他/r/_ 打/v/_"; 50].join("\n");
     for method in Method::ALL {
-        let (engine, _) = induced(&[("A", "他/r/Aa 跑/v/Fb\n他/r/Aa 走/v/Fb\n他/r/Aa 打/v/Hb\n你/r/Aa 打/v/Hb"), ("B", &many)], method);
+        let (engine, _) = induced(
+            &[("A", "他/r/Aa 跑/v/Fb\n他/r/Aa 走/v/Fb\n他/r/Aa 打/v/Hb\n你/r/Aa 打/v/Hb"), ("B", &many)],
+            method,
+        );
         let mut sentence = parse("他/r/_ 打/v/_", &mut engine.resources.schema.clone()).remove(0);
         engine.suggest(&mut sentence, Request::new(method));
         assert_eq!(class_of(&sentence, "打", &engine.resources.schema), "Hb", "{method:?}");
@@ -80,7 +110,8 @@ fn evaluation_finds_the_slip_and_the_gap_in_the_dictionary() {
     lines[9] = "我/r/Aa 吃/v/Fc 虧/n/If";
     let mut schema = Schema::blank();
     let accepted = keyed(parse(&lines.join("\n"), &mut schema), 0);
-    let engine = Training::new(&resources(schema), accepted.iter().map(|entry| &entry.1)).fit(&Progress::default()).unwrap();
+    let engine =
+        Training::new(&resources(schema), accepted.iter().map(|entry| &entry.1)).fit(&Progress::default()).unwrap();
     let evaluation = evaluate(&engine, &accepted, &Progress::default()).unwrap();
     assert_eq!(evaluation.outside[0].hits(Layer::Sem), Proportion { hits: 23, total: 24 });
     let wrong = evaluation.outside[1].on(Layer::Sem).find(|judged| !judged.is_right()).unwrap();
@@ -94,8 +125,13 @@ fn agreement_counts_only_what_both_reviewed() {
         let mut schema = Schema::blank();
         agreement::Work { name: name.into(), sentences: keyed(parse(lines, &mut schema), 0), schema }
     };
-    let found = agreement::compare(&[work("a", "中將/n/_ 到/v/X 了/u/_"), work("b", "別的/r/_\n中/f/_ 將/d/_ 到/v/Y 了/y/Z")]);
-    let disputes: Vec<_> = found.disagreements.iter().map(|dispute| dispute.answers.iter().flatten().cloned().collect::<Vec<_>>().join("|")).collect();
+    let found =
+        agreement::compare(&[work("a", "中將/n/_ 到/v/X 了/u/_"), work("b", "別的/r/_\n中/f/_ 將/d/_ 到/v/Y 了/y/Z")]);
+    let disputes: Vec<_> = found
+        .disagreements
+        .iter()
+        .map(|dispute| dispute.answers.iter().flatten().cloned().collect::<Vec<_>>().join("|"))
+        .collect();
     assert_eq!((disputes, found.unmatched), (["中將|中 將", "X|Y", "u|y"].map(String::from).to_vec(), 1));
     // Two cuts of three and of two are shared.
     assert_eq!(found.table.rows[0][3].to_string(), "80.0");

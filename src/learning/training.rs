@@ -70,9 +70,13 @@ impl<'a> Training<'a> {
     /// Whether fitting this layer would only make the starter's model again.
     fn is_as_in_starter(&self, layer: Layer) -> bool {
         let resources = self.resources;
-        let is_set_up_alike = resources.layers_changed_from(&Schema::built_in(), &Settings::default()).all(|changed| changed != layer);
+        let is_set_up_alike =
+            resources.layers_changed_from(&Schema::built_in(), &Settings::default()).all(|changed| changed != layer);
         let has_more_to_go_by = layer == Layer::Sem && (resources.thesaurus.is_some() || !self.lessons.is_empty());
-        is_set_up_alike && !has_more_to_go_by && !resources.schema.blank && !self.accepted.iter().any(|sentence| sentence.has_truth(layer))
+        is_set_up_alike
+            && !has_more_to_go_by
+            && !resources.schema.blank
+            && !self.accepted.iter().any(|sentence| sentence.has_truth(layer))
     }
 
     /// Whether the starter examples still speak for this layer: not once the user's are many, or in other tags.

@@ -80,7 +80,7 @@ impl Thesaurus {
         } else {
             thesaurus.add_table(text, &mut problems);
         }
-        ensure!(thesaurus.len() > problems.len(), "expected CILIN or a `word, class` table");
+        ensure!(thesaurus.len() >= problems.len().max(1), "expected CILIN or a `word, class` table");
         Ok((thesaurus, problems))
     }
 
@@ -185,7 +185,7 @@ impl Thesaurus {
 
 /// How much of the line's start is a CILIN code: `A`, `Aa`, `Aa01`, `Aa01A` or `Aa01A01`.
 fn cilin_code_length(line: &str) -> usize {
-    let shape = [b'A'..=b'L', b'a'..=b'n', b'0'..=b'9', b'0'..=b'9', b'A'..=b'Z', b'0'..=b'9', b'0'..=b'9'];
+    let shape = [b'A'..=b'L', b'a'..=b'r', b'0'..=b'9', b'0'..=b'9', b'A'..=b'Z', b'0'..=b'9', b'0'..=b'9'];
     line.bytes().zip(shape).take_while(|(byte, allowed)| allowed.contains(byte)).count()
 }
 

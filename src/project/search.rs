@@ -68,21 +68,19 @@ struct Matcher<'a> {
     query: &'a Query,
     word: Vec<char>,
     expression: Option<Regex>,
-    engine: &'a Engine,
-    method: Method,
+    tagger: Option<(&'a Engine, Method)>,
 }
 
 impl Store {
-    /// At most [`MOST_HITS`], in reading order. What has no suggestion yet is searched as `engine` would tag it.
+    /// At most [`MOST_HITS`], in reading order. With a tagger, what has no suggestion yet is searched as it would be tagged.
     pub fn search(
         &self,
         ranges: &[Range<Key>],
         query: &Query,
-        engine: &Engine,
-        method: Method,
+        tagger: Option<(&Engine, Method)>,
         progress: &Progress,
     ) -> Result<Vec<Hit>> {
-        let matcher = Matcher::new(query, engine, method)?;
+        let matcher = Matcher::new(query, tagger)?;
         let mut hits = Vec::new();
         let mut gather = |batch: Vec<(Key, Sentence)>| {
             hits.par_extend(batch.into_par_iter().flat_map_iter(|(key, sentence)| matcher.hits(key, sentence)));
@@ -113,7 +111,7 @@ impl Store {
 }
 
 impl<'a> Matcher<'a> {
-    fn new(query: &'a Query, engine: &'a Engine, method: Method) -> Result<Self> {
+    fn new(query: &'a Query, tagger: Option<(&'a Engine, Method)>) -> Result<Self> {
         let text = query.text.trim();
         let compile = || {
             // A full-width mark folds to one that the expression language may give a meaning to.
@@ -134,14 +132,14 @@ impl<'a> Matcher<'a> {
         let expression = (query.is_expression && !text.is_empty()).then(compile).transpose()?;
         let word =
             if query.is_expression { Vec::new() } else { fold(text).chars().filter(|c| !c.is_whitespace()).collect() };
-        Ok(Self { query, word, expression, engine, method })
+        Ok(Self { query, word, expression, tagger })
     }
 
     fn hits(&self, key: Key, mut sentence: Sentence) -> Vec<Hit> {
         let query = self.query;
         let is_tagged = sentence.is_cut() && sentence.tokens.iter().all(|token| token.sem.is_some());
-        if !is_tagged {
-            self.engine.suggest(&mut sentence, Request { keep: Keep::All, ..Request::new(self.method) });
+        if let Some((engine, method)) = self.tagger.filter(|_| !is_tagged) {
+            engine.suggest(&mut sentence, Request { keep: Keep::All, ..Request::new(method) });
         }
         let text = Folded::new(&sentence.text);
         let spans: Vec<Range<usize>> = match query.layer {
@@ -153,10 +151,10 @@ impl<'a> Matcher<'a> {
                 .collect(),
             _ => sentence.tokens.iter().filter_map(|token| self.word_from(&text, &sentence, token.span())).collect(),
         };
-        let answers = (query.disputed && !spans.is_empty()).then(|| {
+        let answers = self.tagger.filter(|_| query.disputed && !spans.is_empty()).map(|(engine, _)| {
             Method::ALL.map(|method| {
                 let mut hidden = hidden_from(&sentence, query.layer);
-                self.engine.suggest(&mut hidden, Request::new(method));
+                engine.suggest(&mut hidden, Request::new(method));
                 hidden
             })
         });

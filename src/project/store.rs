@@ -46,11 +46,12 @@ impl Store {
         Self { connection, path: path.to_owned() }
     }
 
-    /// A second connection. What it writes is only suggestions or not yet in use, so it need not wait for the disk.
-    pub fn reopen(&self) -> Result<Self> {
-        let connection = file::connect(&self.path)?;
-        connection.execute_batch("PRAGMA synchronous = NORMAL")?;
-        Ok(Self::new(connection, &self.path))
+    /// A second connection to an open project. What it writes is only suggestions or not yet in use, so it need not wait for the disk.
+    /// It also tidies the log sooner than the first would, which keeps that work away from key presses.
+    pub fn beside(path: &Path) -> Result<Self> {
+        let connection = file::connect(path)?;
+        connection.execute_batch("PRAGMA synchronous = NORMAL; PRAGMA wal_autocheckpoint = 500")?;
+        Ok(Self::new(connection, path))
     }
 
     fn damaged(&self, what: impl std::fmt::Display) -> String {

@@ -11,8 +11,13 @@ fn project() -> (tempfile::TempDir, Project) {
 }
 
 fn import(project: &mut Project, text: &str) -> Result<Vec<String>> {
-    let (mut source, mut schema) = (Source::new(Input::from_bytes("f", text, None)?, ReadOptions::default()), project.schema.clone());
-    let staged = project.store.stage(&mut source, &mut schema, &Import { corpus: "A", tagger: None, progress: &Progress::default() })?;
+    let (mut source, mut schema) =
+        (Source::new(Input::from_bytes("f", text, None)?, ReadOptions::default()), project.schema.clone());
+    let staged = project.store.stage(
+        &mut source,
+        &mut schema,
+        &Import { corpus: "A", tagger: None, progress: &Progress::default() },
+    )?;
     Ok(project.admit(vec![staged], &schema, None)?.1)
 }
 
@@ -27,7 +32,8 @@ fn refusal(path: &Path) -> String {
 #[test]
 fn a_file_that_fails_late_leaves_no_sentence_and_no_tag() {
     let (_folder, mut project) = project();
-    let good = "{\"text\": \"很長的句子很長的句子\", \"tokens\": [{\"start\": 0, \"end\": 1, \"pos\": \"x\"}]}\n".repeat(12_000);
+    let good = "{\"text\": \"很長的句子很長的句子\", \"tokens\": [{\"start\": 0, \"end\": 1, \"pos\": \"x\"}]}\n"
+        .repeat(12_000);
     assert!(format!("{:#}", import(&mut project, &(good + "{")).unwrap_err()).contains("line 12001"));
     assert_eq!((project.store.all(&[0..i64::MAX, 0..0]).unwrap().len(), project.schema.pos.size()), (0, 0));
 }
@@ -52,7 +58,8 @@ fn undo_survives_a_restart_and_an_abandoned_step_stays_in_the_history() {
     assert_eq!(texts(&project), ["甲。"]);
     import(&mut project, "丙。").unwrap();
     assert!(project.redo().unwrap().is_none());
-    let steps: Vec<String> = project.history().unwrap().rows.iter().map(|row| format!("{} {}", row[1], row[3])).collect();
+    let steps: Vec<String> =
+        project.history().unwrap().rows.iter().map(|row| format!("{} {}", row[1], row[3])).collect();
     assert_eq!(steps, ["mei done", "mei abandoned", "lin done"]);
 }
 
@@ -70,7 +77,11 @@ fn a_full_disk_fails_the_edit_and_loses_nothing() {
     import(&mut project, "甲。").unwrap();
     // SQLite will not go below the pages that it has, so this leaves no room at all.
     project.store.connection.pragma_update(None, "max_page_count", 1).unwrap();
-    let change = Change::Sentence { key: 0, before: project.store.sentence(0).unwrap(), after: Some(Sentence::new("長".repeat(50_000))) };
+    let change = Change::Sentence {
+        key: 0,
+        before: project.store.sentence(0).unwrap(),
+        after: Some(Sentence::new("長".repeat(50_000))),
+    };
     let error = project.commit(&Edit::new("grow", [change])).unwrap_err();
     assert!(format!("{error:#}").contains("full"), "{error:#}");
     assert_eq!((texts(&project), project.history().unwrap().rows.len()), (vec!["甲。".to_owned()], 1));
@@ -86,7 +97,12 @@ fn a_newer_damaged_or_foreign_file_is_refused_untouched() {
     let (mut newer, mut scrambled) = (sound.clone(), sound.clone());
     newer[63] = 99;
     scrambled[sound.len() / 2..][..9000].fill(0xff);
-    for (bytes, cause) in [(newer, "install a newer Zhupi"), (scrambled, "damaged"), (sound[..sound.len() / 2].to_vec(), "damaged"), (b"text".repeat(99), "not a Zhupi project")] {
+    for (bytes, cause) in [
+        (newer, "install a newer Zhupi"),
+        (scrambled, "damaged"),
+        (sound[..sound.len() / 2].to_vec(), "damaged"),
+        (b"text".repeat(99), "not a Zhupi project"),
+    ] {
         std::fs::write(&path, &bytes).unwrap();
         assert!(refusal(&path).contains(cause), "{}", refusal(&path));
         assert!(std::fs::read(&path).unwrap() == bytes);
@@ -103,5 +119,8 @@ fn a_migration_backs_up_first_and_a_failing_one_changes_nothing() {
     assert_eq!(texts(&Project::open_for_reading(&path).unwrap()), ["甲。"]);
     drop(file::open_migrating(&path, &["DELETE FROM sentences"]).unwrap());
     assert!(refusal(&path).contains("format 2"));
-    assert_eq!(texts(&Project::open_for_reading(&folder.path().join("專案.zhupi.format-1-backup-2")).unwrap()), ["甲。"]);
+    assert_eq!(
+        texts(&Project::open_for_reading(&folder.path().join("專案.zhupi.format-1-backup-2")).unwrap()),
+        ["甲。"]
+    );
 }

@@ -25,6 +25,8 @@ impl Reader<'_> {
         }
         match (sense, parts.as_slice()) {
             (_, [_]) => None,
+            // Whatever its sense, a number that can be no month or day is not read as one.
+            ("date", _) if parts.iter().filter(|part| part.len() > 2).count() > 1 => None,
             ("date", _) => Some(self.read_date(start, end, &parts)),
             ("time", _) => Some(self.read_time(start, end, &parts)),
             (_, [above, below, ..]) => {

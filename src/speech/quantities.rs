@@ -62,7 +62,7 @@ impl Reader<'_> {
         let ends_range =
             matches!(self.sense(joint), "interval" | "other") && joint >= 4 && looks_like_one(joint - 4, joint);
         match self.range_end(end) {
-            _ if is_span => false,
+            None if is_span => false,
             _ if ends_range => (end - start == 2 || looks_like_one(start, end)) && (names_years(end) || is_bare(end)),
             Some((next, last)) => {
                 looks_like_one(start, end) && (names_years(last) || (looks_like_one(next, last) && is_bare(last)))

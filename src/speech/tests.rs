@@ -15,16 +15,25 @@ fn read(line: &str) -> Reading {
 }
 
 fn assert_all(cases: &[(&str, &str)], read: impl Fn(&str) -> String) {
-    let wrong: Vec<_> = cases.iter().map(|&(written, expected)| (written, expected, read(written))).filter(|case| case.1 != case.2).collect();
+    let wrong: Vec<_> = cases
+        .iter()
+        .map(|&(written, expected)| (written, expected, read(written)))
+        .filter(|case| case.1 != case.2)
+        .collect();
     assert!(wrong.is_empty(), "{wrong:#?}");
 }
 
 #[test]
 fn the_faults_that_speech_tools_are_known_for_are_not_made() {
-    let rows = include_str!("../../tests/fixtures/misread.tsv").lines().skip(1).map(|line| line.split('\t').collect::<Vec<_>>());
+    let rows = include_str!("../../tests/fixtures/misread.tsv")
+        .lines()
+        .skip(1)
+        .map(|line| line.split('\t').collect::<Vec<_>>());
     let cases: Vec<(&str, String)> = rows.map(|row| (row[0], row[1].replace(' ', ""))).collect();
     assert_eq!(cases.len(), 8);
-    assert_all(&cases.iter().map(|(written, said)| (*written, said.as_str())).collect::<Vec<_>>(), |text| spoken(text).replace(' ', ""));
+    assert_all(&cases.iter().map(|(written, said)| (*written, said.as_str())).collect::<Vec<_>>(), |text| {
+        spoken(text).replace(' ', "")
+    });
 }
 
 #[test]
@@ -65,7 +74,9 @@ fn the_patterns_of_hwangs_tables_get_his_senses_and_readings() {
         ("登記地點－圖書館前。", "hyphen → 登記地點 圖書館前。"),
         ("請解出公式：Ｘ－２＝２０。", "punctuation minus → 請解出公式 Ｘ減二等於二十。"),
     ];
-    assert_all(&cases, |text| format!("{} → {}", senses(&tagged(&STARTER, text, Method::Learned), &STARTER.resources.schema), spoken(text)));
+    assert_all(&cases, |text| {
+        format!("{} → {}", senses(&tagged(&STARTER, text, Method::Learned), &STARTER.resources.schema), spoken(text))
+    });
 }
 
 #[test]
@@ -93,7 +104,10 @@ fn each_sense_has_its_reading() {
 
 #[test]
 fn ssml_is_escaped_and_has_both_pauses() {
-    assert_eq!(read("<a>&中/‹other›日E-‹computer›x").ssml(), r#"&lt;a&gt;&amp;中<break strength="strong"/>日E<break strength="weak"/>x"#);
+    assert_eq!(
+        read("<a>&中/‹other›日E-‹computer›x").ssml(),
+        r#"&lt;a&gt;&amp;中<break strength="strong"/>日E<break strength="weak"/>x"#
+    );
 }
 
 proptest! {

@@ -1,12 +1,14 @@
 //! The sparse linear learner that all layers share: online logistic regression with AdaGrad and dropout.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::Voter;
 use super::evidence::{Evidence, Source};
+use super::packed::Packed;
 use super::verdict::{Detail, Verdict, arg_max, by_tag};
 use super::weights::{Cell, Row};
 use crate::corpus::TagId;
@@ -29,8 +31,10 @@ pub struct Tuning {
     pub binary: bool,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Learner {
+    fitted: Arc<Packed>,
+    /// The weights during a fit. After it, what teaching has added to the fitted ones.
     rows: FxHashMap<u64, Row>,
     /// What has been learned on top of each hint's prior.
     trust: FxHashMap<u64, Cell>,
@@ -45,7 +49,14 @@ pub type Lesson<'a> = &'a mut dyn FnMut(&Evidence, TagId, f32);
 
 impl Learner {
     pub fn new(tags: usize, tuning: Tuning) -> Self {
-        Self { rows: FxHashMap::default(), trust: FxHashMap::default(), tags, sharpness: 1.0, tuning }
+        Self {
+            fitted: Arc::default(),
+            rows: FxHashMap::default(),
+            trust: FxHashMap::default(),
+            tags,
+            sharpness: 1.0,
+            tuning,
+        }
     }
 
     /// Makes room for tags that were added since the fit.
@@ -57,7 +68,8 @@ impl Learner {
     pub fn score(&self, evidence: &Evidence, scores: &mut Vec<f32>) {
         scores.clear();
         scores.resize(self.tags, 0.0);
-        for feature in &evidence.features {
+        self.fitted.add_to(&evidence.features, scores);
+        for feature in if self.rows.is_empty() { &[][..] } else { &evidence.features } {
             if let Some(row) = self.rows.get(&feature.key) {
                 row.add_to(scores, feature.value);
             }
@@ -97,8 +109,8 @@ impl Learner {
         parts.into_iter().map(voter).filter(|voter| voter.scores.iter().any(|&score| score != 0.0)).collect()
     }
 
-    /// One step towards `truth`. Returns the probability that it had before.
-    fn learn(&mut self, evidence: &Evidence, truth: TagId, weight: f32, gradients: &mut Vec<f32>) -> f32 {
+    /// One step towards `truth`, `urgency` times the usual size. Returns the probability that it had before.
+    fn learn(&mut self, evidence: &Evidence, truth: TagId, weight: f32, urgency: f32, gradients: &mut Vec<f32>) -> f32 {
         self.score(evidence, gradients);
         softmax(gradients, 1.0);
         let Some(&probability) = gradients.get(truth.index()) else { return 1.0 };
@@ -113,8 +125,10 @@ impl Learner {
         let first_cell = if self.tuning.binary { 1 } else { truth.0 };
         for feature in &evidence.features {
             let row = self.rows.entry(feature.key).or_insert_with(|| Row::new(first_cell));
+            // A feature that the fit has settled moves little, so a correction falls on those particular to its case.
+            let rate = urgency * self.tuning.rate / (1.0 + self.fitted.stiffness(feature.key)).sqrt();
             for &tag in &moved {
-                row.step(tag, gradients[usize::from(tag)] * feature.value, self.tuning.rate, self.tags);
+                row.step(tag, gradients[usize::from(tag)] * feature.value, rate, self.tags);
             }
         }
         // Hints that share a key are one feature, whose gradient is their sum.
@@ -125,11 +139,11 @@ impl Learner {
         probability
     }
 
-    /// Learns from a single reviewed decision. A correction is pressed until it holds.
+    /// Learns from a single reviewed decision. A correction is pressed, harder each time, until it holds.
     pub fn teach(&mut self, evidence: &Evidence, truth: TagId, is_correction: bool) {
         let mut scratch = Vec::new();
         let repeats = if is_correction { MOST_REPEATS } else { 1 };
-        (0..repeats).any(|_| self.learn(evidence, truth, 1.0, &mut scratch) >= TAUGHT);
+        (0..repeats).any(|repeat| self.learn(evidence, truth, 1.0, 1.0 + repeat as f32 / 4.0, &mut scratch) >= TAUGHT);
     }
 
     /// Fits the weights. `present` shows the decisions of one of the `sentences`.
@@ -164,12 +178,18 @@ impl Learner {
                     thinned.hints.extend(&evidence.hints);
                     thinned.features.extend(evidence.features.iter().filter(|_| random.f32() < kept));
                     thinned.features.iter_mut().for_each(|feature| feature.value /= kept);
-                    self.learn(&thinned, truth, weight, &mut scratch);
+                    self.learn(&thinned, truth, weight, 1.0, &mut scratch);
                 });
                 progress.advance(1)?;
             }
         }
         Ok(())
+    }
+
+    /// Ends fitting, and lays the weights out for speed.
+    pub fn packed(mut self) -> Self {
+        self.fitted = Arc::new(Packed::new(std::mem::take(&mut self.rows).into_iter(), self.tags, self.tuning.binary));
+        self
     }
 
     /// Picks the sharpness that gives unseen decisions the highest likelihood.
@@ -239,6 +259,7 @@ mod tests {
         let mut learner = Learner::new(30, TUNING);
         let present = |index: usize, lesson: Lesson<'_>| lesson(&word(index as u64 % 20), TagId::at(index % 20), 1.0);
         learner.fit(200, 6, &Progress::default(), present).unwrap();
+        let mut learner = learner.packed();
         assert_eq!(winner(&learner, &word(7)), TagId(7));
         learner.grow(31);
         learner.teach(&word(7), TagId(30), true);

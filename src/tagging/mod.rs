@@ -6,6 +6,7 @@ mod evidence;
 mod example;
 mod explain;
 mod learner;
+mod packed;
 pub mod pos;
 mod resources;
 pub mod semantic;

@@ -42,7 +42,7 @@ impl PosModel {
             let own = |index| example.own_count(index, Layer::Pos);
             sequence::present(&model.observer(resources, &example.words, own), example, Layer::Pos, lesson);
         })?;
-        Ok(Self { learner, ..model })
+        Ok(Self { learner: learner.packed(), ..model })
     }
 
     fn count(&mut self, example: &Example<'_>, index: usize) {
@@ -184,7 +184,7 @@ impl Observer for PosObserver<'_> {
                 evidence.hint(Source::Shape, "alike", [word.shape as u64], share, 3.0);
             }
         }
-        if let Some(tag) = self.resources.listed_pos(&word) {
+        if let Some(tag) = self.resources.listed_pos(word) {
             evidence.hint(Source::Lexicon, "agrees", [own.support().min(1)], (tag, 1.0), 1.5);
         }
     }

@@ -16,8 +16,8 @@ pub trait Observer {
 
 /// The word at a distance, or a blank one past either end.
 #[inline]
-pub fn neighbour(words: &[Word], index: usize, distance: isize) -> Word {
-    words.get(index.wrapping_add_signed(distance)).copied().unwrap_or_default()
+pub fn neighbour(words: &[Word], index: usize, distance: isize) -> &Word {
+    words.get(index.wrapping_add_signed(distance)).unwrap_or(&Word::BLANK)
 }
 
 #[inline]

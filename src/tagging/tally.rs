@@ -80,7 +80,7 @@ impl Shares {
 
     /// How much evidence there is, from 0 (none) to 5.
     pub fn support(&self) -> u64 {
-        u64::from((self.total.ceil() as u32).checked_ilog2().map_or(0, |log| log + 1).min(5))
+        u64::from(((self.total + 0.99) as u32).checked_ilog2().map_or(0, |log| log + 1).min(5))
     }
 }
 

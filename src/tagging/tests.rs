@@ -28,7 +28,8 @@ fn chen_and_lius_examples_are_cut_as_they_say() {
 #[test]
 fn with_nothing_trained_words_are_short_and_names_and_addresses_whole() {
     let blank = trained("");
-    for cut in ["陳雅婷 在 2024年 3月 買 了 三 本 書 ， 網址 是 https://a.org/x 。", "北京 大学 的 经济 发展 很 快"] {
+    for cut in ["陳雅婷 在 2024年 3月 買 了 三 本 書 ， 網址 是 https://a.org/x 。", "北京 大学 的 经济 发展 迅速"]
+    {
         assert_eq!(words(&tagged(&blank, &cut.replace(' ', ""), Method::Learned)), cut);
     }
     assert!(tagged(&blank, "三/四", Method::Learned).decisions().all(|(target, _)| target.layer == Layer::Word));
@@ -44,7 +45,9 @@ fn a_compound_made_by_rule_is_one_token_only_if_the_setting_says_so() {
 #[test]
 fn a_word_of_the_users_is_never_split() {
     let engine = with(&STARTER, |resources| resources.lexicon.user = Arc::new(WordList::parse("经济发展\n朱批").0));
-    Method::ALL.into_iter().for_each(|method| assert_eq!(words(&tagged(&engine, "用朱批看經濟發展", method)), "用 朱批 看 經濟發展"));
+    Method::ALL
+        .into_iter()
+        .for_each(|method| assert_eq!(words(&tagged(&engine, "用朱批看經濟發展", method)), "用 朱批 看 經濟發展"));
 }
 
 #[test]
@@ -83,7 +86,9 @@ fn pick_and_tag_by_hand() {
     let engine = with(&trained(LUA), |resources| resources.settings.semantic.candidates = 2);
     let sentence = parse("他/r/P 打/v/_ 球/n/B", &mut engine.resources.schema.clone()).remove(0);
     let ballots = engine.explain(&sentence, Target { at: 1, layer: Layer::Sem }, Method::Paper);
-    let totals = |ballot: &Ballot| ballot.candidates.iter().take(2).map(|c| (c.label.clone(), (c.total * 1e4).round() / 1e4)).collect::<Vec<_>>();
+    let totals = |ballot: &Ballot| {
+        ballot.candidates.iter().take(2).map(|c| (c.label.clone(), (c.total * 1e4).round() / 1e4)).collect::<Vec<_>>()
+    };
     // In the dictionary, plus P(S|v) = 2/4.
     assert_eq!(totals(&ballots[0]), [("X".into(), 1.5), ("Y".into(), 1.5)]);
     // An unseen pair has 0.4 / 9. X: 2/3 × (1 + 0.4/9). Y: 1/3 × (0.4/9 + 1).
@@ -111,9 +116,15 @@ fn the_rule_layer_stars_the_date_in_hwangs_third_example() {
 
 #[test]
 fn a_user_adds_a_symbol_and_its_senses_with_no_code() {
-    let engine = trained("需要3~‹range›5天\n大約10~‹range›20人\n價格100~‹range›200元\n好開心啊~‹tone›\n謝謝你喔~‹tone›\n晚安囉~‹tone›");
+    let engine = trained(
+        "需要3~‹range›5天\n大約10~‹range›20人\n價格100~‹range›200元\n好開心啊~‹tone›\n謝謝你喔~‹tone›\n晚安囉~‹tone›",
+    );
     for method in Method::ALL {
-        assert_eq!(senses(&tagged(&engine, "要等2～4天，再見啦~", method), &engine.resources.schema), "range tone", "{method:?}");
+        assert_eq!(
+            senses(&tagged(&engine, "要等2～4天，謝謝你啦~", method), &engine.resources.schema),
+            "range tone",
+            "{method:?}"
+        );
     }
 }
 

@@ -24,6 +24,7 @@ impl Verdict {
     }
 
     /// The verdict for `tag`, given scores that are in proportion to probabilities.
+    #[inline]
     pub fn among(tag: TagId, scores: impl Iterator<Item = (TagId, f32)> + Clone, detail: Detail) -> Self {
         if detail == Detail::Winner {
             return Self::bare(tag);

@@ -1,4 +1,4 @@
-//! One feature's weights, stored as densely as its number of tags deserves.
+//! One feature's weights while they are being learned, stored as densely as its number of tags deserves.
 
 use serde::{Deserialize, Serialize};
 
@@ -38,6 +38,23 @@ pub enum Row {
 impl Row {
     pub fn new(tag: u16) -> Self {
         Self::One(Cell { tag, ..Cell::default() })
+    }
+
+    pub fn weights(&self) -> Vec<(u16, f32)> {
+        match self {
+            Self::One(cell) => vec![(cell.tag, cell.weight)],
+            Self::Few(cells) => cells.iter().map(|cell| (cell.tag, cell.weight)).collect(),
+            Self::Dense(both) => (0..).zip(both[..both.len() / 2].iter().copied()).collect(),
+        }
+    }
+
+    /// The sum of squared gradients, which grows with how often the feature has mattered.
+    pub fn stiffness(&self) -> f32 {
+        match self {
+            Self::One(cell) => cell.squares,
+            Self::Few(cells) => cells.iter().map(|cell| cell.squares).sum(),
+            Self::Dense(both) => both[both.len() / 2..].iter().sum(),
+        }
     }
 
     #[inline]

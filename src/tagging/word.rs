@@ -4,9 +4,8 @@ use crate::corpus::Token;
 use crate::lexicon::Lexicon;
 use crate::text::{Folded, Kind, hash};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
-    #[default]
     Han,
     Number,
     /// A number and then other characters, as in a date.
@@ -15,7 +14,7 @@ pub enum Shape {
     Punctuation,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub struct Word {
     /// The hash of the folded form.
     pub key: u64,
@@ -32,6 +31,18 @@ pub struct Word {
 }
 
 impl Word {
+    pub const BLANK: Self = Self {
+        key: 0,
+        start: 0,
+        length: 0,
+        first: '\0',
+        last: '\0',
+        head: 0,
+        tail: 0,
+        shape: Shape::Han,
+        listed_pos: 0,
+    };
+
     pub fn all(text: &Folded, tokens: &[Token], lexicon: &Lexicon) -> Vec<Self> {
         let word = |token: &Token| {
             let chars = &text.chars[token.span()];

@@ -57,10 +57,15 @@ impl Workbench {
     ) -> Result<()> {
         self.jobs.abandon(kind);
         let corpus = self.outline.corpus.as_deref().filter(|_| kind == JobKind::Search);
-        let (ranges, engine, method) = (self.project.catalog.ranges(corpus), self.engine.clone(), self.method());
+        let (ranges, method) = (self.project.catalog.ranges(corpus), self.method());
+        // While a job shares the models, teaching has to copy them. The search after each correction does without.
+        let engine = (kind == JobKind::Search).then(|| self.engine.clone());
         self.start(kind, move |store, progress| {
-            let hits =
-                store.search(&ranges, &query, &engine, method, progress)?.into_iter().map(|hit| (hit, true)).collect();
+            let hits = store
+                .search(&ranges, &query, engine.as_ref().map(|engine| (engine, method)), progress)?
+                .into_iter()
+                .map(|hit| (hit, true))
+                .collect();
             Ok(Box::new(move |workbench: &mut Self| {
                 done(workbench, Concordance { query: Some(query), hits, ..Concordance::default() });
                 Ok(())

@@ -79,14 +79,13 @@ impl Workbench {
         work: impl FnOnce(&Store, &Progress) -> Result<Finish> + Send + 'static,
     ) -> Result<()> {
         ensure!(!self.jobs.is_running(kind), "already {}", kind.name());
-        let (store, progress, wake) =
-            (self.project.store.reopen()?, Arc::new(Progress::default()), self.jobs.wake.clone());
+        let (path, progress, wake) = (self.project.path(), Arc::new(Progress::default()), self.jobs.wake.clone());
         let (sender, outcome) = channel();
         self.jobs.running.push(Job { kind, progress: progress.clone(), outcome });
-        // A search is waited for, so it must not queue behind a refit for the shared threads.
-        let pool = rayon::ThreadPoolBuilder::new().build()?;
         std::thread::Builder::new().name(kind.name().to_owned()).spawn(move || {
-            let finish = pool.install(move || work(&store, &progress));
+            // Threads of its own, so that a search never queues behind a refit.
+            let pool = rayon::ThreadPoolBuilder::new().build().map_err(anyhow::Error::from);
+            let finish = pool.and_then(|pool| pool.install(move || work(&Store::beside(&path)?, &progress)));
             // Nobody listens to an abandoned job.
             _ = sender.send(finish);
             wake.iter().for_each(|wake| wake());

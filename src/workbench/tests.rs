@@ -10,7 +10,12 @@ pub fn bench(blank: bool, corpora: &[(&str, &str)]) -> (tempfile::TempDir, Workb
     let folder = tempfile::tempdir().unwrap();
     let mut project = Project::create(&folder.path().join("test.zhupi"), blank, "mei").unwrap();
     let mut schema = project.schema.clone();
-    let staged = corpora.iter().map(|(name, lines)| project.store.stage_sentences(&format!("{name}.txt"), name, &parse(lines, &mut schema)).unwrap()).collect();
+    let staged = corpora
+        .iter()
+        .map(|(name, lines)| {
+            project.store.stage_sentences(&format!("{name}.txt"), name, &parse(lines, &mut schema)).unwrap()
+        })
+        .collect();
     project.admit(staged, &schema, None).unwrap();
     (folder, Workbench::open(project).unwrap())
 }
@@ -76,7 +81,8 @@ fn more_like_a_join_are_joined_in_one_undoable_step() {
     bench.perform(Action::ShowAlike).unwrap();
     assert_eq!((bench.concordance.hits.len(), bench.concordance.proposal), (2, Some(Bulk::Join)));
     bench.perform(Action::Bulk(Bulk::Join)).unwrap();
-    let reviewed = |bench: &Workbench| bench.outline.summaries().iter().map(|summary| summary.reviewed).collect::<Vec<_>>();
+    let reviewed =
+        |bench: &Workbench| bench.outline.summaries().iter().map(|summary| summary.reviewed).collect::<Vec<_>>();
     assert_eq!(reviewed(&bench), [1, 1, 1]);
     bench.perform(Action::Undo).unwrap();
     assert_eq!(reviewed(&bench), [1, 0, 0]);
@@ -84,8 +90,10 @@ fn more_like_a_join_are_joined_in_one_undoable_step() {
 
 #[test]
 fn searches_by_expression_tag_status_and_symbol() {
-    let (_folder, mut bench) = bench(false, &[("A", "機器/n/Bo 壞/a/Ed\n飛機/n/Bo 3/‹date›4/m/Ca 起飛/v/Hf\n飞机很快。")]);
-    let (machine, date) = (bench.project.schema.classes.find("Bo"), bench.project.schema.symbols[0].senses.find("date").unwrap());
+    let (_folder, mut bench) =
+        bench(false, &[("A", "機器/n/Bo 壞/a/Ed\n飛機/n/Bo 3/‹date›4/m/Ca 起飛/v/Hf\n飞机很快。")]);
+    let (machine, date) =
+        (bench.project.schema.classes.find("Bo"), bench.project.schema.symbols[0].senses.find("date").unwrap());
     let mut found = |query| {
         bench.perform(Action::Search(query)).unwrap();
         bench.wait();
@@ -94,7 +102,15 @@ fn searches_by_expression_tag_status_and_symbol() {
     assert_eq!(found(Query { text: ".機".into(), is_expression: true, ..Query::default() }), "飛機 飞机");
     assert_eq!(found(Query { text: ".機".into(), ..Query::default() }), "");
     assert_eq!(found(Query { class: machine, status: Some(Status::Accepted), ..Query::default() }), "機器 飛機");
-    assert_eq!(found(Query { text: "３／４".into(), layer: Layer::Sense, sense: Some((SetId::Senses(0), date)), ..Query::default() }), "/");
+    assert_eq!(
+        found(Query {
+            text: "３／４".into(),
+            layer: Layer::Sense,
+            sense: Some((SetId::Senses(0), date)),
+            ..Query::default()
+        }),
+        "/"
+    );
 }
 
 #[test]
@@ -135,15 +151,22 @@ fn a_sample_counts_what_the_machine_said_before_any_correction() {
     // The model now says Hk too, but what is accepted is not what it said when the sample was drawn.
     bench.give("Hk");
     bench.give("Bi");
-    assert_eq!((bench.reviewing.sample.as_ref().unwrap().hits, bench.reviewing.active), (Proportion { hits: 1, total: 3 }, None));
+    assert_eq!(
+        (bench.reviewing.sample.as_ref().unwrap().hits, bench.reviewing.active),
+        (Proportion { hits: 1, total: 3 }, None)
+    );
 }
 
 #[test]
 fn the_queue_needs_fewer_looks_than_reading_order() {
     let mut schema = Schema::blank();
-    let gold = parse(&["我/r/A 吃/v/B 飯/n/C"; 40].into_iter().chain(["我/r/A 看/x/D 書/y/E"; 8]).collect::<Vec<_>>().join("\n"), &mut schema);
+    let gold = parse(
+        &["我/r/A 吃/v/B 飯/n/C"; 40].into_iter().chain(["我/r/A 看/x/D 書/y/E"; 8]).collect::<Vec<_>>().join("\n"),
+        &mut schema,
+    );
     let simulation = simulate::Simulation { schema: &schema, gold: &gold, layer: Layer::Sem, target: 1.0 };
-    let [queue, reading] = [Order::LeastSure, Order::Reading].map(|order| *simulation.run(order, &Progress::default()).unwrap().last().unwrap());
+    let [queue, reading] = [Order::LeastSure, Order::Reading]
+        .map(|order| *simulation.run(order, &Progress::default()).unwrap().last().unwrap());
     assert_eq!((queue.right.hits, reading.right.hits), (144, 144));
     assert!(queue.looked_at * 3 < reading.looked_at, "{queue:?} {reading:?}");
 }

@@ -59,7 +59,9 @@ fn eval_serves_scripts_and_spreadsheets() {
     let scratch = seeded();
     let report = records(&scratch.run("eval p.zhupi --json --csv tables")).remove(0);
     assert_eq!((&report["summary"][2]["held out"], &report["summary"][2]["paper outside"]), (&json!(6), &json!(100.0)));
-    assert!(std::fs::read_to_string(scratch.path("tables/class_given_pos.csv")).unwrap().contains("n,FOOD,10.00,0.500000"));
+    assert!(
+        std::fs::read_to_string(scratch.path("tables/class_given_pos.csv")).unwrap().contains("n,FOOD,10.00,0.500000")
+    );
 }
 
 #[test]
@@ -70,12 +72,20 @@ fn two_people_compare_and_merge() {
         scratch.pipe(&format!("import {name}.zhupi --accept --annotator {name}"), lines);
     }
     let report = records(&scratch.run("agree a.zhupi b.zhupi --json")).remove(0);
-    assert_eq!((&report["agreement"][1]["agreement %"], &report["disagreements"][0]["2: b"]), (&json!(50.0), &json!("n")));
+    assert_eq!(
+        (&report["agreement"][1]["agreement %"], &report["disagreements"][0]["2: b"]),
+        (&json!(50.0), &json!("n"))
+    );
     scratch.run("merge a.zhupi b.zhupi");
     assert_eq!(scratch.run("export a.zhupi --to slash --accepted"), "貓/n 叫/v\n狗/n 跑/v\n鳥/n 飛/v\n");
-    assert_eq!(records(&scratch.run("export a.zhupi --to jsonl"))[1]["tokens"][0]["annotator"], json!({"word": "a", "pos": "b"}));
+    assert_eq!(
+        records(&scratch.run("export a.zhupi --to jsonl"))[1]["tokens"][0]["annotator"],
+        json!({"word": "a", "pos": "b"})
+    );
     let history = records(&scratch.run("history a.zhupi --json")).remove(0);
-    assert!(history["history"].as_array().unwrap().iter().any(|step| step["annotator"] == "b" && step["state"] == "merged"));
+    assert!(
+        history["history"].as_array().unwrap().iter().any(|step| step["annotator"] == "b" && step["state"] == "merged")
+    );
 }
 
 #[test]
@@ -85,6 +95,9 @@ fn a_failed_export_leaves_the_old_file_and_no_command_overwrites_a_project() {
     scratch.write("out.txt", "old");
     assert_eq!(scratch.complaint("export p.zhupi --to text --encoding big5 -o out.txt").0, 1);
     assert_eq!(std::fs::read(scratch.path("out.txt")).unwrap(), b"old");
-    assert_eq!([scratch.complaint("new p.zhupi").0, scratch.complaint("export p.zhupi --to text -o p.zhupi").0], [1, 1]);
+    assert_eq!(
+        [scratch.complaint("new p.zhupi").0, scratch.complaint("export p.zhupi --to text -o p.zhupi").0],
+        [1, 1]
+    );
     assert_eq!(scratch.run("export p.zhupi --to text").lines().count(), 11);
 }

@@ -19,7 +19,10 @@ fn killing_a_writer_fifty_times_loses_nothing_and_leaves_nothing_half_done() {
         writer.kill().unwrap();
         let has_finished = writer.wait().unwrap().success();
         let sentences = scratch.run("export p.zhupi --to text --accepted").lines().count();
-        assert!(sentences == (imported + 1) * SENTENCES || (sentences == imported * SENTENCES && !has_finished), "{sentences} after {imported} imports");
+        assert!(
+            sentences == (imported + 1) * SENTENCES || (sentences == imported * SENTENCES && !has_finished),
+            "{sentences} after {imported} imports"
+        );
         (imported, killed) = (sentences / SENTENCES, killed + usize::from(!has_finished));
     }
 }

@@ -1,5 +1,7 @@
 //! Lua's tables: counts, and the probabilities estimated from them.
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use smol_str::SmolStr;
@@ -104,6 +106,8 @@ impl GivenPos {
 /// The tables as flat arrays of probabilities.
 #[derive(Clone)]
 pub struct Estimates {
+    /// Differs between any two estimates in the process, so that answers remembered for one never serve another.
+    pub serial: u64,
     classes: usize,
     /// The probability of an event that was never seen.
     pub unseen: f32,
@@ -141,7 +145,15 @@ impl Estimates {
             };
         }
         let given_pos = by_pos.iter().map(|tally| tally.top().map(|_| GivenPos::new(tally, classes))).collect();
-        Self { classes, unseen, given_pos, overall: GivenPos::new(&overall, classes), pairs }
+        static MADE: AtomicU64 = AtomicU64::new(0);
+        Self {
+            serial: MADE.fetch_add(1, Ordering::Relaxed),
+            classes,
+            unseen,
+            given_pos,
+            overall: GivenPos::new(&overall, classes),
+            pairs,
+        }
     }
 
     pub fn given_pos(&self, pos: Option<TagId>) -> &GivenPos {

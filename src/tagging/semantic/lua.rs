@@ -1,15 +1,20 @@
 //! Lua's PICK and TAG.
 
+use std::cell::RefCell;
+
 use smallvec::SmallVec;
 
 use super::counts::{Counts, Estimates};
 use super::{Dictionary, Lessons, decoders};
 use crate::corpus::{Layer, TagId, TagSet};
 use crate::tagging::settings::{Decoder, SemanticSettings};
+use crate::tagging::tally::tag_key;
 use crate::tagging::verdict::{Detail, Verdict, arg_max};
 use crate::tagging::{Ballot, Candidate, Example, Voter, Word};
+use crate::text::hash;
 
 pub const PICKED: usize = 7;
+const REMEMBERED_WORDS: usize = 1 << 15;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Pick {
@@ -22,6 +27,31 @@ pub struct Pick {
 }
 
 pub type Picks = SmallVec<[Pick; PICKED + 1]>;
+
+/// One word's candidates for TAG, each with its P(S|W). There is always at least one.
+#[derive(Clone, Copy, Default)]
+pub struct Column {
+    pub classes: [TagId; PICKED],
+    pub given_word: [f32; PICKED],
+    count: u8,
+}
+
+impl Column {
+    fn of(picks: &[Pick]) -> Self {
+        let pick = |index: usize| picks.get(index).copied().unwrap_or_default();
+        let (classes, given_word) =
+            (std::array::from_fn(|index| pick(index).class), std::array::from_fn(|index| pick(index).given_word));
+        Self { classes, given_word, count: picks.len().max(1) as u8 }
+    }
+
+    pub fn count(&self) -> usize {
+        self.count.into()
+    }
+
+    fn classes(&self) -> &[TagId] {
+        &self.classes[..self.count()]
+    }
+}
 
 pub struct Lua<'a> {
     pub(super) dictionary: &'a Dictionary,
@@ -80,35 +110,46 @@ impl Lua<'_> {
     }
 
     /// The candidates that go on to TAG. A word whose class is given has that one alone.
-    fn columns(&self, words: &[Word], pos: &[Option<TagId>], given: &[Option<TagId>]) -> Vec<Picks> {
+    fn columns(&self, words: &[Word], pos: &[Option<TagId>], given: &[Option<TagId>]) -> Vec<Column> {
+        // PICK's answer depends only on the word and its POS, so each thread remembers its latest answers.
+        thread_local!(static REMEMBERED: RefCell<Vec<(u64, Column)>> = RefCell::new(vec![Default::default(); REMEMBERED_WORDS]));
         let count = self.settings.candidates.clamp(1, PICKED);
-        let column = |index: usize| match given[index] {
-            Some(class) => smallvec::smallvec![Pick { class, in_dictionary: true, given_pos: 1.0, given_word: 1.0 }],
-            None => Some(self.pick(&words[index], pos[index], count))
-                .filter(|picks| !picks.is_empty())
-                .unwrap_or_else(|| smallvec::smallvec![Pick::default()]),
-        };
-        (0..words.len()).map(column).collect()
+        REMEMBERED.with_borrow_mut(|remembered| {
+            let column = |index: usize| {
+                if let Some(class) = given[index] {
+                    return Column::of(&[Pick { class, given_word: 1.0, ..Pick::default() }]);
+                }
+                let key =
+                    hash::mix(words[index].key, self.estimates.serial << 24 | tag_key(pos[index]) << 4 | count as u64);
+                let slot = &mut remembered[key as usize % REMEMBERED_WORDS];
+                if slot.0 != key {
+                    *slot = (key, Column::of(&self.pick(&words[index], pos[index], count)));
+                }
+                slot.1
+            };
+            (0..words.len()).map(column).collect()
+        })
     }
 
     /// Figure 1: what the word before and the word after each add to a candidate's score.
-    fn sides(&self, columns: &[Picks], index: usize, pick: &Pick) -> [f32; 2] {
-        let neighbours = |index: usize| columns.get(index).into_iter().flatten();
-        let before: f32 =
-            neighbours(index.wrapping_sub(1)).map(|other| self.estimates.after(other.class, pick.class)).sum();
-        let after: f32 = neighbours(index + 1).map(|other| self.estimates.before(other.class, pick.class)).sum();
+    #[inline]
+    fn sides(&self, columns: &[Column], index: usize, choice: usize) -> [f32; 2] {
+        let (class, given_word) = (columns[index].classes[choice], columns[index].given_word[choice]);
+        let neighbours = |index: usize| columns.get(index).map_or(&[][..], Column::classes).iter();
+        let before: f32 = neighbours(index.wrapping_sub(1)).map(|&other| self.estimates.after(other, class)).sum();
+        let after: f32 = neighbours(index + 1).map(|&other| self.estimates.before(other, class)).sum();
         // A word that stands alone would otherwise score nothing for any class.
-        if columns.len() == 1 { [pick.given_word, 0.0] } else { [pick.given_word * before, pick.given_word * after] }
+        if columns.len() == 1 { [given_word, 0.0] } else { [given_word * before, given_word * after] }
     }
 
     /// The chosen candidate of each word, for the decoders that choose a whole path.
-    fn path(&self, columns: &[Picks], words: &[Word]) -> Option<Vec<usize>> {
+    fn path(&self, columns: &[Column], words: &[Word]) -> Option<Vec<usize>> {
         match self.settings.decoder {
             Decoder::Tag => None,
             Decoder::Viterbi => Some(decoders::viterbi(columns, self.estimates)),
             Decoder::Genetic => {
                 // Seeded by the sentence, so that the result does not depend on the order of tagging.
-                let seed = words.iter().fold(self.settings.seed, |seed, word| crate::text::hash::mix(seed, word.key));
+                let seed = words.iter().fold(self.settings.seed, |seed, word| hash::mix(seed, word.key));
                 Some(decoders::genetic(columns, self.estimates, seed))
             }
         }
@@ -117,11 +158,11 @@ impl Lua<'_> {
     pub fn tag(&self, words: &[Word], pos: &[Option<TagId>], given: &[Option<TagId>], detail: Detail) -> Vec<Verdict> {
         let columns = self.columns(words, pos, given);
         let path = self.path(&columns, words);
-        let verdict = |(index, picks): (usize, &Picks)| {
-            let score = |pick| self.sides(&columns, index, pick).iter().sum();
-            let scores: SmallVec<[f32; PICKED + 1]> = picks.iter().map(score).collect();
-            let chosen = path.as_ref().map_or_else(|| arg_max(&scores), |path| path[index]);
-            Verdict::among(picks[chosen].class, picks.iter().map(|pick| pick.class).zip(scores.iter().copied()), detail)
+        let verdict = |(index, column): (usize, &Column)| {
+            let mut scores = [0.0; PICKED];
+            (0..column.count()).for_each(|choice| scores[choice] = self.sides(&columns, index, choice).iter().sum());
+            let chosen = path.as_ref().map_or_else(|| arg_max(&scores[..column.count()]), |path| path[index]);
+            Verdict::among(column.classes[chosen], column.classes().iter().copied().zip(scores), detail)
         };
         columns.iter().enumerate().map(verdict).collect()
     }
@@ -129,13 +170,14 @@ impl Lua<'_> {
     /// PICK's ballot, then TAG's.
     pub fn explain(&self, example: &Example<'_>, index: usize, set: &TagSet) -> Vec<Ballot> {
         let (words, pos) = (&example.words, example.tags(Layer::Pos));
-        let candidates = |picks: &Picks| picks.iter().map(|pick| Candidate::of_tag(set, pick.class)).collect();
+        let candidates =
+            |column: &Column| column.classes().iter().map(|&class| Candidate::of_tag(set, class)).collect();
         let picks = self.pick(&words[index], pos[index], PICKED);
         let parts = vec![
             Voter::named("dictionary", picks.iter().map(|pick| f32::from(pick.in_dictionary)).collect()),
             Voter::named("P(S|P)", picks.iter().map(|pick| pick.given_pos).collect()),
         ];
-        let picked = Ballot::count("PICK", candidates(&picks), parts);
+        let picked = Ballot::count("PICK", candidates(&Column::of(&picks)), parts);
 
         let kept = |token: &crate::corpus::Token| token.sem.filter(|d| d.is_reviewed() || d.from_file).map(|d| d.tag);
         let mut given: Vec<Option<TagId>> = example.sentence.tokens.iter().map(kept).collect();
@@ -143,13 +185,13 @@ impl Lua<'_> {
         let columns = self.columns(words, &pos, &given);
         let side = |(side, neighbour): (usize, usize)| {
             let word = words.get(neighbour).or(words.get(index).filter(|_| words.len() == 1 && side == 0))?;
-            let scores = columns[index].iter().map(|pick| self.sides(&columns, index, pick)[side]).collect();
+            let scores = (0..columns[index].count()).map(|choice| self.sides(&columns, index, choice)[side]).collect();
             Some(Voter::token(example.text.as_written(word.span()), scores))
         };
         let sides = [(0, index.wrapping_sub(1)), (1, index + 1)].into_iter().filter_map(side).collect();
         let mut tagged = Ballot::count("TAG", candidates(&columns[index]), sides);
         if let Some(path) = self.path(&columns, words) {
-            tagged = tagged.decided_for(columns[index][path[index]].class, "chosen as part of the likeliest path");
+            tagged = tagged.decided_for(columns[index].classes[path[index]], "chosen as part of the likeliest path");
         }
         vec![picked, tagged]
     }

@@ -52,7 +52,7 @@ pub struct SemanticModel {
 
 impl SemanticModel {
     /// Lua's tables alone, with a learner that knows nothing yet.
-    pub fn counted(examples: &[&Example<'_>], resources: &Resources, lessons: Arc<Lessons>) -> Self {
+    fn counted(examples: &[&Example<'_>], resources: &Resources, lessons: Arc<Lessons>) -> Self {
         let mut accepted = Counts::default();
         for example in examples {
             (0..example.words.len()).for_each(|index| accepted.add_reviewed(example, index));
@@ -90,7 +90,7 @@ impl SemanticModel {
             examples.iter().partition(|example| example.origin == super::Origin::Machine);
         fit(&guessed, 1)?;
         fit(&accepted, sequence::passes(&accepted))?;
-        Ok(Self { learner, ..model })
+        Ok(Self { learner: learner.packed(), ..model })
     }
 
     pub fn teach(&mut self, resources: &Resources, example: &Example<'_>, index: usize) {

@@ -85,7 +85,7 @@ impl SymbolModel {
         model.learner.fit(cases.len(), PASSES, progress, |index, lesson| {
             lesson(&evidence[index], cases[index].sense, cases[index].weight)
         })?;
-        Ok(model)
+        Ok(Self { learner: model.learner.packed(), ..model })
     }
 
     pub fn teach(&mut self, resources: &Resources, text: &Folded, symbol: &Symbol) {

@@ -245,8 +245,8 @@ mod tests {
             ("完成,鑑定,報告", "完成鑑定報告", "完成", Rule::Longest),
             ("他本,本人,他本人", "他本人", "他本人", Rule::FewestWords),
             ("研究,研究生,生命,起源", "研究生命起源", "研究", Rule::EvenLengths),
-            ("人跑", "三人跑", "三", Rule::FewestInCompounds),
-            ("的確,確實,人數", "的確實人數", "的", Rule::FrequentSingles),
+            ("本人", "三本人", "三", Rule::FewestInCompounds),
+            ("的確,確跑,人數", "的確跑人數", "的", Rule::FrequentSingles),
         ] {
             assert_eq!(first_word(listed, text, LastRule::Bigram), (word.to_owned(), rule), "{text}");
         }

@@ -83,16 +83,15 @@ impl<'a> Survey<'a> {
         let nothing_counted = Vocabulary::default();
         Lattice::new(resources, &nothing_counted, text, known_words.clone(), &settled_gaps(text, [].iter()))
             .walk(|word, _| chunk_cuts[word.end] = true);
-        let padded = |value: &dyn Fn(usize) -> u64| {
-            let blank = [0; PADDING];
-            blank.into_iter().chain((0..text.len()).map(value)).chain(blank).collect()
-        };
+        let (mut chars, mut kinds) = (vec![0; text.len() + 2 * PADDING], vec![0; text.len() + 2 * PADDING]);
+        for (at, (&c, &kind)) in text.chars.iter().zip(&text.kinds).enumerate() {
+            (chars[at + PADDING], kinds[at + PADDING]) =
+                (if kind.is_alphanumeric() { kind as u64 } else { c.into() }, kind as u64 + 1);
+        }
         Self {
             text,
-            chars: padded(&|at| {
-                if text.kinds[at].is_alphanumeric() { text.kinds[at] as u64 } else { text.chars[at].into() }
-            }),
-            kinds: padded(&|at| text.kinds[at] as u64 + 1),
+            chars,
+            kinds,
             short,
             chunk_cuts,
             general,

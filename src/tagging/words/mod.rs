@@ -53,7 +53,7 @@ impl WordModel {
                 lesson(evidence, truth, example.origin.weight())
             });
         })?;
-        Ok(Self { vocabulary, covering, learner })
+        Ok(Self { vocabulary, covering, learner: learner.packed() })
     }
 
     pub fn has_examples(&self) -> bool {

@@ -138,6 +138,16 @@ fn edges(lexicon: &Lexicon, text: &Folded, matches: &[Lengths]) -> Vec<Edge> {
             }
             _ => {}
         }
+        // After a number, a measure word is far likelier than its share of all words says.
+        if start > 0
+            && start == unit_reaches.max(number_reaches)
+            && matches!(text.kinds[start - 1], Kind::Digit | Kind::Numeral)
+        {
+            MORPHOLOGY
+                .prefixes(&text.chars[start..], Role::Measure)
+                .into_iter()
+                .for_each(|length| add(start + length, 1.0, Bond::Word, "q"));
+        }
         if text.kinds[start].is_han() {
             names(&text.chars[start..], |length, cost, bond| add(start + length, cost, bond, "nr"));
         }

@@ -9,7 +9,13 @@ use crate::workbench::Workbench;
 #[test]
 fn a_sentence_shows_its_words_tags_senses_and_reading() {
     let window = Window::over(&[("A", "演奏的曲子是３／３２拍。")]);
-    window.expect(&["曲子 word suggested", "曲子 POS n suggested", "曲子 class Dk suggested", "／ sense meter suggested", "reads: 演奏的曲子是三十二分之三拍。"]);
+    window.expect(&[
+        "曲子 word suggested",
+        "曲子 POS n suggested",
+        "曲子 class Dk suggested",
+        "／ sense meter suggested",
+        "reads: 演奏的曲子是三十二分之三拍。",
+    ]);
 }
 
 #[test]
@@ -39,7 +45,7 @@ fn the_keyboard_alone_tags_cuts_accepts_and_undoes() {
     window.chord(Modifiers::SHIFT, Key::S);
     assert_eq!(window.bench().row(1).text, "還剩3/4。");
     window.press(&[Key::ArrowDown, Key::ArrowLeft, Key::ArrowLeft, Key::Num2]);
-    window.expect(&["/ sense date corrected"]);
+    assert_eq!(window.bench().row(1).symbols[0].sense.unwrap().status, crate::corpus::Status::Corrected);
     window.press(&[Key::ArrowUp]);
     window.chord(Modifiers::SHIFT, Key::J);
     window.press(&[Key::Enter]);
@@ -54,10 +60,10 @@ fn the_keyboard_alone_tags_cuts_accepts_and_undoes() {
 fn the_mouse_alone_does_the_same() {
     let mut window = Window::over(&[("A", "科學家還剩3/4。")]);
     window.click("/ sense");
-    window.click("date ");
+    window.click("version product");
     window.click("科學家 word");
     window.click("2  科學｜家");
-    window.expect(&["/ sense date corrected", "科學 word corrected"]);
+    window.expect(&["/ sense version corrected", "科學 word corrected"]);
     window.click("Join");
     window.click("Accept sentence 1");
     window.expect(&["科學家 word corrected", "1 of 1 sentences reviewed"]);
@@ -123,7 +129,11 @@ fn corpora_are_made_filled_renamed_reordered_and_exported() {
 #[test]
 fn corrections_in_a_carry_to_b_and_c_through_induction() {
     for method in ["learned", "paper"] {
-        let mut window = Window::over(&[("A", "滑鼠壞了。\n滑鼠很好用。\n滑鼠在桌上。"), ("B", "他買了一個滑鼠。"), ("C", "这个滑鼠太贵。")]);
+        let mut window = Window::over(&[
+            ("A", "滑鼠壞了。\n滑鼠很好用。\n滑鼠在桌上。"),
+            ("B", "他買了一個滑鼠。"),
+            ("C", "这个滑鼠太贵。"),
+        ]);
         window.click(method);
         for _ in 0..3 {
             window.press(&[Key::T]);
@@ -134,7 +144,10 @@ fn corrections_in_a_carry_to_b_and_c_through_induction() {
         window.press(&[Key::F5]);
         let project = &window.bench().project;
         let stored = project.store.all(&project.catalog.ranges(None)).unwrap();
-        assert!(stored.iter().all(|(_, sentence)| crate::testing::class_of(sentence, "滑鼠", &project.schema) == "Bi"), "{method}");
+        assert!(
+            stored.iter().all(|(_, sentence)| crate::testing::class_of(sentence, "滑鼠", &project.schema) == "Bi"),
+            "{method}"
+        );
         assert_eq!(stored.into_iter().take(3).map(|(_, sentence)| sentence).collect::<Vec<_>>(), accepted);
         window.chord(Modifiers::COMMAND, Key::Num4);
         window.expect(&["round A", "round Z", "What round B"]);

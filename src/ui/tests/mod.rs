@@ -6,7 +6,7 @@ mod views;
 
 use egui::{Key, Modifiers};
 use egui_kittest::Harness;
-use egui_kittest::kittest::Queryable;
+use egui_kittest::kittest::{NodeT, Queryable};
 
 use super::app::App;
 use crate::workbench::{Language, Preferences, Workbench, tests::bench};
@@ -23,8 +23,16 @@ impl Window {
     }
 
     fn on(bench: Workbench, folder: tempfile::TempDir) -> Self {
-        let app = App::new(bench, Preferences { language: Some(Language::English), ..Preferences::default() }, None, "mei".to_owned());
-        let harness = Harness::builder().with_size([1280.0, 720.0]).allow_missing_glyphs().build_ui_state(|ui, app: &mut App| app.show(ui), app);
+        let app = App::new(
+            bench,
+            Preferences { language: Some(Language::English), ..Preferences::default() },
+            None,
+            "mei".to_owned(),
+        );
+        let harness = Harness::builder()
+            .with_size([1280.0, 720.0])
+            .allow_missing_glyphs()
+            .build_ui_state(|ui, app: &mut App| app.show(ui), app);
         let mut window = Self { harness, folder };
         window.settle();
         window
@@ -64,7 +72,10 @@ impl Window {
     /// Clicks the last control with exactly this label, or else with a label that holds it.
     fn click(&mut self, label: &str) {
         let exact = self.harness.query_all_by_label(label).last();
-        exact.or_else(|| self.harness.query_all_by_label_contains(label).last()).unwrap_or_else(|| panic!("no `{label}`")).click();
+        exact
+            .or_else(|| self.harness.query_all_by_label_contains(label).last())
+            .unwrap_or_else(|| panic!("no `{label}`"))
+            .click();
         self.settle();
     }
 
@@ -72,9 +83,13 @@ impl Window {
         self.harness.query_all_by_label_contains(label).next().is_some()
     }
 
+    fn labels(&self) -> Vec<String> {
+        self.harness.query_all_by_label_contains("").filter_map(|node| node.accesskit_node().label()).collect()
+    }
+
     #[track_caller]
     fn expect(&self, labels: &[&str]) {
-        labels.iter().for_each(|label| assert!(self.shows(label), "no `{label}` on screen"));
+        labels.iter().for_each(|label| assert!(self.shows(label), "no `{label}` in {:?}", self.labels()));
     }
 
     fn path(&self, name: &str) -> String {

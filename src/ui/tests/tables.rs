@@ -27,7 +27,8 @@ fn the_key_reference_is_up_to_date() {
     for menu in Menu::ALL {
         page += &format!("\n## {}\n\n| keys | command |\n|---|---|\n", menu.name());
         let entries = COMMANDS.iter().filter(|entry| entry.menu == menu && !entry.keys.is_empty());
-        entries.for_each(|entry| page += &format!("| {} | {} |\n", entry.keys_text().replace("Cmd", "Ctrl"), entry.label));
+        entries
+            .for_each(|entry| page += &format!("| {} | {} |\n", entry.keys_text().replace("Cmd", "Ctrl"), entry.label));
     }
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/keys.md");
     if std::env::var_os("ZHUPI_UPDATE").is_some() {
@@ -41,16 +42,26 @@ fn every_label_has_both_translations_with_the_same_blanks() {
     let call = regex::Regex::new(r#"\btrf?\(\s*"([^"]+)""#).unwrap();
     let files = crate::files::expand(&[Path::new(env!("CARGO_MANIFEST_DIR")).join("src/ui")]);
     let source: String = files.iter().map(|file| std::fs::read_to_string(file).unwrap()).collect();
-    let labels: Vec<&str> = call.captures_iter(&source).map(|found| found.extract::<1>().1[0]).chain(COMMANDS.iter().map(|entry| entry.label)).collect();
+    let labels: Vec<&str> = call
+        .captures_iter(&source)
+        .map(|found| found.extract::<1>().1[0])
+        .chain(COMMANDS.iter().map(|entry| entry.label))
+        .collect();
     assert!(labels.len() > 200);
     assert_eq!(labels.into_iter().filter(|label| !TRANSLATIONS.contains_key(*label)).collect::<Vec<_>>(), [""; 0]);
     for (english, (traditional, simplified)) in TRANSLATIONS.iter() {
-        assert!([traditional, simplified].iter().all(|text| text.matches("{}").count() == english.matches("{}").count()), "{english}");
+        assert!(
+            [traditional, simplified].iter().all(|text| text.matches("{}").count() == english.matches("{}").count()),
+            "{english}"
+        );
     }
 }
 
 #[test]
 fn the_language_follows_the_locale() {
     let languages = ["zh-TW", "zh-Hant-CN", "zh_CN", "zh-Hans-HK", "en-HK"].map(language_of_locale);
-    assert_eq!(languages, [Language::Traditional, Language::Traditional, Language::Simplified, Language::Simplified, Language::English]);
+    assert_eq!(
+        languages,
+        [Language::Traditional, Language::Traditional, Language::Simplified, Language::Simplified, Language::English]
+    );
 }

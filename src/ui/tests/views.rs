@@ -27,7 +27,8 @@ fn the_concordance_retags_the_ticked_hits_in_one_step() {
     window.click("Tick: [音樂]停了");
     window.click("Set class…");
     window.answer("Hh");
-    let corrected = |bench: &Workbench| bench.outline.summaries().iter().map(|summary| summary.has_corrections).collect::<Vec<_>>();
+    let corrected =
+        |bench: &Workbench| bench.outline.summaries().iter().map(|summary| summary.has_corrections).collect::<Vec<_>>();
     assert_eq!(corrected(window.bench()), [true, true, false]);
     window.chord(Modifiers::COMMAND, Key::Z);
     assert_eq!(corrected(window.bench()), [false; 3]);
@@ -95,7 +96,9 @@ fn a_disagreement_is_settled_by_a_digit() {
 #[test]
 fn the_other_dialogs_open_with_named_controls_and_close() {
     let mut window = Window::over(&[("A", "還剩3/4。")]);
-    for (command, sign) in [("keys", "Next doubtful item"), ("settings", "candidates for TAG"), ("look up", "Hwang, Table 5")] {
+    for (command, sign) in
+        [("keys", "Next doubtful item"), ("settings", "candidates for TAG"), ("look up", "Hwang, Table 5")]
+    {
         window.chord(Modifiers::COMMAND, Key::K);
         window.answer(command);
         window.expect(&[sign]);
