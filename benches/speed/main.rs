@@ -44,6 +44,8 @@ use crate::corpus::Schema;
 use crate::formats::{ReadOptions, Source};
 use crate::text::Input;
 
+type Part = fn(&[String]) -> Result<()>;
+
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
@@ -52,7 +54,7 @@ fn main() -> Result<()> {
         _ => {}
     }
     let lines = lines()?;
-    let parts: [(&str, fn(&[String]) -> Result<()>); 3] =
+    let parts: [(&str, Part); 3] =
         [("engines", engines::run), ("process", process::run), ("project", large_project::run)];
     let mut chosen =
         parts.into_iter().filter(|(name, _)| arguments.is_empty() || arguments.iter().any(|argument| argument == name));

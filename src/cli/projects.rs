@@ -72,7 +72,7 @@ pub fn induce(path: &Path, method: Method, annotator: &str, console: &Console) -
     let (resources, accepted) =
         (project.resources(&Overrides::default())?, project.store.accepted(&project.catalog.ranges(None))?);
     let (engine, rounds) =
-        project.store.induce(&resources, &accepted, &project.open_keys()?, method, &console.progress)?;
+        project.store.induce(&resources, &accepted, &project.open_corpora()?, method, &console.progress)?;
     project.store.save_models(&engine.models, Some(project.revision()?))?;
     console.end_progress();
     if rounds.is_empty() {

@@ -38,6 +38,11 @@ pub fn load(flags: &arguments::Models, console: &Console) -> Result<(Engine, Opt
     console.progress.begin("loading the models");
     let engine = match &project {
         Some(project) => {
+            console.tell(
+                project
+                    .has_outdated_models()?
+                    .then_some("the project has changed since its models were fitted; `zhupi train` fits them again"),
+            );
             let resources = overrides.resources(schema, project.settings.clone(), |slot| project.store.text(slot))?;
             project.engine(Arc::new(resources), &console.progress)?
         }

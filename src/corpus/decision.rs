@@ -47,7 +47,7 @@ impl Status {
     }
 
     pub fn parse(name: &str) -> anyhow::Result<Self> {
-        let found = Self::ALL.into_iter().find(|status| status.name().eq_ignore_ascii_case(name));
+        let found = Self::ALL.into_iter().find(|status| status.name().eq_ignore_ascii_case(name.trim()));
         found.ok_or_else(|| anyhow::anyhow!("status `{name}` is not suggested, accepted or corrected"))
     }
 }

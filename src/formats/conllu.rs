@@ -81,7 +81,7 @@ fn parse(block: &[(usize, String)], at_fault: &mut usize, sink: &mut Sink<'_>) -
         } else if let Some(plain) = comment(line, "text") {
             text = Some(plain.to_owned());
         } else if line.starts_with('#') {
-            carried.before.push(line.clone());
+            carried.before.push(line.trim_end().to_owned());
         } else {
             let columns: Vec<&str> = line.split('\t').collect();
             ensure!(columns.len() >= 10, "expected 10 columns separated by tabs, found {}", columns.len());

@@ -46,6 +46,8 @@ pub struct Header {
     line: usize,
     places: [Option<usize>; COLUMNS.len()],
     pub width: usize,
+    /// Whether a space follows each delimiter, in which case white space round a cell is no part of it.
+    is_spaced: bool,
 }
 
 /// The header row, which may stand under a title.
@@ -56,7 +58,13 @@ pub fn find_header(head: &str) -> Option<Header> {
             let name = |cell: &str| fold(cell.trim().trim_matches('"').trim()).to_lowercase().replace(' ', "_");
             let cells: Vec<String> = text.split(char::from(delimiter)).map(name).collect();
             let places = COLUMNS.map(|names| cells.iter().position(|cell| names.contains(&cell.as_str())));
-            Header { delimiter, line, places, width: places.iter().flatten().count() }
+            Header {
+                delimiter,
+                line,
+                places,
+                is_spaced: text.contains(&format!("{} ", char::from(delimiter))),
+                width: places.iter().flatten().count(),
+            }
         };
         let headers = [b'|', b'\t', b';', b','].into_iter().map(header);
         headers.filter(|header| header.places[FORM].or(header.places[TEXT]).is_some()).max_by_key(|header| header.width)
@@ -90,19 +98,24 @@ pub fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
     for _ in 0..=header.line {
         input.next_line()?;
     }
-    let mut reader =
-        csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(header.delimiter).from_reader(input);
+    let mut reader = csv::ReaderBuilder::new()
+        .has_headers(false)
+        .flexible(true)
+        .trim(if header.is_spaced { csv::Trim::All } else { csv::Trim::None })
+        .delimiter(header.delimiter)
+        .from_reader(input);
     let mut group: Vec<(usize, Row)> = Vec::new();
     let mut flush = |group: &mut Vec<(usize, Row)>| {
         let Some(mut at_fault) = group.first().map(|row| row.0) else { return Ok(()) };
-        let parsed = parse(&std::mem::take(group), header.places[START].is_some(), &mut at_fault, sink);
+        let parsed = parse(&std::mem::take(group), &header, &mut at_fault, sink);
         sink.emit(parsed, |cause| anyhow!("{name}, line {at_fault}: {cause:#}"))
     };
     for (line, record) in (header.line + 2..).zip(reader.records()) {
         let record = record.with_context(|| format!("{name}, line {line}"))?;
         let line = record.position().map_or(line, |position| line.max(header.line + 1 + position.line() as usize));
-        let row: Row =
+        let mut row: Row =
             header.places.map(|place| unguard(place.and_then(|place| record.get(place)).unwrap_or("")).to_owned());
+        row[SENTENCE] = fold(&row[SENTENCE]);
         let is_blank = row.iter().all(|cell| cell.trim().is_empty());
         let starts_anew = match group.last() {
             Some((_, last)) if header.places[SENTENCE].is_some() => {
@@ -120,7 +133,6 @@ pub fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
             flush(&mut group)?;
         }
         if !is_blank {
-            let mut row = row;
             if let Some((_, last)) = group.last().filter(|_| row[SENTENCE].trim().is_empty()) {
                 row[SENTENCE].clone_from(&last[SENTENCE]);
             }
@@ -130,10 +142,17 @@ pub fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
     flush(&mut group)
 }
 
-fn parse(rows: &[(usize, Row)], has_offsets: bool, at_fault: &mut usize, sink: &mut Sink<'_>) -> Result<Sentence> {
+fn parse(rows: &[(usize, Row)], header: &Header, at_fault: &mut usize, sink: &mut Sink<'_>) -> Result<Sentence> {
+    let (has_offsets, has_text) = (header.places[START].is_some(), header.places[TEXT].is_some());
     let written = rows.iter().map(|(_, row)| &row[TEXT]).find(|text| !text.is_empty());
     let mut sentence =
         Sentence::new(written.cloned().unwrap_or_else(|| rows.iter().map(|(_, row)| row[FORM].trim()).collect()));
+    let is_numbered = || rows[0].1[SENTENCE].trim().parse::<usize>().is_ok();
+    ensure!(!sentence.text.is_empty() || is_numbered(), "the row has no word and no text");
+    ensure!(
+        written.is_some() || !has_text || rows[0].1[START].trim().parse().map_or(true, |start: f64| start == 0.0),
+        "this row starts a sentence, but not at offset 0; check its `sentence` cell"
+    );
     let chars: Vec<char> = sentence.text.chars().collect();
     let mut reached = 0;
     for (line, row) in rows.iter().filter(|(_, row)| !row[FORM].trim().is_empty() || !row[START].trim().is_empty()) {
@@ -149,6 +168,9 @@ fn parse(rows: &[(usize, Row)], has_offsets: bool, at_fault: &mut usize, sink: &
                 chars.len()
             );
             ensure!(start >= reached, "token {start}..{end} overlaps the one before it");
+            if !row[FORM].is_empty() {
+                sink.check_form(&row[FORM], &chars, start..end);
+            }
             start..end
         } else {
             let form: Vec<char> = row[FORM].trim().chars().collect();

@@ -13,10 +13,10 @@ use crate::corpus::{Decision, Extra, Layer, Ranking, Sentence, SetId, Status, Sy
 pub fn parse(line: &str, sink: &mut Sink<'_>) -> Result<Sentence> {
     let mut record = json::parse_line(line)?;
     let mut sentence = Sentence::new(json::take_string(&mut record, "text")?.context("the record has no `text`")?);
-    for (number, token) in (1..).zip(json::take_list(&mut record, "tokens")?) {
-        sentence.tokens.push(parse_token(token, sink).with_context(|| format!("token {number}"))?);
-    }
     let chars: Vec<char> = sentence.text.chars().collect();
+    for (number, token) in (1..).zip(json::take_list(&mut record, "tokens")?) {
+        sentence.tokens.push(parse_token(token, &chars, sink).with_context(|| format!("token {number}"))?);
+    }
     for (number, symbol) in (1..).zip(json::take_list(&mut record, "symbols")?) {
         sentence.symbols.push(parse_symbol(symbol, &chars, sink).with_context(|| format!("symbol {number}"))?);
     }
@@ -48,12 +48,14 @@ fn take_marks(object: &mut Object) -> [Option<Value>; 2] {
     ["status", "annotator"].map(|key| json::take(object, key))
 }
 
-fn parse_token(value: Value, sink: &mut Sink<'_>) -> Result<Token> {
+fn parse_token(value: Value, chars: &[char], sink: &mut Sink<'_>) -> Result<Token> {
     let mut object = json::object(value)?;
     let [start, end] = ["start", "end"].map(|key| json::offset(json::take(&mut object, key).as_ref(), key));
+    let span = start?..end?;
+    object.get("form").and_then(Value::as_str).into_iter().for_each(|form| sink.check_form(form, chars, span.clone()));
     let [statuses, annotators] = take_marks(&mut object);
     let annotator = |layer| of_layer(&annotators, layer).and_then(Value::as_str).unwrap_or("");
-    let mut token = Token::new(start?..end?, sink.word(status(&statuses, Layer::Word)?));
+    let mut token = Token::new(span, sink.word(status(&statuses, Layer::Word)?));
     sink.credit(&mut token.word, annotator(Layer::Word))?;
     for (layer, set) in [(Layer::Pos, SetId::Pos), (Layer::Sem, SetId::Classes)] {
         let label = json::take_string(&mut object, layer.name())?.unwrap_or_default();

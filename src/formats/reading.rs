@@ -28,12 +28,18 @@ pub struct Source {
     pub looks_wrapped: bool,
     pub path: Option<PathBuf>,
     options: ReadOptions,
+    misfits: Misfits,
 }
+
+/// Tokens whose `form` is not the text at their offsets: how many, and a word on the first.
+#[derive(Default)]
+struct Misfits(usize, String);
 
 /// Where a reader puts its sentences, and how it turns labels into ids.
 pub(super) struct Sink<'a> {
     pub schema: &'a mut Schema,
     pub options: ReadOptions,
+    misfits: Misfits,
     receive: &'a mut dyn FnMut(Sentence, &Schema) -> Result<()>,
 }
 
@@ -50,7 +56,7 @@ impl Source {
     pub fn new(input: Input, options: ReadOptions) -> Self {
         let format = options.format.unwrap_or_else(|| detect::format(input.head(), &input.name));
         let looks_wrapped = format == Format::Text && plain::looks_wrapped(input.head());
-        Self { input, format, looks_wrapped, path: None, options }
+        Self { input, format, looks_wrapped, path: None, options, misfits: Misfits::default() }
     }
 
     /// Reads to the end, adding to the schema the labels that it lacks.
@@ -60,7 +66,7 @@ impl Source {
         mut receive: impl FnMut(Sentence, &Schema) -> Result<()>,
     ) -> Result<()> {
         let (input, sink) = (&mut self.input, &mut Sink::new(schema, self.options, &mut receive));
-        match self.format {
+        let outcome = match self.format {
             Format::Text => plain::read(input, sink),
             Format::Segmented => sink.each_line(input, segmented::parse),
             Format::Slash => slash::read(input, sink),
@@ -74,7 +80,9 @@ impl Source {
             Format::LabelStudio => label_studio::read(input, sink),
             Format::Doccano => sink.each_line(input, doccano::parse),
             Format::Webanno => webanno::read(input, sink),
-        }
+        };
+        self.misfits = std::mem::take(&mut sink.misfits);
+        outcome
     }
 
     pub fn read_all(&mut self, schema: &mut Schema) -> Result<Vec<Sentence>> {
@@ -88,6 +96,10 @@ impl Source {
 
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = self.input.warnings();
+        if let Misfits(count @ 1.., first) = &self.misfits {
+            let name = &self.input.name;
+            warnings.push(format!("{name}: {count} tokens have a `form` that is not the text at their offsets, which count code points and were followed; the first is {first}"));
+        }
         if self.looks_wrapped && !self.options.join_lines {
             warnings
                 .push(format!("{}: paragraphs seem to be hard-wrapped; --join-lines would join them", self.input.name));
@@ -102,7 +114,7 @@ impl<'a> Sink<'a> {
         options: ReadOptions,
         receive: &'a mut dyn FnMut(Sentence, &Schema) -> Result<()>,
     ) -> Self {
-        Self { schema, options, receive }
+        Self { schema, options, misfits: Misfits::default(), receive }
     }
 
     /// Checks a sentence that has been parsed, or failed to be, and hands it on. `place` names it in an error.
@@ -118,6 +130,18 @@ impl<'a> Sink<'a> {
             self.emit(parsed, |cause| input.fault(cause))?;
         }
         Ok(())
+    }
+
+    /// Notes a form that disagrees with its offsets, as when the text was edited or counted in other units.
+    pub fn check_form(&mut self, form: &str, chars: &[char], span: std::ops::Range<usize>) {
+        if let Some(found) = chars.get(span).filter(|found| !found.iter().copied().eq(form.chars())) {
+            if self.misfits.0 == 0 {
+                let [form, found, text] = [form.to_owned(), found.iter().collect(), chars.iter().collect()]
+                    .map(|text| super::json::excerpt(&text));
+                self.misfits.1 = format!("`{form}` for `{found}` in `{text}`");
+            }
+            self.misfits.0 += 1;
+        }
     }
 
     pub fn word(&self, status: Option<Status>) -> Decision {

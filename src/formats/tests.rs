@@ -84,6 +84,14 @@ fn bad_input_names_its_line_and_cause() {
 }
 
 #[test]
+fn offsets_counted_in_other_units_are_warned_of() {
+    let record = r#"{"text": "𠮷野家", "tokens": [{"start": 0, "end": 2, "form": "𠮷"}]}"#;
+    let mut source = Source::new(Input::from_bytes("f", record, None).unwrap(), ReadOptions::default());
+    source.read_all(&mut Schema::blank()).unwrap();
+    assert!(source.warnings()[0].ends_with("`𠮷` for `𠮷野` in `𠮷野家`"));
+}
+
+#[test]
 fn unknown_keys_columns_and_lines_are_kept() {
     let record =
         r#"{"text":"好","tokens":[{"start":0,"end":1,"form":"好","lemma":"x"}],"symbols":[],"id":7}"#.to_owned() + "\n";

@@ -30,6 +30,7 @@ impl Slot {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[expect(clippy::large_enum_variant, reason = "nearly every change is the large kind")]
 pub enum Change {
     Sentence { key: Key, before: Option<Sentence>, after: Option<Sentence> },
     Value { slot: Slot, before: String, after: String },

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
 
-use super::{Change, Project, Slot, Store};
-use crate::corpus::{Key, Schema};
+use super::{Change, Project, Slot, Store, Summary};
+use crate::corpus::{Key, Schema, Sentence};
 use crate::learning::induction::{self, Corpus, Round};
 use crate::learning::{Training, decode_models, encode_models};
 use crate::lexicon::{Lexicon, Thesaurus, WordList};
@@ -18,6 +18,9 @@ const MODELS_REVISION: &str = "models revision";
 const ROUNDS: &str = "rounds";
 /// Induction takes its lessons from an even sample of about this many characters of each corpus, and then tags all of it.
 const MOST_INDUCED_CHARS: usize = 700_000;
+
+/// A corpus's name, and the summaries of its sentences that the machine still has a say in.
+pub type OpenCorpus = (String, Vec<Summary>);
 
 /// Resources for one run, in place of the project's own.
 #[derive(Default)]
@@ -78,8 +81,14 @@ impl Project {
 
     /// The stored models, and whether they have seen every edit.
     pub fn stored_models(&self) -> Result<Option<(Models, bool)>> {
-        let is_current = self.store.value(MODELS_REVISION)? == Some(self.revision()?.to_le_bytes().to_vec());
+        let is_current = !self.has_outdated_models()?;
         Ok(self.store.value(MODELS)?.and_then(|bytes| decode_models(&bytes)).map(|models| (models, is_current)))
+    }
+
+    /// Whether there are stored models that edits have left behind.
+    pub fn has_outdated_models(&self) -> Result<bool> {
+        let revision = self.revision()?.to_le_bytes();
+        Ok(self.store.value(MODELS_REVISION)?.is_some_and(|stored| stored != revision))
     }
 
     /// The stored models, or else models fitted now.
@@ -99,14 +108,10 @@ impl Project {
             .fit(progress)
     }
 
-    /// Each corpus's name and the keys of its sentences that the machine still has a say in.
-    pub fn open_keys(&self) -> Result<Vec<(String, Vec<(Key, usize)>)>> {
+    pub fn open_corpora(&self) -> Result<Vec<OpenCorpus>> {
         let corpus = |name: &String| {
             let summaries = self.store.summaries(&self.catalog.ranges(Some(name)))?;
-            Ok((
-                name.clone(),
-                summaries.iter().filter(|summary| summary.is_open).map(|s| (s.key, s.length as usize)).collect(),
-            ))
+            Ok((name.clone(), summaries.into_iter().filter(|summary| summary.is_open).collect()))
         };
         self.catalog.corpora.iter().map(corpus).collect()
     }
@@ -138,20 +143,21 @@ impl Store {
         Ok(self.rounds()?.pop().map(|round| round.lessons).unwrap_or_default())
     }
 
-    /// Runs the loop, and stores its rounds and its suggestions. `corpora` is what [`Project::open_keys`] gives.
+    /// Runs the loop, and stores its rounds and its suggestions.
     pub fn induce(
         &self,
         resources: &Arc<Resources>,
-        accepted: &[(Key, crate::corpus::Sentence)],
-        corpora: &[(String, Vec<(Key, usize)>)],
+        accepted: &[(Key, Sentence)],
+        corpora: &[OpenCorpus],
         method: Method,
         progress: &Progress,
     ) -> Result<(Engine, Vec<Round>)> {
-        let sample = |(name, keys): &(String, Vec<(Key, usize)>)| {
-            let step = keys.iter().map(|entry| entry.1).sum::<usize>().div_ceil(MOST_INDUCED_CHARS).max(1);
+        let sample = |(name, open): &OpenCorpus| {
+            let step =
+                open.iter().map(|summary| summary.length as usize).sum::<usize>().div_ceil(MOST_INDUCED_CHARS).max(1);
             Ok(Corpus {
                 name: name.clone(),
-                sentences: self.sentences(keys.iter().step_by(step).map(|entry| entry.0))?,
+                sentences: self.sentences(open.iter().step_by(step).map(|summary| summary.key))?,
             })
         };
         let (engine, rounds) = induction::induce(
@@ -162,7 +168,7 @@ impl Store {
             progress,
         )?;
         progress.begin("tagging");
-        let keys: Vec<Key> = corpora.iter().flat_map(|(_, keys)| keys).map(|entry| entry.0).collect();
+        let keys: Vec<Key> = corpora.iter().flat_map(|(_, open)| open).map(|summary| summary.key).collect();
         self.retag(&keys, &engine, Request { keep: Keep::Reviewed, ..Request::new(method) }, progress, |_, _| ())?;
         self.save_rounds(&rounds)?;
         Ok((engine, rounds))

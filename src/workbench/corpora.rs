@@ -39,9 +39,8 @@ impl Workbench {
             let import = Import { corpus: &request.corpus, tagger: Some((&engine, tagging)), progress };
             let (mut staged, mut warnings, mut errors) = (Vec::new(), Vec::new(), Vec::new());
             for path in crate::files::expand(&request.paths) {
-                let read = Source::open(&path, options).and_then(|mut source| {
-                    Ok((store.stage(&mut source, &mut schema, &import)?, source.input.warnings()))
-                });
+                let read = Source::open(&path, options)
+                    .and_then(|mut source| Ok((store.stage(&mut source, &mut schema, &import)?, source.warnings())));
                 match read {
                     Ok((file, notes)) => {
                         staged.push(file);

@@ -231,6 +231,10 @@ impl Workbench {
         };
         self.alike = None;
         self.absorb(&edit)?;
+        // A change to one sentence shows itself under the cursor, and any other needs a word.
+        if !matches!(edit.changes[..], [Change::Sentence { .. }]) {
+            self.tell(format!("{} {}", if is_undo { "↶" } else { "↷" }, edit.label));
+        }
         let changed = edit.changes.iter().find_map(|change| match change {
             Change::Sentence { key, before, after: Some(after) } => Some((*key, before, after)),
             _ => None,

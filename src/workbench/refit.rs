@@ -208,7 +208,7 @@ impl Workbench {
         self.jobs.stop(JobKind::Refit);
         self.begin_fit();
         let (resources, keys, corpora, method) =
-            (self.resources(), self.training_keys(), self.project.open_keys()?, self.method());
+            (self.resources(), self.training_keys(), self.project.open_corpora()?, self.method());
         let revision = self.project.revision()?;
         self.start(JobKind::Induce, move |store, progress| {
             let (engine, rounds) = store.induce(&resources, &store.sentences(keys)?, &corpora, method, progress)?;

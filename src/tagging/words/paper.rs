@@ -31,11 +31,9 @@ pub fn cut(model: &WordModel, resources: &Resources, text: &Folded, gaps: &Gaps)
         decided[word.end] = (true, rule.published_success());
         seams(model, resources, &lattice, text, &word).into_iter().for_each(|seam| decided[word.start + seam].0 = true);
     });
-    for at in 1..text.len() {
+    for (gap, kinds) in decided[1..].iter_mut().zip(text.kinds.windows(2)) {
         // A run of digits or letters may be longer than any word that the lattice can hold.
-        if text.kinds[at].is_alphanumeric() && text.kinds[at - 1] == text.kinds[at] {
-            decided[at].0 = false;
-        }
+        gap.0 &= !(kinds[0].is_alphanumeric() && kinds[0] == kinds[1]);
     }
     let is_stem = |stem: &[char]| {
         let entry = resources.lexicon.entry(stem, hash::of_chars(stem));

@@ -91,9 +91,8 @@ fn edges(lexicon: &Lexicon, text: &Folded, matches: &[Lengths]) -> Vec<Edge> {
     let mut edges = Vec::with_capacity(text.len() * 2);
     let mut unit_reaches = 0;
     let mut number_reaches = 0;
-    for start in 0..text.len() {
+    for (start, mut lengths) in matches.iter().copied().enumerate() {
         let mut key = 0;
-        let mut lengths = matches[start];
         lengths.insert(1);
         let alone = start >= unit_reaches && !text.kinds[start].is_alphanumeric();
         for length in 1..=lengths.longest() {

@@ -2,8 +2,12 @@
 
 use crate::text::{Folded, Kind};
 
+/// No unit runs further, which keeps the work linear in a text of nothing but digits and points.
+const LONGEST: usize = 500;
+
 fn run(text: &Folded, at: usize, belongs: impl Fn(usize) -> bool) -> usize {
-    (at..text.len()).find(|&index| !belongs(index)).unwrap_or(text.len())
+    let limit = text.len().min(at + LONGEST);
+    (at..limit).find(|&index| !belongs(index)).unwrap_or(limit)
 }
 
 fn is(text: &Folded, at: usize, kind: Kind) -> bool {
@@ -97,7 +101,7 @@ pub fn unit_end(text: &Folded, at: usize) -> usize {
             }
             _ => false,
         };
-        if !goes_on {
+        if !goes_on || end - at >= LONGEST {
             return end;
         }
         end += 1;

@@ -114,17 +114,17 @@ impl Dialog for Picker {
         }
         // Only where the user is building a tag set does Enter make a tag; elsewhere that would be a slip of the finger.
         let code = self.list.query.trim();
-        if !code.is_empty() && scene.bench.project.schema.set(self.set).find(code).is_none() {
-            if ui.button(trf("Add {} as a new tag", &[&code])).clicked()
-                || (is_entered && scene.bench.project.schema.blank)
-            {
-                let mut schema = scene.bench.project.schema.clone();
-                if let Some(tag) = scene.check(schema.set_mut(self.set).find_or_add(code)) {
-                    scene.act(Action::SetSchema("add a tag", Box::new(schema)));
-                    self.choose(scene, tag);
-                }
-                return false;
+        let is_new = !code.is_empty() && scene.bench.project.schema.set(self.set).find(code).is_none();
+        if is_new
+            && (ui.button(trf("Add {} as a new tag", &[&code])).clicked()
+                || (is_entered && scene.bench.project.schema.blank))
+        {
+            let mut schema = scene.bench.project.schema.clone();
+            if let Some(tag) = scene.check(schema.set_mut(self.set).find_or_add(code)) {
+                scene.act(Action::SetSchema("add a tag", Box::new(schema)));
+                self.choose(scene, tag);
             }
+            return false;
         }
         true
     }

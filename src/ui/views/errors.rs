@@ -73,7 +73,7 @@ impl Errors {
             .size_range(320.0..=800.0)
             .show(ui, |ui| self.cases(ui, scene, &evaluation));
         widgets::page(ui, |ui| {
-            drop(egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| self.figures(ui, scene, &evaluation)))
+            egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| self.figures(ui, scene, &evaluation));
         });
     }
 

@@ -55,7 +55,7 @@ impl TagSets {
         });
         if let SetId::Senses(kind) = self.set {
             egui::Panel::right("patterns").default_size(340.0).show(ui, |ui| {
-                drop(egui::ScrollArea::vertical().show(ui, |ui| self.patterns(ui, scene, &schema, kind)))
+                egui::ScrollArea::vertical().show(ui, |ui| self.patterns(ui, scene, &schema, kind));
             });
         }
         widgets::page(ui, |ui| {
