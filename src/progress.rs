@@ -1,7 +1,7 @@
 //! How long work reports its advance and learns that it should stop.
 
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
 /// The error that work returns when it was asked to stop.
 #[derive(Debug, thiserror::Error)]
@@ -13,7 +13,7 @@ pub struct Progress {
     stage: Mutex<&'static str>,
     done: AtomicUsize,
     total: AtomicUsize,
-    cancelled: AtomicBool,
+    cancelled: Arc<AtomicBool>,
 }
 
 impl Progress {
@@ -35,6 +35,13 @@ impl Progress {
         if self.cancelled.load(Relaxed) { Err(Cancelled) } else { Ok(()) }
     }
 
+    /// Runs `work` as one step. Its own steps are announced too late to be counted, but it can be cancelled.
+    pub fn step<T, E: From<Cancelled>>(&self, work: impl FnOnce(&Self) -> Result<T, E>) -> Result<T, E> {
+        let result = work(&Self { cancelled: self.cancelled.clone(), ..Self::default() })?;
+        self.advance(1)?;
+        Ok(result)
+    }
+
     pub fn cancel(&self) {
         self.cancelled.store(true, Relaxed);
     }
@@ -45,5 +52,21 @@ impl Progress {
 
     pub fn fraction(&self) -> f32 {
         (self.done.load(Relaxed) as f32 / self.total.load(Relaxed).max(1) as f32).min(1.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_step_counts_once_and_hears_a_cancel() {
+        let progress = Progress::default();
+        progress.expect(4);
+        progress.step(|inner| inner.advance(100)).unwrap();
+        assert_eq!(progress.fraction(), 0.25);
+        progress.cancel();
+        assert!(progress.step(|inner| inner.advance(1)).is_err());
+        assert_eq!(progress.fraction(), 0.25);
     }
 }

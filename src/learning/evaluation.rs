@@ -233,29 +233,35 @@ pub fn evaluate(current: &Engine, accepted: &[(Key, Sentence)], progress: &Progr
         let (test, train): (Vec<_>, Vec<_>) = accepted.iter().enumerate().partition(|(index, _)| index % FOLDS == fold);
         (train.into_iter().map(|(_, entry)| entry).collect(), test.into_iter().map(|(_, entry)| entry).collect())
     };
-    let fit =
-        |train: &[&(Key, Sentence)]| Training::new(resources, train.iter().map(|(_, sentence)| sentence)).fit(progress);
+    let fit = |train: &[&(Key, Sentence)], progress: &Progress| {
+        Training::new(resources, train.iter().map(|(_, sentence)| sentence)).fit(progress)
+    };
+    let fit_as_step = |train: &[&(Key, Sentence)]| progress.step(|progress| fit(train, progress));
     let (train, test) = split(FOLDS - 1);
     progress.begin("fitting");
-    let engine = fit(&train)?;
+    let engine = fit(&train, progress)?;
     let seen: Vec<_> = train.iter().copied().step_by(train.len().div_ceil(MOST_INSIDE_SENTENCES)).collect();
     let [outside, inside] =
         [&test, &seen].map(|sentences| Method::ALL.map(|method| Trial::of(&engine, method, sentences)));
 
     progress.begin("learning curve");
     let point = |size: usize, trial: &Trial| (size, Layer::ALL.map(|layer| trial.score(layer)));
-    let smaller = [8, 4, 2].into_par_iter().filter(|step| train.len() >= *step).map(|step| {
+    let steps: Vec<usize> = [8, 4, 2].into_iter().filter(|step| train.len() >= *step).collect();
+    progress.expect(steps.len());
+    let smaller = steps.into_par_iter().map(|step| {
         let part: Vec<_> = train.iter().copied().step_by(step).collect();
-        Ok(point(part.len(), &Trial::of(&fit(&part)?, Method::Learned, &test)))
+        Ok(point(part.len(), &Trial::of(&fit_as_step(&part)?, Method::Learned, &test)))
     });
     let mut curve: Vec<_> = smaller.collect::<Result<_>>()?;
     curve.push(point(train.len(), &outside[0]));
 
     progress.begin("looking for slips");
     let words: usize = accepted.iter().map(|(_, sentence)| sentence.tokens.len()).sum();
-    let other_folds = (0..if words <= MOST_WORDS_FOR_ALL_FOLDS { FOLDS - 1 } else { 0 }).into_par_iter().map(|fold| {
+    let folds = if words <= MOST_WORDS_FOR_ALL_FOLDS { FOLDS - 1 } else { 0 };
+    progress.expect(folds);
+    let other_folds = (0..folds).into_par_iter().map(|fold| {
         let (train, test) = split(fold);
-        Ok(Trial::of(&fit(&train)?, Method::Learned, &test).judged)
+        Ok(Trial::of(&fit_as_step(&train)?, Method::Learned, &test).judged)
     });
     let others: Vec<Vec<Judged>> = other_folds.collect::<Result<_>>()?;
     let doubted = others

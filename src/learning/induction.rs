@@ -111,6 +111,7 @@ impl<'a> Loop<'a> {
             if seed_size <= SMALL_SEED && self.resources.schema.blank { FOLDS } else { 1 }.min(self.folds.len());
         let mut main = Track { held_out: None, engine };
         self.progress.begin("holding out");
+        self.progress.expect(judges);
         let judge = |fold| self.refitted(&Track { held_out: Some(fold), engine: main.engine.clone() }, Arc::default());
         let mut judges: Vec<Track> = (0..judges).into_par_iter().map(judge).collect::<Result<_>>()?;
 
@@ -129,8 +130,9 @@ impl<'a> Loop<'a> {
             (first..names.len()).map(|place| (names[place], place..place + 1)).collect();
         steps.extend((steps.len() > 1).then_some(("Z", first..names.len())));
         let mut previous = 0..first;
+        self.progress.begin("inducing");
+        self.progress.expect(steps.len() * (1 + judges.len()));
         for (name, places) in steps {
-            self.progress.begin("inducing");
             let advance = |track: &Track| self.advance(track, previous.clone(), places.clone(), first);
             let (next, next_judges) = rayon::join(
                 || advance(&main),
@@ -176,7 +178,7 @@ impl<'a> Loop<'a> {
         let seen = self.accepted.iter().filter(|(key, _)| !self.is_held_out(track, *key)).map(|(_, sentence)| sentence);
         let training =
             Training::new(self.resources, seen).with_lessons(lessons).updating(&track.engine.models, &[Layer::Sem]);
-        Ok(Track { held_out: track.held_out, engine: training.fit(self.progress)? })
+        Ok(Track { held_out: track.held_out, engine: self.progress.step(|progress| training.fit(progress))? })
     }
 
     /// One round on one track, and how many times TAG ran in it.
@@ -194,7 +196,8 @@ impl<'a> Loop<'a> {
             return Ok((self.refitted(track, Arc::new(lessons))?, 1));
         }
         let (previous, corpus) = (self.corpus(track, previous), self.corpus(track, places));
-        let (lessons, passes) = lessons::by_paper(model, self.resources, &previous, &corpus, self.progress)?;
+        let (lessons, passes) =
+            self.progress.step(|progress| lessons::by_paper(model, self.resources, &previous, &corpus, progress))?;
         let mut engine = track.engine.clone();
         Arc::<SemanticModel>::make_mut(&mut engine.models.semantic).set_lessons(Arc::new(lessons));
         Ok((Track { held_out: track.held_out, engine }, passes))

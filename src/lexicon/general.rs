@@ -94,7 +94,7 @@ fn peking_tag(jieba_tag: &str) -> &'static str {
     }
 }
 
-/// Where a compound falls into the short words that DESIGN's standard wants.
+/// Where a compound falls into short words.
 fn seams(word: &[char], whole: Entry) -> Lengths {
     let mut seams = Lengths::default();
     if let Some(length) = determinative_before_measure(word, whole) {

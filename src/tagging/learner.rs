@@ -102,7 +102,10 @@ impl Learner {
             self.score(&part, &mut scores);
             scores.resize(tags, 0.0);
             match source {
-                Source::At(distance) => Voter::token(token(distance), scores),
+                Source::At(distance) => match token(distance) {
+                    name if name.is_empty() => Voter::named("sentence edge", scores),
+                    name => Voter::token(name, scores),
+                },
                 _ => Voter::named(source.name().unwrap_or_default(), scores),
             }
         };

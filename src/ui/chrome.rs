@@ -137,7 +137,7 @@ fn jobs(ui: &mut Ui, scene: &mut Scene<'_>) {
                 .fill(Palette::of(ui).accent),
         )
         .accessible_name(name);
-        ui.label(if job.progress.stage().is_empty() {
+        ui.label(if ["", job.kind.name()].contains(&job.progress.stage()) {
             name.to_owned()
         } else {
             format!("{name}: {}", tr(job.progress.stage()))

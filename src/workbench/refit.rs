@@ -216,7 +216,7 @@ impl Workbench {
             Ok(Box::new(move |workbench: &mut Self| {
                 workbench.tell(match rounds.iter().any(|round| round.rolled_back) {
                     _ if rounds.is_empty() => "Retrained. Induction needs some accepted classes to start from.",
-                    true => "Induction is done. A round that did worse on held-out sentences was rolled back.",
+                    true => "Induction is done. A round did worse, and was rolled back.",
                     false => "Induction is done.",
                 });
                 workbench.rounds = rounds;

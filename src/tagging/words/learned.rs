@@ -155,6 +155,11 @@ impl<'a> Survey<'a> {
             );
             evidence.add(Source::ShortWords, "entry", [gap.word, l1]);
         }
+        if let Some((sign, following)) = self.sign_between_numbers(at) {
+            // The gaps on both sides of the sign share this evidence, so that 6-9月 is cut at both or at neither.
+            evidence.add(Source::Numbers, "sign, following", [sign, following, bond]);
+            evidence.add(Source::Numbers, "sign, side", [sign, u64::from(sign == l1), so_far.min(2) as u64]);
+        }
         if let Some((word_start, length)) = self.ambiguous[at] {
             // Luo's evidence: the words on each side of a string that is seen both joined and split.
             let (word_start, word_end) = (word_start as usize, word_start as usize + usize::from(length));
@@ -174,6 +179,17 @@ impl<'a> Survey<'a> {
             let (vote, prior) = if user.across > 0 { (-1.0, 9.0) } else { (1.0, 1.0) };
             evidence.hint(Source::UserWords, "user", [user.across.min(1).into()], (CUT, vote), prior);
         }
+    }
+
+    /// If the gap touches a sign that stands between digits: that sign, and what follows the second number.
+    fn sign_between_numbers(&self, at: usize) -> Option<(u64, u64)> {
+        const LONGEST_NUMBER: usize = 12;
+        let kinds = &self.text.kinds;
+        let sign = if kinds[at] == Kind::Digit { at - 1 } else { at };
+        (kinds.get(sign.checked_sub(1)?..sign + 2)? == [Kind::Digit, Kind::Punctuation, Kind::Digit]).then(|| {
+            let digits = kinds[sign + 1..].iter().take(LONGEST_NUMBER).take_while(|&&kind| kind == Kind::Digit).count();
+            (self.chars[sign + PADDING], self.chars[sign + 1 + digits + PADDING])
+        })
     }
 
     /// For each gap: whether it is cut, and how sure that is.
