@@ -1,5 +1,7 @@
 //! The learned segmenter: each gap between two characters is cut or joined, from left to right.
 
+use std::ops::Range;
+
 use super::chunks::Lattice;
 use super::short::{self, Gap};
 use super::vocabulary::{Folds, Vocabulary};
@@ -105,7 +107,7 @@ impl<'a> Survey<'a> {
     /// The evidence for the gap before `at`, in a word that began at `start`.
     fn observe(&self, at: usize, start: usize, evidence: &mut Evidence) {
         evidence.clear();
-        let [l3, l2, l1, r1, r2, r3] = std::array::from_fn(|offset| self.chars[at + offset]);
+        let [l2, l1, r1, r2] = std::array::from_fn(|offset| self.chars[at + 1 + offset]);
         let kinds = self.kinds[at + 1..at + 5].iter().fold(0, |key, kind| key * 8 + kind);
         let (gap, before) = (self.short[at], self.short[at - 1]);
         let (general, known) = (self.general[at], self.known[at]);
@@ -161,17 +163,7 @@ impl<'a> Survey<'a> {
             evidence.add(Source::Numbers, "sign, side", [sign, u64::from(sign == l1), so_far.min(2) as u64]);
         }
         if let Some((word_start, length)) = self.ambiguous[at] {
-            // Luo's evidence: the words on each side of a string that is seen both joined and split.
-            let (word_start, word_end) = (word_start as usize, word_start as usize + usize::from(length));
-            let word = hash::of_chars(&self.text.chars[word_start..word_end]);
-            let (left, right) =
-                (word_start.checked_sub(1).map(|at| self.short[at]).unwrap_or_default(), self.short[word_end]);
-            evidence.add(Source::At(-2), "left word", [word, left.word]);
-            evidence.add(Source::At(1), "right word", [word, right.word]);
-            evidence.add(Source::At(-2), "left tag", [word, left.pos]);
-            evidence.add(Source::At(1), "right tag", [word, right.pos]);
-            evidence.add(Source::At(-3), "left far", [word, l3]);
-            evidence.add(Source::At(2), "right far", [word, r3]);
+            self.observe_surroundings(word_start as usize..word_start as usize + usize::from(length), evidence);
         }
         evidence.hint(Source::ShortWords, "short", [], (CUT, if gap.is_cut() { 1.0 } else { -1.0 }), 2.5);
         let user = self.user[at];
@@ -179,6 +171,32 @@ impl<'a> Survey<'a> {
             let (vote, prior) = if user.across > 0 { (-1.0, 9.0) } else { (1.0, 1.0) };
             evidence.hint(Source::UserWords, "user", [user.across.min(1).into()], (CUT, vote), prior);
         }
+    }
+
+    /// Luo's evidence: the words on each side of a string that is seen both joined and split.
+    fn observe_surroundings(&self, span: Range<usize>, evidence: &mut Evidence) {
+        let word = hash::of_chars(&self.text.chars[span.clone()]);
+        let before = |at: usize| at.checked_sub(1).map(|at| self.short[at]).unwrap_or_default();
+        let after = |at: usize| self.short.get(at).copied().unwrap_or_default();
+        let (left, right) = (before(span.start), after(span.end));
+        let (far_left, far_right) =
+            (before(span.start.saturating_sub(left.length.into())), after(span.end + usize::from(right.length)));
+        let character = |at: usize| self.chars[at];
+        let kind = |at: usize| self.kinds[at];
+        let (l1, r1) = (span.start + PADDING - 1, span.end + PADDING);
+        evidence.add(Source::At(-2), "left word", [word, left.word]);
+        evidence.add(Source::At(1), "right word", [word, right.word]);
+        evidence.add(Source::At(-2), "left tag", [word, left.pos, kind(l1)]);
+        evidence.add(Source::At(1), "right tag", [word, right.pos, kind(r1)]);
+        evidence.add(Source::Neighbours, "both tags", [word, left.pos, right.pos]);
+        evidence.add_faint(Source::At(-3), "far left tags", [word, far_left.pos, left.pos], 0.6);
+        evidence.add_faint(Source::At(2), "far right tags", [word, right.pos, far_right.pos], 0.6);
+        evidence.add_faint(Source::At(-3), "far left", [word, character(l1 - 1)], 0.6);
+        evidence.add_faint(Source::At(2), "far right", [word, character(r1 + 1)], 0.6);
+        // How far accepted words reach into the string from outside, which is alike for all such strings.
+        let (opening, closing) = (self.known[span.start], self.known[span.end]);
+        evidence.add(Source::Accepted, "edges", [word, opening.across.min(1).into(), closing.across.min(1).into()]);
+        evidence.add(Source::Accepted, "lengths", [word, opening.ending.min(2).into(), closing.starting.min(2).into()]);
     }
 
     /// If the gap touches a sign that stands between digits: that sign, and what follows the second number.
