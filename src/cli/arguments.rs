@@ -95,6 +95,9 @@ pub struct Reading {
     /// Join the lines of hard-wrapped paragraphs
     #[arg(long)]
     pub join_lines: bool,
+    /// Drop the spaces between Chinese characters in running text
+    #[arg(long)]
+    pub drop_spaces: bool,
 }
 
 impl Reading {
@@ -103,6 +106,7 @@ impl Reading {
             format: self.from,
             encoding: self.encoding,
             join_lines: self.join_lines,
+            drop_spaces: self.drop_spaces,
             ..ReadOptions::default()
         }
     }

@@ -33,6 +33,13 @@ pub struct Catalog {
 }
 
 impl Catalog {
+    /// The first of A, B, C and so on that is no corpus yet. Z is left to induction.
+    pub fn unused_name(&self) -> String {
+        let mut names =
+            ('A'..='Y').map(String::from).chain((26..=self.corpora.len() + 26).map(|number| number.to_string()));
+        names.find(|name| !self.has_corpus(name)).unwrap_or_default()
+    }
+
     pub fn add_corpus(&mut self, name: &str) -> Result<()> {
         ensure!(!name.trim().is_empty(), "a corpus needs a name");
         ensure!(!self.has_corpus(name), "there is already a corpus named {name}");

@@ -31,6 +31,9 @@ pub fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
 }
 
 fn flush(paragraph: &mut String, input: &Input, sink: &mut Sink<'_>) -> Result<()> {
+    if sink.options.drop_spaces {
+        *paragraph = closed_up(paragraph);
+    }
     let found = sentences(paragraph);
     for (index, &(text, gap)) in found.iter().enumerate() {
         let after = if index + 1 == found.len() { "\n" } else { gap };
@@ -38,6 +41,19 @@ fn flush(paragraph: &mut String, input: &Input, sink: &mut Sink<'_>) -> Result<(
     }
     paragraph.clear();
     Ok(())
+}
+
+/// Without the runs of white space that have a Chinese character or mark on both sides.
+fn closed_up(text: &str) -> String {
+    let is_wide = |c: char| c >= '\u{2e80}';
+    let mut closed = String::with_capacity(text.len());
+    for piece in text.split_inclusive(char::is_whitespace) {
+        if piece.trim_start().starts_with(is_wide) && closed.trim_end().ends_with(is_wide) {
+            closed.truncate(closed.trim_end().len());
+        }
+        closed.push_str(piece);
+    }
+    closed
 }
 
 const NARROWEST_WRAP: usize = 24;

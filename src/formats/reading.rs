@@ -19,6 +19,8 @@ pub struct ReadOptions {
     pub stamp: Stamp,
     /// Whether to join the lines of hard-wrapped paragraphs.
     pub join_lines: bool,
+    /// Whether to close up running text that was set with spaces between its characters.
+    pub drop_spaces: bool,
 }
 
 pub struct Source {
@@ -54,7 +56,11 @@ impl Source {
     }
 
     pub fn new(input: Input, options: ReadOptions) -> Self {
-        let format = options.format.unwrap_or_else(|| detect::format(input.head(), &input.name));
+        // Text with a space after every character looks segmented.
+        let format = options.format.unwrap_or_else(|| match detect::format(input.head(), &input.name) {
+            Format::Segmented if options.drop_spaces => Format::Text,
+            format => format,
+        });
         let looks_wrapped = format == Format::Text && plain::looks_wrapped(input.head());
         Self { input, format, looks_wrapped, path: None, options, misfits: Misfits::default() }
     }

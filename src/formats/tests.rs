@@ -138,6 +138,12 @@ fn a_character_that_the_encoding_lacks_is_named_with_its_place() {
 fn hard_wrapped_paragraphs_are_noticed_and_joined_on_request() {
     let wrapped = "標題\n\u{3000}\u{3000}這是一段很長很長的文字，在\n固定的寬度被折成了好幾行，每一\n行都停在句子的中間，讀起來很不\n方便。\n";
     assert!(Source::new(Input::from_bytes("f", wrapped, None).unwrap(), ReadOptions::default()).looks_wrapped);
+    let (_, spaced, _) = read_with(
+        "人 人  生 而 自 由 ， on a par 平 等 。",
+        ReadOptions { drop_spaces: true, ..ReadOptions::default() },
+    )
+    .unwrap();
+    assert_eq!(spaced[0].text, "人人生而自由， on a par 平等。");
     let (_, sentences, _) = read_with(wrapped, ReadOptions { join_lines: true, ..ReadOptions::default() }).unwrap();
     assert_eq!(sentences.iter().map(|sentence| sentence.text.chars().count()).collect::<Vec<_>>(), [2, 46]);
 }

@@ -38,6 +38,10 @@ impl App {
                 open(Files::open(label, |paths| Request::Act(Action::Compare(paths))))
             }
             Command::Merge => open(Files::open(label, |paths| Request::Act(Action::Merge(paths)))),
+            Command::GoTo => {
+                self.view = View::Annotate;
+                open(Prompt::sentence_number())
+            }
             Command::Pick => open(dialogs::Picker::at_cursor(&mut self.bench)?),
             Command::Flag => {
                 let note = self.bench.shown(self.here()?.key)?.sentence.note.clone();
@@ -130,7 +134,10 @@ impl App {
                 Action::Show(corpora.get(next).cloned(), outline.filter)
             }
             Command::Retrain => Action::Retrain,
-            Command::Induce => Action::Induce,
+            Command::Induce => {
+                self.view = View::Induction;
+                Action::Induce
+            }
             Command::Evaluate => {
                 self.view = View::Errors;
                 Action::Evaluate

@@ -1,5 +1,6 @@
 //! Small pieces that several panels share.
 
+use egui::text::{CCursor, CCursorRange};
 use egui::{Button, ComboBox, Response, RichText, TextEdit, Ui};
 
 use super::command::Command;
@@ -38,6 +39,14 @@ pub fn section(ui: &mut Ui, title: &str) {
 /// A one-line field whose hint is also its name for a screen reader.
 pub fn field(ui: &mut Ui, text: &mut String, name: &str, width: f32) -> Response {
     ui.add(TextEdit::singleline(text).hint_text(name.to_owned()).desired_width(width)).accessible_name(name)
+}
+
+/// Gives a field the keyboard with its text selected, so that typing replaces it.
+pub fn focus_and_select(field: &Response, text: &str) {
+    field.request_focus();
+    let mut state = TextEdit::load_state(&field.ctx, field.id).unwrap_or_default();
+    state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()))));
+    state.store(&field.ctx, field.id);
 }
 
 /// A drop-down list. Returns whether the value changed.
@@ -141,9 +150,25 @@ pub fn excerpt(
 }
 
 /// A scrolling list that draws only its visible rows.
-pub fn rows(ui: &mut Ui, name: &str, count: usize, mut row: impl FnMut(&mut Ui, usize)) {
+pub fn rows(ui: &mut Ui, name: &str, count: usize, row: impl FnMut(&mut Ui, usize)) {
+    rows_following(ui, name, count, None, row);
+}
+
+/// The same, scrolled so that the `followed` row is in view.
+pub fn rows_following(
+    ui: &mut Ui,
+    name: &str,
+    count: usize,
+    followed: Option<usize>,
+    mut row: impl FnMut(&mut Ui, usize),
+) {
     const HEIGHT: f32 = 28.0;
     egui::ScrollArea::vertical().id_salt(name).auto_shrink(false).show_rows(ui, HEIGHT, count, |ui, visible| {
+        if let Some(index) = followed {
+            let down = (index as f32 - visible.start as f32) * (HEIGHT + ui.spacing().item_spacing.y);
+            let place = ui.cursor().min + egui::vec2(0.0, down);
+            ui.scroll_to_rect(egui::Rect::from_min_size(place, egui::Vec2::splat(HEIGHT)), None);
+        }
         for index in visible {
             let layout = egui::Layout::left_to_right(egui::Align::Center);
             ui.push_id(index, |ui| {

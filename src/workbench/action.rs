@@ -16,6 +16,8 @@ pub enum Move {
     /// By words and symbols.
     Stops(isize),
     Sentences(isize),
+    /// To the sentence that has this number in the margin.
+    Number(usize),
     /// To the next doubtful decision, or with `false` the one before.
     Doubtful(bool),
 }
@@ -24,6 +26,8 @@ pub enum Move {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Bulk {
     Tag(SetId, TagId),
+    /// Also takes the hits that stand as several words.
+    JoinAndTag(SetId, TagId),
     Accept,
     /// After this many characters.
     Split(usize),

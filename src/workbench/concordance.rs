@@ -93,6 +93,12 @@ impl Workbench {
         let mut query =
             Query { text: sentence.slice(token.span()), layer, status: Some(Status::Suggested), ..Query::default() };
         let proposal = match (sentence.tag_set(cursor.target), sentence.decision(cursor.target)) {
+            // The word was made by hand, so elsewhere it may still be in pieces.
+            (Some(set), Some(decision))
+                if layer != Layer::Sense && token.word.status == Status::Corrected && token.span().len() > 1 =>
+            {
+                Bulk::JoinAndTag(set, decision.tag)
+            }
             (Some(set), Some(decision)) => {
                 query.other_than = Some(decision.tag);
                 Bulk::Tag(set, decision.tag)
@@ -110,7 +116,9 @@ impl Workbench {
             },
         };
         self.start_search(JobKind::Alike, query, move |workbench, mut found| {
-            found.hits.retain(|(hit, _)| hit.form.contains(' ') == (proposal == Bulk::Join));
+            found.hits.retain(|(hit, _)| {
+                matches!(proposal, Bulk::JoinAndTag(..)) || hit.form.contains(' ') == (proposal == Bulk::Join)
+            });
             workbench.alike = (!found.hits.is_empty()).then_some(Concordance { proposal: Some(proposal), ..found });
         })
     }
@@ -154,7 +162,8 @@ fn apply(bulk: Bulk, hit: &Hit, sentence: &mut Sentence, stamp: Stamp) -> bool {
     // A refit may have cut the sentence differently since the search. What was ticked is what was shown.
     let tag = |sentence: &mut Sentence, set: SetId, tag| {
         let layer = layer_of(set);
-        let fits = (layer == Layer::Sense) == (hit.target.layer == Layer::Sense) && !hit.form.contains(' ');
+        let is_one_word = !hit.form.contains(' ') || matches!(bulk, Bulk::JoinAndTag(..));
+        let fits = (layer == Layer::Sense) == (hit.target.layer == Layer::Sense) && is_one_word;
         if fits && layer != Layer::Sense {
             sentence.set_word(hit.span.clone(), stamp);
         }
@@ -165,7 +174,7 @@ fn apply(bulk: Bulk, hit: &Hit, sentence: &mut Sentence, stamp: Stamp) -> bool {
         fits
     };
     match bulk {
-        Bulk::Tag(set, chosen) => tag(sentence, set, chosen),
+        Bulk::Tag(set, chosen) | Bulk::JoinAndTag(set, chosen) => tag(sentence, set, chosen),
         Bulk::Accept if hit.target.layer == Layer::Word => {
             hit.span.clone().for_each(|at| sentence.accept(Target { at, layer: Layer::Word }, stamp));
             true

@@ -89,6 +89,13 @@ impl Workbench {
             Move::Sentences(count) => {
                 self.go_to_row(row.saturating_add_signed(count).min(self.outline.rows.len().saturating_sub(1)), false)
             }
+            Move::Number(number) => {
+                let summaries = self.outline.summaries();
+                let summary = summaries.get(number.wrapping_sub(1));
+                let key =
+                    summary.with_context(|| format!("the sentences are numbered from 1 to {}", summaries.len()))?.key;
+                self.go(Cursor { key, target: Target { at: 0, layer: self.word_layer } })
+            }
             Move::Stops(count) => {
                 let stops = stops(&self.shown(cursor.key)?.sentence, self.word_layer);
                 let here = stops

@@ -189,7 +189,7 @@ impl Workbench {
             sentence.note = note;
             Ok(())
         })?;
-        self.advance_review().map(drop)
+        self.leave_open()
     }
 
     pub(super) fn split_sentence(&mut self) -> Result<()> {
@@ -254,8 +254,15 @@ impl Workbench {
             };
             let targets: Vec<Target> = after.decisions().filter(differs).map(|(target, _)| target).collect();
             let first = Target { at: targets.first().map_or(0, |target| target.at), layer: self.word_layer };
+            // On the word layer the digits split, which an undo must not spring on the user.
+            let is_tag = |target: &Target| target.layer != Layer::Word;
+            let corrected = targets.iter().copied().find(is_corrected);
+            let target = corrected.filter(is_tag).unwrap_or(Target { at: corrected.unwrap_or(first).at, ..first });
             self.hold(key, after.clone());
-            self.go(Cursor { key, target: targets.iter().copied().find(is_corrected).unwrap_or(first) })?;
+            self.go(Cursor { key, target })?;
+            if is_undo && let ([_], Some(before)) = (&edit.changes[..], before) {
+                self.outcomes.truncate(self.outcomes.len().saturating_sub(newly_reviewed(Some(after), before).len()));
+            }
         }
         self.search_again()
     }

@@ -10,6 +10,8 @@ use crate::learning::queue::{self, Item};
 
 /// How many items at the head of the queue are scored again by the live model before one is chosen.
 const RESCORED: usize = 10;
+/// A word's boundaries or POS that are this doubtful are asked about before the tags that rest on them.
+const SHAKY: f32 = 0.25;
 const MOST_DRAWS: usize = 3000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,6 +52,8 @@ pub struct Reviewing {
     pub is_checking: bool,
     pub(super) queue: Vec<Item>,
     passed: FxHashSet<Cursor>,
+    /// The decision that the review last led to.
+    asked: Option<Cursor>,
     last_group: u64,
     pub(super) random: fastrand::Rng,
 }
@@ -63,6 +67,7 @@ impl Default for Reviewing {
             is_checking: false,
             queue: Vec::new(),
             passed: FxHashSet::default(),
+            asked: None,
             last_group: 0,
             random: fastrand::Rng::new(),
         }
@@ -74,11 +79,18 @@ impl Workbench {
         (self.reviewing.active, self.reviewing.is_checking) = (review, false);
         self.reviewing.layer = review.map_or(self.reviewing.layer, |review| review.layer);
         self.reviewing.passed.clear();
+        self.reviewing.asked = None;
         self.advance_review().map(drop)
     }
 
     pub(super) fn skip(&mut self) -> Result<()> {
         self.reviewing.active.get_or_insert(Review { order: Order::LeastSure, layer: self.reviewing.layer });
+        self.leave_open()
+    }
+
+    /// Moves a review on without an answer.
+    pub(super) fn leave_open(&mut self) -> Result<()> {
+        self.reviewing.passed.extend(self.reviewing.asked.take());
         self.advance_review().map(drop)
     }
 
@@ -88,6 +100,12 @@ impl Workbench {
             return Ok(false);
         };
         self.reviewing.passed.extend(self.cursor);
+        // Mending a neighbour or another layer on the way leaves the question standing.
+        if let Some(asked) = self.reviewing.asked.filter(|asked| self.cursor.is_some_and(|here| here.key == asked.key))
+            && self.open_decision(asked)?.is_some()
+        {
+            return self.go(asked).map(|()| true);
+        }
         let next = match order {
             _ if self.reviewing.is_checking => self.next_of_sample()?,
             Order::LeastSure => self.next_of_queue(layer)?,
@@ -111,6 +129,7 @@ impl Workbench {
                 (self.reviewing.active, self.reviewing.is_checking) = (None, false);
             }
         }
+        self.reviewing.asked = self.cursor;
         Ok(true)
     }
 
@@ -159,7 +178,17 @@ impl Workbench {
             }
         }
         let Some((place, _)) = head.into_iter().rev().max_by(|a, b| a.1.total_cmp(&b.1)) else { return Ok(None) };
-        let item = self.reviewing.queue.remove(place);
+        let item = self.reviewing.queue[place];
+        for earlier in Layer::OF_TOKENS
+            .into_iter()
+            .filter(|&earlier| layer.is_none() && earlier < item.target.layer && item.target.layer != Layer::Sense)
+        {
+            let cursor = Cursor { key: item.key, target: Target { layer: earlier, ..item.target } };
+            if self.open_decision(cursor)?.flatten().is_some_and(|decision| queue::doubt(Some(&decision)) > SHAKY) {
+                return Ok(Some(cursor));
+            }
+        }
+        self.reviewing.queue.remove(place);
         self.reviewing.last_group = item.group;
         Ok(Some(Cursor { key: item.key, target: item.target }))
     }
@@ -201,7 +230,7 @@ impl Workbench {
         ensure!(!sample.drawn.is_empty(), "there are no suggested classes to check");
         self.reviewing.passed.clear();
         let first = sample.drawn[0].0;
-        self.reviewing.sample = Some(sample);
+        (self.reviewing.sample, self.reviewing.asked) = (Some(sample), Some(first));
         (self.reviewing.active, self.reviewing.is_checking) =
             (Some(Review { order: Order::Random, layer: Some(Layer::Sem) }), true);
         self.go(first)

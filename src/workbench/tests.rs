@@ -89,6 +89,40 @@ fn more_like_a_join_are_joined_in_one_undoable_step() {
 }
 
 #[test]
+fn a_join_and_its_tag_are_offered_together() {
+    let (_folder, mut bench) = bench(false, &[("A", "經濟發展很快。\n重視經濟發展。")]);
+    bench.settle();
+    bench.perform(Action::Join).unwrap();
+    bench.give("Hk");
+    bench.wait();
+    bench.perform(Action::ShowAlike).unwrap();
+    bench.perform(Action::Bulk(bench.concordance.proposal.unwrap())).unwrap();
+    assert_eq!((bench.class(1, "經濟發展").as_str(), bench.outline.summaries()[1].reviewed), ("Hk", 2));
+}
+
+#[test]
+fn undoing_a_join_keeps_the_layer_and_forgets_the_outcome() {
+    let (_folder, mut bench) = bench(false, &[("A", "經濟發展很快。")]);
+    bench.perform(Action::Join).unwrap();
+    assert_eq!(bench.suggestions_kept().total, 1);
+    bench.perform(Action::Undo).unwrap();
+    assert_eq!((bench.cursor.unwrap().target.layer, bench.suggestions_kept().total), (Layer::Sem, 0));
+}
+
+#[test]
+fn a_review_returns_to_its_question_after_a_correction_on_another_layer() {
+    let (_folder, mut bench) = bench(false, &[("A", "我們喜歡音樂。\n他把鑫犇淼放進了罍。")]);
+    bench.settle();
+    bench.perform(Action::Review(Some(Review { order: Order::LeastSure, layer: Some(Layer::Sem) }))).unwrap();
+    let asked = bench.cursor;
+    bench.perform(Action::Layer(Layer::Pos)).unwrap();
+    bench.perform(Action::ChooseRank(1)).unwrap();
+    assert_eq!(bench.cursor, asked);
+    bench.perform(Action::Accept).unwrap();
+    assert_ne!(bench.cursor, asked);
+}
+
+#[test]
 fn searches_by_expression_tag_status_and_symbol() {
     let (_folder, mut bench) =
         bench(false, &[("A", "機器/n/Bo 壞/a/Ed\n飛機/n/Bo 3/‹date›4/m/Ca 起飛/v/Hf\n飞机很快。")]);

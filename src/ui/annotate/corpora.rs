@@ -132,9 +132,13 @@ fn corpus_menu(ui: &mut Ui, scene: &mut Scene<'_>, place: usize, name: &str) {
 
 fn document_menu(ui: &mut Ui, scene: &mut Scene<'_>, place: usize) {
     let catalog = scene.bench.project.catalog.clone();
-    for corpus in catalog.corpora.iter().filter(|corpus| **corpus != catalog.documents[place].corpus) {
+    let unused = catalog.unused_name();
+    for corpus in catalog.corpora.iter().chain([&unused]).filter(|corpus| **corpus != catalog.documents[place].corpus) {
         if ui.button(crate::ui::strings::trf("Move to {}", &[corpus])).clicked() {
-            change(scene, "move a file", |catalog| catalog.documents[place].corpus.clone_from(corpus));
+            change(scene, "move a file", |catalog| {
+                catalog.corpora.extend((*corpus == unused).then(|| unused.clone()));
+                catalog.documents[place].corpus.clone_from(corpus);
+            });
         }
     }
     if ui.button(tr("Read this file in another encoding…")).clicked() {

@@ -37,13 +37,9 @@ pub struct Import {
 
 impl Import {
     pub fn new(paths: Vec<PathBuf>, as_new_project: bool, bench: &Workbench) -> Self {
-        let corpus = bench
-            .outline
-            .corpus
-            .as_ref()
-            .or(bench.project.catalog.corpora.first())
-            .map_or("A", String::as_str)
-            .to_owned();
+        let catalog = &bench.project.catalog;
+        let empty = || catalog.corpora.iter().find(|name| catalog.ranges(Some(name)).is_empty());
+        let corpus = bench.outline.corpus.as_ref().or_else(empty).cloned().unwrap_or_else(|| catalog.unused_name());
         let files = crate::files::expand(&paths);
         let as_new_project = as_new_project && !bench.project.catalog.documents.is_empty();
         Self {
@@ -133,6 +129,13 @@ impl Import {
             ui.checkbox(&mut accept, tr("Take the file's words and tags as reviewed"));
             options.unmarked = if accept { Status::Accepted } else { Status::Suggested };
         }
+        if preview
+            .found
+            .is_some_and(|found| found.1 == Format::Text || (found.1 == Format::Segmented && options.format.is_none()))
+        {
+            changed |=
+                ui.checkbox(&mut options.drop_spaces, tr("Drop the spaces between Chinese characters")).changed();
+        }
         changed
     }
 
@@ -144,7 +147,11 @@ impl Import {
                 for name in &bench.project.catalog.corpora {
                     ui.selectable_value(&mut self.request.corpus, name.clone(), name);
                 }
+                ui.label(tr("or by name"));
                 field(ui, &mut self.request.corpus, tr("Name of the corpus"), 90.0);
+                if !bench.project.catalog.has_corpus(self.request.corpus.trim()) {
+                    ui.weak(tr("a new corpus"));
+                }
             });
         });
     }

@@ -1,12 +1,13 @@
 //! Asking for one line of text.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use egui::Ui;
 
 use super::{Dialog, confirm, focused_field};
+use crate::text::fold;
 use crate::ui::request::{Request, Scene};
 use crate::ui::strings::tr;
-use crate::workbench::{Action, Preferences};
+use crate::workbench::{Action, Move, Preferences};
 
 type Answer = Box<dyn Fn(&str, &Scene<'_>) -> Result<Request>>;
 
@@ -51,6 +52,13 @@ impl Prompt {
                 Ok(Request::Act(Action::Flag(Some(note.to_owned()))))
             })
         }
+    }
+
+    pub fn sentence_number() -> Self {
+        Self::new(tr("Number of the sentence"), String::new(), |number, _| {
+            let number = fold(number).parse().ok().context("type a whole number")?;
+            Ok(Request::Act(Action::Move(Move::Number(number))))
+        })
     }
 
     pub fn annotator(preferences: &Preferences) -> Self {

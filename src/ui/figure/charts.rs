@@ -11,7 +11,7 @@ use crate::ui::strings::{tr, trf};
 use crate::ui::theme::Palette;
 
 /// Roughly how wide a text is, in multiples of its size. A saved figure has no fonts to ask.
-fn ems(text: &str) -> f32 {
+pub fn ems(text: &str) -> f32 {
     text.chars().map(|c| if c >= '\u{2e80}' { 1.0 } else { 0.52 }).sum()
 }
 

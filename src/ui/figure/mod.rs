@@ -61,8 +61,8 @@ impl Figure {
             ui.label(egui::RichText::new(title).small().color(self.palette.pencil));
             let button =
                 egui::Button::new(egui::RichText::new(tr("save")).small().color(self.palette.accent)).frame(false);
-            let (menu, _) =
-                egui::containers::menu::MenuButton::from_button(button).ui(ui, |ui| self.save_menu(ui, scene, table));
+            let (menu, _) = egui::containers::menu::MenuButton::from_button(button)
+                .ui(ui, |ui| self.save_menu(ui, scene, title, table));
             menu.accessible_name(format!("{}: {title}", tr("save")));
         });
         let (frame, response) = ui.allocate_exact_size(self.size, Sense::hover());
@@ -97,10 +97,10 @@ impl Figure {
         clicked
     }
 
-    fn save_menu(&self, ui: &mut Ui, scene: &mut Scene<'_>, table: impl FnOnce() -> Table) {
+    fn save_menu(&self, ui: &mut Ui, scene: &mut Scene<'_>, title: &str, table: impl FnOnce() -> Table) {
         for (label, extension) in [(tr("Save as SVG"), "svg"), (tr("Save as PNG"), "png")] {
             if ui.button(label).clicked() {
-                let svg = self.to_svg();
+                let svg = self.to_svg(title);
                 let bytes = if extension == "svg" {
                     Ok(svg.into_bytes())
                 } else {
@@ -118,19 +118,29 @@ impl Figure {
         }
     }
 
-    pub fn to_svg(&self) -> String {
+    pub fn to_svg(&self, title: &str) -> String {
         const MARGIN: f32 = 12.0;
+        const TOP: f32 = 36.0;
+        const TITLE_SIZE: f32 = 13.0;
         let hex = |color: Color32| format!("#{:02x}{:02x}{:02x}", color.r(), color.g(), color.b());
-        let Vec2 { x: width, y: height } = self.size + Vec2::splat(MARGIN * 2.0);
+        let (width, height) =
+            (self.size.x.max(charts::ems(title) * TITLE_SIZE) + MARGIN * 2.0, self.size.y + TOP + MARGIN);
         let mut svg = format!(
             r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" font-family="{FONT_FAMILIES}">"#
         );
         _ = writeln!(
             svg,
-            r#"<rect width="100%" height="100%" fill="{}"/><g transform="translate({MARGIN} {MARGIN})">"#,
+            r#"<rect width="100%" height="100%" fill="{}"/><g transform="translate({MARGIN} {TOP})">"#,
             hex(self.palette.paper)
         );
-        for mark in &self.marks {
+        let heading = Mark::Text {
+            at: Pos2::new(0.0, -TOP / 2.0),
+            align: Align::Min,
+            text: title.to_owned(),
+            size: TITLE_SIZE,
+            color: self.palette.ink,
+        };
+        for mark in self.marks.iter().chain([&heading]) {
             _ = match mark {
                 Mark::Box(r, color) => writeln!(
                     svg,
@@ -191,8 +201,8 @@ mod tests {
     #[test]
     fn markup_in_a_label_stays_text_and_the_picture_has_the_bar() {
         let ballot = Ballot::count("", vec![Candidate::named("<b>&")], vec![Voter::token("\u{1}", vec![1.0])]);
-        let svg = bars(&ballot, |_| Default::default(), 300.0, crate::ui::theme::LIGHT).to_svg();
-        assert!(svg.contains(">&lt;b&gt;&amp;</text>"));
+        let svg = bars(&ballot, |_| Default::default(), 300.0, crate::ui::theme::LIGHT).to_svg("a < b");
+        assert!(svg.contains(">&lt;b&gt;&amp;</text>") && svg.contains(">a &lt; b</text>"));
         let accent = crate::ui::theme::LIGHT.accent;
         assert!(
             rasterise(&svg, 1.0)

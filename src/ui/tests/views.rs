@@ -106,3 +106,22 @@ fn the_other_dialogs_open_with_named_controls_and_close() {
         assert!(!window.shows(sign));
     }
 }
+
+#[test]
+fn hits_are_unticked_by_key_and_the_next_search_starts_afresh() {
+    let mut window = Window::over(&[("A", "音樂很美。\n他在听音乐。\n音樂停了。")]);
+    window.press(&[Key::T]);
+    window.answer("Hh");
+    window.press(&[Key::M, Key::ArrowDown, Key::Space]);
+    window.chord(Modifiers::COMMAND, Key::Enter);
+    let reviewed: Vec<_> = window.bench().outline.summaries().iter().map(|summary| summary.reviewed).collect();
+    assert_eq!(reviewed, [2, 2, 0]);
+    window.chord(Modifiers::COMMAND, Key::F);
+    window.answer("音乐");
+    window.expect(&["3 of 3 ticked"]);
+    window.press(&[Key::ArrowDown, Key::Enter]);
+    assert_eq!(window.bench().cursor.unwrap().key, window.bench().outline.rows[1]);
+    window.press(&[Key::G]);
+    window.answer("３");
+    assert_eq!(window.bench().cursor.unwrap().key, window.bench().outline.rows[2]);
+}

@@ -1,6 +1,6 @@
 //! Keyword-in-context rows, and one action for all that are ticked.
 
-use egui::{Align2, FontId, Key, Rect, Sense, Ui, WidgetInfo, pos2, vec2};
+use egui::{Align2, FontId, Key, Modifiers, Rect, Sense, Ui, WidgetInfo, pos2, vec2};
 
 use crate::corpus::{Layer, SetId, Status};
 use crate::learning::Table;
@@ -18,6 +18,10 @@ pub struct Concordance {
     draft: Query,
     /// The query of the hits on screen, which another view may have started.
     searched: Option<Query>,
+    /// Whether the filters were set by "more like this", and not by the user.
+    is_prefilled: bool,
+    /// The row that the keys act on.
+    selected: usize,
     split_after: usize,
     pub wants_focus: bool,
 }
@@ -27,7 +31,9 @@ impl Concordance {
         if self.searched != scene.bench.concordance.query {
             self.searched.clone_from(&scene.bench.concordance.query);
             self.draft = self.searched.clone().unwrap_or_default();
+            (self.selected, self.is_prefilled) = (0, scene.bench.concordance.proposal.is_some());
         }
+        let has_moved = self.take_keys(ui, scene);
         egui::Panel::top("query").show(ui, |ui| {
             ui.add_space(6.0);
             ui.horizontal_wrapped(|ui| self.query(ui, scene));
@@ -41,16 +47,41 @@ impl Concordance {
                 return;
             }
             ui.horizontal_wrapped(|ui| self.actions(ui, scene));
+            ui.weak(tr("Up, Down: choose a row  ·  Space: tick or untick it  ·  Enter: show it in the text"));
             ui.separator();
-            widgets::rows(ui, "hits", scene.bench.concordance.hits.len(), |ui, index| row(ui, scene, index));
+            let (count, followed) = (scene.bench.concordance.hits.len(), has_moved.then_some(self.selected));
+            widgets::rows_following(ui, "hits", count, followed, |ui, index| {
+                row(ui, scene, index, index == self.selected)
+            });
         });
+    }
+
+    /// Returns whether another row was chosen.
+    fn take_keys(&mut self, ui: &Ui, scene: &mut Scene<'_>) -> bool {
+        let is_elsewhere = ui.memory(|memory| memory.focused().is_some() || memory.top_modal_layer().is_some());
+        let is_free = !is_elsewhere && !egui::Popup::is_any_open(ui.ctx());
+        let presses =
+            |key| if is_free { ui.input_mut(|input| input.count_and_consume_key(Modifiers::NONE, key)) } else { 0 };
+        let (hits, before) = (&mut scene.bench.concordance.hits, self.selected);
+        self.selected =
+            (before + presses(Key::ArrowDown)).saturating_sub(presses(Key::ArrowUp)).min(hits.len().saturating_sub(1));
+        if let Some((hit, is_ticked)) = hits.get_mut(self.selected) {
+            *is_ticked ^= presses(Key::Space) % 2 == 1;
+            if presses(Key::Enter) > 0 {
+                scene.requests.push(Request::Jump(Cursor { key: hit.key, target: hit.target }));
+            }
+        }
+        self.selected != before
     }
 
     fn query(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         let (query, schema) = (&mut self.draft, &scene.bench.project.schema);
         let text = field(ui, &mut query.text, tr("Word to search for"), 200.0);
         if std::mem::take(&mut self.wants_focus) {
-            text.request_focus();
+            widgets::focus_and_select(&text, &query.text);
+            if std::mem::take(&mut self.is_prefilled) {
+                *query = Query { text: std::mem::take(&mut query.text), ..Query::default() };
+            }
         }
         let mut is_asked = text.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         is_asked |= ui.button(tr("Search")).clicked();
@@ -120,10 +151,12 @@ impl Concordance {
         ui.separator();
         ui.add_enabled_ui(ticked > 0, |ui| {
             if let Some(proposal) = proposal {
+                let schema = &scene.bench.project.schema;
                 let what = match proposal {
-                    Bulk::Tag(set, tag) => scene.bench.project.schema.code(set, tag),
-                    Bulk::Split(_) => tr("Split"),
-                    Bulk::Join | Bulk::Accept => tr("Join"),
+                    Bulk::Tag(set, tag) => schema.code(set, tag).to_owned(),
+                    Bulk::JoinAndTag(set, tag) => format!("{} + {}", tr("Join"), schema.code(set, tag)),
+                    Bulk::Split(_) => tr("Split").to_owned(),
+                    Bulk::Join | Bulk::Accept => tr("Join").to_owned(),
                 };
                 command_button(ui, scene, &trf("Ctrl+Enter: the same for these ({})", &[&what]), Command::ApplyToAlike);
             }
@@ -170,19 +203,16 @@ fn tags(scene: &Scene<'_>, hit: &Hit) -> String {
     hit.tags.iter().map(|&(set, tag)| scene.bench.project.schema.code(set, tag)).collect::<Vec<_>>().join("  ")
 }
 
-fn row(ui: &mut Ui, scene: &mut Scene<'_>, index: usize) {
+fn row(ui: &mut Ui, scene: &mut Scene<'_>, index: usize, is_selected: bool) {
     let (hit, is_ticked) = &mut scene.bench.concordance.hits[index];
     let line = format!("{}[{}]{}", hit.left, hit.form, hit.right);
     ui.checkbox(is_ticked, "").accessible_name(format!("{}: {line}", tr("Tick")));
     let (hit, palette) = (&scene.bench.concordance.hits[index].0, Palette::of(ui));
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 28.0), Sense::click());
     response.widget_info(|| WidgetInfo::labeled(egui::Role::Button, true, &line));
-    if response.hovered() || response.has_focus() || index % 2 == 1 {
-        ui.painter().rect_filled(
-            rect,
-            3.0,
-            if response.hovered() || response.has_focus() { palette.selection } else { palette.current },
-        );
+    let is_lit = is_selected || response.hovered() || response.has_focus();
+    if is_lit || index % 2 == 1 {
+        ui.painter().rect_filled(rect, 3.0, if is_lit { palette.selection } else { palette.current });
     }
     let (text_area, notes) = rect.split_left_right_at_x(rect.right() - 240.0);
     let (painter, font, middle) = (ui.painter_at(text_area), FontId::proportional(18.0), rect.center().y);

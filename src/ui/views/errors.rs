@@ -73,16 +73,22 @@ impl Errors {
             .size_range(320.0..=800.0)
             .show(ui, |ui| self.cases(ui, scene, &evaluation));
         widgets::page(ui, |ui| {
-            egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| self.figures(ui, scene, &evaluation));
+            egui::ScrollArea::both()
+                .id_salt("error figures")
+                .auto_shrink(false)
+                .show(ui, |ui| self.figures(ui, scene, &evaluation));
         });
     }
 
     fn figures(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, evaluation: &Evaluation) {
         let (trial, palette, width) =
             (&evaluation.outside[self.method as usize], Palette::of(ui), ui.available_width() - 12.0);
-        if let Some(row) = widgets::table(ui, scene, &evaluation.summary(), true) {
+        let mut summary = evaluation.summary();
+        summary.rows.iter_mut().zip(Layer::ALL).for_each(|(row, layer)| row[0] = layer_name(layer).into());
+        if let Some(row) = widgets::table(ui, scene, &summary, true) {
             (self.layer, self.listed) = (Layer::ALL[row], Listed::Wrong);
         }
+        ui.small(tr("Outside: on the fifth of the sentences that training left out. Inside: on those that it saw."));
         let counts = trial.confusion(self.layer, &scene.bench.project.schema);
         let (matrix, pairs) = figure::matrix(&counts, width, palette);
         let cells = || {
@@ -142,7 +148,7 @@ impl Errors {
 
     fn is_listed(&self, judged: &Judged, schema: &Schema) -> bool {
         let labels = || (judged.label(Some(judged.truth), schema), judged.label(judged.said, schema));
-        judged.target.layer == self.layer
+        (judged.target.layer == self.layer || self.listed == Listed::Slips)
             && match &self.listed {
                 Listed::Wrong | Listed::Slips => !judged.is_right(),
                 Listed::Confused(truth, said) => labels() == (truth.clone(), said.clone()),
@@ -186,11 +192,15 @@ impl Errors {
             }
         }
         ui.separator();
+        ui.small(tr("accepted → suggested"));
         widgets::rows(ui, "cases", cases.len(), |ui, index| {
             let (judged, schema) = (cases[index], &scene.bench.project.schema);
             let cursor = Cursor { key: judged.key, target: judged.target };
-            let remark =
+            let mut remark =
                 format!("{} → {}", judged.label(Some(judged.truth), schema), judged.label(judged.said, schema));
+            if self.listed == Listed::Slips {
+                remark = format!("{}: {remark}", layer_name(judged.target.layer));
+            }
             let is_selected = self.selected.as_ref().is_some_and(|selected| selected.0 == cursor);
             let response = widgets::excerpt(ui, scene, cursor, judged.span.clone(), &remark, is_selected)
                 .on_hover_text(judged.cause.map_or("", |cause| tr(cause.name())));

@@ -80,6 +80,7 @@ impl Induction {
             });
             is_undone = ui.button(tr("Undo from this round on")).clicked();
         });
+        ui.small(tr("before → after, in every corpus: a round's lessons hold for them all"));
         widgets::rows(ui, "changes", count, |ui, index| {
             let (change, classes) =
                 (&scene.bench.rounds[self.selected].changes[index], &scene.bench.project.schema.classes);

@@ -4,6 +4,7 @@ use anyhow::{Context, Result};
 use egui::Ui;
 
 use crate::corpus::{Pattern, Schema, SetId, Tag, TagId};
+use crate::text::fold;
 use crate::ui::dialogs::{Dialog, Prompt, confirm};
 use crate::ui::request::{Request, Scene};
 use crate::ui::strings::{count, tr, trf};
@@ -12,13 +13,14 @@ use crate::workbench::Action;
 
 pub struct TagSets {
     set: SetId,
+    sought: String,
     pattern: String,
     pattern_sense: TagId,
 }
 
 impl Default for TagSets {
     fn default() -> Self {
-        Self { set: SetId::Classes, pattern: String::new(), pattern_sense: TagId::default() }
+        Self { set: SetId::Classes, sought: String::new(), pattern: String::new(), pattern_sense: TagId::default() }
     }
 }
 
@@ -59,14 +61,27 @@ impl TagSets {
             });
         }
         widgets::page(ui, |ui| {
-            if ui.button(tr("Add a tag…")).clicked() {
-                scene.open(EditTag { set: self.set, id: None, tag: Tag::default(), error: None });
-            }
-            egui::ScrollArea::both().auto_shrink(false).show(ui, |ui| {
-                egui::Grid::new("tags")
-                    .striped(true)
-                    .spacing([14.0, 4.0])
-                    .show(ui, |ui| schema.set(self.set).iter().for_each(|(id, tag)| self.tag_row(ui, scene, id, tag)));
+            ui.horizontal(|ui| {
+                field(ui, &mut self.sought, tr("Code, name or example word"), 220.0);
+                if ui.button(tr("Add a tag…")).clicked() {
+                    scene.open(EditTag { set: self.set, id: None, tag: Tag::default(), error: None });
+                }
+            });
+            let sought = fold(self.sought.trim()).to_lowercase();
+            let is_sought = |tag: &Tag| {
+                sought.is_empty()
+                    || [tag.code.as_str(), &tag.chinese, &tag.english, &tag.examples]
+                        .iter()
+                        .any(|text| fold(text).to_lowercase().contains(&sought))
+            };
+            egui::ScrollArea::both().id_salt(("tags", schema.set_name(self.set))).auto_shrink(false).show(ui, |ui| {
+                egui::Grid::new("tags").striped(true).spacing([14.0, 4.0]).show(ui, |ui| {
+                    schema
+                        .set(self.set)
+                        .iter()
+                        .filter(|(_, tag)| is_sought(tag))
+                        .for_each(|(id, tag)| self.tag_row(ui, scene, id, tag))
+                });
             });
         });
     }
