@@ -5,12 +5,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::Result;
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::arguments;
 use super::console::{Console, open_input, open_source};
-use crate::corpus::{Layer, Rankings, Schema, Sentence};
+use crate::corpus::{Layer, Schema, Sentence};
 use crate::formats::{Format, Style, Writer};
 use crate::learning::starter_engine;
 use crate::project::{Overrides, Project, Slot, check_resource};
@@ -19,7 +18,7 @@ use crate::tagging::{Detail, Engine, Keep, Request, Settings};
 use crate::text::{Encoding, Folded, Input, Script, sentences};
 
 /// Enough to keep every core busy, and little enough that memory does not grow with the input.
-const BATCH_BYTES: usize = 1 << 17;
+const BATCH_BYTES: usize = 1 << 18;
 
 pub fn load(flags: &arguments::Models, console: &Console) -> Result<(Engine, Option<Project>)> {
     let project = flags.project.as_deref().map(Project::open_for_reading).transpose()?;
@@ -71,7 +70,7 @@ pub fn tag(flags: &arguments::Tag, console: &mut Console) -> Result<()> {
     // The input's own labels are added to this copy, after the ids that the models know.
     let mut schema = engine.resources.schema.clone();
     let mut flush = |batch: &mut Vec<Sentence>, schema: &Schema| {
-        let rankings: Vec<Rankings> = batch.par_iter_mut().map(|sentence| engine.suggest(sentence, request)).collect();
+        let rankings = engine.suggest_all(batch.iter_mut(), request);
         writer.write(&std::mem::take(batch), if with_scores { &rankings } else { &[] }, schema)
     };
     console.each_file(&flags.files, |console, path| {

@@ -18,6 +18,7 @@ const MOST_LISTED_CHANGES: usize = 2000;
 /// examples to fit each time as well, one sentence in five has to do.
 const SMALL_SEED: usize = 10_000;
 const FOLDS: usize = 5;
+const SENTENCES_BETWEEN_REPORTS: usize = 2000;
 
 pub struct Corpus {
     pub name: String,
@@ -83,10 +84,10 @@ pub fn induce(
     let request = Request { method, keep: Keep::Reviewed, detail: Detail::Winner };
     corpora.iter_mut().try_for_each(|corpus| {
         progress.expect(corpus.sentences.len());
-        corpus
-            .sentences
-            .par_iter_mut()
-            .try_for_each(|(_, sentence)| progress.advance(1).map(|()| _ = engine.suggest(sentence, request)))
+        corpus.sentences.chunks_mut(SENTENCES_BETWEEN_REPORTS).try_for_each(|batch| {
+            engine.suggest_all(batch.iter_mut().map(|(_, sentence)| sentence), request);
+            progress.advance(batch.len())
+        })
     })?;
     let all = corpora
         .iter()

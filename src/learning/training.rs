@@ -16,7 +16,7 @@ use crate::tagging::{Engine, Example, Models, Origin, Resources, Settings};
 use crate::text::hash;
 
 /// Raise this whenever features or model types change. Stored models of another number are fitted again.
-const MODEL_FORMAT: u32 = 1;
+const MODEL_FORMAT: u32 = 2;
 /// Once the user has this many times the starter's decisions on a layer, the starter only blurs their standard.
 const STARTER_OUTGROWN: usize = 3;
 

@@ -34,7 +34,7 @@ impl Store {
         import.progress.expect(size as usize);
         let flush = |batch: &mut Vec<Sentence>| -> Result<()> {
             if let Some((engine, request)) = import.tagger {
-                batch.par_iter_mut().for_each(|sentence| _ = engine.suggest(sentence, request));
+                engine.suggest_all(batch.iter_mut(), request);
             }
             self.append(&std::mem::take(batch)).map(drop)
         };

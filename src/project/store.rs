@@ -219,15 +219,15 @@ impl Store {
     ) -> Result<()> {
         progress.expect(keys.len());
         for keys in keys.chunks(BATCH) {
-            let retag = |(key, old): (Key, Sentence)| {
-                let mut sentence = old.clone();
-                engine.suggest(&mut sentence, request);
+            let stored = self.sentences(keys.iter().copied())?;
+            let mut fresh: Vec<Sentence> = stored.iter().map(|(_, old)| old.clone()).collect();
+            engine.suggest_all(&mut fresh, request);
+            let compare = |((key, old), sentence): ((Key, Sentence), Sentence)| {
                 let change =
                     if sentence == old { None } else { Some((postcard::to_stdvec(&old)?, Row::new(key, &sentence)?)) };
                 Ok((key, sentence, change))
             };
-            let retagged: Vec<_> =
-                self.sentences(keys.iter().copied())?.into_par_iter().map(retag).collect::<Result<_>>()?;
+            let retagged: Vec<_> = stored.into_par_iter().zip(fresh).map(compare).collect::<Result<_>>()?;
             self.write(|| {
                 let mut changes = retagged.iter().filter_map(|(_, _, change)| change.as_ref());
                 changes.try_for_each(

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::pos::PosModel;
@@ -12,6 +13,9 @@ use super::words::WordModel;
 use super::{Example, Method, Origin, Resources, Word};
 use crate::corpus::{Decision, Layer, Ranking, Rankings, Sentence, TagId, TagSet, Target, Token};
 use crate::text::Folded;
+
+/// Enough that loading a layer's weights into the cache is a small part of using them.
+const SENTENCES_AT_ONCE: usize = 1000;
 
 /// Each layer is shared on its own, so that one can be refitted or taught without copying the rest.
 #[derive(Clone, Serialize, Deserialize)]
@@ -73,28 +77,53 @@ impl Engine {
 
     /// Replaces the sentence's suggestions and fills in what is undecided.
     pub fn suggest(&self, sentence: &mut Sentence, request: Request) -> Rankings {
+        self.suggest_by_layer(&mut [sentence], request).pop().unwrap_or_default()
+    }
+
+    /// The same for many sentences, on all cores.
+    pub fn suggest_all<'a>(
+        &self,
+        sentences: impl IntoIterator<Item = &'a mut Sentence>,
+        request: Request,
+    ) -> Vec<Rankings> {
+        let mut sentences: Vec<&mut Sentence> = sentences.into_iter().collect();
+        let share = sentences.len().div_ceil(rayon::current_num_threads()).clamp(1, SENTENCES_AT_ONCE);
+        sentences.par_chunks_mut(share).flat_map_iter(|share| self.suggest_by_layer(share, request)).collect()
+    }
+
+    /// One layer's weights fit in the processor's cache and all four do not, so each goes through all the sentences.
+    fn suggest_by_layer(&self, sentences: &mut [&mut Sentence], request: Request) -> Vec<Rankings> {
         let Self { resources, models } = self;
         let Request { method, keep, detail } = request;
-        let text = Folded::new(&sentence.text);
-        self.cut(sentence, &text, request);
-        let words = Word::all(&text, &sentence.tokens, &resources.lexicon);
         let kept = |tokens: &[Token], layer| -> Vec<Option<TagId>> {
             tokens.iter().map(|token| token.decision(layer).filter(|d| keep.holds(d)).map(|d| d.tag)).collect()
         };
-        let mut rankings = Rankings::default();
-
-        let verdicts = models.pos.tag(resources, &words, &kept(&sentence.tokens, Layer::Pos), method, detail);
-        let slots = sentence.tokens.iter_mut().map(|token| (&mut token.pos, &resources.schema.pos));
-        rankings.pos = record(slots, verdicts.into_iter().map(Some), request);
-
-        let pos: Vec<Option<TagId>> = sentence.tokens.iter().map(|token| token.tag(Layer::Pos)).collect();
-        let given = kept(&sentence.tokens, Layer::Sem);
-        let verdicts = models.semantic.tag(resources, &words, &pos, &given, method, detail);
-        let slots = sentence.tokens.iter_mut().map(|token| (&mut token.sem, &resources.schema.classes));
-        rankings.sem = record(slots, verdicts.into_iter().map(Some), request);
-
-        rankings.senses = self.suggest_senses(sentence, &text, request);
-        rankings
+        let mut work: Vec<_> = sentences
+            .iter_mut()
+            .map(|sentence| (Folded::new(&sentence.text), sentence, Vec::new(), Rankings::default()))
+            .collect();
+        for (text, sentence, words, _) in &mut work {
+            self.cut(sentence, text, request);
+            *words = Word::all(text, &sentence.tokens, &resources.lexicon);
+        }
+        for (_, sentence, words, rankings) in &mut work {
+            let verdicts = models.pos.tag(resources, words, &kept(&sentence.tokens, Layer::Pos), method, detail);
+            let slots = sentence.tokens.iter_mut().map(|token| (&mut token.pos, &resources.schema.pos));
+            rankings.pos = record(slots, verdicts.into_iter().map(Some), request);
+        }
+        for (_, sentence, words, rankings) in &mut work {
+            let pos: Vec<Option<TagId>> = sentence.tokens.iter().map(|token| token.tag(Layer::Pos)).collect();
+            let given = kept(&sentence.tokens, Layer::Sem);
+            let verdicts = models.semantic.tag(resources, words, &pos, &given, method, detail);
+            let slots = sentence.tokens.iter_mut().map(|token| (&mut token.sem, &resources.schema.classes));
+            rankings.sem = record(slots, verdicts.into_iter().map(Some), request);
+        }
+        work.into_iter()
+            .map(|(text, sentence, _, rankings)| Rankings {
+                senses: self.suggest_senses(sentence, &text, request),
+                ..rankings
+            })
+            .collect()
     }
 
     /// The symbols alone, which depend on no other layer.

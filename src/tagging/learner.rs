@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::Voter;
 use super::evidence::{Evidence, Source};
 use super::packed::Packed;
-use super::verdict::{Detail, Verdict, arg_max, by_tag};
+use super::verdict::{Detail, Verdict, arg_max, by_tag, highest};
 use super::weights::{Cell, Row};
 use crate::corpus::TagId;
 use crate::progress::{Cancelled, Progress};
@@ -220,7 +220,7 @@ impl Learner {
 }
 
 fn softmax(scores: &mut [f32], sharpness: f32) {
-    let best = scores.iter().copied().fold(f32::NEG_INFINITY, f32::max);
+    let best = highest(scores);
     let mut total = 0.0;
     for score in scores.iter_mut() {
         let gap = (*score - best) * sharpness;

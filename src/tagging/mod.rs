@@ -7,6 +7,7 @@ mod example;
 mod explain;
 mod learner;
 mod packed;
+mod perfect_hash;
 pub mod pos;
 mod resources;
 pub mod semantic;

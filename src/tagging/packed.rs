@@ -3,44 +3,45 @@
 use serde::{Deserialize, Serialize};
 
 use super::evidence::Feature;
+use super::perfect_hash::PerfectHash;
 use super::weights::Row;
 
 /// Smaller weights decide nothing, and are most of the weights.
 const LEAST_WEIGHT: f32 = 0.08;
-const WAYS: usize = 4;
+/// Sparse rows hold their weights as multiples of this.
+const GRAIN: f32 = 1.0 / 2048.0;
 const MOST_BLOCKS: usize = 3;
 /// The low bits of a value: how many blocks its row has, or 0 for a dense row.
 const LENGTH_BITS: u32 = 2;
+const FEATURES_AT_ONCE: usize = 32;
 
-/// A feature is known by 32 bits of its key besides those that chose the bucket. 0 is an empty way.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
-#[repr(align(32))]
-struct Bucket {
-    marks: [u32; WAYS],
-    values: [u32; WAYS],
+#[repr(align(8))]
+struct Slot {
+    /// The low half of the key, which tells the feature from others that land here.
+    mark: u32,
+    value: u32,
 }
 
 /// Four weights of a sparse row. Unused ones are zero.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
+#[repr(align(16))]
 struct Block {
     tags: [u16; 4],
-    weights: [f32; 4],
+    weights: [i16; 4],
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Packed {
-    buckets: Vec<Bucket>,
-    /// For each way: how settled the feature was when the fit ended. Only teaching reads it.
-    stiffness: Vec<[f32; WAYS]>,
+    index: PerfectHash,
+    slots: Vec<Slot>,
+    /// For each slot: how settled the feature was when the fit ended. Only teaching reads it.
+    stiffness: Vec<f32>,
     blocks: Vec<Block>,
     dense: Vec<f32>,
     tags: usize,
     /// With two tags, a value is the bits of the second tag's weight.
     binary: bool,
-}
-
-fn mark(key: u64) -> u32 {
-    (key as u32).max(1)
 }
 
 impl Packed {
@@ -53,25 +54,14 @@ impl Packed {
         let mut rows: Vec<_> = rows.filter_map(significant).collect();
         // The most used rows go first, and so lie together.
         rows.sort_by(|a, b| b.2.total_cmp(&a.2).then(a.0.cmp(&b.0)));
-        let size = rows.len() * 2 / 3 + 1;
-        // Place 0 is left unused, so that a value of 0 can mean no row.
-        let (blocks, dense) = (vec![Block::default()], vec![0.0]);
-        let mut packed = Self {
-            buckets: vec![Bucket::default(); size],
-            stiffness: vec![[0.0; WAYS]; size],
-            blocks,
-            dense,
-            tags,
-            binary,
-        };
+        let index = PerfectHash::new(rows.iter().map(|row| row.0).collect());
+        let (slots, stiffness) = (vec![Slot::default(); index.places()], vec![0.0; index.places()]);
+        // No dense row starts at 0, so that a value of 0 can mean no row.
+        let mut packed = Self { index, slots, stiffness, blocks: Vec::new(), dense: vec![0.0], tags, binary };
         for (key, weights, stiffness) in rows {
-            let value = packed.store(&weights);
-            let mut ways =
-                (packed.home(key)..size).chain(0..size).flat_map(|place| (0..WAYS).map(move |way| (place, way)));
-            if let Some((place, way)) = ways.find(|&(place, way)| packed.buckets[place].marks[way] == 0) {
-                (packed.buckets[place].marks[way], packed.buckets[place].values[way]) = (mark(key), value);
-                packed.stiffness[place][way] = stiffness;
-            }
+            let place = packed.index.place(key);
+            packed.slots[place] = Slot { mark: key as u32, value: packed.store(&weights) };
+            packed.stiffness[place] = stiffness;
         }
         packed
     }
@@ -88,78 +78,75 @@ impl Packed {
         }
         let start = self.blocks.len();
         for four in weights.chunks(4) {
-            let entry = |index: usize| four.get(index).copied().unwrap_or_default();
+            // Unused weights go to different tags, so that adding one need not wait for the last.
+            let unused = |index: usize| (((start * 4 + index) % self.tags) as u16, 0.0);
+            let entry = |index: usize| four.get(index).copied().unwrap_or(unused(index));
             self.blocks.push(Block {
                 tags: std::array::from_fn(|index| entry(index).0),
-                weights: std::array::from_fn(|index| entry(index).1),
+                weights: std::array::from_fn(|index| (entry(index).1 / GRAIN).round() as i16),
             });
         }
         (start as u32) << LENGTH_BITS | (self.blocks.len() - start) as u32
     }
 
-    fn home(&self, key: u64) -> usize {
-        (((key >> 32) * self.buckets.len() as u64) >> 32) as usize
-    }
-
-    /// The bucket that holds the key or would, and its value or 0.
-    #[inline(always)]
-    fn find(&self, key: u64) -> (usize, u32) {
-        let (mut place, mark) = (self.home(key), mark(key));
-        loop {
-            let bucket = &self.buckets[place];
-            let value = (0..WAYS).fold(0, |value, way| {
-                value | (bucket.values[way] & u32::from(bucket.marks[way] == mark).wrapping_neg())
-            });
-            // One test, which nearly always passes: found, or not full and so not spilled over.
-            if value | u32::from(bucket.marks[WAYS - 1] == 0) != 0 {
-                return (place, value);
-            }
-            place = (place + 1) % self.buckets.len();
-        }
-    }
-
     pub fn stiffness(&self, key: u64) -> f32 {
-        let Some((place, _)) = (!self.buckets.is_empty()).then(|| self.find(key)) else { return 0.0 };
-        self.buckets[place]
-            .marks
-            .iter()
-            .position(|&other| other == mark(key))
-            .map_or(0.0, |way| self.stiffness[place][way])
+        let place = self.index.place(key);
+        self.slots.get(place).filter(|slot| slot.mark == key as u32).map_or(0.0, |_| self.stiffness[place])
     }
 
     #[inline]
     pub fn add_to(&self, features: &[Feature], scores: &mut [f32]) {
-        if self.buckets.is_empty() {
+        if self.slots.is_empty() {
             return;
         }
-        if self.binary {
-            scores[1] +=
-                features.iter().map(|feature| f32::from_bits(self.find(feature.key).1) * feature.value).sum::<f32>();
-            return;
-        }
-        for features in features.chunks(32) {
-            // All look-ups come first, so that their cache misses overlap.
-            let (mut found, mut count) = ([(0, 0.0); 33], 0);
-            for feature in features {
-                found[count] = (self.find(feature.key).1, feature.value);
-                count += usize::from(found[count].0 != 0);
+        for features in features.chunks(FEATURES_AT_ONCE) {
+            let values = self.values(features);
+            let found = values.into_iter().zip(features.iter().map(|feature| feature.value));
+            if self.binary {
+                scores[1] += found.map(|(value, factor)| f32::from_bits(value) * factor).sum::<f32>();
+            } else {
+                self.add_rows(found, scores);
             }
-            for &(value, factor) in &found[..count] {
-                let (start, length) = ((value >> LENGTH_BITS) as usize, (value % (1 << LENGTH_BITS)) as usize);
-                if length == 0 {
-                    scores
-                        .iter_mut()
-                        .zip(&self.dense[start..start + self.tags])
-                        .for_each(|(score, weight)| *score += weight * factor);
-                    continue;
-                }
-                for block in &self.blocks[start..start + length] {
-                    block
-                        .tags
-                        .iter()
-                        .zip(block.weights)
-                        .for_each(|(&tag, weight)| scores[usize::from(tag)] += weight * factor);
-                }
+        }
+    }
+
+    /// Each feature's value, or 0. Memory is read in a short loop of its own, so that the cache misses overlap.
+    #[inline(always)]
+    fn values(&self, features: &[Feature]) -> [u32; FEATURES_AT_ONCE] {
+        let mut found = [0; FEATURES_AT_ONCE];
+        found.iter_mut().zip(features).for_each(|(place, feature)| *place = self.index.place(feature.key) as u32);
+        for (found, feature) in found.iter_mut().zip(features) {
+            let slot = self.slots[*found as usize];
+            *found = std::hint::select_unpredictable(slot.mark == feature.key as u32, slot.value, 0);
+        }
+        found
+    }
+
+    /// The rows are listed with no branch on what is found, then fetched together, and only then added.
+    #[inline(always)]
+    fn add_rows(&self, found: impl Iterator<Item = (u32, f32)>, scores: &mut [f32]) {
+        let (mut dense, mut dense_count) = ([(0, 0.0); FEATURES_AT_ONCE], 0);
+        let (mut sparse, mut sparse_count) = ([(0, 0.0); FEATURES_AT_ONCE * MOST_BLOCKS], 0);
+        for (value, factor) in found {
+            let (start, length) = (value >> LENGTH_BITS, value % (1 << LENGTH_BITS));
+            dense[dense_count] = (start, factor);
+            dense_count += usize::from((length == 0) & (value != 0));
+            for (listed, offset) in sparse[sparse_count..sparse_count + MOST_BLOCKS].iter_mut().zip(0..) {
+                *listed = (start + offset, factor * GRAIN);
+            }
+            sparse_count += length as usize;
+        }
+        let sparse = &sparse[..sparse_count];
+        // Reading a little of each block stands in for a prefetch.
+        std::hint::black_box(sparse.iter().fold(0, |any, &(place, _)| any | self.blocks[place as usize].tags[0]));
+        for &(start, factor) in &dense[..dense_count] {
+            let weights = &self.dense[start as usize..][..self.tags];
+            scores.iter_mut().zip(weights).for_each(|(score, weight)| *score += weight * factor);
+        }
+        for &(place, factor) in sparse {
+            let Block { tags, weights } = self.blocks[place as usize];
+            for (tag, weight) in tags.into_iter().zip(weights.map(|weight| f32::from(weight) * factor)) {
+                scores[usize::from(tag)] += weight;
             }
         }
     }
@@ -175,7 +162,7 @@ mod tests {
     fn sparse_and_dense_rows_score_as_they_did_before_packing() {
         let row = |number: u64| {
             let mut row = Row::new(0);
-            (0..=number % 20).for_each(|tag| row.step(tag as u16, 1.0, (number + tag + 1) as f32, 20));
+            (0..=number % 20).for_each(|tag| row.step(tag as u16, 1.0, (number + tag + 10) as f32 / 50.0, 20));
             row
         };
         let packed = Packed::new((0..500).map(|number| (mix(0, number), row(number))), 20, false);
@@ -183,7 +170,7 @@ mod tests {
             let (mut expected, mut scores) = ([0.0; 20], [0.0; 20]);
             (number < 500).then(|| row(number)).iter().for_each(|row| row.add_to(&mut expected, 0.5));
             packed.add_to(&[Feature { key: mix(0, number), value: 0.5, source: Source::Prior }], &mut scores);
-            assert_eq!(scores, expected);
+            assert!(scores.iter().zip(expected).all(|(score, expected)| (score - expected).abs() <= GRAIN), "{number}");
         }
     }
 }

@@ -46,8 +46,19 @@ impl Verdict {
 /// The place of the highest score; the first of equals.
 #[inline]
 pub fn arg_max(scores: &[f32]) -> usize {
-    let best = scores.iter().fold(f32::NEG_INFINITY, |best, &score| if score > best { score } else { best });
+    let best = highest(scores);
     scores.iter().position(|&score| score == best).unwrap_or(0)
+}
+
+/// Eight running maxima, which the compiler keeps in vector registers.
+#[inline]
+pub fn highest(scores: &[f32]) -> f32 {
+    let higher = |a: f32, b: f32| if b > a { b } else { a };
+    let (eights, rest) = scores.as_chunks::<8>();
+    let lanes = eights
+        .iter()
+        .fold([f32::NEG_INFINITY; 8], |lanes, eight| std::array::from_fn(|lane| higher(lanes[lane], eight[lane])));
+    rest.iter().copied().fold(lanes.into_iter().fold(f32::NEG_INFINITY, higher), higher)
 }
 
 pub fn by_tag(scores: &[f32]) -> impl Iterator<Item = (TagId, f32)> + Clone {

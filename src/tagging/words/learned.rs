@@ -161,6 +161,10 @@ impl<'a> Survey<'a> {
             // The gaps on both sides of the sign share this evidence, so that 6-9月 is cut at both or at neither.
             evidence.add(Source::Numbers, "sign, following", [sign, following, bond]);
             evidence.add(Source::Numbers, "sign, side", [sign, u64::from(sign == l1), so_far.min(2) as u64]);
+            if sign == l1 {
+                let follows = if so_far == 1 { 1.0 } else { -1.0 };
+                evidence.hint(Source::Numbers, "as before the sign", [sign], (CUT, follows), 5.0);
+            }
         }
         if let Some((word_start, length)) = self.ambiguous[at] {
             self.observe_surroundings(word_start as usize..word_start as usize + usize::from(length), evidence);
