@@ -1,7 +1,6 @@
 //! Bringing a file in. Its sentences are stored first and named in the catalog last, so nothing is half imported.
 
 use anyhow::Result;
-use rayon::prelude::*;
 
 use super::{Edit, Project, Slot, Store};
 use crate::corpus::{Document, Schema, Sentence};
