@@ -206,8 +206,11 @@ fn voters(ui: &mut Ui, scene: &mut Scene<'_>, ballot: &Ballot) {
     figure.show(ui, scene, tr("score, accumulated voter by voter"), || Table::of_ballot("", ballot));
     let name =
         |voter: &crate::tagging::Voter| if voter.is_token { voter.name.clone() } else { tr(&voter.name).to_owned() };
-    let strongest: Vec<String> =
-        ballot.strongest_voters(5).into_iter().map(|(voter, margin)| format!("{} {margin:+.1}", name(voter))).collect();
+    let strongest: Vec<String> = ballot
+        .strongest_voters(5)
+        .into_iter()
+        .map(|(voter, margin)| format!("{}\u{a0}{margin:+.1}", name(voter)))
+        .collect();
     section(ui, tr("strongest voters, for the first candidate over the second"));
     ui.label(strongest.join("  ·  "));
 }

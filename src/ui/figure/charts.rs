@@ -51,11 +51,7 @@ pub fn bars(ballot: &Ballot, caption: impl Fn(&Candidate) -> Caption, width: f32
         let (middle, is_out) = (top + 11.0, candidate.excluded.is_some());
         let height = if is_out { 34.0 } else { 22.0 };
         let color = if is_out { palette.pencil } else { palette.ink };
-        let label = format!(
-            "{}{}",
-            if candidate.tag.is_some() { &candidate.label } else { tr(&candidate.label) },
-            if is_out { "*" } else { "" }
-        );
+        let label = starred(candidate);
         if is_current {
             figure.marks.push(Mark::Box(Rect::from_min_size(pos2(0.0, top + 3.0), vec2(3.0, 16.0)), palette.accent));
         }
@@ -199,9 +195,15 @@ pub fn accumulated(ballot: &Ballot, width: f32, palette: Palette) -> Figure {
             sum += score;
             Some(sum)
         });
-        (format!("{}{}", candidate.label, if candidate.excluded.is_some() { "*" } else { "" }), sums.collect())
+        (starred(candidate), sums.collect())
     };
     lines(&steps, &shown.into_iter().take(palette.series.len()).map(line).collect::<Vec<_>>(), width, palette)
+}
+
+/// A candidate's label, with a star if it is excluded.
+fn starred(candidate: &Candidate) -> String {
+    let label = if candidate.tag.is_some() { &candidate.label } else { tr(&candidate.label) };
+    format!("{label}{}", if candidate.excluded.is_some() { "*" } else { "" })
 }
 
 /// The labels with the most errors, true ones down the side. Also returns the pair of labels behind each spot.

@@ -210,9 +210,13 @@ fn row(ui: &mut Ui, scene: &mut Scene<'_>, index: usize, is_selected: bool) {
     let (hit, palette) = (&scene.bench.concordance.hits[index].0, Palette::of(ui));
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 28.0), Sense::click());
     response.widget_info(|| WidgetInfo::labeled(egui::Role::Button, true, &line));
-    let is_lit = is_selected || response.hovered() || response.has_focus();
-    if is_lit || index % 2 == 1 {
-        ui.painter().rect_filled(rect, 3.0, if is_lit { palette.selection } else { palette.current });
+    // Only the row that the keys act on is fully lit.
+    if is_selected || response.has_focus() {
+        ui.painter().rect_filled(rect, 3.0, palette.selection);
+    } else if response.hovered() {
+        ui.painter().rect_filled(rect, 3.0, palette.selection.gamma_multiply(0.4));
+    } else if index % 2 == 1 {
+        ui.painter().rect_filled(rect, 3.0, palette.current);
     }
     let (text_area, notes) = rect.split_left_right_at_x(rect.right() - 240.0);
     let (painter, font, middle) = (ui.painter_at(text_area), FontId::proportional(18.0), rect.center().y);
