@@ -58,7 +58,11 @@ pub fn explain(flags: &arguments::Explain, console: &Console) -> Result<()> {
         engine.suggest(&mut sentence, Request::new(flags.models.method));
         let layer = flags.layer.unwrap_or(if sentence.symbols.is_empty() { Layer::Sem } else { Layer::Sense });
         let targets = sentence.decisions().map(|(target, _)| target).filter(|target| target.layer == layer);
-        for target in targets.collect::<Vec<Target>>() {
+        let targets: Vec<Target> = targets.collect();
+        console.tell(
+            targets.is_empty().then(|| format!("nothing is suggested on the {} layer of `{line}`", layer.name())),
+        );
+        for target in targets {
             let form = sentence.slice(sentence.span(target).unwrap_or_default());
             let ballots = engine.explain(&sentence, target, flags.models.method);
             print_plain(

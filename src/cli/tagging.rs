@@ -4,7 +4,7 @@ use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use rustc_hash::FxHashMap;
 
 use super::arguments;
@@ -91,7 +91,7 @@ pub fn tag(flags: &arguments::Tag, console: &mut Console) -> Result<()> {
             Ok(())
         });
         console.tell(source.warnings());
-        flush(&mut batch, &schema).and(read)
+        flush(&mut batch, &schema).and(read.context("tagging stopped short"))
     })?;
     console.tell(writer.finish()?);
     Ok(())

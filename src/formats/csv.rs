@@ -45,9 +45,20 @@ pub struct Header {
     /// How many lines stand above it.
     line: usize,
     places: [Option<usize>; COLUMNS.len()],
-    pub width: usize,
+    width: usize,
+    /// The names of the columns that mean nothing here.
+    pub unread: Vec<String>,
     /// Whether a space follows each delimiter, in which case white space round a cell is no part of it.
     is_spaced: bool,
+}
+
+impl Header {
+    /// Whether the row could hardly be running text.
+    pub fn is_unmistakable(&self) -> bool {
+        let is_name = |name: &String| name.len() <= 24 && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+        self.width > 1
+            || (self.line == 0 && !self.is_spaced && !self.unread.is_empty() && self.unread.iter().all(is_name))
+    }
 }
 
 /// The header row, which may stand under a title.
@@ -64,6 +75,11 @@ pub fn find_header(head: &str) -> Option<Header> {
                 places,
                 is_spaced: text.contains(&format!("{} ", char::from(delimiter))),
                 width: places.iter().flatten().count(),
+                unread: (0..)
+                    .zip(cells)
+                    .filter(|(place, cell)| !cell.is_empty() && !places.contains(&Some(*place)))
+                    .map(|pair| pair.1)
+                    .collect(),
             }
         };
         let headers = [b'|', b'\t', b';', b','].into_iter().map(header);

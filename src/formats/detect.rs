@@ -1,5 +1,7 @@
 //! Telling the formats apart by the start of a file.
 
+use std::collections::BTreeSet;
+
 use super::{Format, csv, sinica, slash};
 use crate::text::Kind;
 
@@ -7,8 +9,6 @@ pub fn format(head: &str, name: &str) -> Format {
     let lines: Vec<&str> = head.split(['\n', '\r']).filter(|line| !line.trim().is_empty()).take(200).collect();
     let first = lines.first().map_or("", |line| line.trim());
     let has_extension = |extension: &str| name.to_lowercase().ends_with(extension);
-    let words: Vec<&str> = lines.iter().flat_map(|line| line.split_whitespace().take(100)).collect();
-    let mostly = |test: fn(&str) -> bool| words.iter().filter(|word| test(word)).count() * 5 > words.len() * 4;
     let is_conllu_row = |line: &&str| line.split('\t').count() == 10 && line.starts_with(|c: char| c.is_ascii_digit());
     if first.starts_with("#FORMAT=WebAnno") {
         Format::Webanno
@@ -29,11 +29,11 @@ pub fn format(head: &str, name: &str) -> Format {
         || lines.iter().find(|line| !line.starts_with('#')).is_some_and(is_conllu_row)
     {
         Format::Conllu
-    } else if has_extension(".csv") || csv::find_header(head).is_some_and(|header| header.width > 1) {
+    } else if has_extension(".csv") || csv::find_header(head).is_some_and(|header| header.is_unmistakable()) {
         Format::Csv
-    } else if mostly(sinica::looks_tagged) {
+    } else if is_tagged(&lines, sinica::looks_tagged) {
         Format::Sinica
-    } else if mostly(slash::looks_tagged) {
+    } else if is_tagged(&lines, slash::looks_tagged) {
         Format::Slash
     } else if is_segmented(&lines) {
         Format::Segmented
@@ -44,6 +44,15 @@ pub fn format(head: &str, name: &str) -> Format {
 
 fn starts_with_pair(text: &str, first: char, second: char) -> bool {
     text.strip_prefix(first).is_some_and(|rest| rest.trim_start().starts_with(second))
+}
+
+/// Most words carry a tag. Where each stands alone on its line, the tags must also recur: 台北(Taipei) is text.
+fn is_tagged(lines: &[&str], looks_tagged: fn(&str) -> bool) -> bool {
+    let words = || lines.iter().flat_map(|line| line.split_whitespace().take(100));
+    let tagged: Vec<&str> = words().filter(|word| looks_tagged(word)).collect();
+    let has_pair = |line: &&str| line.split_whitespace().take(100).filter(|word| looks_tagged(word)).count() > 1;
+    let endings: BTreeSet<_> = tagged.iter().map(|word| word.rsplit(|c: char| !c.is_ascii()).next()).collect();
+    tagged.len() * 3 > words().count() * 2 && (lines.iter().any(has_pair) || endings.len() * 2 <= tagged.len())
 }
 
 /// Segmented text has short Chinese words, and punctuation that stands apart from them.

@@ -31,6 +31,7 @@ pub struct Source {
     pub path: Option<PathBuf>,
     options: ReadOptions,
     misfits: Misfits,
+    unread_columns: Vec<String>,
 }
 
 /// Tokens whose `form` is not the text at their offsets: how many, and a word on the first.
@@ -62,7 +63,9 @@ impl Source {
             format => format,
         });
         let looks_wrapped = format == Format::Text && plain::looks_wrapped(input.head());
-        Self { input, format, looks_wrapped, path: None, options, misfits: Misfits::default() }
+        let header = (format == Format::Csv).then(|| csv::find_header(input.head())).flatten();
+        let unread_columns = header.map(|header| header.unread).unwrap_or_default();
+        Self { input, format, looks_wrapped, path: None, options, misfits: Misfits::default(), unread_columns }
     }
 
     /// Reads to the end, adding to the schema the labels that it lacks.
@@ -105,6 +108,13 @@ impl Source {
         if let Misfits(count @ 1.., first) = &self.misfits {
             let name = &self.input.name;
             warnings.push(format!("{name}: {count} tokens have a `form` that is not the text at their offsets, which count code points and were followed; the first is {first}"));
+        }
+        if !self.unread_columns.is_empty() {
+            warnings.push(format!(
+                "{}: these columns are not read: {}",
+                self.input.name,
+                self.unread_columns.join(", ")
+            ));
         }
         if self.looks_wrapped && !self.options.join_lines {
             warnings

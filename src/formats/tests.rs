@@ -41,6 +41,9 @@ fn each_format_is_detected_and_read() {
     for (text, format, content) in [
         ("他 說了一句話， 然後就走了。", Format::Text, "他 說了一句話， 然後就走了。"),
         ("還剩3/8\n約1/3 或 2/3", Format::Text, "還剩3/8\n約1/3 或 2/3"),
+        ("限速60km/h\n限速80km/h", Format::Text, "限速60km/h\n限速80km/h"),
+        ("台北(Taipei)\n高雄(Kaohsiung)", Format::Text, "台北(Taipei)\n高雄(Kaohsiung)"),
+        ("書/n\n筆/n", Format::Slash, "書/n\n筆/n"),
         ("我們\u{3000}來  了 。", Format::Segmented, "我們/_ 來/_ 了/_ 。/_"),
         (
             "19980101-01-001-001/m [中央/n 電台/n]nt //w 1/3/m I/O/nx [/w",
@@ -73,6 +76,7 @@ fn bad_input_names_its_line_and_cause() {
         (r#"{"text": "好", "symbols": [{"at": 0, "sense": "x"}]}"#, "`好` is not a symbol"),
         ("# sent_id = 1\n1\t好\n", "f, line 2: expected 10 columns"),
         ("甲/n 乙/n 丙/n 丁/n 戊/n\n己/n 庚\n", "f, line 2: `庚` is not word/pos"),
+        ("我/r 來/v 了 。/w\n他/r 走/ 了/y\n好/a 。/w", "f, line 1: `了` is not word/pos"),
         ("sentence,start,end,form,text\n1,0,1,好,好的\n1,1,9,的,\n", "f, line 3: token 1..9 is out of range"),
         (laughs, "f, line 3: the entity &a; is not expanded"),
         (&format!("<corpus>{}", "<a>".repeat(500)), "may not nest deeper"),
@@ -89,6 +93,14 @@ fn offsets_counted_in_other_units_are_warned_of() {
     let mut source = Source::new(Input::from_bytes("f", record, None).unwrap(), ReadOptions::default());
     source.read_all(&mut Schema::blank()).unwrap();
     assert!(source.warnings()[0].ends_with("`𠮷` for `𠮷野` in `𠮷野家`"));
+}
+
+#[test]
+fn a_tables_other_columns_are_named_as_unread() {
+    let table = Input::from_bytes("f", "id,text,speaker\nu1,你好,甲\n", None).unwrap();
+    let mut source = Source::new(table, ReadOptions::default());
+    assert_eq!(source.read_all(&mut Schema::blank()).unwrap()[0].text, "你好");
+    assert_eq!(source.warnings(), ["f: these columns are not read: id, speaker"]);
 }
 
 #[test]

@@ -281,7 +281,15 @@ pub fn table(rounds: &[Round]) -> Table {
             outcome.into(),
         ]
     };
-    let columns =
-        ["corpus", "in dictionary %", "agreement %", "changed", "held-out hit rate %", "from", "to", "outcome"];
+    let columns = [
+        "corpus",
+        "in dictionary %",
+        "agreement %",
+        "changed",
+        "held-out hit rate %",
+        "lower bound %",
+        "upper bound %",
+        "outcome",
+    ];
     Table::new("rounds", "Rounds of induction", &columns, rounds.iter().map(row))
 }

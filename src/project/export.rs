@@ -51,7 +51,7 @@ impl Export {
         out: &mut dyn Write,
         progress: &Progress,
     ) -> Result<Vec<String>> {
-        let mut writer = Writer::new(out, style)?;
+        let (mut writer, mut is_empty) = (Writer::new(out, style)?, true);
         store.for_each_batch(&self.ranges, progress, |batch| {
             let prepare = |(_, mut sentence): (Key, Sentence)| {
                 if line_each || self.accepted {
@@ -63,10 +63,14 @@ impl Export {
                 self.tagger.iter().for_each(|(engine, request)| _ = engine.suggest(&mut sentence, *request));
                 Some(sentence)
             };
-            writer.write(&batch.into_par_iter().filter_map(prepare).collect::<Vec<_>>(), &[], &self.schema)?;
+            let sentences: Vec<Sentence> = batch.into_par_iter().filter_map(prepare).collect();
+            is_empty &= sentences.is_empty();
+            writer.write(&sentences, &[], &self.schema)?;
             Ok(ControlFlow::Continue(()))
         })?;
-        writer.finish()
+        let reason =
+            if self.accepted { "the export is empty: nothing has been reviewed" } else { "the export is empty" };
+        Ok(writer.finish()?.into_iter().chain(is_empty.then(|| reason.to_owned())).collect())
     }
 
     /// Replaces the file only once all of it is written. brat is two files, `.ann` and `.txt`.
@@ -81,6 +85,14 @@ impl Export {
                 !is_own && !super::file::is_sqlite(path),
                 "{} is a project; an export would destroy it",
                 path.display()
+            );
+        }
+        // The user named only one of the two, and the other may be their source.
+        if let [annotations, text] = &paths[..] {
+            ensure!(
+                annotations.exists() || !text.exists(),
+                "brat would replace {}; choose another name",
+                text.display()
             );
         }
         let mut notes = Vec::new();

@@ -30,11 +30,42 @@ impl Reader<'_> {
             ("date", _) => Some(self.read_date(start, end, &parts)),
             ("time", _) => Some(self.read_time(start, end, &parts)),
             (_, [above, below, ..]) => {
+                let back = |distance: usize| start.wrapping_sub(distance);
+                let follows_whole = self.char(back(1)) == ' ' && self.is_digit(back(2)) && !self.is_digit(back(3));
+                let is_mixed = follows_whole && self.sense(back(3)).is_empty() && below.len() == 1 && above < below;
+                if is_mixed && sense == "fraction" {
+                    self.say("又");
+                }
                 self.say(format!("{}分之{}", quantity(below), quantity(above)));
                 if sense == "meter" && self.char(self.skip_spaces(end)) != '拍' {
                     self.say("拍");
                 }
                 Some(end)
+            }
+            _ => None,
+        }
+    }
+
+    /// 2024.12.25, or a day that names an event, such as 3·15.
+    pub(super) fn read_dotted_date(&mut self, start: usize) -> Option<usize> {
+        let is_within =
+            |part: &str, most: u32| part.len() <= 2 && part.parse().is_ok_and(|n: u32| (1..=most).contains(&n));
+        let end = self.number_end(start);
+        let parts: Vec<String> = self.text.slice(start..end).split('.').map(str::to_owned).collect();
+        match parts.as_slice() {
+            [year, month, day] => {
+                let is_version = self.follows(start, 4, "版 v V") || self.char(end) == '版';
+                let is_year = year.len() == 4 && ("1".."22").contains(&year.as_str());
+                (is_year && is_within(month, 12) && is_within(day, 31) && !is_version)
+                    .then(|| self.read_date(start, end, &parts))
+            }
+            [month] if self.char(end) == '·' && is_within(month, 12) => {
+                let last = self.number_end(end + 1);
+                // Older print also has this dot for a decimal point.
+                let is_day = last == end + 3
+                    && is_within(&self.text.slice(end + 1..last), 31)
+                    && self.word_at(last, "万 亿 千 % 元 公 米 吨 克 倍 个 秒 平方").is_none();
+                is_day.then(|| self.say(digit_by_digit(&self.text.slice(start..last)))).map(|()| last)
             }
             _ => None,
         }

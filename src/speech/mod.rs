@@ -1,6 +1,7 @@
 //! A sentence as it is read aloud, with every number spelled out and each symbol read by its sense.
 
 mod chains;
+mod digit_strings;
 mod numbers;
 mod quantities;
 mod reader;

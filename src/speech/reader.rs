@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::Piece;
+use super::quantities::Opening;
 use crate::corpus::{Schema, Sentence, SetId, Tag};
 use crate::text::{Folded, Kind, Script};
 
@@ -12,6 +13,7 @@ pub struct Reader<'a> {
     /// The sense of each character that is a symbol.
     senses: Vec<Option<&'a Tag>>,
     pub pieces: Vec<Piece>,
+    pub opening: Opening,
 }
 
 impl<'a> Reader<'a> {
@@ -21,16 +23,18 @@ impl<'a> Reader<'a> {
         for symbol in &sentence.symbols {
             senses[symbol.at] = symbol.sense.and_then(|sense| schema.set(SetId::Senses(symbol.kind)).get(sense.tag));
         }
-        Self { text, script, senses, pieces: Vec::new() }
+        Self { text, script, senses, pieces: Vec::new(), opening: Opening::default() }
     }
 
     pub fn read(mut self) -> Vec<Piece> {
         let mut at = 0;
         while at < self.text.len() {
             at = match self.senses[at] {
-                _ if self.is_digit(at) => self.read_chain(at).unwrap_or_else(|| self.read_quantity(at)),
+                _ if self.is_digit(at) => {
+                    self.read_chain(at).or_else(|| self.read_dotted_date(at)).unwrap_or_else(|| self.read_quantity(at))
+                }
                 Some(sense) => self.read_symbol(at, sense),
-                None => self.read_other(at),
+                None => self.read_money(at).unwrap_or_else(|| self.read_other(at)),
             };
         }
         self.pieces
@@ -109,6 +113,9 @@ impl<'a> Reader<'a> {
             "figure" if is_traditional || self.follows(at, 8, "图 表 例 式 第 题 附件") => "之",
             "figure" => "杠",
             "negative" => {
+                // The unit of -25~-15℃ stands after the second number.
+                let second = after_number + 1 + usize::from(self.char(after_number + 1) == '-');
+                let after_number = if self.joins_range(after_number) { self.number_end(second) } else { after_number };
                 let is_temperature = self.word_at(self.skip_spaces(after_number), "℃ °C 摄氏度").is_some()
                     || (self.char(after_number) == '度' && self.follows(at, 20, "温"));
                 if is_temperature && !self.follows(at, 2, "零下") { "零下" } else { "负" }
@@ -121,6 +128,15 @@ impl<'a> Reader<'a> {
         };
         self.say(words);
         at + 1
+    }
+
+    /// As in 1920x1080, and not in 0x1F.
+    pub fn is_times_sign(&self, at: usize) -> bool {
+        let before = |distance: usize| at.wrapping_sub(distance);
+        "xX*".contains(self.char(at))
+            && self.is_digit(before(1))
+            && self.is_digit(at + 1)
+            && (self.char(before(1)) != '0' || self.is_digit(before(2)))
     }
 
     fn read_other(&mut self, at: usize) -> usize {
@@ -140,6 +156,7 @@ impl<'a> Reader<'a> {
                 }
             }
             '×' if in_formula => "乘",
+            'x' | 'X' | '*' if self.is_times_sign(at) => "乘",
             '÷' if in_formula => "除以",
             '±' if self.is_digit(after) => "正负",
             '~' | '〜'
@@ -148,7 +165,6 @@ impl<'a> Reader<'a> {
             {
                 "到"
             }
-            '$' | '¥' | '￥' | '€' | '£' if self.is_digit(at + 1) => return self.read_money(at),
             _ => {
                 self.copy(at..at + 1);
                 return at + 1;

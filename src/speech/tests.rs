@@ -103,6 +103,39 @@ fn each_sense_has_its_reading() {
 }
 
 #[test]
+fn per_goes_before_a_whole_range_and_nothing_else() {
+    let cases = [
+        ("门票40-‹interval›60元/‹per›人", "门票每人四十到六十元"),
+        ("月薪1万~2万元/‹per›月", "月薪每月一万到两万元"),
+        ("租金90元至120元/‹per›天", "租金每天九十元至一百二十元"),
+        ("服用2-‹interval›3次/‹per›日", "服用每日两到三次"),
+        ("5月涨价后达到30元/‹per›斤", "五月涨价后达到每斤三十元"),
+    ];
+    assert_all(&cases, |line| read(line).plain());
+}
+
+#[test]
+fn codes_dotted_dates_money_and_signs_are_read_as_people_say_them() {
+    let cases = [
+        ("取件密码是4071", "取件密码是四零七一"),
+        ("快打120，他打120分", "快打一二零，他打一百二十分"),
+        ("80后，涨到80后", "八零后，涨到八十后"),
+        ("10.0.0.1:‹punctuation›8443", "一零点零点零点一 八四四三"),
+        ("2021.3.9开工，版本2021.3.9", "二零二一年三月九日开工，版本两千零二十一点三点九"),
+        ("3·15晚会", "三一五晚会"),
+        ("到了1500年，已过了1500年", "到了一五零零年，已过了一千五百年"),
+        ("US$30或HK$2万", "三十美元或两万港元"),
+        ("售價NT$990", "售價新臺幣九百九十元"),
+        ("2人喝2两酒", "两人喝二两酒"),
+        ("东经121°30′", "东经一百二十一度三十分"),
+        ("800x600", "八百乘六百"),
+        ("3 1/‹fraction›4杯", "三 又四分之一杯"),
+        ("-‹negative›9~-‹negative›3℃", "零下九到零下三摄氏度"),
+    ];
+    assert_all(&cases, |line| read(line).plain());
+}
+
+#[test]
 fn ssml_is_escaped_and_has_both_pauses() {
     assert_eq!(
         read("<a>&中/‹other›日E-‹computer›x").ssml(),

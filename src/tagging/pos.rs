@@ -8,6 +8,7 @@ use super::learner::{Learner, Tuning};
 use super::sequence::{self, Observer, neighbour, tag_at};
 use super::tally::Shares;
 use super::verdict::{Detail, Verdict};
+use super::word::Shape;
 use super::{Ballot, Candidate, Example, Method, Resources, Tally, Voter, Word};
 use crate::corpus::{Layer, TagId};
 use crate::lexicon::MORPHOLOGY;
@@ -179,9 +180,11 @@ impl Observer for PosObserver<'_> {
             evidence.hint(Source::Accepted, "share", [own.support()], share, 2.0);
         }
         if own.best.is_empty() {
+            // A mark is a mark, however seldom marks are new.
+            let prior = if word.shape == Shape::Punctuation { 8.0 } else { 3.0 };
             for &share in &self.by_outline.get(&word.outline()).map(|tally| tally.shares(None)).unwrap_or_default().best
             {
-                evidence.hint(Source::Shape, "alike", [word.shape as u64], share, 3.0);
+                evidence.hint(Source::Shape, "alike", [word.shape as u64], share, prior);
             }
         }
         if let Some(tag) = self.resources.listed_pos(word) {

@@ -101,3 +101,15 @@ fn a_failed_export_leaves_the_old_file_and_no_command_overwrites_a_project() {
     );
     assert_eq!(scratch.run("export p.zhupi --to text").lines().count(), 11);
 }
+
+#[test]
+fn brat_replaces_its_own_pair_and_no_other_text() {
+    let scratch = seeded();
+    scratch.write("source.txt", "原文");
+    let (status, said) = scratch.complaint("export p.zhupi --to brat -o source.ann");
+    assert!(status == 1 && said.contains("would replace source.txt"), "{said}");
+    assert_eq!(std::fs::read_to_string(scratch.path("source.txt")).unwrap(), "原文");
+    for _ in 0..2 {
+        scratch.run("export p.zhupi --to brat -o pair.ann");
+    }
+}
