@@ -176,12 +176,17 @@ impl Engine {
         let example = Example::new(sentence, Origin::User, resources);
         let of_layer = |layer| targets.iter().filter(move |target| target.layer == layer);
         let tokens = |layer| of_layer(layer).filter_map(|target| sentence.token_index(target.at));
-        let recut: Vec<usize> = tokens(Layer::Word).collect();
+        let [recut, pos, classes] = Layer::OF_TOKENS.map(|layer| tokens(layer).collect::<Vec<usize>>());
+        // A model that a job is using has to be copied first, so the others are left alone.
         if !recut.is_empty() {
             Arc::make_mut(&mut models.words).teach(resources, &example, &recut);
         }
-        tokens(Layer::Pos).for_each(|index| Arc::make_mut(&mut models.pos).teach(resources, &example, index));
-        tokens(Layer::Sem).for_each(|index| Arc::make_mut(&mut models.semantic).teach(resources, &example, index));
+        if !pos.is_empty() {
+            Arc::make_mut(&mut models.pos).teach(resources, &example, &pos);
+        }
+        if !classes.is_empty() {
+            Arc::make_mut(&mut models.semantic).teach(resources, &example, &classes);
+        }
         for symbol in of_layer(Layer::Sense).filter_map(|target| sentence.symbol_at(target.at)) {
             let models = Arc::make_mut(&mut models.symbols);
             (models.len()..=symbol.kind).for_each(|kind| models.push(SymbolModel::empty(kind)));

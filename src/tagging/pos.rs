@@ -54,11 +54,11 @@ impl PosModel {
         self.by_word.entry(word.key).or_default().add(tag, count);
     }
 
-    pub fn teach(&mut self, resources: &Resources, example: &Example<'_>, index: usize) {
+    pub fn teach(&mut self, resources: &Resources, example: &Example<'_>, indices: &[usize]) {
         self.learner.grow(resources.schema.pos.size());
-        self.count(example, index);
+        indices.iter().for_each(|&index| self.count(example, index));
         let observer = self.observer(resources, &example.words, |_| None);
-        if let Some((evidence, truth, is_correction)) = sequence::reviewed(&observer, example, Layer::Pos, index) {
+        for (evidence, truth, is_correction) in sequence::reviewed(&observer, example, Layer::Pos, indices) {
             self.learner.teach(&evidence, truth, is_correction);
         }
     }

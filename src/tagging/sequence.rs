@@ -53,17 +53,21 @@ pub fn present(observer: &impl Observer, example: &Example<'_>, layer: Layer, le
     }
 }
 
-/// The evidence, truth and kind of one reviewed decision, to be taught at once.
+/// The evidence, truth and kind of each of these reviewed decisions, to be taught at once.
 pub fn reviewed(
     observer: &impl Observer,
     example: &Example<'_>,
     layer: Layer,
-    index: usize,
-) -> Option<(Evidence, TagId, bool)> {
-    let decision = example.sentence.tokens[index].decision(layer)?;
-    let mut evidence = Evidence::default();
-    observer.observe(index, &example.tags(layer), &mut evidence);
-    Some((evidence, decision.truth()?, decision.status == Status::Corrected))
+    indices: &[usize],
+) -> Vec<(Evidence, TagId, bool)> {
+    let tags = example.tags(layer);
+    let lesson = |&index: &usize| {
+        let decision = example.sentence.tokens[index].decision(layer)?;
+        let mut evidence = Evidence::default();
+        observer.observe(index, &tags, &mut evidence);
+        Some((evidence, decision.truth()?, decision.status == Status::Corrected))
+    };
+    indices.iter().filter_map(lesson).collect()
 }
 
 pub fn ballot(

@@ -93,12 +93,12 @@ impl SemanticModel {
         Ok(Self { learner: learner.packed(), ..model })
     }
 
-    pub fn teach(&mut self, resources: &Resources, example: &Example<'_>, index: usize) {
+    pub fn teach(&mut self, resources: &Resources, example: &Example<'_>, indices: &[usize]) {
         self.learner.grow(resources.schema.classes.size());
-        self.accepted.add_reviewed(example, index);
+        indices.iter().for_each(|&index| self.accepted.add_reviewed(example, index));
         let pos = example.tags(Layer::Pos);
         let observer = SemanticObserver::new(self, resources, &example.words, &pos, None);
-        if let Some((evidence, truth, is_correction)) = sequence::reviewed(&observer, example, Layer::Sem, index) {
+        for (evidence, truth, is_correction) in sequence::reviewed(&observer, example, Layer::Sem, indices) {
             self.learner.teach(&evidence, truth, is_correction);
         }
         self.forget_derived();
