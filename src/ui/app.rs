@@ -80,6 +80,7 @@ impl App {
             None => egui::ThemePreference::System,
         });
         context.options_mut(|options| options.fallback_theme = egui::Theme::Light);
+        context.request_discard("this pass began in the old style, which would flash");
         let of_system = || strings::language_of_locale(&sys_locale::get_locale().unwrap_or_default());
         strings::set_language(self.preferences.language.unwrap_or_else(of_system));
         let waker = context.clone();
