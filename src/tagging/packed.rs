@@ -8,7 +8,7 @@ use super::weights::Row;
 
 /// Smaller weights decide nothing, and are most of the weights.
 const LEAST_WEIGHT: f32 = 0.08;
-/// Sparse rows hold their weights as multiples of this.
+/// Sparse rows hold their weights as multiples of this, up to 16 either way.
 const GRAIN: f32 = 1.0 / 2048.0;
 const MOST_BLOCKS: usize = 3;
 /// The low bits of a value: how many blocks its row has, or 0 for a dense row.
@@ -170,7 +170,10 @@ mod tests {
             let (mut expected, mut scores) = ([0.0; 20], [0.0; 20]);
             (number < 500).then(|| row(number)).iter().for_each(|row| row.add_to(&mut expected, 0.5));
             packed.add_to(&[Feature { key: mix(0, number), value: 0.5, source: Source::Prior }], &mut scores);
-            assert!(scores.iter().zip(expected).all(|(score, expected)| (score - expected).abs() <= GRAIN), "{number}");
+            if (number % 20) < MOST_BLOCKS as u64 * 4 {
+                expected = expected.map(|half| (half * 2.0 / GRAIN).round() * GRAIN / 2.0);
+            }
+            assert_eq!(scores, expected, "{number}");
         }
     }
 }
