@@ -60,10 +60,12 @@ impl Export {
                 if self.accepted {
                     return sentence.has_reviewed().then(|| sentence.reviewed_only());
                 }
-                self.tagger.iter().for_each(|(engine, request)| _ = engine.suggest(&mut sentence, *request));
                 Some(sentence)
             };
-            let sentences: Vec<Sentence> = batch.into_par_iter().filter_map(prepare).collect();
+            let mut sentences: Vec<Sentence> = batch.into_par_iter().filter_map(prepare).collect();
+            if let Some((engine, request)) = self.tagger.as_ref().filter(|_| !self.accepted) {
+                engine.suggest_all(&mut sentences, *request);
+            }
             is_empty &= sentences.is_empty();
             writer.write(&sentences, &[], &self.schema)?;
             Ok(ControlFlow::Continue(()))

@@ -55,7 +55,7 @@ impl Reader<'_> {
     pub(super) fn range_end(&self, end: usize) -> Option<(usize, usize)> {
         let joint = self.skip_spaces(end);
         let start = self.skip_spaces(joint + 1);
-        let is_joint = matches!(self.sense(joint), "interval" | "other") || "~〜至到、".contains(self.char(joint));
+        let is_joint = self.joins_range(joint) || self.sense(joint) == "other" || self.char(joint) == '、';
         (is_joint && self.is_digit(start)).then(|| (start, self.number_end(start)))
     }
 
@@ -134,7 +134,11 @@ impl Reader<'_> {
 
     /// Reads a currency sign, with the country before it, and its sum.
     pub(super) fn read_money(&mut self, at: usize) -> Option<usize> {
-        let start = at + self.word_at(at, "NT$ US$ HK$ $ ¥ ￥ € £").filter(|length| self.is_digit(at + length))?;
+        let sign = if self.char(at + 2) == '$' && self.word_at(at, "NT US HK").is_some() { at + 2 } else { at };
+        let start = sign + 1;
+        if !self.is_digit(start) || !"$¥￥€£".contains(self.char(sign)) {
+            return None;
+        }
         let end = self.number_end(start);
         let scale_end = end + self.word_at(end, "万亿 万 亿").unwrap_or(0);
         if self.char(at) == 'N' && !self.follows(at, 3, "台币") {

@@ -50,9 +50,6 @@ impl Tally {
     /// A learner must see in training what it will see on new text, where a word cannot vouch for itself.
     pub fn shares(&self, own: Option<(TagId, f32)>) -> Shares {
         let mut shares = Shares::default();
-        if let (&[(tag, total)], None) = (&self.0[..], own) {
-            return Shares { best: SmallVec::from_buf_and_len([(tag, 1.0); 3], 1), total };
-        }
         for (tag, count) in self.iter() {
             let count = count - own.filter(|own| own.0 == tag).map_or(0.0, |own| own.1);
             if count > 1e-3 {
