@@ -9,7 +9,7 @@ use crate::progress::Progress;
 use crate::project::{Overrides, Project};
 use crate::speech::Reading;
 use crate::tagging::{Detail, Engine, Keep, Method, Request, Resources};
-use crate::text::{Folded, Script};
+use crate::text::Script;
 
 /// Why models could not be loaded. The message names the file and the cause.
 #[derive(Debug, thiserror::Error)]
@@ -88,8 +88,8 @@ impl Tagger {
         let code = |set, tag: Option<_>| tag.map(|tag| self.engine.resources.schema.code(set, tag).to_owned());
         let words = sentence.tokens.iter().map(|token| Word {
             span: token.span(),
-            pos: code(SetId::Pos, token.tag(Layer::Pos)),
-            class: code(SetId::Classes, token.tag(Layer::Sem)),
+            pos: code(SetId::POS, token.tag(Layer::POS)),
+            class: code(SetId::CLASSES, token.tag(Layer::SEM)),
         });
         let symbols = sentence.symbols.iter().map(|symbol| Symbol {
             at: symbol.at,
@@ -101,7 +101,7 @@ impl Tagger {
     /// The text as it is read aloud, in its own script. Silence is a space.
     pub fn speak(&self, text: &str) -> String {
         let mut sentence = Sentence::new(text);
-        self.engine.suggest_senses(&mut sentence, &Folded::new(text), self.request());
+        self.engine.suggest_senses(&mut sentence, self.request());
         Reading::of(&sentence, &self.engine.resources.schema, Script::default()).plain()
     }
 }

@@ -41,7 +41,7 @@ pub fn words(sentence: &Sentence) -> String {
 /// The class of the first token with this form.
 pub fn class_of(sentence: &Sentence, word: &str, schema: &Schema) -> String {
     let token = sentence.tokens.iter().find(|token| sentence.slice(token.span()) == word).unwrap();
-    token.tag(Layer::Sem).map_or("", |tag| schema.code(SetId::Classes, tag)).to_owned()
+    token.tag(Layer::SEM).map_or("", |tag| schema.code(SetId::CLASSES, tag)).to_owned()
 }
 
 pub fn senses(sentence: &Sentence, schema: &Schema) -> String {

@@ -27,29 +27,45 @@ pub fn run(lines: &[String]) -> Result<()> {
         (jieba_rs::Jieba::new(), crate::learning::starter_engine(Resources::built_in()?, &Progress::default())?);
     let megabytes = lines.iter().map(String::len).sum::<usize>() as f64 / 1e6;
     let peer_words = lines.iter().map(|line| jieba.cut(line, true).len()).sum::<usize>() as f64;
-    let cut = best(|| lines.iter().for_each(|line| drop(black_box(jieba.cut(line, true)))));
-    let tag = best(|| lines.iter().for_each(|line| drop(black_box(jieba.tag(line, true)))));
+    let cut = best(|| {
+        for line in lines.iter() {
+            black_box(jieba.cut(line, true));
+        }
+    });
+    let tag = best(|| {
+        for line in lines.iter() {
+            black_box(jieba.tag(line, true));
+        }
+    });
     println!("jieba-rs cut            {:6.1} MB/s", megabytes / cut);
     println!("jieba-rs tag            {:6.1} MB/s, {:.2} million words/s", megabytes / tag, peer_words / tag / 1e6);
     for (name, method) in [("Chen and Liu", Method::Paper), ("learned segmenter", Method::Learned)] {
-        let segment =
-            |line: &String| engine.models.words.cut(&engine.resources, &Folded::new(line), &[], method, Detail::Winner);
-        let time = best(|| lines.iter().for_each(|line| drop(black_box(segment(line)))));
+        let segment = |line: &String| {
+            let seen = crate::tagging::Seen { sentence: &Sentence::default(), text: &Folded::new(line), words: &[] };
+            engine.propose(Layer::WORD, seen, Request { detail: Detail::Winner, ..Request::new(method) })
+        };
+        let time = best(|| {
+            for line in lines.iter() {
+                black_box(segment(line));
+            }
+        });
         println!("{name:23} {:6.1} MB/s, {:.2} of jieba-rs cut", megabytes / time, cut / time);
     }
     let given = |line: &String| {
         let mut sentence = Sentence::new(line);
         engine.suggest(&mut sentence, Request::new(Method::Learned));
-        let pos: Vec<_> = sentence.tokens.iter().map(|token| token.tag(Layer::Pos)).collect();
+        let pos: Vec<_> = sentence.tokens.iter().map(|token| token.tag(Layer::POS)).collect();
         (Word::all(&Folded::new(line), &sentence.tokens, &engine.resources.lexicon), vec![None; pos.len()], pos)
     };
     let given: Vec<_> = lines.iter().map(given).collect();
     let words = given.iter().map(|(words, ..)| words.len()).sum::<usize>() as f64;
     for (name, decoder) in [("PICK and TAG", Decoder::Tag), ("PICK and Viterbi", Decoder::Viterbi)] {
-        let mut lua = engine.models.semantic.lua(&engine.resources);
+        let mut lua = engine.models.semantic().lua(&engine.resources);
         lua.settings.decoder = decoder;
         let time = best(|| {
-            given.iter().for_each(|(words, open, pos)| drop(black_box(lua.tag(words, pos, open, Detail::Winner))))
+            for (words, open, pos) in given.iter() {
+                black_box(lua.tag(words, pos, open, Detail::Winner));
+            }
         });
         println!(
             "{name:23} {:6.2} million words/s, {:.2} of jieba-rs tag",

@@ -110,6 +110,8 @@ pub fn session(path: &Path) -> Result<()> {
         saves.len()
     );
     println!("  screen refreshed      {:.1?} at the 99th percentile", percentile_99(refreshes));
-    crate::peak_megabytes("self").into_iter().for_each(|peak| println!("  peak memory           {peak:.0} MB"));
+    if let Some(peak) = crate::peak_megabytes("self") {
+        println!("  peak memory           {peak:.0} MB");
+    }
     bench.close()
 }

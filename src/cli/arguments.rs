@@ -4,7 +4,6 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand};
 
-use crate::corpus::Layer;
 use crate::formats::{Format, ReadOptions};
 use crate::tagging::Method;
 use crate::text::Encoding;
@@ -35,6 +34,18 @@ pub enum Command {
     Import(Import),
     /// Copy a thesaurus or word list into a project
     Use(Use),
+    /// List a project's layers, or add, rename, hide or remove one
+    Layer {
+        project: PathBuf,
+        #[command(subcommand)]
+        change: Option<LayerCommand>,
+        #[command(flatten)]
+        report: Report,
+    },
+    /// Take back the last edit
+    Undo { project: PathBuf },
+    /// Make the last undone edit again
+    Redo { project: PathBuf },
     /// Fit both methods on everything accepted, and store the models
     Train { project: PathBuf },
     /// Run the A, B, C loop, and store the models and suggestions
@@ -84,6 +95,28 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
+#[derive(Subcommand)]
+pub enum LayerCommand {
+    /// Add a layer with a tag on each word, or with labelled spans
+    Add {
+        name: String,
+        /// Make it a layer of spans, which may nest and overlap
+        #[arg(long)]
+        spans: bool,
+        /// Its tags, with commas between them
+        #[arg(long, value_delimiter = ',')]
+        tags: Vec<String>,
+    },
+    /// Rename a layer. A built-in one keeps its name in files
+    Rename { name: String, new_name: String },
+    /// Leave a layer out of the window and of reviews. It is still tagged and exported
+    Hide { name: String },
+    /// Show a hidden layer again
+    Show { name: String },
+    /// Remove a layer with all its decisions; `zhupi undo` brings them back
+    Remove { name: String },
+}
+
 #[derive(Args)]
 pub struct Reading {
     /// The input's format [default: detected]
@@ -98,6 +131,9 @@ pub struct Reading {
     /// Drop the spaces between Chinese characters in running text
     #[arg(long)]
     pub drop_spaces: bool,
+    /// Make another tool's labels spans alone, and not also words with a class
+    #[arg(long)]
+    pub spans_only: bool,
 }
 
 impl Reading {
@@ -107,6 +143,7 @@ impl Reading {
             encoding: self.encoding,
             join_lines: self.join_lines,
             drop_spaces: self.drop_spaces,
+            spans_only: self.spans_only,
             ..ReadOptions::default()
         }
     }
@@ -218,9 +255,9 @@ pub struct Explain {
     pub text: Option<String>,
     #[command(flatten)]
     pub models: Models,
-    /// [default: the senses if the sentence has symbols, and otherwise the classes]
+    /// word, pos, sem, sense or one of your own [default: the senses if the sentence has symbols, and otherwise the classes]
     #[arg(long)]
-    pub layer: Option<Layer>,
+    pub layer: Option<String>,
 }
 
 #[derive(Args)]
@@ -238,7 +275,7 @@ pub struct Simulate {
     pub gold: PathBuf,
     /// The layer to review; those before it are given [default: the last that the file has]
     #[arg(long)]
-    pub layer: Option<Layer>,
+    pub layer: Option<String>,
     /// Stop when this percentage of the corpus is right
     #[arg(long, default_value_t = 95, value_parser = clap::value_parser!(u8).range(1..=100))]
     pub target: u8,

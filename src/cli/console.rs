@@ -50,7 +50,11 @@ impl Console {
 
     pub fn tell(&self, lines: impl IntoIterator<Item = impl std::fmt::Display>) {
         // With standard error closed there is nowhere left to complain.
-        self.bar.suspend(|| lines.into_iter().for_each(|line| _ = writeln!(std::io::stderr(), "zhupi: {line}")));
+        self.bar.suspend(|| {
+            for line in lines {
+                _ = writeln!(std::io::stderr(), "zhupi: {line}");
+            }
+        });
     }
 
     /// Takes the bar off the screen before results are printed.

@@ -30,6 +30,12 @@ fn dispatch(arguments: Arguments, console: &mut Console) -> Result<()> {
         Command::New { project, blank } => crate::project::Project::create(project, *blank, &annotator()).map(drop),
         Command::Import(import) => projects::import(import, &annotator(), console),
         Command::Use(resources) => projects::use_resources(resources, &annotator(), console),
+        Command::Layer { project, change: Some(change), .. } => projects::change_layer(project, change, &annotator()),
+        Command::Layer { project, change: None, report } => {
+            reports::print(&[crate::project::Project::open_for_reading(project)?.layer_table()], report)
+        }
+        Command::Undo { project } => projects::replay(project, true, &annotator(), console),
+        Command::Redo { project } => projects::replay(project, false, &annotator(), console),
         Command::Train { project } => projects::train(project, &annotator(), console),
         Command::Induce { project, method } => projects::induce(project, *method, &annotator(), console),
         Command::Export(export) => projects::export(export, console),

@@ -3,14 +3,14 @@
 use std::io::BufWriter;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
-use super::arguments;
+use super::arguments::{self, LayerCommand};
 use super::console::{Console, open_source};
-use crate::corpus::Status;
+use crate::corpus::{LayerSet, Shape, Status};
 use crate::formats::{ReadOptions, Style};
 use crate::learning::induction;
-use crate::project::{Edit, Import, Overrides, Project, Slot, Store};
+use crate::project::{Edit, Import, LayerChange, Overrides, Project, Slot, Store};
 use crate::tagging::{Keep, Method, Request};
 use crate::text::Input;
 
@@ -31,9 +31,7 @@ pub fn import(flags: &arguments::Import, annotator: &str, console: &mut Console)
         console.tell(source.warnings());
         console.tell([format!(
             "{name}: {} sentences ({}, {encoding}) into corpus {}",
-            file.sentences,
-            source.format.name(),
-            flags.corpus
+            file.sentences, source.format.name, flags.corpus
         )]);
         staged.push(file);
         Ok(())
@@ -57,6 +55,31 @@ pub fn use_resources(flags: &arguments::Use, annotator: &str, console: &mut Cons
             Ok(())
         })?;
     }
+    Ok(())
+}
+
+pub fn change_layer(path: &Path, command: &LayerCommand, annotator: &str) -> Result<()> {
+    let mut project = Project::open(path, annotator)?;
+    let named = |name: &str| project.schema.layer_named(name);
+    let change = match command {
+        LayerCommand::Add { name, spans, tags } => LayerChange::Add {
+            name: name.clone(),
+            shape: if *spans { Shape::Span } else { Shape::Tag },
+            tags: tags.clone(),
+        },
+        LayerCommand::Rename { name, new_name } => LayerChange::Rename(named(name)?, new_name.clone()),
+        LayerCommand::Hide { name } => LayerChange::Hide(named(name)?, true),
+        LayerCommand::Show { name } => LayerChange::Hide(named(name)?, false),
+        LayerCommand::Remove { name } => LayerChange::Remove(named(name)?),
+    };
+    project.commit(&project.layer_edit(&change)?)
+}
+
+pub fn replay(path: &Path, is_undo: bool, annotator: &str, console: &Console) -> Result<()> {
+    let mut project = Project::open(path, annotator)?;
+    let (edit, verb, done) =
+        if is_undo { (project.undo()?, "undo", "undone") } else { (project.redo()?, "redo", "redone") };
+    console.tell([format!("{done}: {}", edit.with_context(|| format!("there is nothing to {verb}"))?.label)]);
     Ok(())
 }
 
@@ -88,9 +111,11 @@ pub fn export(flags: &arguments::Export, console: &Console) -> Result<()> {
     let mut export = project.export(style, flags.corpus.as_deref(), flags.accepted)?;
     // These formats would lose every sentence that has not been cut into words yet.
     let has_uncut = || {
-        Ok::<_, anyhow::Error>(project.store.summaries(&export.ranges)?.iter().any(|summary| summary.has_suggestions))
+        Ok::<_, anyhow::Error>(
+            project.store.summaries(&export.ranges)?.iter().any(|summary| summary.has_suggestions(LayerSet::EVERY)),
+        )
     };
-    if flags.to.needs_every_word() && !flags.accepted && has_uncut()? {
+    if flags.to.needs_every_word && !flags.accepted && has_uncut()? {
         let engine = project.engine(project.resources(&Overrides::default())?, &console.progress)?;
         export.tagger = Some((engine, Request { keep: Keep::All, ..Request::new(project.settings.method) }));
     }
@@ -110,7 +135,7 @@ pub fn merge(path: &Path, others: &[PathBuf], annotator: &str, console: &mut Con
             "{} cannot be merged into itself",
             other.display()
         );
-        console.tell([project.merge(&Project::open_for_reading(other)?)?.1]);
+        console.tell([project.merge(&Project::open_for_reading(other)?)?.report]);
         Ok(())
     })
 }

@@ -4,13 +4,14 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use strum::VariantArray;
 
 use super::arguments::{self, Report};
 use super::console::{Console, open_input, open_source};
 use super::tagging::load;
-use crate::corpus::{Layer, Schema, Sentence, Status, Target};
+use crate::corpus::{Layer, Schema, Sentence, Shape, Status, Target};
 use crate::formats::ReadOptions;
-use crate::learning::{Cell, Table, agreement, evaluation, paper_tables};
+use crate::learning::{Cell, Table, agreement, evaluation, model_tables};
 use crate::project::{Overrides, Project};
 use crate::tagging::Request;
 use crate::workbench::Order;
@@ -25,7 +26,9 @@ fn save(tables: &[Table], report: &Report) -> Result<()> {
     let Some(folder) = &report.csv else { return Ok(()) };
     std::fs::create_dir_all(folder).with_context(|| format!("cannot create {}", folder.display()))?;
     tables.iter().try_for_each(|table| {
-        crate::files::replace_with(&folder.join(table.id).with_extension("csv"), &table.to_csv()?)
+        // A layer's name is part of some ids, and may hold anything.
+        let name = table.id.replace(|c: char| !c.is_alphanumeric() && c != '-', "_");
+        crate::files::replace_with(&folder.join(name).with_extension("csv"), &table.to_csv()?)
     })
 }
 
@@ -45,7 +48,7 @@ pub fn eval(path: &Path, report: &Report, console: &Console) -> Result<()> {
     let evaluation =
         evaluation::evaluate(&engine, &accepted, &console.progress).with_context(|| path.display().to_string())?;
     console.end_progress();
-    save(&paper_tables::probabilities(&engine), report)?;
+    save(&model_tables::probabilities(&engine), report)?;
     print(&evaluation.tables(&project.schema), report)
 }
 
@@ -53,14 +56,22 @@ pub fn explain(flags: &arguments::Explain, console: &Console) -> Result<()> {
     let (engine, _) = load(&flags.models, console)?;
     let text = flags.text.clone().map_or_else(|| open_input(Path::new("-"), None)?.rest_as_lines(), Ok)?;
     console.end_progress();
+    let schema = &engine.resources.schema;
+    let asked = flags
+        .layer
+        .as_deref()
+        .map(|name| schema.layer_named(name).unwrap_or_else(|error| super::usage(&error.to_string())));
+
     for line in text.lines().filter(|line| !line.trim().is_empty()) {
         let mut sentence = Sentence::new(line);
         engine.suggest(&mut sentence, Request::new(flags.models.method));
-        let layer = flags.layer.unwrap_or(if sentence.symbols.is_empty() { Layer::Sem } else { Layer::Sense });
+        let layer = asked.unwrap_or(if sentence.symbols.is_empty() { Layer::SEM } else { Layer::SENSE });
         let targets = sentence.decisions().map(|(target, _)| target).filter(|target| target.layer == layer);
         let targets: Vec<Target> = targets.collect();
         console.tell(
-            targets.is_empty().then(|| format!("nothing is suggested on the {} layer of `{line}`", layer.name())),
+            targets
+                .is_empty()
+                .then(|| format!("nothing is suggested on the {} layer of `{line}`", schema.layer(layer).name)),
         );
         for target in targets {
             let form = sentence.slice(sentence.span(target).unwrap_or_default());
@@ -79,7 +90,7 @@ pub fn explain(flags: &arguments::Explain, console: &Console) -> Result<()> {
 pub fn lookup(flags: &arguments::Lookup, console: &Console) -> Result<()> {
     let (engine, _) =
         load(&arguments::Models { project: flags.project.clone(), ..arguments::Models::default() }, console)?;
-    let tables = paper_tables::feature_database(&engine, &flags.token);
+    let tables = model_tables::feature_database(&engine, &flags.token);
     console.tell(tables[0].rows.is_empty().then(|| format!("{} stands near no symbol in the examples", flags.token)));
     print(&tables, &flags.report)
 }
@@ -89,10 +100,18 @@ pub fn simulate(flags: &arguments::Simulate, console: &Console) -> Result<()> {
     let mut source = open_source(&flags.gold, ReadOptions { unmarked: Status::Accepted, ..flags.reading.options() })?;
     let gold = source.read_all(&mut schema)?;
     console.tell(source.warnings());
+    let asked = flags
+        .layer
+        .as_deref()
+        .map(|name| schema.layer_named(name).unwrap_or_else(|error| super::usage(&error.to_string())));
+    anyhow::ensure!(asked.is_none_or(|layer| layer.shape != Shape::Span), "a span layer cannot be simulated");
     let has = |&layer: &Layer| {
-        flags.layer.is_none_or(|asked| asked == layer) && gold.iter().any(|sentence| sentence.has_truth(layer))
+        layer.shape != Shape::Span
+            && asked.is_none_or(|asked| asked == layer)
+            && gold.iter().any(|sentence| sentence.has_truth(layer))
     };
-    let layer = Layer::ALL
+    let layer = schema
+        .layers()
         .into_iter()
         .rfind(has)
         .with_context(|| format!("{} has no decisions to review", flags.gold.display()))?;
@@ -101,7 +120,7 @@ pub fn simulate(flags: &arguments::Simulate, console: &Console) -> Result<()> {
         console.progress.begin(order.name());
         Ok((order, simulation.run(order, &console.progress)?))
     };
-    let runs: Vec<_> = Order::ALL.into_iter().map(run).collect::<Result<_>>()?;
+    let runs: Vec<_> = Order::VARIANTS.iter().copied().map(run).collect::<Result<_>>()?;
     console.end_progress();
     print(&simulation.tables(&runs), &flags.report)
 }
@@ -116,10 +135,15 @@ pub fn agree(paths: &[PathBuf], report: &Report, console: &Console) -> Result<()
     let row = |dispute: &agreement::Disagreement| {
         let number = works[0].sentences.partition_point(|(key, _)| *key <= dispute.key);
         let answers = dispute.answers.iter().map(|answer| answer.clone().map_or(Cell::Empty, Cell::Text));
-        [number.into(), dispute.span.start.into(), dispute.layer.name().into(), dispute.form.as_str().into()]
-            .into_iter()
-            .chain(answers)
-            .collect()
+        [
+            number.into(),
+            dispute.span.start.into(),
+            works[0].schema.layer(dispute.target.layer).name.as_str().into(),
+            dispute.form.as_str().into(),
+        ]
+        .into_iter()
+        .chain(answers)
+        .collect()
     };
     let people: Vec<String> = (1..).zip(&found.names).map(|(number, name)| format!("{number}: {name}")).collect();
     let columns: Vec<&str> =

@@ -15,7 +15,7 @@ use crate::learning::starter_engine;
 use crate::project::{Overrides, Project, Slot, check_resource};
 use crate::speech::Reading;
 use crate::tagging::{Detail, Engine, Keep, Request, Settings};
-use crate::text::{Encoding, Folded, Input, Script, sentences};
+use crate::text::{Encoding, Input, Script, sentences};
 
 /// Enough to keep every core busy, and little enough that memory does not grow with the input.
 const BATCH_BYTES: usize = 1 << 18;
@@ -54,10 +54,10 @@ pub fn load(flags: &arguments::Models, console: &Console) -> Result<(Engine, Opt
 }
 
 pub fn tag(flags: &arguments::Tag, console: &mut Console) -> Result<()> {
-    if flags.to == Format::Brat {
+    if flags.to == Format::BRAT {
         super::usage("brat is two files: import the text, and export it with -o");
     }
-    let with_scores = flags.scores && flags.to == Format::Jsonl;
+    let with_scores = flags.scores && flags.to == Format::JSONL;
     console.tell((flags.scores && !with_scores).then_some("only jsonl can hold scores"));
     let (engine, _) = load(&flags.models, console)?;
     let request = Request {
@@ -66,7 +66,7 @@ pub fn tag(flags: &arguments::Tag, console: &mut Console) -> Result<()> {
         detail: if with_scores { Detail::Ranking } else { Detail::Winner },
     };
     let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
-    let mut writer = Writer::new(&mut out, Style { format: flags.to, encoding: Encoding::Utf8, statuses: false })?;
+    let mut writer = Writer::new(&mut out, Style { format: flags.to, encoding: Encoding::Utf8, statuses: false });
     // The input's own labels are added to this copy, after the ids that the models know.
     let mut schema = engine.resources.schema.clone();
     let mut flush = |batch: &mut Vec<Sentence>, schema: &Schema| {
@@ -93,7 +93,7 @@ pub fn tag(flags: &arguments::Tag, console: &mut Console) -> Result<()> {
         console.tell(source.warnings());
         flush(&mut batch, &schema).and(read.context("tagging stopped short"))
     })?;
-    console.tell(writer.finish()?);
+    console.tell(writer.finish(&schema)?);
     Ok(())
 }
 
@@ -101,7 +101,7 @@ pub fn speak(flags: &arguments::Speak, console: &mut Console) -> Result<()> {
     let (engine, project) = load(&flags.models, console)?;
     let accepted =
         project.map(|project| project.store.accepted(&project.catalog.ranges(None))).transpose()?.unwrap_or_default();
-    let with_senses = accepted.iter().filter(|(_, sentence)| sentence.has_truth(Layer::Sense));
+    let with_senses = accepted.iter().filter(|(_, sentence)| sentence.has_truth(Layer::SENSE));
     let reviewed: FxHashMap<&str, &Sentence> =
         with_senses.map(|(_, sentence)| (sentence.text.trim(), sentence)).collect();
     let request = Request { method: flags.models.method, keep: Keep::Reviewed, detail: Detail::Winner };
@@ -114,8 +114,7 @@ pub fn speak(flags: &arguments::Speak, console: &mut Console) -> Result<()> {
             let parts = if reviewed.contains_key(line.trim()) { vec![(line.trim(), "")] } else { sentences(&line) };
             let read = |(text, gap): (&str, &str)| {
                 let mut sentence = reviewed.get(text).map_or_else(|| Sentence::new(text), |&known| known.clone());
-                let folded = Folded::new(&sentence.text);
-                engine.suggest_senses(&mut sentence, &folded, request);
+                engine.suggest_senses(&mut sentence, request);
                 let reading = Reading::of(&sentence, &engine.resources.schema, script);
                 if flags.ssml { reading.ssml() + &crate::text::escape_xml(gap) } else { reading.plain() + gap }
             };

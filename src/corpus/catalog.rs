@@ -55,7 +55,9 @@ impl Catalog {
         ensure!(!new.trim().is_empty(), "a corpus needs a name");
         ensure!(old == new || !self.has_corpus(new), "there is already a corpus named {new}");
         let names = self.corpora.iter_mut().chain(self.documents.iter_mut().map(|document| &mut document.corpus));
-        names.filter(|name| *name == old).for_each(|name| *name = new.to_owned());
+        for name in names.filter(|name| *name == old) {
+            *name = new.to_owned();
+        }
         Ok(())
     }
 

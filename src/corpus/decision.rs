@@ -4,34 +4,35 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::TagId;
+use strum::{EnumString, IntoStaticStr, VariantArray};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum)]
-pub enum Layer {
-    Word,
-    Pos,
-    Sem,
-    Sense,
-}
+use super::{Layer, TagId};
 
-impl Layer {
-    pub const ALL: [Self; 4] = [Self::Word, Self::Pos, Self::Sem, Self::Sense];
-    pub const OF_TOKENS: [Self; 3] = [Self::Word, Self::Pos, Self::Sem];
-
-    /// The name in files and on the command line.
-    pub fn name(self) -> &'static str {
-        ["word", "pos", "sem", "sense"][self as usize]
-    }
-}
-
-/// A decision's address in a sentence: the start of its token, or the place of its symbol.
+/// A decision's address in a sentence: the start of its token or span, or the place of its symbol.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Target {
     pub at: usize,
     pub layer: Layer,
+    /// Where a span ends, and 0 on other layers. A stretch that has no label yet has an address too.
+    pub end: usize,
+    /// Which of the layer's spans over this same stretch.
+    pub nth: usize,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+impl Target {
+    pub fn new(at: usize, layer: Layer) -> Self {
+        Self { at, layer, end: 0, nth: 0 }
+    }
+
+    pub fn over(range: std::ops::Range<usize>, layer: Layer) -> Self {
+        Self { at: range.start, layer, end: range.end, nth: 0 }
+    }
+}
+
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, EnumString, IntoStaticStr, VariantArray,
+)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive)]
 pub enum Status {
     #[default]
     Suggested,
@@ -40,15 +41,12 @@ pub enum Status {
 }
 
 impl Status {
-    pub const ALL: [Self; 3] = [Self::Suggested, Self::Accepted, Self::Corrected];
-
     pub fn name(self) -> &'static str {
-        ["suggested", "accepted", "corrected"][self as usize]
+        self.into()
     }
 
     pub fn parse(name: &str) -> anyhow::Result<Self> {
-        let found = Self::ALL.into_iter().find(|status| status.name().eq_ignore_ascii_case(name.trim()));
-        found.ok_or_else(|| anyhow::anyhow!("status `{name}` is not suggested, accepted or corrected"))
+        name.trim().parse().map_err(|_| anyhow::anyhow!("status `{name}` is not suggested, accepted or corrected"))
     }
 }
 

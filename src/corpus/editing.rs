@@ -3,36 +3,74 @@
 use anyhow::{Context, Result, ensure};
 use smol_str::SmolStr;
 
-use super::{Decision, Layer, Sentence, Stamp, Status, TagId, Target, Token};
+use super::{Decision, Layer, Sentence, Shape, Span, Stamp, Status, TagId, Target, Token};
 use crate::text::Folded;
 
 impl Sentence {
     /// Sets a tag. Tagging a word also accepts its boundaries, or re-cutting could erase the tag.
     pub fn choose(&mut self, target: Target, tag: TagId, stamp: Stamp) {
-        let slot = match target.layer {
-            Layer::Word => None,
-            Layer::Sense => self.symbol_index(target.at).map(|index| &mut self.symbols[index].sense),
-            layer => self.token_index(target.at).map(|index| {
+        let earlier = self.decision(target).copied();
+        let unchanged = earlier.filter(|decision| decision.truth() == Some(tag));
+        let chosen = unchanged.unwrap_or_else(|| Decision::chosen(earlier, tag, stamp));
+
+        match target.layer.shape {
+            Shape::Cuts => {}
+            Shape::Tag => {
+                let Some(index) = self.token_index(target.at) else { return };
                 self.tokens[index].word.accept(stamp);
-                self.tokens[index].slot(layer)
-            }),
-        };
-        if let Some(slot) = slot.filter(|slot| slot.and_then(|decision| decision.truth()) != Some(tag)) {
-            *slot = Some(Decision::chosen(*slot, tag, stamp));
+                self.tokens[index].set(target.layer, Some(chosen));
+            }
+            Shape::Symbol => {
+                let Some(index) = self.symbol_index(target.at) else { return };
+                self.symbols[index].sense = Some(chosen);
+            }
+            Shape::Span => match (self.span_index(target), self.span(target)) {
+                (Some(index), _) => self.spans[index].label = chosen,
+                (None, Some(range)) => self.add_span(Span::new(range, target.layer, chosen)),
+                (None, None) => {}
+            },
+        }
+    }
+
+    pub fn add_span(&mut self, span: Span) {
+        self.rejected.retain(|rejected| !rejected.covers_exactly(&span.range(), span.layer));
+        let place = self.spans.partition_point(|other| other.order() <= span.order());
+        self.spans.insert(place, span);
+    }
+
+    /// Removes a span, and remembers that a person did.
+    pub fn reject_span(&mut self, target: Target, stamp: Stamp) -> Result<()> {
+        let mut span = self.spans.remove(self.span_index(target).context("there is no span here")?);
+        span.label = Decision { status: Status::Corrected, from_file: false, stamp, ..span.label };
+        self.rejected.push(span);
+        Ok(())
+    }
+
+    /// Notes that no span of this layer is missing.
+    pub fn mark_complete(&mut self, layer: Layer) {
+        if let Err(place) = self.complete.binary_search(&layer) {
+            self.complete.insert(place, layer);
         }
     }
 
     pub fn accept(&mut self, target: Target, stamp: Stamp) {
-        match (target.layer, self.token_index(target.at), self.decision(target)) {
-            (Layer::Word, Some(index), _) => self.tokens[index].word.accept(stamp),
+        match (target.layer.shape, self.token_index(target.at), self.decision(target)) {
+            (Shape::Cuts, Some(index), _) => self.tokens[index].word.accept(stamp),
             (_, _, Some(decision)) => self.choose(target, decision.tag, stamp),
             _ => {}
         }
     }
 
-    pub fn accept_all(&mut self, stamp: Stamp) {
-        self.tokens.iter_mut().for_each(|token| token.word.accept(stamp));
-        self.for_each_slot(|_, slot| slot.iter_mut().for_each(|decision| decision.accept(stamp)));
+    /// Accepts all that stands on these layers. On a span layer that includes what does not stand there.
+    pub fn accept_all(&mut self, layers: &[Layer], stamp: Stamp) {
+        for &layer in layers {
+            for target in self.targets(layer) {
+                self.accept(target, stamp);
+            }
+            if layer.shape == Shape::Span {
+                self.mark_complete(layer);
+            }
+        }
     }
 
     /// The places inside a token where it may be split.
@@ -63,7 +101,7 @@ impl Sentence {
     /// Makes the span one word, whatever stood there.
     pub fn set_word(&mut self, span: std::ops::Range<usize>, stamp: Stamp) {
         if self.token_at(span.start).is_some_and(|token| token.span() == span) {
-            return self.accept(Target { at: span.start, layer: Layer::Word }, stamp);
+            return self.accept(Target::new(span.start, Layer::WORD), stamp);
         }
         self.tokens.retain(|token| token.end <= span.start || token.start >= span.end);
         let index = self.tokens.partition_point(|token| token.end <= span.start);
@@ -74,12 +112,22 @@ impl Sentence {
     pub fn split_off(&mut self, at: usize) -> Result<Self> {
         let index = self.token_index(at).filter(|&index| index > 0 && self.tokens[index].start == at);
         let index = index.context("a sentence can be split only before one of its later words")?;
+        let kept = self.tokens[index - 1].end;
+        let straddles = |span: &Span| span.start < at && span.end > kept;
+        let is_work = |span: &Span| span.label.is_reviewed() || span.label.from_file;
+        ensure!(!self.spans.iter().any(|span| straddles(span) && is_work(span)), "a span runs across this place");
+        self.spans.retain(|span| !straddles(span));
+        self.rejected.retain(|span| !straddles(span));
+
         let byte = self.text.char_indices().nth(at).map_or(self.text.len(), |(byte, _)| byte);
         let mut rest = Self::new(self.text.split_off(byte));
         let gap = self.text.split_off(self.text.trim_end().len());
         rest.after = std::mem::replace(&mut self.after, SmolStr::new(gap));
         rest.tokens = self.tokens.split_off(index);
         rest.symbols = self.symbols.split_off(self.symbols.partition_point(|symbol| symbol.at < at));
+        rest.spans = self.spans.extract_if(.., |span| span.start >= at).collect();
+        rest.rejected = self.rejected.extract_if(.., |span| span.start >= at).collect();
+        rest.complete.clone_from(&self.complete);
         rest.shift(|offset| offset - at);
         Ok(rest)
     }
@@ -92,13 +140,23 @@ impl Sentence {
         self.after = next.after;
         self.tokens.append(&mut next.tokens);
         self.symbols.append(&mut next.symbols);
+        self.spans.append(&mut next.spans);
+        self.rejected.append(&mut next.rejected);
+        self.complete.retain(|layer| next.complete.contains(layer));
         self.note = [self.note.take(), next.note].into_iter().flatten().reduce(|first, second| first + "; " + &second);
         self.extra = self.extra.take().or(next.extra);
     }
 
     fn shift(&mut self, moved: impl Fn(usize) -> usize) {
-        self.tokens.iter_mut().for_each(|token| (token.start, token.end) = (moved(token.start), moved(token.end)));
-        self.symbols.iter_mut().for_each(|symbol| symbol.at = moved(symbol.at));
+        for token in &mut self.tokens {
+            (token.start, token.end) = (moved(token.start), moved(token.end));
+        }
+        for symbol in &mut self.symbols {
+            symbol.at = moved(symbol.at);
+        }
+        for span in self.spans.iter_mut().chain(&mut self.rejected) {
+            (span.start, span.end) = (moved(span.start), moved(span.end));
+        }
     }
 }
 

@@ -3,12 +3,19 @@
 mod catalog;
 mod decision;
 mod editing;
+mod layer;
 mod schema;
 mod sentence;
+mod span;
+mod stored;
 mod tag_set;
+mod token;
 
 pub use catalog::{Catalog, Document, Key};
-pub use decision::{Decision, Layer, Stamp, Status, Target};
-pub use schema::{Pattern, Rule, Schema, SetId, SymbolKind};
-pub use sentence::{Extra, Ranking, Rankings, Sentence, Symbol, Token};
+pub use decision::{Decision, Stamp, Status, Target};
+pub use layer::{Layer, LayerInfo, LayerSet, Shape};
+pub use schema::{DEFAULT_SPAN_LAYER, Pattern, Rule, Schema, SymbolKind};
+pub use sentence::{Ranking, Rankings, Sentence, SetId};
+pub use span::Span;
 pub use tag_set::{Tag, TagId, TagSet};
+pub use token::{Extra, Symbol, Token};

@@ -1,22 +1,18 @@
-//! Everything that the ids in a sentence refer to: tag sets, symbols and people.
+//! Everything that the ids in a sentence refer to: layers, tag sets, symbols and people.
 
 use std::sync::LazyLock;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use smol_str::SmolStr;
 
-use super::{Sentence, Symbol, TagId, TagSet};
+use super::sentence::MAX_SYMBOLS;
+use super::{Decision, Layer, LayerInfo, Sentence, SetId, Shape, Symbol, TagId, TagSet};
 
-pub(super) const MAX_SYMBOLS: usize = 200;
 const MAX_PEOPLE: usize = 5000;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
-pub enum SetId {
-    Pos,
-    Classes,
-    Senses(usize),
-}
+const MAX_LAYER_NAME_CHARS: usize = 60;
+/// The layer that a file's spans go to when it names none and the project has none.
+pub const DEFAULT_SPAN_LAYER: &str = "entity";
 
 /// A rule of Hwang's first layer. Its expressions see the folded context, with `‸` for the symbol.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -54,8 +50,7 @@ pub struct SymbolKind {
 pub struct Schema {
     /// A blank project uses no starter examples and no starter thesaurus.
     pub blank: bool,
-    pub pos: TagSet,
-    pub classes: TagSet,
+    layers: Vec<LayerInfo>,
     pub symbols: Vec<SymbolKind>,
     people: Vec<SmolStr>,
 }
@@ -70,11 +65,17 @@ impl SymbolKind {
 
 static BUILT_IN: LazyLock<Schema> = LazyLock::new(|| {
     let mut schema = Schema {
-        pos: ron::from_str(include_str!("../../assets/pos.ron")).expect("assets/pos.ron is valid"),
-        classes: ron::from_str(include_str!("../../assets/classes.ron")).expect("assets/classes.ron is valid"),
+        layers: ron::from_str(include_str!("../../assets/layers.ron")).expect("assets/layers.ron is valid"),
         symbols: ron::from_str(include_str!("../../assets/symbols.ron")).expect("assets/symbols.ron is valid"),
         ..Schema::default()
     };
+    *schema.set_mut(SetId::POS) = ron::from_str(include_str!("../../assets/pos.ron")).expect("assets/pos.ron is valid");
+    *schema.set_mut(SetId::CLASSES) =
+        ron::from_str(include_str!("../../assets/classes.ron")).expect("assets/classes.ron is valid");
+
+    for layer in &mut schema.layers {
+        layer.built_in = true;
+    }
     for set in schema.set_ids() {
         schema.set_mut(set).mark_built_in();
     }
@@ -93,34 +94,153 @@ impl Schema {
             lone_forms: kind.lone_forms.clone(),
             ..SymbolKind::default()
         };
-        Self { blank: true, symbols: BUILT_IN.symbols.iter().map(bare).collect(), ..Self::default() }
+        let untagged = |layer: &LayerInfo| LayerInfo { tags: TagSet::default(), ..layer.clone() };
+        Self {
+            blank: true,
+            layers: BUILT_IN.layers.iter().map(untagged).collect(),
+            symbols: BUILT_IN.symbols.iter().map(bare).collect(),
+            people: Vec::new(),
+        }
+    }
+
+    /// The layers in use, in the order in which they are tagged.
+    pub fn layers(&self) -> Vec<Layer> {
+        let in_use = self.layers.iter().enumerate().filter(|(_, info)| !info.removed);
+        in_use.map(|(index, info)| Layer::at(index, info.shape)).collect()
+    }
+
+    pub fn layers_of(&self, shape: Shape) -> Vec<Layer> {
+        self.layers().into_iter().filter(|layer| layer.shape == shape).collect()
+    }
+
+    pub fn shown_layers(&self) -> Vec<Layer> {
+        self.layers().into_iter().filter(|&layer| !self.layer(layer).hidden).collect()
+    }
+
+    /// An unknown layer is an empty one that has been removed.
+    pub fn layer(&self, layer: Layer) -> &LayerInfo {
+        static UNKNOWN: LazyLock<LayerInfo> = LazyLock::new(|| LayerInfo { removed: true, ..LayerInfo::default() });
+        self.layers.get(layer.index()).unwrap_or(&UNKNOWN)
+    }
+
+    pub fn layer_mut(&mut self, layer: Layer) -> &mut LayerInfo {
+        &mut self.layers[layer.index()]
+    }
+
+    pub fn find_layer(&self, name: &str) -> Option<Layer> {
+        let index = self.layers.iter().position(|info| !info.removed && info.name == name)?;
+        Some(Layer::at(index, self.layers[index].shape))
+    }
+
+    /// The same, for a name that a person typed.
+    pub fn layer_named(&self, name: &str) -> Result<Layer> {
+        self.find_layer(name).with_context(|| {
+            let names: Vec<&str> = self.layers().into_iter().map(|layer| self.layer(layer).name.as_str()).collect();
+            format!("there is no layer `{name}`; there are: {}", names.join(", "))
+        })
+    }
+
+    fn check_layer_name(&self, name: &str) -> Result<()> {
+        ensure!(!name.is_empty() && name.trim() == name, "a layer needs a name, with no white space at its ends");
+        ensure!(!name.contains(char::is_control), "a layer's name may not hold a control character");
+        ensure!(
+            name.chars().count() <= MAX_LAYER_NAME_CHARS,
+            "a layer's name may not exceed {MAX_LAYER_NAME_CHARS} characters"
+        );
+        ensure!(self.find_layer(name).is_none(), "there is already a layer named {name}");
+        Ok(())
+    }
+
+    /// `shape` is that of a tag on a word, or of a span.
+    pub fn add_layer(&mut self, name: &str, shape: Shape) -> Result<Layer> {
+        self.check_layer_name(name)?;
+        ensure!(self.layers.len() < Layer::MOST, "a project may not have more than {} layers", Layer::MOST);
+        self.layers.push(LayerInfo { name: name.into(), title: name.into(), shape, ..LayerInfo::default() });
+        Ok(Layer::at(self.layers.len() - 1, shape))
+    }
+
+    pub fn find_or_add_layer(&mut self, name: &str, shape: Shape) -> Result<Layer> {
+        let Some(layer) = self.find_layer(name) else { return self.add_layer(name, shape) };
+        let [held, wanted]: [&str; 2] = [layer.shape.into(), shape.into()];
+        ensure!(layer.shape == shape, "`{name}` is a {held} layer in this project, not a {wanted} layer");
+        Ok(layer)
+    }
+
+    /// The layer of the spans that a file names no layer for.
+    pub fn default_span_layer(&mut self) -> Result<Layer> {
+        let named = self.find_layer(DEFAULT_SPAN_LAYER).filter(|layer| layer.shape == Shape::Span);
+        match named.or(self.layers_of(Shape::Span).first().copied()) {
+            Some(layer) => Ok(layer),
+            None => self.find_or_add_layer(DEFAULT_SPAN_LAYER, Shape::Span),
+        }
+    }
+
+    pub fn rename_layer(&mut self, layer: Layer, name: &str) -> Result<()> {
+        if self.layer(layer).name != name {
+            self.check_layer_name(name)?;
+        }
+        let info = self.layer_mut(layer);
+        info.title = name.into();
+        if !info.built_in {
+            info.name = name.into();
+        }
+        Ok(())
+    }
+
+    pub fn hide_layer(&mut self, layer: Layer, hidden: bool) -> Result<()> {
+        ensure!(
+            !hidden || layer.shape != Shape::Cuts,
+            "the words cannot be hidden, since the other layers stand on them"
+        );
+        self.layer_mut(layer).hidden = hidden;
+        Ok(())
+    }
+
+    /// Takes out what stands on removed layers. Suggestions are no edits, so an undo may leave some behind.
+    pub fn drop_removed(&self, sentence: &mut Sentence) {
+        for (index, info) in self.layers.iter().enumerate().filter(|(_, info)| info.removed) {
+            sentence.clear_layer(Layer::at(index, info.shape));
+        }
+    }
+
+    pub fn pos(&self) -> &TagSet {
+        self.set(SetId::POS)
+    }
+
+    pub fn classes(&self) -> &TagSet {
+        self.set(SetId::CLASSES)
+    }
+
+    pub fn sets_of(&self, layer: Layer) -> Vec<SetId> {
+        match layer.shape {
+            Shape::Cuts => Vec::new(),
+            Shape::Tag | Shape::Span => vec![SetId::Of(layer)],
+            Shape::Symbol => (0..self.symbols.len()).map(SetId::Senses).collect(),
+        }
     }
 
     pub fn set_ids(&self) -> Vec<SetId> {
-        [SetId::Pos, SetId::Classes].into_iter().chain((0..self.symbols.len()).map(SetId::Senses)).collect()
+        self.layers().into_iter().flat_map(|layer| self.sets_of(layer)).collect()
     }
 
     pub fn set(&self, id: SetId) -> &TagSet {
         static EMPTY: LazyLock<TagSet> = LazyLock::new(TagSet::default);
         match id {
-            SetId::Pos => &self.pos,
-            SetId::Classes => &self.classes,
+            SetId::Of(layer) => &self.layer(layer).tags,
             SetId::Senses(kind) => self.symbols.get(kind).map_or(&EMPTY, |symbol| &symbol.senses),
         }
     }
 
     pub fn set_mut(&mut self, id: SetId) -> &mut TagSet {
         match id {
-            SetId::Pos => &mut self.pos,
-            SetId::Classes => &mut self.classes,
+            SetId::Of(layer) => &mut self.layer_mut(layer).tags,
             SetId::Senses(kind) => &mut self.symbols[kind].senses,
         }
     }
 
     pub fn set_name(&self, id: SetId) -> &str {
         match id {
-            SetId::Pos => "POS",
-            SetId::Classes => "class",
+            SetId::Of(layer) => &self.layer(layer).title,
             SetId::Senses(kind) => self.symbols.get(kind).map_or("?", |symbol| &symbol.name),
         }
     }
@@ -187,6 +307,8 @@ impl Schema {
     pub fn reserve_ids_of(&mut self, later: &Self) {
         self.people.extend(later.people.iter().skip(self.people.len()).cloned());
         self.symbols.resize(self.symbols.len().max(later.symbols.len()), SymbolKind::default());
+        let newer = later.layers.iter().skip(self.layers.len());
+        self.layers.extend(newer.map(|info| LayerInfo { removed: true, ..info.clone() }));
         for set in later.set_ids() {
             self.set_mut(set).reserve_ids_of(later.set(set));
         }
@@ -202,32 +324,55 @@ impl Schema {
         self.set_ids().into_iter().filter_map(added).collect()
     }
 
+    /// This schema's counterpart of another project's layer, added if it is missing.
+    pub fn adopt_layer(&mut self, layer: Layer, from: &Self) -> Result<Layer> {
+        self.find_or_add_layer(&from.layer(layer).name, layer.shape)
+    }
+
+    /// `sets` is the decision's tag set there and here, if it has one.
+    fn adopt_decision(&mut self, decision: &mut Decision, sets: Option<(SetId, SetId)>, from: &Self) -> Result<()> {
+        if let Some(name) = from.person(decision.stamp.who) {
+            decision.stamp.who = self.find_or_add_person(name)?;
+        }
+        let Some((theirs, ours)) = sets else { return Ok(()) };
+        for tag in std::iter::once(&mut decision.tag).chain(&mut decision.machine) {
+            let known = from.set(theirs).get(*tag).and_then(|tag| self.set(ours).counterpart(tag));
+            *tag = known.map_or_else(|| self.set_mut(ours).find_or_add(from.code(theirs, *tag)), Ok)?;
+        }
+        Ok(())
+    }
+
     /// Rewrites a sentence of another project in this schema's ids, adding what is missing.
     pub fn adopt(&mut self, sentence: &mut Sentence, from: &Self) -> Result<()> {
-        let chars: Vec<char> = sentence.text.chars().collect();
-        let adopt = |schema: &mut Self, decision: &mut super::Decision, sets: Option<(SetId, SetId)>| -> Result<()> {
-            if let Some(name) = from.person(decision.stamp.who) {
-                decision.stamp.who = schema.find_or_add_person(name)?;
-            }
-            let Some((theirs, ours)) = sets else { return Ok(()) };
-            for tag in std::iter::once(&mut decision.tag).chain(&mut decision.machine) {
-                *tag = schema.set_mut(ours).find_or_add(from.code(theirs, *tag))?;
-            }
-            Ok(())
-        };
         for token in &mut sentence.tokens {
-            adopt(self, &mut token.word, None)?;
-            for (slot, set) in [(&mut token.pos, SetId::Pos), (&mut token.sem, SetId::Classes)] {
-                slot.iter_mut().try_for_each(|decision| adopt(self, decision, Some((set, set))))?;
+            self.adopt_decision(&mut token.word, None, from)?;
+            let tags: Vec<(Layer, Decision)> = token.tags().map(|(layer, decision)| (layer, *decision)).collect();
+            token.retain_tags(|_, _| false);
+            for (theirs, mut decision) in tags {
+                let ours = self.adopt_layer(theirs, from)?;
+                self.adopt_decision(&mut decision, Some((SetId::Of(theirs), SetId::Of(ours))), from)?;
+                token.set(ours, Some(decision));
             }
         }
+
+        let chars: Vec<char> = sentence.text.chars().collect();
         for symbol in &mut sentence.symbols {
             let theirs = SetId::Senses(symbol.kind);
             symbol.kind = self.find_or_add_symbol(chars[symbol.at])?;
-            let sets = Some((theirs, SetId::Senses(symbol.kind)));
-            symbol.sense.iter_mut().try_for_each(|decision| adopt(self, decision, sets))?;
+            if let Some(decision) = &mut symbol.sense {
+                self.adopt_decision(decision, Some((theirs, SetId::Senses(symbol.kind))), from)?;
+            }
         }
-        Ok(())
+
+        for span in sentence.spans.iter_mut().chain(&mut sentence.rejected) {
+            let theirs = SetId::Of(span.layer);
+            span.layer = self.adopt_layer(span.layer, from)?;
+            self.adopt_decision(&mut span.label, Some((theirs, SetId::Of(span.layer))), from)?;
+        }
+        for layer in std::mem::take(&mut sentence.complete) {
+            sentence.mark_complete(self.adopt_layer(layer, from)?);
+        }
+        sentence.normalise()
     }
 }
 
@@ -238,9 +383,9 @@ mod tests {
     #[test]
     fn the_built_in_tags_are_complete_and_described() {
         let schema = Schema::built_in();
-        assert_eq!(schema.classes.size(), 100);
+        assert_eq!(schema.classes().size(), 100);
         assert_eq!(schema.symbols.iter().map(|kind| kind.senses.size()).collect::<Vec<_>>(), [8, 5, 10]);
-        for (_, tag) in schema.classes.iter() {
+        for (_, tag) in schema.classes().iter() {
             assert!(!tag.chinese.is_empty() && !tag.english.is_empty() && !tag.examples.is_empty(), "{}", tag.code);
         }
     }

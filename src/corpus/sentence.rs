@@ -1,40 +1,37 @@
-//! A sentence with its words and symbols.
-//!
-//! These types are stored field by field in project files: changing one needs a migration.
+//! A sentence with its words, symbols and spans.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use anyhow::{Result, bail, ensure};
-use serde::{Deserialize, Serialize};
 use smol_str::SmolStr;
 
-use super::{Decision, Layer, SetId, TagId, Target};
+use super::{Decision, Extra, Layer, Shape, Span, Symbol, TagId, Target, Token};
 
 const MAX_UNIT_CHARS: usize = 1 << 24;
+pub(super) const MAX_SYMBOLS: usize = 200;
 
-/// What a file said that Zhupi has no field for, as the text of a JSON object.
-pub type Extra = Option<Box<str>>;
-
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Token {
-    pub start: usize,
-    pub end: usize,
-    pub word: Decision,
-    pub pos: Option<Decision>,
-    pub sem: Option<Decision>,
-    pub extra: Extra,
+/// The tag set that a decision draws on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum SetId {
+    Of(Layer),
+    /// Of one kind of symbol.
+    Senses(usize),
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Symbol {
-    pub at: usize,
-    /// A place in the schema's list of symbols.
-    pub kind: usize,
-    pub sense: Option<Decision>,
-    pub extra: Extra,
+impl SetId {
+    pub const POS: Self = Self::Of(Layer::POS);
+    pub const CLASSES: Self = Self::Of(Layer::SEM);
+
+    pub fn layer(self) -> Layer {
+        match self {
+            Self::Of(layer) => layer,
+            Self::Senses(_) => Layer::SENSE,
+        }
+    }
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Sentence {
     pub text: String,
     /// The white space between this sentence and the next.
@@ -43,57 +40,24 @@ pub struct Sentence {
     pub tokens: Vec<Token>,
     /// In order.
     pub symbols: Vec<Symbol>,
+    /// In order of start, an outer one first.
+    pub spans: Vec<Span>,
+    /// The spans that a person removed, which are never suggested again.
+    pub rejected: Vec<Span>,
+    /// The span layers on which a person has said that no span is missing. In order.
+    pub complete: Vec<Layer>,
     /// Set when the sentence is flagged.
     pub note: Option<String>,
     pub extra: Extra,
+    /// What a later release stored, by field number.
+    pub unknown_fields: Vec<(u32, Vec<u8>)>,
 }
 
 /// The best candidates for a decision with their probabilities, best first.
 pub type Ranking = Vec<(TagId, f32)>;
 
-/// Rankings beside a sentence: one for each token or symbol, or none at all.
-#[derive(Debug, Default)]
-pub struct Rankings {
-    pub pos: Vec<Ranking>,
-    pub sem: Vec<Ranking>,
-    pub senses: Vec<Ranking>,
-}
-
-impl Token {
-    pub fn new(span: Range<usize>, word: Decision) -> Self {
-        Self { start: span.start, end: span.end, word, ..Self::default() }
-    }
-
-    pub fn span(&self) -> Range<usize> {
-        self.start..self.end
-    }
-
-    pub fn decision(&self, layer: Layer) -> Option<&Decision> {
-        match layer {
-            Layer::Word => Some(&self.word),
-            Layer::Pos => self.pos.as_ref(),
-            Layer::Sem => self.sem.as_ref(),
-            Layer::Sense => None,
-        }
-    }
-
-    /// The POS decision for that layer, and the semantic one otherwise.
-    pub fn slot(&mut self, layer: Layer) -> &mut Option<Decision> {
-        if layer == Layer::Pos { &mut self.pos } else { &mut self.sem }
-    }
-
-    pub fn tag(&self, layer: Layer) -> Option<TagId> {
-        self.decision(layer).map(|decision| decision.tag)
-    }
-
-    pub fn truth(&self, layer: Layer) -> Option<TagId> {
-        self.decision(layer)?.truth()
-    }
-
-    pub fn decisions(&self) -> impl Iterator<Item = &Decision> {
-        Layer::OF_TOKENS.into_iter().filter_map(|layer| self.decision(layer))
-    }
-}
+/// Rankings beside a sentence. A layer has one for each token or symbol, or none at all.
+pub type Rankings = BTreeMap<Layer, Vec<Ranking>>;
 
 impl Sentence {
     pub fn new(text: impl Into<String>) -> Self {
@@ -122,54 +86,122 @@ impl Sentence {
         self.symbol_index(at).map(|index| &self.symbols[index])
     }
 
+    /// Where the labelled span at this address is in [`Self::spans`].
+    pub fn span_index(&self, target: Target) -> Option<usize> {
+        let first = self.spans.partition_point(|span| span.start < target.at);
+        let starting_here = (first..self.spans.len()).take_while(|&index| self.spans[index].start == target.at);
+        let range = target.at..target.end;
+        starting_here.filter(|&index| self.spans[index].covers_exactly(&range, target.layer)).nth(target.nth)
+    }
+
+    /// Each span with its address.
+    pub fn addressed_spans(&self) -> impl Iterator<Item = (Target, &Span)> {
+        let stacks = self.spans.chunk_by(|a, b| a.order() == b.order());
+        stacks.flat_map(|stack| {
+            stack.iter().enumerate().map(|(nth, span)| (Target { nth, ..Target::over(span.range(), span.layer) }, span))
+        })
+    }
+
+    pub fn spans_of(&self, layer: Layer) -> impl Iterator<Item = &Span> {
+        self.spans.iter().filter(move |span| span.layer == layer)
+    }
+
+    /// The text that a decision is about.
     pub fn span(&self, target: Target) -> Option<Range<usize>> {
-        match target.layer {
-            Layer::Sense => self.symbol_at(target.at).map(|symbol| symbol.at..symbol.at + 1),
-            _ => self.token_at(target.at).map(Token::span),
+        match target.layer.shape {
+            Shape::Cuts | Shape::Tag => self.token_at(target.at).map(Token::span),
+            Shape::Symbol => self.symbol_at(target.at).map(|symbol| symbol.at..symbol.at + 1),
+            Shape::Span => {
+                let is_inside = target.at < target.end && self.text.chars().nth(target.end - 1).is_some();
+                is_inside.then_some(target.at..target.end)
+            }
+        }
+    }
+
+    /// The address on a layer of what holds this character. On a span layer, the innermost span, or else the word.
+    pub fn target_at(&self, at: usize, layer: Layer) -> Option<Target> {
+        if layer.shape != Shape::Span {
+            return self.span(Target::new(at, layer)).map(|span| Target::new(span.start, layer));
+        }
+        let holding = self.addressed_spans().filter(|(_, span)| span.layer == layer && span.range().contains(&at));
+        let innermost = holding.min_by_key(|(_, span)| span.range().len()).map(|(target, _)| target);
+        innermost.or_else(|| Some(Target::over(self.token_at(at)?.span(), layer)))
+    }
+
+    /// The address of each place on a layer that has a decision or lacks one.
+    pub fn targets(&self, layer: Layer) -> Vec<Target> {
+        match layer.shape {
+            Shape::Cuts | Shape::Tag => self.tokens.iter().map(|token| Target::new(token.start, layer)).collect(),
+            Shape::Symbol => self.symbols.iter().map(|symbol| Target::new(symbol.at, layer)).collect(),
+            Shape::Span => self.addressed_spans().map(|(target, _)| target).filter(|t| t.layer == layer).collect(),
         }
     }
 
     pub fn decision(&self, target: Target) -> Option<&Decision> {
-        match target.layer {
-            Layer::Sense => self.symbol_at(target.at)?.sense.as_ref(),
-            layer => self.token_at(target.at)?.decision(layer),
+        match target.layer.shape {
+            Shape::Cuts | Shape::Tag => self.token_at(target.at)?.decision(target.layer),
+            Shape::Symbol => self.symbol_at(target.at)?.sense.as_ref(),
+            Shape::Span => self.span_index(target).map(|index| &self.spans[index].label),
         }
     }
 
     /// The tag set that the target's decision draws on; none for a word boundary.
     pub fn tag_set(&self, target: Target) -> Option<SetId> {
-        match target.layer {
-            Layer::Word => None,
-            Layer::Pos => Some(SetId::Pos),
-            Layer::Sem => Some(SetId::Classes),
-            Layer::Sense => self.symbol_at(target.at).map(|symbol| SetId::Senses(symbol.kind)),
+        match target.layer.shape {
+            Shape::Cuts => None,
+            Shape::Tag | Shape::Span => Some(SetId::Of(target.layer)),
+            Shape::Symbol => self.symbol_at(target.at).map(|symbol| SetId::Senses(symbol.kind)),
         }
     }
 
-    /// Every decision made so far: the tokens' in order, then the symbols'.
+    /// Every decision made so far: the tokens' in order, then the symbols', then the spans'.
     pub fn decisions(&self) -> impl Iterator<Item = (Target, &Decision)> {
-        let of_tokens = self.tokens.iter().flat_map(|token| {
-            Layer::OF_TOKENS
-                .into_iter()
-                .filter_map(|layer| Some((Target { at: token.start, layer }, token.decision(layer)?)))
-        });
-        let of_symbols = self.symbols.iter();
-        of_tokens.chain(of_symbols.filter_map(|s| Some((Target { at: s.at, layer: Layer::Sense }, s.sense.as_ref()?))))
+        let of_tokens = self
+            .tokens
+            .iter()
+            .flat_map(|token| token.decisions().map(|(layer, decision)| (Target::new(token.start, layer), decision)));
+        let of_symbols = self
+            .symbols
+            .iter()
+            .filter_map(|symbol| Some((Target::new(symbol.at, Layer::SENSE), symbol.sense.as_ref()?)));
+        let of_spans = self.addressed_spans().map(|(target, span)| (target, &span.label));
+        of_tokens.chain(of_symbols).chain(of_spans)
     }
 
-    /// Visits each place for a tag, with its tag set.
-    pub fn for_each_slot(&mut self, mut visit: impl FnMut(SetId, &mut Option<Decision>)) {
+    /// Keeps the tags, senses and spans that `keep` lets through, which may also change them.
+    pub fn retain_tags(&mut self, mut keep: impl FnMut(SetId, &mut Decision) -> bool) {
         for token in &mut self.tokens {
-            visit(SetId::Pos, &mut token.pos);
-            visit(SetId::Classes, &mut token.sem);
+            token.retain_tags(|layer, decision| keep(SetId::Of(layer), decision));
         }
         for symbol in &mut self.symbols {
-            visit(SetId::Senses(symbol.kind), &mut symbol.sense);
+            symbol.sense.take_if(|decision| !keep(SetId::Senses(symbol.kind), decision));
         }
+        self.spans.retain_mut(|span| keep(SetId::Of(span.layer), &mut span.label));
+    }
+
+    /// Drops all that was decided on a layer of tags, senses or spans.
+    pub fn clear_layer(&mut self, layer: Layer) {
+        self.retain_tags(|set, _| set.layer() != layer);
+        self.rejected.retain(|span| span.layer != layer);
+        self.complete.retain(|&other| other != layer);
+    }
+
+    /// The layers on which a person has decided something, each as often as they did.
+    pub fn reviewed_layers(&self) -> impl Iterator<Item = Layer> {
+        let reviewed = self.decisions().filter(|(_, decision)| decision.is_reviewed());
+        let absences = self.rejected.iter().map(|span| span.layer).chain(self.complete.iter().copied());
+        reviewed.map(|(target, _)| target.layer).chain(absences)
     }
 
     pub fn has_truth(&self, layer: Layer) -> bool {
-        self.decisions().any(|(target, decision)| target.layer == layer && decision.is_reviewed())
+        self.reviewed_layers().any(|reviewed| reviewed == layer)
+    }
+
+    /// Whether a person has said that this stretch is no span of the layer.
+    pub fn rules_out(&self, range: &Range<usize>, layer: Layer) -> bool {
+        let is_accepted = |span: &Span| span.covers_exactly(range, layer) && span.label.is_reviewed();
+        let is_rejected = self.rejected.iter().any(|span| span.covers_exactly(range, layer));
+        (is_rejected || self.complete.contains(&layer)) && !self.spans.iter().any(is_accepted)
     }
 
     /// Whether every offset is in order and inside the text, as code everywhere assumes.
@@ -180,7 +212,8 @@ impl Sentence {
             .iter()
             .try_fold(0, |reached, token| (reached <= token.start && token.start < token.end).then_some(token.end));
         reached.is_some_and(|end| end <= length)
-            && self.symbols.iter().all(|symbol| symbol.at < length && symbol.kind < super::schema::MAX_SYMBOLS)
+            && self.symbols.iter().all(|symbol| symbol.at < length && symbol.kind < MAX_SYMBOLS)
+            && self.spans.iter().chain(&self.rejected).all(|span| span.start < span.end && span.end <= length)
     }
 
     /// Whether every character but white space is in a token.
@@ -191,14 +224,14 @@ impl Sentence {
     }
 
     pub fn has_reviewed(&self) -> bool {
-        self.decisions().any(|(_, decision)| decision.is_reviewed())
+        self.reviewed_layers().next().is_some()
     }
 
     /// The sentence without its suggestions.
     pub fn reviewed_only(&self) -> Self {
         let mut kept = self.clone();
-        kept.for_each_slot(|_, slot| *slot = slot.filter(Decision::is_reviewed));
-        kept.tokens.retain(|token| token.decisions().any(Decision::is_reviewed));
+        kept.retain_tags(|_, decision| decision.is_reviewed());
+        kept.tokens.retain(Token::has_reviewed);
         kept.symbols.retain(|symbol| symbol.sense.is_some());
         kept
     }
@@ -209,7 +242,7 @@ impl Sentence {
             self.text.len() <= MAX_UNIT_CHARS || self.text.chars().count() <= MAX_UNIT_CHARS,
             "a record may not exceed {MAX_UNIT_CHARS} characters"
         );
-        if self.tokens.is_empty() && self.symbols.is_empty() {
+        if self.tokens.is_empty() && self.symbols.is_empty() && self.spans.is_empty() {
             return Ok(());
         }
         let chars: Vec<char> = self.text.chars().collect();
@@ -235,6 +268,16 @@ impl Sentence {
         if let Some(pair) = self.symbols.windows(2).find(|pair| pair[0].at == pair[1].at) {
             bail!("the symbol at {} is given twice", pair[0].at);
         }
+
+        for Span { start, end, .. } in &self.spans {
+            ensure!(start < end, "span {start}..{end} is empty or reversed");
+            ensure!(
+                *end <= chars.len(),
+                "span {start}..{end} is out of range: the text has {} characters",
+                chars.len()
+            );
+        }
+        self.spans.sort_by_key(Span::order);
         Ok(())
     }
 }

@@ -79,6 +79,14 @@ impl TagSet {
         self.find(code).or_else(|| self.resolve(TagId::at(self.tags.iter().position(|tag| tag.origin == code)?)))
     }
 
+    /// The tag here that is the same as one of another project, even if either side has renamed or merged it.
+    pub fn counterpart(&self, other: &Tag) -> Option<TagId> {
+        let related = || self.tags.iter().enumerate().filter(|(_, tag)| tag.origin == other.origin);
+        let unchanged = related().find(|(_, tag)| !tag.removed && tag.code == other.code);
+        let by_origin = unchanged.into_iter().chain(related()).find_map(|(index, _)| self.resolve(TagId::at(index)));
+        by_origin.or_else(|| self.find(&other.code))
+    }
+
     /// The tag in use that stands for this id, following merges.
     pub fn resolve(&self, mut id: TagId) -> Option<TagId> {
         for _ in 0..self.tags.len() {

@@ -1,42 +1,71 @@
 //! `brat`: a `.txt` with a sentence a line, and a `.ann` of spans over it, counted in code points.
 
 use std::fmt::Write;
-use std::ops::Range;
-use std::path::Path;
 
-use anyhow::{Context, Result, anyhow, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use rustc_hash::FxHashMap;
 
+use super::cells::{escape, unescape};
 use super::json;
-use super::reading::Sink;
-use super::senses::{escape, unescape};
-use super::standoff::{self, Span};
-use super::writing::Record;
-use crate::corpus::Layer;
+use super::record::{Record, is_added};
+use super::sink::Sink;
+use super::spec::Spec;
+use super::standoff::{self, Mark};
+use crate::corpus::{Layer, Schema, Shape};
 use crate::text::Input;
 
-const ATTRIBUTES: [(&str, Layer); 3] = [("POS", Layer::Pos), ("Class", Layer::Sem), ("Sense", Layer::Sense)];
+/// It is known by its extension, before the file is opened.
+pub const SPEC: Spec = Spec {
+    name: "brat",
+    extension: "ann",
+    read,
+    write,
+    leaves_out: Some("review status"),
+    counts_through: true,
+    ..Spec::USUAL
+};
 
-pub fn read(input: &mut Input, path: &Path, sink: &mut Sink<'_>) -> Result<()> {
+const ATTRIBUTES: [(&str, Layer); 3] = [("POS", Layer::POS), ("Class", Layer::SEM), ("Sense", Layer::SENSE)];
+/// Before the name of an added layer, as an attribute of a word.
+const TAG_PREFIX: &str = "Tag_";
+/// The attribute that names an entity's span layer.
+const LAYER: &str = "Layer";
+/// The ids of words and symbols are made from offsets. Those on added layers are counted from here.
+const FIRST_ADDED_ID: usize = 1_000_000_000;
+
+/// The marks of a file, each with the number of its line.
+#[derive(Default)]
+struct Annotations {
+    marks: Vec<(usize, Mark)>,
+    /// The place in `marks` of each entity, by its id.
+    entities: FxHashMap<String, usize>,
+}
+
+fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
+    let path = sink.options.path.as_ref().context("brat needs a file, with its .txt beside it")?;
     let text = Input::open(&path.with_extension("txt"), sink.options.encoding)?.rest()?;
     let length = text.chars().count();
-    let (mut ranges, mut spans) = (FxHashMap::default(), Vec::new());
+
+    let mut annotations = Annotations::default();
     while let Some(line) = input.next_filled_line()? {
-        let span = parse(&line, length, &mut ranges).map_err(|cause| input.fault(cause))?;
-        spans.extend(span.map(|span| (input.line, span)));
+        annotations.add(input.line, &line, length, sink.schema).map_err(|cause| input.fault(cause))?;
     }
-    spans.sort_by_key(|(_, span)| span.range.start);
-    let (mut spans, mut start) = (spans.into_iter().peekable(), 0);
+    let mut marks = annotations.marks;
+    // A `Symbol` entity only stands for its `Sense` attribute.
+    marks.retain(|(_, mark)| mark.layer != Some(Layer::SENSE) || !mark.label.is_empty());
+    marks.sort_by_key(|(_, mark)| mark.range.start);
+    sink.options.spans_only |= !standoff::can_be_words(marks.iter().map(|(_, mark)| mark));
+
+    let (mut marks, mut start) = (marks.into_iter().peekable(), 0);
     for line in text.split('\n') {
         let end = start + line.chars().count();
-        let inside: Vec<(usize, Span)> =
-            std::iter::from_fn(|| spans.next_if(|(_, span)| span.range.start <= end)).collect();
+        let inside: Vec<(usize, Mark)> =
+            std::iter::from_fn(|| marks.next_if(|(_, mark)| mark.range.start <= end)).collect();
         let first_line = inside.first().map_or(1, |(line, _)| *line);
         if !line.trim().is_empty() || !inside.is_empty() {
-            let shifted = inside
-                .into_iter()
-                .map(|(_, span)| Span { range: span.range.start - start..span.range.end - start, ..span });
-            let parsed = standoff::sentence(line.trim_end_matches('\r'), shifted, sink);
+            let shift =
+                |(_, mark): (usize, Mark)| Mark { range: mark.range.start - start..mark.range.end - start, ..mark };
+            let parsed = standoff::sentence(line.trim_end_matches('\r'), inside.into_iter().map(shift).collect(), sink);
             sink.emit(parsed, |cause| anyhow!("{}, line {first_line} or after: {cause:#}", input.name))?;
         }
         start = end + 1;
@@ -44,49 +73,95 @@ pub fn read(input: &mut Input, path: &Path, sink: &mut Sink<'_>) -> Result<()> {
     Ok(())
 }
 
-/// Relations, events and notes have no layer here, and give `None`.
-fn parse(line: &str, length: usize, ranges: &mut FxHashMap<String, Range<usize>>) -> Result<Option<Span>> {
-    let mut columns = line.split('\t');
-    let (id, body) = (columns.next().unwrap_or(""), columns.next().context("expected a tab after the id")?);
-    match (id.chars().next(), body.split(' ').collect::<Vec<_>>().as_slice()) {
-        (Some('T'), &[kind, start, end]) => {
-            let number = |text: &str| {
-                text.parse::<usize>().with_context(|| format!("`{}` is not an offset", json::excerpt(text)))
-            };
-            let range = number(start)?..number(end)?;
-            ensure!(
-                range.start < range.end && range.end <= length,
-                "the span {range:?} is out of range: the text has {length} characters"
-            );
-            ranges.insert(id.to_owned(), range.clone());
-            Ok(match kind {
-                "Symbol" => None,
-                "Word" => Some(Span { range, layer: Layer::Word, label: String::new() }),
-                _ => Some(Span { range, layer: Layer::Sem, label: kind.to_owned() }),
-            })
+impl Annotations {
+    /// Relations, events and notes have no layer here, and are passed over.
+    fn add(&mut self, number: usize, line: &str, length: usize, schema: &mut Schema) -> Result<()> {
+        let mut columns = line.split('\t');
+        let (id, body) = (columns.next().unwrap_or(""), columns.next().context("expected a tab after the id")?);
+        match (id.chars().next(), body.split(' ').collect::<Vec<_>>().as_slice()) {
+            (Some('T'), &[kind, start, end]) => {
+                let offset = |text: &str| {
+                    text.parse::<usize>().with_context(|| format!("`{}` is not an offset", json::excerpt(text)))
+                };
+                let range = offset(start)?..offset(end)?;
+                ensure!(
+                    range.start < range.end && range.end <= length,
+                    "the span {range:?} is out of range: the text has {length} characters"
+                );
+                let (layer, label) = match kind {
+                    "Symbol" => (Some(Layer::SENSE), ""),
+                    "Word" => (Some(Layer::WORD), ""),
+                    _ => (None, kind),
+                };
+                self.entities.insert(id.to_owned(), self.marks.len());
+                self.marks.push((number, Mark { range, layer, label: label.to_owned() }));
+                Ok(())
+            }
+            (Some('T'), _) => bail!("expected a type and one unbroken span"),
+            (Some('A' | 'M'), &[name, entity, value]) => {
+                self.add_attribute(number, name, entity, &unescape(value), schema)
+            }
+            _ => Ok(()),
         }
-        (Some('T'), _) => Err(anyhow!("expected a type and one unbroken span")),
-        (Some('A' | 'M'), &[name, target, value]) => {
-            let Some(&(_, layer)) = ATTRIBUTES.iter().find(|attribute| attribute.0 == name) else { return Ok(None) };
-            let range =
-                ranges.get(target).with_context(|| format!("{} is not defined above", json::excerpt(target)))?.clone();
-            Ok(Some(Span { range, layer, label: unescape(value) }))
+    }
+
+    fn add_attribute(
+        &mut self,
+        number: usize,
+        name: &str,
+        entity: &str,
+        value: &str,
+        schema: &mut Schema,
+    ) -> Result<()> {
+        let layer = match (ATTRIBUTES.iter().find(|attribute| attribute.0 == name), name.strip_prefix(TAG_PREFIX)) {
+            (Some(&(_, layer)), _) => layer,
+            (_, Some(added)) => schema.find_or_add_layer(&unescape(added), Shape::Tag)?,
+            _ if name == LAYER => schema.find_or_add_layer(value, Shape::Span)?,
+            _ => return Ok(()),
+        };
+        let place =
+            self.entities.get(entity).with_context(|| format!("{} is not defined above", json::excerpt(entity)))?;
+        let mark = &mut self.marks[*place].1;
+        if layer.shape == Shape::Span {
+            (mark.layer, mark.label) = (Some(layer), unescape(&mark.label));
+        } else {
+            let tag = Mark { range: mark.range.clone(), layer: Some(layer), label: value.to_owned() };
+            self.marks.push((number, tag));
         }
-        _ => Ok(None),
+        Ok(())
     }
 }
 
-/// Ids are made from offsets, so that each sentence can be written without knowing the others.
-pub fn write(record: &Record<'_>, out: &mut String) {
-    let mut last_id = 0;
-    for Span { range, layer, label } in standoff::spans(record) {
+/// Ids follow from the sentence's place, so that each can be written without knowing the others.
+fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
+    let (mut last_id, mut added_id) = (0, FIRST_ADDED_ID + record.place.added_before);
+    for Mark { range, layer, label } in standoff::marks(record) {
+        let Some(layer) = layer else { continue };
         let (start, end) = (record.place.chars_before + range.start, record.place.chars_before + range.end);
-        let (id, kind) = if layer == Layer::Sense { (start * 2 + 2, "Symbol") } else { (start * 2 + 1, "Word") };
+        added_id += usize::from(is_added(layer));
+
+        let (id, kind) = match layer.shape {
+            Shape::Cuts | Shape::Tag => (start * 2 + 1, "Word".to_owned()),
+            Shape::Symbol => (start * 2 + 2, "Symbol".to_owned()),
+            // A label that is also one of our own types has its first letter escaped.
+            Shape::Span if matches!(label.as_str(), "Word" | "Symbol") => {
+                (added_id, format!("%{:02X}{}", label.as_bytes()[0], &label[1..]))
+            }
+            Shape::Span => (added_id, escape(&label)),
+        };
         if std::mem::replace(&mut last_id, id) != id {
-            _ = writeln!(out, "T{id}\t{kind} {start} {end}\t{}", record.text.slice(range));
+            writeln!(out, "T{id}\t{kind} {start} {end}\t{}", record.text.slice(range).replace(['\n', '\r'], " "))?;
         }
-        if let Some((name, _)) = ATTRIBUTES.iter().find(|attribute| attribute.1 == layer) {
-            _ = writeln!(out, "A{}\t{name} T{id} {}", start * 3 + layer as usize, escape(&label));
+
+        let name = escape(record.layer_name(layer));
+        match ATTRIBUTES.iter().find(|attribute| attribute.1 == layer) {
+            Some((name, _)) => writeln!(out, "A{}\t{name} T{id} {}", start * 3 + layer.index(), escape(&label))?,
+            None if layer.shape == Shape::Tag => {
+                writeln!(out, "A{added_id}\t{TAG_PREFIX}{name} T{id} {}", escape(&label))?
+            }
+            None if layer.shape == Shape::Span => writeln!(out, "A{added_id}\t{LAYER} T{id} {name}")?,
+            None => {}
         }
     }
+    Ok(())
 }

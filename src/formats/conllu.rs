@@ -6,14 +6,19 @@ use std::ops::Range;
 use anyhow::{Context, Result, anyhow, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::json;
-use super::reading::Sink;
-use super::senses::{escape, unescape};
-use super::writing::Record;
-use crate::corpus::{Extra, Layer, Sentence, SetId, Status, Token};
+use super::cells::{self, escape, unescape};
+use super::record::{COLUMN_LAYERS, Record};
+use super::sink::Sink;
+use super::spec::{Spec, Start};
+use super::{json, json_spans};
+use crate::corpus::{Extra, Layer, Sentence, Shape, Token};
 use crate::text::{Input, Kind};
 
+pub const SPEC: Spec = Spec { name: "conllu", extension: "conllu", detect, read, write, ..Spec::USUAL };
+
 const NONE: &str = "_";
+/// In MISC, before the name of an added layer.
+const TAG_PREFIX: &str = "Tag.";
 const OWN_KEYS: [&str; 7] = ["Class", "Senses", "Status", "Annotator", "POS", "Undecided", "SpaceAfter"];
 
 #[derive(Default, Serialize, Deserialize)]
@@ -43,7 +48,14 @@ impl Carried {
     }
 }
 
-pub fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
+fn detect(start: &Start<'_>) -> bool {
+    let is_row = |line: &&str| line.split('\t').count() == 10 && line.starts_with(|c: char| c.is_ascii_digit());
+    start.has_extension(".conllu")
+        || start.first_line().starts_with("# sent_id")
+        || start.lines.iter().find(|line| !line.starts_with('#')).is_some_and(is_row)
+}
+
+fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
     let mut block: Vec<(usize, String)> = Vec::new();
     loop {
         let line = input.next_line()?;
@@ -73,7 +85,7 @@ fn misc<'a>(columns: &[&'a str], key: &str) -> Option<&'a str> {
 
 fn parse(block: &[(usize, String)], at_fault: &mut usize, sink: &mut Sink<'_>) -> Result<Sentence> {
     let (mut text, mut exact, mut carried) = (None, None, Carried::default());
-    let (mut rows, mut waiting) = (Vec::new(), Vec::new());
+    let (mut rows, mut waiting, mut sentence) = (Vec::new(), Vec::new(), Sentence::new(""));
     for (number, line) in block {
         *at_fault = *number;
         if let Some(quoted) = comment(line, "text_json") {
@@ -81,7 +93,9 @@ fn parse(block: &[(usize, String)], at_fault: &mut usize, sink: &mut Sink<'_>) -
         } else if let Some(plain) = comment(line, "text") {
             text = Some(plain.to_owned());
         } else if line.starts_with('#') {
-            carried.before.push(line.trim_end().to_owned());
+            if !json_spans::parse(comment(line, "spans").unwrap_or(""), &mut sentence, sink)? {
+                carried.before.push(line.trim_end().to_owned());
+            }
         } else {
             let columns: Vec<&str> = line.split('\t').collect();
             ensure!(columns.len() >= 10, "expected 10 columns separated by tabs, found {}", columns.len());
@@ -109,10 +123,10 @@ fn parse(block: &[(usize, String)], at_fault: &mut usize, sink: &mut Sink<'_>) -
         anyhow!("`{}` is not the next word of the sentence's text", json::excerpt(forms[index][1]))
     })?;
     let chars: Vec<char> = text.chars().collect();
-    let mut sentence = Sentence { extra: carried.pack(), ..Sentence::new(text) };
+    (sentence.text, sentence.extra) = (text, carried.pack());
     for ((number, columns, before), span) in rows.into_iter().zip(spans) {
         *at_fault = number;
-        super::senses::parse(misc(&columns, "Senses").unwrap_or(""), span.start, &chars, sink, &mut sentence)?;
+        cells::parse_senses(misc(&columns, "Senses").unwrap_or(""), span.start, &chars, sink, &mut sentence)?;
         if misc(&columns, "Undecided").is_none() {
             sentence.tokens.push(parse_token(&columns, before, span, sink)?);
         }
@@ -148,18 +162,23 @@ fn align(text: &str, rows: &[&[&str]]) -> Result<Vec<Range<usize>>, usize> {
 }
 
 fn parse_token(columns: &[&str], before: Vec<String>, span: Range<usize>, sink: &mut Sink<'_>) -> Result<Token> {
-    let status = |layer: Layer| {
-        let name = misc(columns, "Status").and_then(|list| list.split(',').nth(layer as usize));
-        name.filter(|name| !name.is_empty()).map(Status::parse).transpose()
-    };
+    let mut statuses = misc(columns, "Status").unwrap_or("").split(',');
+    let statuses = COLUMN_LAYERS.map(|_| statuses.next().unwrap_or(""));
     let in_column = [columns[4], columns[3]].into_iter().find(|tag| *tag != NONE).unwrap_or("");
     let pos = misc(columns, "POS").map_or(in_column.to_owned(), unescape);
-    let mut token = Token::new(span, sink.word(status(Layer::Word)?));
-    token.pos = sink.decision(SetId::Pos, &pos, status(Layer::Pos)?)?;
-    token.sem = sink.decision(SetId::Classes, &unescape(misc(columns, "Class").unwrap_or("")), status(Layer::Sem)?)?;
-    sink.credit_all(&mut token, misc(columns, "Annotator").unwrap_or(""))?;
+    let class = unescape(misc(columns, "Class").unwrap_or(""));
+    let mut token = cells::parse_token(span, [&pos, &class], statuses, misc(columns, "Annotator").unwrap_or(""), sink)?;
+
+    for (name, cell) in columns[9].trim_end().split('|').filter_map(added_tag) {
+        let layer = sink.schema.find_or_add_layer(&unescape(name), Shape::Tag)?;
+        let (label, review) = cell.split_once(':').unwrap_or((cell, ""));
+        cells::parse_tag(&mut token, layer, label, review, sink)?;
+    }
+
     let mut kept: Vec<String> = columns.iter().map(|column| column.to_string()).collect();
-    let is_foreign = |item: &&str| *item != NONE && !OWN_KEYS.contains(&item.split('=').next().unwrap_or(""));
+    let is_foreign = |item: &&str| {
+        *item != NONE && added_tag(item).is_none() && !OWN_KEYS.contains(&item.split('=').next().unwrap_or(""))
+    };
     kept[9] = columns[9].trim_end().split('|').filter(is_foreign).collect::<Vec<_>>().join("|");
     let says_more =
         kept.len() > 10 || !kept[9].is_empty() || [2, 3, 5, 6, 7, 8].into_iter().any(|column| columns[column] != NONE);
@@ -169,12 +188,19 @@ fn parse_token(columns: &[&str], before: Vec<String>, span: Range<usize>, sink: 
     Ok(token)
 }
 
-pub fn write(record: &Record<'_>, out: &mut String) {
+/// The layer's name and the cell, if this item of MISC is a tag on an added layer.
+fn added_tag(item: &str) -> Option<(&str, &str)> {
+    item.strip_prefix(TAG_PREFIX)?.split_once('=')
+}
+
+fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
     let (text, carried, rows) = (&record.sentence.text, Carried::of(&record.sentence.extra), record.rows());
     if !carried.before.iter().any(|line| comment(line, "sent_id").is_some()) {
         _ = writeln!(out, "# sent_id = {}", record.place.number);
     }
-    carried.before.iter().for_each(|line| _ = writeln!(out, "{line}"));
+    for line in carried.before.iter() {
+        _ = writeln!(out, "{line}");
+    }
     let on_one_line = text.replace(|c: char| c.is_whitespace() && !matches!(c, ' ' | '\u{3000}'), " ");
     _ = writeln!(out, "# text = {}", on_one_line.trim());
     if on_one_line.trim() != text {
@@ -182,6 +208,10 @@ pub fn write(record: &Record<'_>, out: &mut String) {
         json::push_string(out, text);
         out.push('\n');
     }
+    if let Some(spans) = json_spans::object(record) {
+        _ = writeln!(out, "# spans = {spans}");
+    }
+
     let rows: Vec<_> = rows
         .into_iter()
         .map(|(span, token)| (span, token, token.map(|t| Carried::of(&t.extra)).unwrap_or_default()))
@@ -191,7 +221,9 @@ pub fn write(record: &Record<'_>, out: &mut String) {
     let is_intact =
         (1..).zip(&rows).all(|(id, row)| row.2.columns.first().map_or(!has_tree, |old| *old == id.to_string()));
     for (id, (span, token, carried)) in (1..).zip(rows) {
-        carried.before.iter().filter(|_| is_intact).for_each(|line| _ = writeln!(out, "{line}"));
+        for line in carried.before.iter().filter(|_| is_intact) {
+            _ = writeln!(out, "{line}");
+        }
         let mut columns = carried.columns;
         if columns.is_empty() {
             columns = [NONE; 9].into_iter().chain([""]).map(str::to_owned).collect();
@@ -206,7 +238,7 @@ pub fn write(record: &Record<'_>, out: &mut String) {
             None => items.push("Undecided=Yes".into()),
         }
         items.extend(
-            Some(super::senses::write(record, span.clone()))
+            Some(cells::senses(record, span.clone()))
                 .filter(|list| !list.is_empty())
                 .map(|list| format!("Senses={list}")),
         );
@@ -217,25 +249,36 @@ pub fn write(record: &Record<'_>, out: &mut String) {
         columns[9] = if items.is_empty() { NONE.to_owned() } else { items.join("|") };
         _ = writeln!(out, "{}", columns.join("\t"));
     }
-    carried.after.iter().filter(|_| is_intact).for_each(|line| _ = writeln!(out, "{line}"));
+    for line in carried.after.iter().filter(|_| is_intact) {
+        _ = writeln!(out, "{line}");
+    }
     out.push('\n');
+    Ok(())
 }
 
 fn describe(record: &Record<'_>, token: &Token, columns: &mut [String], items: &mut Vec<String>) {
     // The POS goes back to the column that it came from.
     let column = if columns[4] == NONE && columns[3] != NONE { 3 } else { 4 };
-    let pos = record.label(token, Layer::Pos);
+    let pos = record.label(token, Layer::POS);
     let fits = pos.filter(|tag| *tag != NONE && !tag.contains(char::is_whitespace));
     columns[column] = fits.unwrap_or(NONE).to_owned();
     if fits.is_none() && (pos.is_some() || columns[3] != NONE) {
         items.push(format!("POS={}", escape(pos.unwrap_or(""))));
     }
-    items.extend(record.label(token, Layer::Sem).map(|class| format!("Class={}", escape(class))));
+    items.extend(record.label(token, Layer::SEM).map(|class| format!("Class={}", escape(class))));
+    for layer in record.added_of(Shape::Tag) {
+        if let Some((label, decision)) = record.label(token, layer).zip(token.decision(layer)) {
+            let (name, cell) = (escape(record.layer_name(layer)), cells::reviewed_label(record, label, decision));
+            items.push(format!("{TAG_PREFIX}{name}={cell}"));
+        }
+    }
     if record.statuses {
-        let decisions = Layer::OF_TOKENS.map(|layer| token.decision(layer));
+        let decisions = COLUMN_LAYERS.map(|layer| token.decision(layer));
         items.push(format!("Status={}", decisions.map(|decision| decision.map_or("", |d| d.status.name())).join(",")));
         items.extend(
-            Some(record.annotators(token)).filter(|names| !names.is_empty()).map(|names| format!("Annotator={names}")),
+            Some(cells::annotators(record, token))
+                .filter(|names| !names.is_empty())
+                .map(|names| format!("Annotator={names}")),
         );
     }
 }

@@ -4,11 +4,25 @@ use std::borrow::Cow;
 
 use anyhow::{Context, Result, anyhow, ensure};
 
-use super::reading::Sink;
-use super::writing::Record;
-use super::{json, senses};
-use crate::corpus::{Layer, Sentence, SetId, Status, Token};
+use super::record::{COLUMN_LAYERS, Record};
+use super::sink::Sink;
+use super::spec::{Spec, Start};
+use super::{cells, json, json_spans};
+use crate::corpus::{Layer, Schema, Sentence, Shape};
 use crate::text::{Input, fold};
+
+pub const SPEC: Spec = Spec {
+    name: "csv",
+    extension: "csv",
+    detect,
+    read,
+    write,
+    header,
+    declares_layers: true,
+    // Without the mark, Excel takes UTF-8 for the system's code page.
+    wants_mark: true,
+    ..Spec::USUAL
+};
 
 /// Each column's name, then the other names that it is read under.
 const COLUMNS: [&[&str]; 12] = [
@@ -38,13 +52,24 @@ const TEXT: usize = 11;
 /// The word status of a row that is only a stretch of text.
 const UNDECIDED: &str = "undecided";
 
-type Row = [String; COLUMNS.len()];
+/// An added layer of tags has two columns, named with these and its own name.
+const TAG_PREFIX: &str = "tag:";
+const STATUS_PREFIX: &str = "status:";
+/// The spans of all layers, on a sentence's first row.
+const SPANS: &str = "zhupi_spans";
 
-pub struct Header {
+/// The usual columns, then the spans, then the tag and status of each added layer.
+type Row = Vec<String>;
+const SPANS_PLACE: usize = COLUMNS.len();
+
+struct Header {
+    /// The names of the added layers.
+    layers: Vec<String>,
     delimiter: u8,
     /// How many lines stand above it.
     line: usize,
-    places: [Option<usize>; COLUMNS.len()],
+    /// Where each cell of a [`Row`] is in the file.
+    places: Vec<Option<usize>>,
     width: usize,
     /// The names of the columns that mean nothing here.
     pub unread: Vec<String>,
@@ -61,18 +86,31 @@ impl Header {
     }
 }
 
+fn detect(start: &Start<'_>) -> bool {
+    start.has_extension(".csv") || find_header(start.head).is_some_and(|header| header.is_unmistakable())
+}
+
 /// The header row, which may stand under a title.
-pub fn find_header(head: &str) -> Option<Header> {
+fn find_header(head: &str) -> Option<Header> {
     let head: String = head.chars().take(4000).collect();
     head.replace("\r\n", "\n").split(['\n', '\r']).take(10).enumerate().find_map(|(line, text)| {
         let header = |delimiter: u8| {
-            let name = |cell: &str| fold(cell.trim().trim_matches('"').trim()).to_lowercase().replace(' ', "_");
-            let cells: Vec<String> = text.split(char::from(delimiter)).map(name).collect();
-            let places = COLUMNS.map(|names| cells.iter().position(|cell| names.contains(&cell.as_str())));
+            let written: Vec<&str> =
+                text.split(char::from(delimiter)).map(|cell| cell.trim().trim_matches('"').trim()).collect();
+            let cells: Vec<String> = written.iter().map(|cell| fold(cell).to_lowercase().replace(' ', "_")).collect();
+            let mut places = COLUMNS.map(|names| cells.iter().position(|cell| names.contains(&cell.as_str()))).to_vec();
+
+            let place_of = |name: &str| written.iter().position(|cell| *cell == name);
+            let layers: Vec<&str> = written.iter().filter_map(|cell| cell.strip_prefix(TAG_PREFIX)).collect();
+            places.push(place_of(SPANS));
+            for name in &layers {
+                places.extend([TAG_PREFIX, STATUS_PREFIX].map(|prefix| place_of(&format!("{prefix}{name}"))));
+            }
             Header {
+                layers: layers.into_iter().map(cells::unescape).collect(),
                 delimiter,
                 line,
-                places,
+                places: places.clone(),
                 is_spaced: text.contains(&format!("{} ", char::from(delimiter))),
                 width: places.iter().flatten().count(),
                 unread: (0..)
@@ -87,8 +125,14 @@ pub fn find_header(head: &str) -> Option<Header> {
     })
 }
 
-pub fn header() -> String {
-    COLUMNS.map(|names| names[0]).join(",") + "\r\n"
+fn header(schema: &Schema, added: &[Layer]) -> String {
+    let mut names = COLUMNS.map(|names| names[0].to_owned()).to_vec();
+    names.extend(added.iter().any(|layer| layer.shape == Shape::Span).then(|| SPANS.to_owned()));
+    for &layer in added.iter().filter(|layer| layer.shape == Shape::Tag) {
+        let name = cells::escape(&schema.layer(layer).name).replace(';', "%3B").replace('"', "%22");
+        names.extend([TAG_PREFIX, STATUS_PREFIX].map(|prefix| format!("{prefix}{name}")));
+    }
+    names.join(",") + "\r\n"
 }
 
 /// Puts an apostrophe before what a spreadsheet would run as a formula, or turn into a date or another number.
@@ -104,13 +148,16 @@ fn unguard(cell: &str) -> &str {
     cell.strip_prefix('\'').filter(|rest| guard_cell(rest).len() > rest.len()).unwrap_or(cell)
 }
 
-pub fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
+fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
     if input.head().trim().is_empty() {
         return Ok(());
     }
     let name = input.name.clone();
     let header = find_header(input.head())
         .with_context(|| format!("{name}, line 1: no header row with a `form` or `text` column"))?;
+    if !header.unread.is_empty() {
+        sink.warn(format!("these columns are not read: {}", header.unread.join(", ")));
+    }
     for _ in 0..=header.line {
         input.next_line()?;
     }
@@ -129,8 +176,11 @@ pub fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
     for (line, record) in (header.line + 2..).zip(reader.records()) {
         let record = record.with_context(|| format!("{name}, line {line}"))?;
         let line = record.position().map_or(line, |position| line.max(header.line + 1 + position.line() as usize));
-        let mut row: Row =
-            header.places.map(|place| unguard(place.and_then(|place| record.get(place)).unwrap_or("")).to_owned());
+        let mut row: Row = header
+            .places
+            .iter()
+            .map(|place| unguard(place.and_then(|place| record.get(place)).unwrap_or("")).to_owned())
+            .collect();
         row[SENTENCE] = fold(&row[SENTENCE]);
         let is_blank = row.iter().all(|cell| cell.trim().is_empty());
         let starts_anew = match group.last() {
@@ -170,6 +220,11 @@ fn parse(rows: &[(usize, Row)], header: &Header, at_fault: &mut usize, sink: &mu
         "this row starts a sentence, but not at offset 0; check its `sentence` cell"
     );
     let chars: Vec<char> = sentence.text.chars().collect();
+    for (line, row) in rows.iter().filter(|(_, row)| !row[SPANS_PLACE].trim().is_empty()) {
+        *at_fault = *line;
+        ensure!(json_spans::parse(&row[SPANS_PLACE], &mut sentence, sink)?, "the `{SPANS}` cell holds no spans");
+    }
+
     let mut reached = 0;
     for (line, row) in rows.iter().filter(|(_, row)| !row[FORM].trim().is_empty() || !row[START].trim().is_empty()) {
         *at_fault = *line;
@@ -199,18 +254,15 @@ fn parse(rows: &[(usize, Row)], header: &Header, at_fault: &mut usize, sink: &mu
             start..start + form.len()
         };
         reached = span.end;
-        senses::parse(row[SENSES].trim(), span.start, &chars, sink, &mut sentence)?;
+        cells::parse_senses(row[SENSES].trim(), span.start, &chars, sink, &mut sentence)?;
         if !row[STATUSES].trim().eq_ignore_ascii_case(UNDECIDED) {
-            let status = |layer: Layer| {
-                Some(row[STATUSES + layer as usize].trim())
-                    .filter(|name| !name.is_empty())
-                    .map(Status::parse)
-                    .transpose()
-            };
-            let mut token = Token::new(span, sink.word(status(Layer::Word)?));
-            token.pos = sink.decision(SetId::Pos, &senses::unescape(row[POS].trim()), status(Layer::Pos)?)?;
-            token.sem = sink.decision(SetId::Classes, &senses::unescape(row[SEM].trim()), status(Layer::Sem)?)?;
-            sink.credit_all(&mut token, row[ANNOTATORS].trim())?;
+            let [pos, class] = [POS, SEM].map(|column| cells::unescape(row[column].trim()));
+            let statuses = std::array::from_fn(|index| row[STATUSES + index].as_str());
+            let mut token = cells::parse_token(span, [&pos, &class], statuses, row[ANNOTATORS].trim(), sink)?;
+            for (name, pair) in header.layers.iter().zip(row[SPANS_PLACE + 1..].chunks(2)) {
+                let layer = sink.schema.find_or_add_layer(name, Shape::Tag)?;
+                cells::parse_tag(&mut token, layer, pair[0].trim(), pair[1].trim(), sink)?;
+            }
             sentence.tokens.push(token);
         }
     }
@@ -220,31 +272,41 @@ fn parse(rows: &[(usize, Row)], header: &Header, at_fault: &mut usize, sink: &mu
 /// A cell is trimmed on reading, so a label with white space at an end is escaped.
 fn label_cell(label: Option<&str>) -> String {
     let label = label.unwrap_or("");
-    if label.trim() != label || senses::unescape(label) != label { senses::escape(label) } else { label.to_owned() }
+    if label.trim() != label || cells::unescape(label) != label { cells::escape(label) } else { label.to_owned() }
 }
 
-pub fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
+fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
+    let has_spans = record.added_of(Shape::Span).next().is_some();
+    let first_added = SPANS_PLACE + usize::from(has_spans);
+    let blank = vec![String::new(); first_added + 2 * record.added_of(Shape::Tag).count()];
+
     let mut rows: Vec<Row> = Vec::new();
     for (span, token) in record.rows() {
-        let mut row = Row::default();
+        let mut row = blank.clone();
         (row[START], row[END]) = (span.start.to_string(), span.end.to_string());
-        (row[FORM], row[SENSES]) = (record.text.slice(span.clone()).to_owned(), senses::write(record, span));
+        (row[FORM], row[SENSES]) = (record.text.slice(span.clone()).to_owned(), cells::senses(record, span));
         match token {
             None => row[STATUSES] = UNDECIDED.to_owned(),
             Some(token) => {
                 (row[POS], row[SEM]) =
-                    (label_cell(record.label(token, Layer::Pos)), label_cell(record.label(token, Layer::Sem)));
-                for layer in Layer::OF_TOKENS.into_iter().filter(|_| record.statuses) {
-                    row[STATUSES + layer as usize] =
-                        token.decision(layer).map_or("", |decision| decision.status.name()).to_owned();
+                    (label_cell(record.label(token, Layer::POS)), label_cell(record.label(token, Layer::SEM)));
+                for (cell, layer) in row[STATUSES..].iter_mut().zip(COLUMN_LAYERS).filter(|_| record.statuses) {
+                    token.decision(layer).map_or("", |decision| decision.status.name()).clone_into(cell);
                 }
-                row[ANNOTATORS] = record.annotators(token);
+                row[ANNOTATORS] = cells::annotators(record, token);
+                for (pair, layer) in row[first_added..].chunks_mut(2).zip(record.added_of(Shape::Tag)) {
+                    pair[0] = label_cell(record.label(token, layer));
+                    pair[1] = token.decision(layer).map(|decision| cells::review(record, decision)).unwrap_or_default();
+                }
             }
         }
         rows.push(row);
     }
-    rows.resize_with(rows.len().max(1), Row::default);
+    rows.resize(rows.len().max(1), blank);
     rows[0][TEXT].clone_from(&record.sentence.text);
+    if let Some(spans) = json_spans::object(record) {
+        rows[0][SPANS_PLACE] = spans;
+    }
     let mut writer = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::new());
     for row in &mut rows {
         row[SENTENCE] = record.place.number.to_string();

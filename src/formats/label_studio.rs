@@ -3,13 +3,26 @@
 use anyhow::{Context, Result, anyhow};
 use serde_json::{Value, json};
 
-use super::reading::Sink;
-use super::standoff::{self, Span};
-use super::writing::Record;
-use crate::corpus::{Layer, Sentence};
+use super::record::Record;
+use super::sink::Sink;
+use super::spec::Spec;
+use super::standoff::{self, Mark};
+use crate::corpus::{Sentence, Shape};
 use crate::text::Input;
 
-pub fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
+pub const SPEC: Spec = Spec {
+    name: "label-studio",
+    extension: "json",
+    detect: |start| start.opens_with('[', '{') || start.has_extension(".json"),
+    read,
+    write,
+    header: |_, _| "[".to_owned(),
+    footer: "\n]\n",
+    leaves_out: Some("review status"),
+    ..Spec::USUAL
+};
+
+fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
     let tasks = serde_json::from_str::<Vec<Value>>(&input.rest()?);
     let tasks =
         tasks.map_err(|error| anyhow!("{}, line {}: not a JSON list of tasks: {error}", input.name, error.line()))?;
@@ -27,22 +40,26 @@ fn parse(task: &Value, sink: &mut Sink<'_>) -> Result<Sentence> {
     let mut spans = Vec::new();
     for result in latest.and_then(|annotation| annotation["result"].as_array()).into_iter().flatten() {
         let value = &result["value"];
-        let Some(label) = value["labels"][0].as_str() else { continue };
-        let range = super::json::offset(value.get("start"), "start")?..super::json::offset(value.get("end"), "end")?;
-        let layer = Layer::ALL.into_iter().find(|layer| result["from_name"] == layer.name()).unwrap_or(Layer::Sem);
-        spans.push(Span { range, layer, label: label.to_owned() });
+        for label in value["labels"].as_array().into_iter().flatten().filter_map(Value::as_str) {
+            let range =
+                super::json::offset(value.get("start"), "start")?..super::json::offset(value.get("end"), "end")?;
+            let layer = standoff::field_layer(sink.schema, result["from_name"].as_str().unwrap_or(""))?;
+            spans.push(Mark { range, layer, label: label.to_owned() });
+        }
     }
     standoff::sentence(text, spans, sink)
 }
 
-pub fn write(record: &Record<'_>, out: &mut String) {
-    let result = |Span { range, layer, label }: Span| {
-        let label = if layer == Layer::Word { layer.name() } else { &label };
+fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
+    let result = |Mark { range, layer, label }: Mark| {
+        let field = standoff::field_name(record.schema, layer?);
+        let label = if layer?.shape == Shape::Cuts { &field } else { &label };
         let value =
             json!({"start": range.start, "end": range.end, "text": record.text.slice(range), "labels": [label]});
-        json!({"from_name": layer.name(), "to_name": "text", "type": "labels", "value": value})
+        Some(json!({"from_name": field, "to_name": "text", "type": "labels", "value": value}))
     };
-    let results: Vec<Value> = standoff::spans(record).into_iter().map(result).collect();
+    let results: Vec<Value> = standoff::marks(record).into_iter().filter_map(result).collect();
     let task = json!({"data": {"text": record.sentence.text}, "annotations": [{"result": results}]});
     *out += &format!("{}\n{task}", if record.place.number > 1 { "," } else { "" });
+    Ok(())
 }

@@ -2,22 +2,21 @@
 
 use anyhow::{Context, Result};
 
-use super::reading::{ReadOptions, Sink};
+use super::sink::{Choices, Sink};
 use super::slash;
 use crate::corpus::{Schema, Sentence, Stamp, Status};
 
 /// Reads a sentence a line, all accepted. Lines that start with `# ` are comments.
 pub fn parse(text: &str, schema: &mut Schema, stamp: Stamp) -> Result<Vec<Sentence>> {
     let mut ignore = |_, _: &Schema| Ok(());
-    let mut sink =
-        Sink::new(schema, ReadOptions { unmarked: Status::Accepted, stamp, ..ReadOptions::default() }, &mut ignore);
+    let mut sink = Sink::new(schema, Choices { unmarked: Status::Accepted, stamp, ..Choices::default() }, &mut ignore);
     let lines = text.lines().filter(|line| !line.trim().is_empty() && !line.starts_with("# "));
     lines.map(|line| parse_line(line, &mut sink).with_context(|| line.to_owned())).collect()
 }
 
 fn parse_line(line: &str, sink: &mut Sink<'_>) -> Result<Sentence> {
     let has_two_tags = |token: &str| {
-        token.rsplitn(3, '/').take(2).all(|tag| tag.chars().all(|c| c.is_ascii_alphabetic() || c == '_'))
+        token.rsplitn(3, '/').take(2).all(|tag| tag.chars().all(|c| c.is_ascii_alphabetic() || "_]".contains(c)))
             && token.matches('/').count() >= 2
     };
     let mut sentence =
@@ -37,7 +36,13 @@ fn parse_line(line: &str, sink: &mut Sink<'_>) -> Result<Sentence> {
     }
     places.push(chars.len());
     sentence.text = chars.iter().collect();
-    sentence.tokens.iter_mut().for_each(|token| (token.start, token.end) = (places[token.start], places[token.end]));
+    for token in sentence.tokens.iter_mut() {
+        (token.start, token.end) = (places[token.start], places[token.end]);
+    }
+    for span in &mut sentence.spans {
+        (span.start, span.end) = (places[span.start], places[span.end]);
+    }
     sentence.symbols = senses.iter().map(|(at, sense)| sink.symbol(&chars, *at, sense, None)).collect::<Result<_>>()?;
+    sentence.normalise()?;
     Ok(sentence)
 }

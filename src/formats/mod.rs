@@ -1,81 +1,64 @@
 //! File formats, one file each, behind one reader and one writer.
 
 mod brat;
+mod cells;
 mod conllu;
 mod csv;
-mod detect;
 mod doccano;
 mod json;
+mod json_spans;
 mod jsonl;
 mod label_studio;
 pub mod marked;
 mod plain;
 mod reading;
+mod record;
 mod segmented;
-mod senses;
 mod sinica;
+mod sink;
 mod slash;
+mod spec;
 mod standoff;
 #[cfg(test)]
 mod tests;
 mod webanno;
 mod writing;
 
-pub use self::csv::guard_cell;
 pub use reading::{ReadOptions, Source};
+pub use spec::Format;
 pub use writing::{Style, Writer};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub enum Format {
-    Text,
-    Segmented,
-    Slash,
-    Sinica,
-    Conllu,
-    Jsonl,
-    Csv,
-    Brat,
-    LabelStudio,
-    Doccano,
-    Webanno,
+pub use self::csv::guard_cell;
+
+/// In the order in which they are asked whether a file is theirs. Running text takes what is left.
+pub static FORMATS: &[Format] = &[
+    Format(&webanno::SPEC),
+    Format::BRAT,
+    Format(&doccano::SPEC),
+    Format::JSONL,
+    Format(&label_studio::SPEC),
+    Format(&conllu::SPEC),
+    Format(&csv::SPEC),
+    Format(&sinica::SPEC),
+    Format(&slash::SPEC),
+    Format::SEGMENTED,
+    Format::TEXT,
+];
+
+/// The formats that other code has a reason to name.
+impl Format {
+    pub const TEXT: Self = Self(&plain::SPEC);
+    pub const SEGMENTED: Self = Self(&segmented::SPEC);
+    pub const JSONL: Self = Self(&jsonl::SPEC);
+    pub const BRAT: Self = Self(&brat::SPEC);
 }
 
-impl Format {
-    pub fn all() -> &'static [Self] {
-        <Self as clap::ValueEnum>::value_variants()
+impl clap::ValueEnum for Format {
+    fn value_variants<'a>() -> &'a [Self] {
+        FORMATS
     }
 
-    pub fn name(self) -> &'static str {
-        ["text", "segmented", "slash", "sinica", "conllu", "jsonl", "csv", "brat", "label-studio", "doccano", "webanno"]
-            [self as usize]
-    }
-
-    pub fn extension(self) -> &'static str {
-        match self {
-            Self::Text | Self::Segmented | Self::Slash | Self::Sinica => "txt",
-            Self::Jsonl | Self::Doccano => "jsonl",
-            Self::Conllu => "conllu",
-            Self::Csv => "csv",
-            Self::Brat => "ann",
-            Self::LabelStudio => "json",
-            Self::Webanno => "tsv",
-        }
-    }
-
-    /// `None` for the formats that give everything back.
-    pub fn leaves_out(self) -> Option<&'static str> {
-        match self {
-            Self::Jsonl | Self::Conllu | Self::Csv => None,
-            Self::Text => Some("words, tags, senses and review status"),
-            Self::Segmented => Some("white space, tags, senses and review status"),
-            Self::Slash => Some("white space, senses and review status"),
-            Self::Sinica => Some("white space, classes, senses and review status"),
-            Self::Brat | Self::LabelStudio | Self::Doccano | Self::Webanno => Some("review status"),
-        }
-    }
-
-    /// Whether the format has no way to leave a stretch of text undecided.
-    pub fn needs_every_word(self) -> bool {
-        matches!(self, Self::Segmented | Self::Slash | Self::Sinica | Self::Webanno)
+    fn to_possible_value(&self) -> Option<clap::builder::PossibleValue> {
+        Some(self.name.into())
     }
 }

@@ -1,12 +1,26 @@
 //! `text`: running text, cut into sentences.
 
 use anyhow::Result;
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-use super::reading::Sink;
+use super::sink::Sink;
+use super::spec::Spec;
 use crate::corpus::Sentence;
 use crate::text::{Input, ends_sentence, sentences};
 
-pub fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
+pub const SPEC: Spec = Spec {
+    name: "text",
+    read,
+    write: |record, out| {
+        out.extend([record.sentence.text.as_str(), record.sentence.after.as_str()]);
+        Ok(())
+    },
+    leaves_out: Some("words, tags, senses and review status"),
+    holds: &[],
+    ..Spec::USUAL
+};
+
+fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
     let mut paragraph = String::new();
     let mut widest = 0;
     while let Some(line) = input.next_line()? {
@@ -45,7 +59,7 @@ fn flush(paragraph: &mut String, input: &Input, sink: &mut Sink<'_>) -> Result<(
 
 /// Without the runs of white space that have a Chinese character or mark on both sides.
 fn closed_up(text: &str) -> String {
-    let is_wide = |c: char| c >= '\u{2e80}';
+    let is_wide = |c: char| c.width() == Some(2);
     let mut closed = String::with_capacity(text.len());
     for piece in text.split_inclusive(char::is_whitespace) {
         if piece.trim_start().starts_with(is_wide) && closed.trim_end().ends_with(is_wide) {
@@ -59,7 +73,7 @@ fn closed_up(text: &str) -> String {
 const NARROWEST_WRAP: usize = 24;
 
 fn width(line: &str) -> usize {
-    line.trim_end().chars().map(|c| if c.is_ascii() { 1 } else { 2 }).sum()
+    line.trim_end().width_cjk()
 }
 
 /// Whether many lines run to one width and stop in the middle of a sentence.

@@ -3,11 +3,23 @@
 use anyhow::{Context, Result, anyhow, ensure};
 use quick_xml::events::Event;
 
-use super::reading::Sink;
-use super::writing::Record;
+use super::record::Record;
+use super::sink::Sink;
+use super::spec::Spec;
 use super::{json, segmented};
 use crate::corpus::{Layer, Sentence};
 use crate::text::Input;
+
+pub const SPEC: Spec = Spec {
+    name: "sinica",
+    detect: |start| is_xml(start.first_line()) || start.is_tagged(looks_tagged),
+    read,
+    write,
+    leaves_out: Some("white space, classes, senses and review status"),
+    holds: &[],
+    needs_every_word: true,
+    ..Spec::USUAL
+};
 
 const MAX_XML_DEPTH: usize = 100;
 
@@ -24,7 +36,11 @@ fn split(token: &str) -> Option<(&str, &str, &str)> {
     ))
 }
 
-pub fn looks_tagged(token: &str) -> bool {
+fn is_xml(line: &str) -> bool {
+    ["<?xml", "<!DOCTYPE", "<corpus"].iter().any(|opening| line.starts_with(opening))
+}
+
+fn looks_tagged(token: &str) -> bool {
     split(token).is_some_and(|(word, tag, _)| {
         !word.is_empty()
             && (word == "，" || !word.contains('，'))
@@ -33,7 +49,7 @@ pub fn looks_tagged(token: &str) -> bool {
     })
 }
 
-pub fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
+fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
     if input.head().trim_start().starts_with('<') && !input.head().trim_start().starts_with("<(") {
         return read_xml(input, sink);
     }
@@ -84,14 +100,24 @@ fn read_xml(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
                 depth += 1;
                 open = open.or((element.local_name().as_ref() as &str == "sentence").then(String::new));
             }
-            Event::Text(text) => open.iter_mut().for_each(|line| line.push_str(&text)),
-            Event::CData(text) => open.iter_mut().for_each(|line| line.push_str(&text)),
+            Event::Text(text) => {
+                for line in open.iter_mut() {
+                    line.push_str(&text);
+                }
+            }
+            Event::CData(text) => {
+                for line in open.iter_mut() {
+                    line.push_str(&text);
+                }
+            }
             Event::GeneralRef(name) if open.is_some() => {
                 let reference = format!("&{};", &*name);
                 let expanded = quick_xml::escape::unescape(&reference);
                 let expanded =
                     expanded.map_err(|_| fault(anyhow!("the entity {} is not expanded", json::excerpt(&reference))))?;
-                open.iter_mut().for_each(|line| line.push_str(&expanded));
+                for line in open.iter_mut() {
+                    line.push_str(&expanded);
+                }
             }
             Event::End(element) => {
                 depth = depth.saturating_sub(1);
@@ -112,9 +138,9 @@ fn read_xml(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
     }
 }
 
-pub fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
+fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
     for token in &record.sentence.tokens {
-        let tag = record.label(token, Layer::Pos).unwrap_or("");
+        let tag = record.label(token, Layer::POS).unwrap_or("");
         ensure!(
             !tag.contains(|c: char| "()[".contains(c) || c.is_whitespace()),
             "the sinica format cannot hold the tag `{tag}`"

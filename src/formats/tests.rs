@@ -7,6 +7,10 @@ use crate::tagging::Method;
 use crate::testing::{STARTER, awkward_text, parse, seeded, tagged, words};
 use crate::text::{Encoding, Input};
 
+pub(super) fn named(name: &str) -> Format {
+    *FORMATS.iter().find(|format| format.name == name).unwrap()
+}
+
 fn read_with(bytes: impl Into<Vec<u8>>, options: ReadOptions) -> Result<(Format, Vec<Sentence>, Schema)> {
     let (mut source, mut schema) = (Source::new(Input::from_bytes("f", bytes, None)?, options), Schema::blank());
     Ok((source.format, source.read_all(&mut schema)?, schema))
@@ -18,9 +22,9 @@ fn read(bytes: impl Into<Vec<u8>>) -> Result<(Format, Vec<Sentence>, Schema)> {
 
 fn write_in(sentences: &[Sentence], schema: &Schema, style: Style) -> Result<Vec<u8>> {
     let mut out = Vec::new();
-    let mut writer = Writer::new(&mut out, style)?;
+    let mut writer = Writer::new(&mut out, style);
     writer.write(sentences, &[], schema)?;
-    writer.finish()?;
+    writer.finish(schema)?;
     Ok(out)
 }
 
@@ -32,34 +36,38 @@ fn write(sentences: &[Sentence], schema: &Schema, format: Format, statuses: bool
 /// The format that was detected, and the content as `word/pos/class`.
 fn summary(text: &str) -> (Format, String) {
     let (format, sentences, schema) = read(text).unwrap();
-    let shown = write(&sentences, &schema, if format == Format::Text { Format::Text } else { Format::Slash }, false);
+    let shown = write(&sentences, &schema, if format == Format::TEXT { Format::TEXT } else { named("slash") }, false);
     (format, shown.trim().to_owned())
 }
 
 #[test]
 fn each_format_is_detected_and_read() {
     for (text, format, content) in [
-        ("他 說了一句話， 然後就走了。", Format::Text, "他 說了一句話， 然後就走了。"),
-        ("還剩3/8\n約1/3 或 2/3", Format::Text, "還剩3/8\n約1/3 或 2/3"),
-        ("限速60km/h\n限速80km/h", Format::Text, "限速60km/h\n限速80km/h"),
-        ("台北(Taipei)\n高雄(Kaohsiung)", Format::Text, "台北(Taipei)\n高雄(Kaohsiung)"),
-        ("書/n\n筆/n", Format::Slash, "書/n\n筆/n"),
-        ("我們\u{3000}來  了 。", Format::Segmented, "我們/_ 來/_ 了/_ 。/_"),
+        ("他 說了一句話， 然後就走了。", Format::TEXT, "他 說了一句話， 然後就走了。"),
+        ("還剩3/8\n約1/3 或 2/3", Format::TEXT, "還剩3/8\n約1/3 或 2/3"),
+        ("限速60km/h\n限速80km/h", Format::TEXT, "限速60km/h\n限速80km/h"),
+        ("台北(Taipei)\n高雄(Kaohsiung)", Format::TEXT, "台北(Taipei)\n高雄(Kaohsiung)"),
+        ("書/n\n筆/n", named("slash"), "書/n\n筆/n"),
+        ("我們\u{3000}來  了 。", Format::SEGMENTED, "我們/_ 來/_ 了/_ 。/_"),
         (
             "19980101-01-001-001/m [中央/n 電台/n]nt //w 1/3/m I/O/nx [/w",
-            Format::Slash,
-            "中央/n 電台/n //w 1/3/m I/O/nx [/w",
+            named("slash"),
+            "[中央/n 電台/n]nt //w 1/3/m I/O/nx [/w",
         ),
-        ("詞/n/Dk //w/Pd I/O/nx/Ud", Format::Slash, "詞/n/Dk //w/Pd I/O/nx/Ud"),
-        ("詞(Na)[+fw]\u{3000}((PARENTHESISCATEGORY)", Format::Sinica, "詞/Na (/PARENTHESISCATEGORY"),
+        ("詞/n/Dk //w/Pd I/O/nx/Ud", named("slash"), "詞/n/Dk //w/Pd I/O/nx/Ud"),
+        ("詞(Na)[+fw]\u{3000}((PARENTHESISCATEGORY)", named("sinica"), "詞/Na (/PARENTHESISCATEGORY"),
         (
             "<?xml version=\"1.0\"?><corpus><sentence>A&amp;B(FW)\u{3000}好(VH)</sentence></corpus>",
-            Format::Sinica,
+            named("sinica"),
             "A&B/FW 好/VH",
         ),
-        ("1\t詞\t_\tNOUN\t_\t_\t_\t_\t_\t_\n2\t好\t_\tADJ\tVA\t_\t_\t_\t_\t_\n", Format::Conllu, "詞/NOUN 好/VA"),
-        ("Corpus A;;\n\nWord;POS;Class\n詞;n;Dk\n;;\n好;a;Ed\n", Format::Csv, "詞/n/Dk\n好/a/Ed"),
-        (r#"{"text": "𠮷野", "label": [[0, 2, "pos:nr"], [2, 3, "PLACE"]]}"#, Format::Doccano, "𠮷/nr/_ 野/_/PLACE"),
+        ("1\t詞\t_\tNOUN\t_\t_\t_\t_\t_\t_\n2\t好\t_\tADJ\tVA\t_\t_\t_\t_\t_\n", named("conllu"), "詞/NOUN 好/VA"),
+        ("Corpus A;;\n\nWord;POS;Class\n詞;n;Dk\n;;\n好;a;Ed\n", named("csv"), "詞/n/Dk\n好/a/Ed"),
+        (
+            r#"{"text": "𠮷野", "label": [[0, 2, "pos:nr"], [2, 3, "PLACE"]]}"#,
+            named("doccano"),
+            "𠮷/nr/_ [野/_/PLACE]PLACE",
+        ),
     ] {
         assert_eq!(summary(text), (format, content.to_owned()));
     }
@@ -108,14 +116,14 @@ fn unknown_keys_columns_and_lines_are_kept() {
     let record =
         r#"{"text":"好","tokens":[{"start":0,"end":1,"form":"好","lemma":"x"}],"symbols":[],"id":7}"#.to_owned() + "\n";
     let (_, sentences, schema) = read(record.as_str()).unwrap();
-    assert_eq!(write(&sentences, &schema, Format::Jsonl, false), record);
+    assert_eq!(write(&sentences, &schema, Format::JSONL, false), record);
     let tree = "# sent_id = s1\n# note = kept\n# text = 他的 書\n1-2\t他的\t_\t_\t_\t_\t_\t_\t_\t_\n1\t他\t他\tPRON\tPN\tP=3\t3\tnmod\t_\tT=ta|SpaceAfter=No\n\
         2\t的\t的\tPART\t_\t_\t1\tcase\t_\t_\n2.1\t是\t_\t_\t_\t_\t_\t_\t3:cop\t_\n3\t書\t書\tNOUN\tNN\t_\t0\troot\t_\tSpaceAfter=No\n\n";
     let (_, mut sentences, schema) = read(tree).unwrap();
-    assert_eq!(write(&sentences, &schema, Format::Conllu, false), tree);
+    assert_eq!(write(&sentences, &schema, named("conllu"), false), tree);
     sentences[0].join_words(0, Stamp::default()).unwrap();
     assert!(
-        write(&sentences, &schema, Format::Conllu, false).contains("2\t書\t書\tNOUN\tNN\t_\t_\t_\t"),
+        write(&sentences, &schema, named("conllu"), false).contains("2\t書\t書\tNOUN\tNN\t_\t_\t_\t"),
         "heads that no longer hold are dropped"
     );
 }
@@ -123,7 +131,7 @@ fn unknown_keys_columns_and_lines_are_kept() {
 #[test]
 fn a_spreadsheet_is_given_nothing_to_run_or_to_turn_into_a_date() {
     let mut schema = Schema::blank();
-    let csv = write(&parse("=1+1/x/_ @a/x/_ 3/4/m/_", &mut schema), &schema, Format::Csv, true);
+    let csv = write(&parse("=1+1/x/_ @a/x/_ 3/4/m/_", &mut schema), &schema, named("csv"), true);
     assert!(
         csv.starts_with('\u{feff}')
             && csv.contains(",'=1+1,")
@@ -139,7 +147,7 @@ fn a_character_that_the_encoding_lacks_is_named_with_its_place() {
     let failure = |encoding| {
         format!(
             "{:#}",
-            write_in(&sentences, &Schema::blank(), Style { format: Format::Text, encoding, statuses: false })
+            write_in(&sentences, &Schema::blank(), Style { format: Format::TEXT, encoding, statuses: false })
                 .unwrap_err()
         )
     };
@@ -164,23 +172,66 @@ fn hard_wrapped_paragraphs_are_noticed_and_joined_on_request() {
 fn other_tools_formats_count_in_their_own_units_and_come_back() {
     let mut schema = Schema::blank();
     let sentences = parse("𠮷/nr/Nr 說/v/_ ：‹expression›/w/Pd\nF-‹product›16/nx/Ud 快/_/_", &mut schema);
-    let plain = write(&sentences, &schema, Format::Jsonl, false);
+    let plain = write(&sentences, &schema, Format::JSONL, false);
     for (format, sign) in [
-        (Format::Doccano, r#"[2,3,"pos:v"]"#),
-        (Format::LabelStudio, r#""start":1,"end":2,"text":"說""#),
-        (Format::Webanno, "2-1\t5-9\tF-16\t"),
+        (named("doccano"), r#"[2,3,"pos:v"]"#),
+        (named("label-studio"), r#""start":1,"end":2,"text":"說""#),
+        (named("webanno"), "2-1\t5-9\tF-16\t"),
     ] {
         let written = write(&sentences, &schema, format, false);
         assert!(written.contains(sign), "{written}");
         let (detected, back, schema) = read(written).unwrap();
-        assert_eq!((detected, write(&back, &schema, Format::Jsonl, false)), (format, plain.clone()));
+        assert_eq!((detected, write(&back, &schema, Format::JSONL, false)), (format, plain.clone()));
     }
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("a.txt"), write(&sentences, &schema, Format::Text, false)).unwrap();
-    std::fs::write(folder.path().join("a.ann"), write(&sentences, &schema, Format::Brat, false)).unwrap();
+    std::fs::write(folder.path().join("a.txt"), write(&sentences, &schema, Format::TEXT, false)).unwrap();
+    std::fs::write(folder.path().join("a.ann"), write(&sentences, &schema, Format::BRAT, false)).unwrap();
     let back =
         Source::open(&folder.path().join("a.ann"), ReadOptions::default()).unwrap().read_all(&mut schema).unwrap();
-    assert_eq!((words(&back[1]), write(&back, &schema, Format::Jsonl, false)), ("F-16 快".to_owned(), plain));
+    assert_eq!((words(&back[1]), write(&back, &schema, Format::JSONL, false)), ("F-16 快".to_owned(), plain));
+}
+
+const LAYERED: &str = r#"{"text": "𠮷野家台北店好吃", "tokens": [{"start": 0, "end": 3, "tags": {"mood": "so so"}}, {"start": 3, "end": 6}, {"start": 6, "end": 8, "pos": "a", "tags": {"mood": "glad"}}], "spans": [{"start": 0, "end": 6, "label": "ORG"}, {"start": 0, "end": 3, "label": "ORG"}, {"start": 3, "end": 5, "label": "LOC"}, {"start": 5, "end": 7, "label": "odd", "layer": "術語"}]}"#;
+
+#[test]
+fn nested_and_crossing_spans_and_added_tags_come_back_from_every_format_that_holds_them() {
+    let (_, sentences, schema) = read(LAYERED).unwrap();
+    let content = |sentences: &[Sentence], schema: &Schema| {
+        let record: serde_json::Value = serde_json::from_str(&write(sentences, schema, Format::JSONL, false)).unwrap();
+        let tags: Vec<_> = record["tokens"].as_array().unwrap().iter().map(|token| token["tags"].clone()).collect();
+        (record["spans"].clone(), tags)
+    };
+    let expected = content(&sentences, &schema);
+    assert_eq!((expected.0[3]["layer"].as_str(), expected.1[2]["mood"].as_str()), (Some("術語"), Some("glad")));
+
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("a.txt"), write(&sentences, &schema, Format::TEXT, false)).unwrap();
+    for format in ["jsonl", "conllu", "csv", "brat", "doccano", "label-studio", "webanno"].map(named) {
+        let (path, mut new_schema) = (folder.path().join("a").with_extension(format.extension), Schema::blank());
+        std::fs::write(&path, write(&sentences, &schema, format, true)).unwrap();
+        let back = Source::open(&path, ReadOptions::default()).unwrap().read_all(&mut new_schema).unwrap();
+        assert_eq!(content(&back, &new_schema), expected, "{format:?}");
+    }
+}
+
+#[test]
+fn another_tools_labels_are_also_classed_words_unless_they_overlap_or_spans_alone_are_asked_for() {
+    let counts = |labels: &str, spans_only| {
+        let record = format!(r#"{{"text": "台北市長", "label": {labels}}}"#);
+        let sentence = read_with(record, ReadOptions { spans_only, ..ReadOptions::default() }).unwrap().1.remove(0);
+        (sentence.spans.len(), sentence.tokens.len())
+    };
+    assert_eq!(counts(r#"[[0, 2, "LOC"]]"#, false), (1, 1));
+    assert_eq!(counts(r#"[[0, 2, "LOC"]]"#, true), (1, 0));
+    assert_eq!(counts(r#"[[0, 3, "LOC"], [2, 4, "TITLE"]]"#, false), (2, 0));
+}
+
+#[test]
+fn spans_and_tags_of_another_shape_stay_unknown_keys() {
+    let record =
+        r#"{"text":"好","tokens":[{"start":0,"end":1,"form":"好","tags":["x"]}],"symbols":[],"spans":{"a":1}}"#;
+    let (_, sentences, schema) = read(record).unwrap();
+    assert_eq!(write(&sentences, &schema, Format::JSONL, false).trim(), record);
 }
 
 proptest! {
@@ -194,27 +245,30 @@ proptest! {
         let mut sentences: Vec<Sentence> = texts.iter().map(|text| tagged(&STARTER, text, Method::Learned)).collect();
         for sentence in &mut sentences {
             sentence.tokens.retain(|_| random.u8(..8) > 0);
-            sentence.tokens.iter_mut().filter(|_| random.bool()).for_each(|token| token.word.accept(stamp));
-            sentence.for_each_slot(|set: SetId, slot| match random.u8(..5) {
-                0 => *slot = None,
-                1 => slot.as_mut().unwrap().accept(stamp),
-                2 => *slot = Some(crate::corpus::Decision::given(schema.set_mut(set).find_or_add(label).unwrap(), Status::Corrected, stamp)),
-                _ => {}
+            for token in sentence.tokens.iter_mut().filter(|_| random.bool()) { token.word.accept(stamp); }
+            sentence.retain_tags(|set: SetId, decision| {
+                match random.u8(..5) {
+                    0 => return false,
+                    1 => decision.accept(stamp),
+                    2 => *decision = crate::corpus::Decision::given(schema.set_mut(set).find_or_add(label).unwrap(), Status::Corrected, stamp),
+                    _ => {}
+                }
+                true
             });
         }
-        for format in [Format::Jsonl, Format::Conllu, Format::Csv] {
+        for format in [Format::JSONL, named("conllu"), named("csv")] {
             let (detected, back, new_schema) = read(write(&sentences, &schema, format, true)).unwrap();
             let mut back: Vec<Sentence> = back;
             // A treebank's reader notes the ids that the writer gave out.
-            back.iter_mut().for_each(|sentence| sentence.extra = None);
-            prop_assert_eq!((detected, write(&back, &new_schema, Format::Jsonl, true)), (format, write(&sentences, &schema, Format::Jsonl, true)));
+            for sentence in back.iter_mut() { sentence.extra = None; }
+            prop_assert_eq!((detected, write(&back, &new_schema, Format::JSONL, true)), (format, write(&sentences, &schema, Format::JSONL, true)));
         }
     }
 
     #[test]
     fn no_reader_panics_on_any_bytes_or_on_a_damaged_export(noise in prop::collection::vec(any::<u8>(), 0..40), text in awkward_text(), seed: u64) {
         let (mut random, sentence) = (fastrand::Rng::with_seed(seed), tagged(&STARTER, &format!("約1/3{text}"), Method::Learned));
-        for &format in Format::all() {
+        for &format in FORMATS {
             let mut damaged = write(std::slice::from_ref(&sentence), &STARTER.resources.schema, format, true).into_bytes();
             for _ in 0..3 {
                 let at = random.usize(..damaged.len());

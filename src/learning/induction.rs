@@ -10,7 +10,7 @@ use super::lessons::{self, each_open, tag_all};
 use super::{Cell, Proportion, Table, Training};
 use crate::corpus::{Key, Layer, Sentence, TagId};
 use crate::progress::Progress;
-use crate::tagging::semantic::{Lessons, SemanticModel};
+use crate::tagging::semantic::Lessons;
 use crate::tagging::{Detail, Engine, Example, Keep, Method, Origin, Request, Resources, Verdict};
 
 const MOST_LISTED_CHANGES: usize = 2000;
@@ -77,7 +77,7 @@ pub fn induce(
 ) -> Result<(Engine, Vec<Round>)> {
     progress.begin("fitting");
     let engine = Training::new(resources, accepted.iter().map(|(_, sentence)| sentence)).fit(progress)?;
-    if !engine.models.semantic.has_examples() || corpora.is_empty() {
+    if !engine.models.semantic().has_examples() || corpora.is_empty() {
         return Ok((engine, Vec::new()));
     }
     progress.begin("tagging");
@@ -93,12 +93,12 @@ pub fn induce(
         .iter()
         .enumerate()
         .flat_map(|(place, corpus)| corpus.sentences.iter().map(move |(key, s)| (place, *key, s)));
-    let open: Vec<_> = all.filter(|(_, _, s)| s.tokens.iter().any(|token| token.truth(Layer::Sem).is_none())).collect();
+    let open: Vec<_> = all.filter(|(_, _, s)| s.tokens.iter().any(|token| token.truth(Layer::SEM).is_none())).collect();
     let open = open
         .into_par_iter()
         .map(|(place, key, sentence)| (place, key, Example::new(sentence, Origin::User, resources)))
         .collect();
-    let judged = accepted.iter().filter(|(_, sentence)| sentence.has_truth(Layer::Sem));
+    let judged = accepted.iter().filter(|(_, sentence)| sentence.has_truth(Layer::SEM));
     let folds = judged.enumerate().map(|(index, (key, _))| (*key, index % FOLDS)).collect();
     let names: Vec<&str> = corpora.iter().map(|corpus| corpus.name.as_str()).collect();
     Loop { method, resources, accepted, folds, open, progress }.run(engine, &names)
@@ -107,7 +107,7 @@ pub fn induce(
 impl<'a> Loop<'a> {
     fn run(&'a self, engine: Engine, names: &[&str]) -> Result<(Engine, Vec<Round>)> {
         let seed_size =
-            self.accepted.iter().flat_map(|(_, s)| &s.tokens).filter(|token| token.truth(Layer::Sem).is_some()).count();
+            self.accepted.iter().flat_map(|(_, s)| &s.tokens).filter(|token| token.truth(Layer::SEM).is_some()).count();
         let judges =
             if seed_size <= SMALL_SEED && self.resources.schema.blank { FOLDS } else { 1 }.min(self.folds.len());
         let mut main = Track { held_out: None, engine };
@@ -154,7 +154,7 @@ impl<'a> Loop<'a> {
             if !round.rolled_back {
                 (main, judges, tags, best) = (next, next_judges, next_tags, held_out.hits);
             }
-            round.lessons = main.engine.models.semantic.lessons().clone();
+            round.lessons = main.engine.models.semantic().lessons().clone();
             rounds.push(round);
             previous = places;
         }
@@ -172,13 +172,13 @@ impl<'a> Loop<'a> {
     }
 
     fn tag(&self, track: &Track, corpus: &[&Example<'_>]) -> Vec<Vec<Verdict>> {
-        tag_all(&track.engine.models.semantic, self.resources, corpus, self.method, Detail::Winner)
+        tag_all(&track.engine, corpus, self.method, Detail::Winner)
     }
 
     fn refitted(&self, track: &Track, lessons: Arc<Lessons>) -> Result<Track> {
         let seen = self.accepted.iter().filter(|(key, _)| !self.is_held_out(track, *key)).map(|(_, sentence)| sentence);
         let training =
-            Training::new(self.resources, seen).with_lessons(lessons).updating(&track.engine.models, &[Layer::Sem]);
+            Training::new(self.resources, seen).with_lessons(lessons).updating(&track.engine.models, &[Layer::SEM]);
         Ok(Track { held_out: track.held_out, engine: self.progress.step(|progress| training.fit(progress))? })
     }
 
@@ -190,17 +190,16 @@ impl<'a> Loop<'a> {
         places: std::ops::Range<usize>,
         first: usize,
     ) -> Result<(Track, usize)> {
-        let model = &track.engine.models.semantic;
         if self.method == Method::Learned {
             // The learner keeps no counts of its own, so it takes from all the later corpora so far.
-            let lessons = lessons::by_learning(model, self.resources, &self.corpus(track, first..places.end));
+            let lessons = lessons::by_learning(&track.engine, &self.corpus(track, first..places.end));
             return Ok((self.refitted(track, Arc::new(lessons))?, 1));
         }
         let (previous, corpus) = (self.corpus(track, previous), self.corpus(track, places));
         let (lessons, passes) =
-            self.progress.step(|progress| lessons::by_paper(model, self.resources, &previous, &corpus, progress))?;
+            self.progress.step(|progress| lessons::by_paper(&track.engine, &previous, &corpus, progress))?;
         let mut engine = track.engine.clone();
-        Arc::<SemanticModel>::make_mut(&mut engine.models.semantic).set_lessons(Arc::new(lessons));
+        engine.models.semantic_mut().set_lessons(Arc::new(lessons));
         Ok((Track { held_out: track.held_out, engine }, passes))
     }
 
@@ -209,17 +208,10 @@ impl<'a> Loop<'a> {
         for track in judges {
             for (_, sentence) in self.accepted.iter().filter(|(key, _)| self.is_held_out(track, *key)) {
                 let example = Example::new(sentence, Origin::User, self.resources);
-                let (pos, hidden) = (example.tags(Layer::Pos), vec![None; example.words.len()]);
-                let said = track.engine.models.semantic.tag(
-                    self.resources,
-                    &example.words,
-                    &pos,
-                    &hidden,
-                    self.method,
-                    Detail::Winner,
-                );
+                let request = Request { method: self.method, keep: Keep::Nothing, detail: Detail::Winner };
+                let said = track.engine.propose(Layer::SEM, example.seen(), request).into_tags();
                 for (index, truth) in
-                    example.truths(Layer::Sem).into_iter().enumerate().filter(|(_, truth)| truth.is_some())
+                    example.truths(Layer::SEM).into_iter().enumerate().filter(|(_, truth)| truth.is_some())
                 {
                     hits.add(said.get(index).map(|verdict| verdict.tag) == truth);
                 }
@@ -229,14 +221,14 @@ impl<'a> Loop<'a> {
     }
 
     fn coverage(&'a self, track: &Track, places: std::ops::Range<usize>) -> Proportion {
-        let lua = track.engine.models.semantic.lua(self.resources);
+        let lua = track.engine.models.semantic().lua(self.resources);
         let words = self
             .corpus(track, places)
             .into_iter()
             .flat_map(|example| example.words.iter().zip(&example.sentence.tokens));
         words
             .map(|(word, token)| {
-                lua.pick(word, token.tag(Layer::Pos), 1).first().is_some_and(|pick| pick.in_dictionary)
+                lua.pick(word, token.tag(Layer::POS), 1).first().is_some_and(|pick| pick.in_dictionary)
             })
             .collect()
     }

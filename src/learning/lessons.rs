@@ -7,8 +7,8 @@ use rayon::prelude::*;
 use super::Proportion;
 use crate::corpus::{Decision, Layer, Sentence, Stamp, Status, TagId};
 use crate::progress::{Cancelled, Progress};
-use crate::tagging::semantic::{Counts, Lessons, SemanticModel};
-use crate::tagging::{Detail, Example, Method, Resources, Verdict};
+use crate::tagging::semantic::{Counts, Lessons};
+use crate::tagging::{Detail, Engine, Example, Keep, Method, Request, Verdict};
 
 /// The most words of the machine's own tagging that the learner is refitted on.
 const MOST_EXAMPLE_WORDS: usize = 60_000;
@@ -16,16 +16,9 @@ const MOST_EXAMPLE_WORDS: usize = 60_000;
 const LEAST_CONFIDENCE: f32 = 0.3;
 
 /// The class of each word of each sentence. Accepted ones are fixed points.
-pub fn tag_all(
-    model: &SemanticModel,
-    resources: &Resources,
-    corpus: &[&Example<'_>],
-    method: Method,
-    detail: Detail,
-) -> Vec<Vec<Verdict>> {
-    let tag = |example: &&Example<'_>| {
-        model.tag(resources, &example.words, &example.tags(Layer::Pos), &example.truths(Layer::Sem), method, detail)
-    };
+pub fn tag_all(engine: &Engine, corpus: &[&Example<'_>], method: Method, detail: Detail) -> Vec<Vec<Verdict>> {
+    let request = Request { method, keep: Keep::Reviewed, detail };
+    let tag = |example: &&Example<'_>| engine.propose(Lessons::LAYER, example.seen(), request).into_tags();
     corpus.par_iter().map(tag).collect()
 }
 
@@ -36,8 +29,10 @@ pub fn each_open<'a>(
     mut visit: impl FnMut(usize, &'a Example<'a>, usize, &[Verdict]),
 ) {
     for (place, (example, verdicts)) in corpus.iter().zip(tags).enumerate() {
-        let is_open = |&index: &usize| example.sentence.tokens[index].truth(Layer::Sem).is_none();
-        (0..verdicts.len()).filter(is_open).for_each(|index| visit(place, example, index, verdicts));
+        let is_open = |&index: &usize| example.sentence.tokens[index].truth(Layer::SEM).is_none();
+        for index in (0..verdicts.len()).filter(is_open) {
+            visit(place, example, index, verdicts);
+        }
     }
 }
 
@@ -60,27 +55,26 @@ fn count(corpus: &[&Example<'_>], tags: &[Vec<Verdict>]) -> Counts {
 
 /// Lua's section 4 on one corpus. Returns the lessons and how many times TAG ran.
 pub fn by_paper(
-    model: &SemanticModel,
-    resources: &Resources,
+    engine: &Engine,
     previous: &[&Example<'_>],
     corpus: &[&Example<'_>],
     progress: &Progress,
 ) -> Result<(Lessons, usize), Cancelled> {
-    let mut model = model.clone();
-    let mut lessons = (**model.lessons()).clone();
-    let tagged = tag_all(&model, resources, previous, Method::Paper, Detail::Winner);
+    let (mut engine, resources) = (engine.clone(), &engine.resources);
+    let mut lessons = (**engine.models.semantic().lessons()).clone();
+    let tagged = tag_all(&engine, previous, Method::Paper, Detail::Winner);
     each_open(previous, &tagged, |_, example, index, verdicts| {
         let classes = lessons.repairs.entry(example.words[index].key).or_default();
         if !classes.contains(&verdicts[index].tag) {
             classes.push(verdicts[index].tag);
         }
     });
-    model.set_lessons(Arc::new(lessons.clone()));
-    let lua = model.lua(resources);
+    engine.models.semantic_mut().set_lessons(Arc::new(lessons.clone()));
+    let lua = engine.models.semantic().lua(resources);
     let first_choices = |example: &&Example<'_>| {
         let choice = |(word, token): (_, &crate::corpus::Token)| {
-            let picked = || lua.pick(word, token.tag(Layer::Pos), 1).first().map(|pick| pick.class);
-            Verdict::bare(token.truth(Layer::Sem).or_else(picked).unwrap_or_default())
+            let picked = || lua.pick(word, token.tag(Layer::POS), 1).first().map(|pick| pick.class);
+            Verdict::bare(token.truth(Layer::SEM).or_else(picked).unwrap_or_default())
         };
         example.words.iter().zip(&example.sentence.tokens).map(choice).collect()
     };
@@ -89,8 +83,8 @@ pub fn by_paper(
     loop {
         progress.advance(0)?;
         lessons.counts = count(corpus, &tags);
-        model.set_lessons(Arc::new(lessons.clone()));
-        let retagged = tag_all(&model, resources, corpus, Method::Paper, Detail::Winner);
+        engine.models.semantic_mut().set_lessons(Arc::new(lessons.clone()));
+        let retagged = tag_all(&engine, corpus, Method::Paper, Detail::Winner);
         passes += 1;
         // The first comparison is with PICK, not with an earlier TAG.
         let has_settled = passes > 1
@@ -103,37 +97,34 @@ pub fn by_paper(
 }
 
 /// For the learned method: the parts of speech round every word, and a sample of confident suggestions to learn from.
-pub fn by_learning(model: &SemanticModel, resources: &Resources, corpus: &[&Example<'_>]) -> Lessons {
-    let (mut lessons, lua) = (Lessons::default(), model.lua(resources));
+pub fn by_learning(engine: &Engine, corpus: &[&Example<'_>]) -> Lessons {
+    let (mut lessons, lua) = (Lessons::default(), engine.models.semantic().lua(&engine.resources));
     for example in corpus {
-        let pos = example.tags(Layer::Pos);
+        let pos = example.tags(Layer::POS);
         for (index, word) in example.words.iter().enumerate() {
             for (tally, place) in
                 lessons.profiles.entry(word.key).or_default().iter_mut().zip([index.wrapping_sub(1), index, index + 1])
             {
-                pos.get(place).into_iter().flatten().for_each(|&pos| tally.add(pos, 1.0));
+                for &pos in pos.get(place).into_iter().flatten() {
+                    tally.add(pos, 1.0);
+                }
             }
         }
     }
     let words: usize = corpus.iter().map(|example| example.words.len()).sum();
     let sample: Vec<&Example<'_>> = corpus.iter().copied().step_by(words.div_ceil(MOST_EXAMPLE_WORDS).max(1)).collect();
-    for (example, verdicts) in
-        sample.iter().zip(tag_all(model, resources, &sample, Method::Learned, Detail::Confidence))
-    {
+    for (example, verdicts) in sample.iter().zip(tag_all(engine, &sample, Method::Learned, Detail::Confidence)) {
         let mut sentence =
             Sentence { tokens: example.sentence.tokens.clone(), ..Sentence::new(example.sentence.text.clone()) };
         for ((token, verdict), word) in sentence.tokens.iter_mut().zip(verdicts).zip(&example.words) {
             // More of a known word, or of the class that a POS usually has, would teach what the model already overdoes.
-            let is_news = !lua.has_seen(word) && Some(verdict.tag) != lua.usual_class(token.tag(Layer::Pos));
+            let is_news = !lua.has_seen(word) && Some(verdict.tag) != lua.usual_class(token.tag(Layer::POS));
             let is_sure = is_news && verdict.confidence.is_some_and(|confidence| confidence >= LEAST_CONFIDENCE);
-            token.sem = Some(Decision::given(
-                verdict.tag,
-                if is_sure { Status::Accepted } else { Status::Suggested },
-                Stamp::default(),
-            ));
+            let status = if is_sure { Status::Accepted } else { Status::Suggested };
+            token.set(Layer::SEM, Some(Decision::given(verdict.tag, status, Stamp::default())));
             token.extra = None;
         }
-        lessons.examples.extend(sentence.has_truth(Layer::Sem).then_some(sentence));
+        lessons.examples.extend(sentence.has_truth(Layer::SEM).then_some(sentence));
     }
     lessons
 }

@@ -4,16 +4,20 @@ pub mod agreement;
 pub mod evaluation;
 pub mod induction;
 mod lessons;
-pub mod paper_tables;
+mod model_file;
+pub mod model_tables;
+mod paper_tables;
 pub mod queue;
 mod starter;
+mod starter_cache;
 mod statistics;
 mod table;
 #[cfg(test)]
 mod tests;
 mod training;
+pub mod trial;
 
-pub use starter::engine as starter_engine;
+pub use model_file::{decode_models, encode_models};
 pub use statistics::Proportion;
 pub use table::{Cell, Table};
-pub use training::{Training, decode_models, encode_models};
+pub use training::{Training, starter_engine};

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::corpus::{Decision, Key, Layer, Sentence, Target};
+use crate::corpus::{Decision, Key, Layer, Sentence, Shape, Target};
 use crate::text::{Folded, Kind, hash};
 
 /// Decisions surer than this are not worth keeping in the queue.
@@ -34,27 +34,29 @@ pub fn is_doubtful(decision: &Decision) -> bool {
     1.0 - doubt(Some(decision)) < DOUBTFUL
 }
 
-/// The sentence's open decisions, with the empty places for tags among them.
-pub fn open_targets(sentence: &Sentence) -> impl Iterator<Item = Target> {
-    let of_tokens =
-        sentence.tokens.iter().flat_map(|token| Layer::OF_TOKENS.map(|layer| Target { at: token.start, layer }));
-    let all = of_tokens.chain(sentence.symbols.iter().map(|symbol| Target { at: symbol.at, layer: Layer::Sense }));
-    all.filter(|&target| !sentence.decision(target).is_some_and(Decision::is_reviewed))
+/// The sentence's open decisions on these layers, with the empty places for tags among them.
+/// The words' come first, in order, then the symbols', then the spans'.
+pub fn open_targets(sentence: &Sentence, layers: &[Layer]) -> Vec<Target> {
+    let mut targets: Vec<Target> = layers.iter().flat_map(|&layer| sentence.targets(layer)).collect();
+    targets.retain(|&target| !sentence.decision(target).is_some_and(Decision::is_reviewed));
+    targets.sort_by_key(|target| (target.layer.shape.max(Shape::Tag), *target));
+    targets
 }
 
-pub fn items(key: Key, sentence: &Sentence) -> Vec<Item> {
+pub fn items(key: Key, sentence: &Sentence, layers: &[Layer]) -> Vec<Item> {
     let text = Folded::new(&sentence.text);
     let item = |target: Target| {
         let (decision, mut span) = (sentence.decision(target), sentence.span(target)?);
-        if target.layer == Layer::Sense {
+        if target.layer.shape == Shape::Symbol {
             span = span.start.saturating_sub(1)..text.len().min(span.end + 1);
         }
         let form = span
             .fold(0, |key, at| hash::mix(key, if text.kinds[at] == Kind::Digit { 0 } else { text.chars[at].into() }));
-        let group = hash::mix(form, (target.layer as u64) << 16 | decision.map_or(0, |decision| decision.tag.0.into()));
+        let group =
+            hash::mix(form, (target.layer.index() as u64) << 16 | decision.map_or(0, |decision| decision.tag.0.into()));
         Some(Item { key, target, group, doubt: doubt(decision), weight: 1.0 })
     };
-    open_targets(sentence).filter_map(item).filter(|item| 1.0 - item.doubt < SETTLED).collect()
+    open_targets(sentence, layers).into_iter().filter_map(item).filter(|item| 1.0 - item.doubt < SETTLED).collect()
 }
 
 /// Sorts the items. The first of a large group goes up, and its near-copies go down.
@@ -62,7 +64,9 @@ pub fn rank(items: &mut [Item]) {
     let by_priority = |a: &Item, b: &Item| (b.doubt * b.weight).total_cmp(&(a.doubt * a.weight));
     // The expected number of errors in each group, and how many of it have been placed.
     let mut groups: FxHashMap<u64, (f32, f32)> = FxHashMap::default();
-    items.iter().for_each(|item| groups.entry(item.group).or_default().0 += item.doubt);
+    for item in items.iter() {
+        groups.entry(item.group).or_default().0 += item.doubt;
+    }
     items.sort_by(by_priority);
     for item in items.iter_mut() {
         let (errors, placed) = groups.entry(item.group).or_default();
@@ -78,8 +82,7 @@ mod tests {
 
     #[test]
     fn a_common_case_goes_first_but_its_copies_do_not_all_follow() {
-        let item =
-            |group, doubt| Item { key: 0, target: Target { at: 0, layer: Layer::Sem }, group, doubt, weight: 1.0 };
+        let item = |group, doubt| Item { key: 0, target: Target::new(0, Layer::SEM), group, doubt, weight: 1.0 };
         let mut items = [vec![item(1, 0.55)], vec![item(2, 0.5); 20]].concat();
         rank(&mut items);
         assert_eq!(items[0].group, 2);

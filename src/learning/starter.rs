@@ -1,19 +1,18 @@
-//! The starter examples, and the models fitted from them on first use.
+//! The starter examples, and what a project's own tags and thesaurus make of them.
 
-use std::path::Path;
-use std::sync::{Arc, LazyLock, Mutex};
+use std::sync::LazyLock;
 
-use anyhow::{Result, anyhow};
-
-use super::training::{Training, decode_models, encode_models};
-use crate::corpus::{Schema, Sentence, Stamp};
-use crate::files;
+use crate::corpus::{Decision, Layer, Schema, Sentence, Stamp};
 use crate::formats::marked;
-use crate::progress::Progress;
-use crate::tagging::{Engine, Models, Resources};
-use crate::text::hash;
+use crate::tagging::Resources;
+use crate::text::{Folded, hash};
 
-const FILES: [&str; 6] = [
+/// Once the user has this many times the starter's decisions on a layer, the starter only blurs their standard.
+const OUTGROWN: usize = 3;
+/// A few uses of a new tag are an addition to the tag set, and this many are another tag set.
+const FEWEST_IN_OTHER_TAGS: usize = 200;
+
+pub const FILES: [&str; 6] = [
     include_str!("../../assets/starter/words/reference.txt"),
     include_str!("../../assets/starter/words/encyclopaedia.txt"),
     include_str!("../../assets/starter/words/news.txt"),
@@ -21,59 +20,57 @@ const FILES: [&str; 6] = [
     include_str!("../../assets/starter/symbols/colon.txt"),
     include_str!("../../assets/starter/symbols/dash.txt"),
 ];
-/// A few are kept, so that two installed versions do not evict each other.
-const CACHED_VERSIONS: usize = 3;
 
 /// In the ids of the built-in schema, which every project that is not blank starts from.
 pub static EXAMPLES: LazyLock<Vec<Sentence>> = LazyLock::new(|| {
     marked::parse(&FILES.join("\n"), &mut Schema::built_in(), Stamp::default()).expect("the starter examples are valid")
 });
 
-/// The starter models, with the class layer fitted again if `resources` has a thesaurus.
-pub fn engine(resources: Resources, progress: &Progress) -> Result<Engine> {
-    Training::new(&Arc::new(resources), &[]).fit(progress)
-}
-
-pub fn models(progress: &Progress) -> Result<Models> {
-    static LOADED: Mutex<Option<Models>> = Mutex::new(None);
-    if let Some(models) = LOADED.lock().map_err(|_| anyhow!("fitting the starter models failed earlier"))?.clone() {
-        return Ok(models);
+/// Whether the starter examples still speak for this layer: not once the user's are many, or in other tags.
+pub fn speaks_for(layer: Layer, schema: &Schema, accepted: &[&Sentence]) -> bool {
+    if schema.blank || !schema.layer(layer).built_in {
+        return false;
     }
-    let path = files::cache_folder().join(format!("starter-{:016x}.models", inputs_hash()));
-    let models = match std::fs::read(&path).ok().and_then(|bytes| decode_models(&bytes)) {
-        Some(models) => models,
-        None => {
-            let resources = Arc::new(Resources::built_in()?);
-            let models = Training::new(&resources, &[]).fit_afresh(progress)?;
-            // The cache only saves time, so a folder that cannot be written is no error. Unit tests leave it alone.
-            if !cfg!(test) {
-                _ = store(&path, &models);
-            }
-            models
+    let (mut reviewed, mut foreign) = (0, 0);
+    for sentence in accepted {
+        for (target, decision) in sentence.decisions().filter(|(target, d)| target.layer == layer && d.is_reviewed()) {
+            let is_foreign = |set| schema.set(set).get(decision.tag).is_none_or(|tag| !tag.built_in);
+            reviewed += 1;
+            foreign += usize::from(sentence.tag_set(target).is_some_and(is_foreign));
         }
-    };
-    LOADED.lock().iter_mut().for_each(|loaded| **loaded = Some(models.clone()));
-    Ok(models)
+    }
+
+    let has_other_tags = foreign >= FEWEST_IN_OTHER_TAGS && foreign * 2 > reviewed;
+    let own = EXAMPLES.iter().flat_map(Sentence::decisions).filter(|(target, _)| target.layer == layer).count();
+    !has_other_tags && reviewed <= OUTGROWN * own
 }
 
-/// The program is an input too: it holds the other assets and the code that makes the features.
-fn inputs_hash() -> u64 {
-    let program = std::env::current_exe()
-        .and_then(std::fs::metadata)
-        .map(|file| format!("{:?}", (file.len(), file.modified().ok())));
-    let inputs =
-        FILES.iter().chain(crate::lexicon::Thesaurus::starter_source()).copied().chain([env!("CARGO_PKG_VERSION")]);
-    inputs.fold(hash::of_str(&program.unwrap_or_default()), |sum, text| hash::mix(sum, hash::of_str(text)))
+pub fn examples_for(resources: &Resources) -> Vec<Sentence> {
+    EXAMPLES.iter().map(|sentence| refiled(retagged(sentence, &resources.schema), resources)).collect()
 }
 
-fn store(path: &Path, models: &Models) -> Result<()> {
-    let folder = files::cache_folder();
-    std::fs::create_dir_all(&folder)?;
-    files::replace_with(path, &encode_models(models)?)?;
-    let is_ours = |entry: &std::fs::DirEntry| entry.file_name().to_string_lossy().starts_with("starter-");
-    let mut cached: Vec<_> = std::fs::read_dir(folder)?.flatten().filter(is_ours).collect();
-    cached.sort_by_key(|entry| std::cmp::Reverse(entry.metadata().and_then(|file| file.modified()).ok()));
-    Ok(cached.iter().skip(CACHED_VERSIONS).try_for_each(|entry| std::fs::remove_file(entry.path()))?)
+/// A sentence that is not in the project, after the merges and removals in the project's tag sets.
+pub fn retagged(sentence: &Sentence, schema: &Schema) -> Sentence {
+    let mut sentence = sentence.clone();
+    sentence.retain_tags(|set, decision| {
+        let Some(tag) = schema.set(set).resolve(decision.tag) else { return false };
+        *decision = Decision::given(tag, decision.status, decision.stamp);
+        true
+    });
+    sentence
+}
+
+/// A starter example with its classes brought into line with a loaded CILIN.
+fn refiled(mut sentence: Sentence, resources: &Resources) -> Sentence {
+    if resources.thesaurus.is_some() {
+        let text = Folded::new(&sentence.text);
+        for token in &mut sentence.tokens {
+            let word = hash::of_chars(&text.chars[token.span()]);
+            let refile = |old: &Decision| Some(Decision { tag: resources.dictionary.refiled(word, old.tag)?, ..*old });
+            token.set(Layer::SEM, token.decision(Layer::SEM).and_then(refile));
+        }
+    }
+    sentence
 }
 
 #[cfg(test)]

@@ -34,7 +34,9 @@ impl Proportion {
 impl FromIterator<bool> for Proportion {
     fn from_iter<T: IntoIterator<Item = bool>>(outcomes: T) -> Self {
         let mut proportion = Self::default();
-        outcomes.into_iter().for_each(|is_hit| proportion.add(is_hit));
+        for is_hit in outcomes {
+            proportion.add(is_hit);
+        }
         proportion
     }
 }

@@ -19,7 +19,7 @@ pub enum Cell {
 #[derive(Clone, Debug, Default)]
 pub struct Table {
     /// The table's key in JSON output, which stays the same when its title is reworded.
-    pub id: &'static str,
+    pub id: String,
     pub title: String,
     pub columns: Vec<String>,
     pub rows: Vec<Vec<Cell>>,
@@ -70,9 +70,9 @@ impl std::fmt::Display for Cell {
 }
 
 impl Table {
-    pub fn new(id: &'static str, title: &str, columns: &[&str], rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
+    pub fn new(id: &str, title: &str, columns: &[&str], rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
         let columns = columns.iter().map(|column| column.to_string()).collect();
-        Self { id, title: title.to_owned(), columns, rows: rows.into_iter().collect() }
+        Self { id: id.to_owned(), title: title.to_owned(), columns, rows: rows.into_iter().collect() }
     }
 
     /// A row for each voter and a column for each candidate, the winner first and the excluded starred.
@@ -93,7 +93,7 @@ impl Table {
             .filter_map(|candidate| Some(format!("\n  * {}: {}", candidate.label, candidate.excluded.as_ref()?)));
         let remark = ballot.remark.as_ref().map(|remark| format!(" ({remark})")).unwrap_or_default();
         Self {
-            id: "ballot",
+            id: "ballot".to_owned(),
             title: format!("{subject}: {}{remark}{}", ballot.title, reasons.collect::<String>()),
             columns,
             rows,
@@ -124,7 +124,7 @@ impl Table {
 
 impl std::fmt::Display for Table {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let width = |text: &str| text.chars().map(|c| if c >= '\u{2e80}' { 2 } else { 1 }).sum::<usize>();
+        let width = |text: &str| unicode_width::UnicodeWidthStr::width(text);
         let body = self
             .rows
             .iter()

@@ -1,5 +1,6 @@
-use super::evaluation::{Cause, evaluate};
+use super::evaluation::evaluate;
 use super::induction::{Corpus, Round, induce};
+use super::trial::Cause;
 use super::*;
 use crate::corpus::{Key, Layer, Schema, Sentence};
 use crate::progress::Progress;
@@ -43,7 +44,7 @@ fn one_small_induction_through_every_table() {
     );
     // PICK gives 鳥 the commonest class of a noun, 飛 that of a verb, and TAG agrees twice running.
     assert!(rounds[1..].iter().all(|round| round.passes == 2 && round.agreement == Proportion { hits: 4, total: 4 }));
-    let [class_by_pos, class_by_word, class_by_class, pos_by_word, pos_by_pos] = paper_tables::probabilities(&engine);
+    let [class_by_pos, class_by_word, class_by_class, pos_by_word, pos_by_pos] = model_tables::probabilities(&engine);
     assert_eq!(lines(&class_by_pos), ["n Aa 1.00", "n Bi 4.00", "v Fb 1.00", "v Fc 4.00"]);
     assert_eq!(
         lines(&class_by_word),
@@ -84,7 +85,7 @@ fn no_kept_round_is_worse_than_the_one_before_and_a_worse_one_leaves_no_trace() 
             );
             outcomes.push(round.rolled_back);
         }
-        assert_eq!(engine.models.semantic.lessons().examples.len(), kept.lessons.examples.len());
+        assert_eq!(engine.models.semantic().lessons().examples.len(), kept.lessons.examples.len());
     }
     assert!(outcomes.contains(&true) && outcomes.contains(&false), "{outcomes:?}");
 }
@@ -113,10 +114,10 @@ fn evaluation_finds_the_slip_and_the_gap_in_the_dictionary() {
     let engine =
         Training::new(&resources(schema), accepted.iter().map(|entry| &entry.1)).fit(&Progress::default()).unwrap();
     let evaluation = evaluate(&engine, &accepted, &Progress::default()).unwrap();
-    assert_eq!(evaluation.outside[0].hits(Layer::Sem), Proportion { hits: 23, total: 24 });
-    let wrong = evaluation.outside[1].on(Layer::Sem).find(|judged| !judged.is_right()).unwrap();
+    assert_eq!(evaluation.outside[0].hits(Layer::SEM), Proportion { hits: 23, total: 24 });
+    let wrong = evaluation.outside[1].on(Layer::SEM).find(|judged| !judged.is_right()).unwrap();
     assert!(wrong.key == 9 && matches!(wrong.cause, Some(Cause::Dictionary | Cause::Boundary)));
-    assert!(evaluation.slips.iter().any(|slip| (slip.key, slip.target.at, slip.target.layer) == (7, 1, Layer::Sem)));
+    assert!(evaluation.slips.iter().any(|slip| (slip.key, slip.target.at, slip.target.layer) == (7, 1, Layer::SEM)));
 }
 
 #[test]
@@ -135,4 +136,19 @@ fn agreement_counts_only_what_both_reviewed() {
     assert_eq!((disputes, found.unmatched), (["中將|中 將", "X|Y", "u|y"].map(String::from).to_vec(), 1));
     // Two cuts of three and of two are shared.
     assert_eq!(found.table.rows[0][3].to_string(), "80.0");
+}
+
+#[test]
+fn span_f1_counts_both_a_missed_span_and_a_false_one() {
+    let mut lines = vec!["[台北/n/_]LOC 很/d/_ 大/a/_"; 20];
+    lines[4] = "台北/n/_ 很/d/_ 大/a/_";
+    lines[9] = "[台北/n/_]LOC 很/d/_ [大/a/_]BIG";
+    let mut schema = Schema::blank();
+    let accepted = keyed(parse(&lines.join("\n"), &mut schema), 0);
+    let (layer, resources) = (schema.layer_named("entity").unwrap(), resources(schema));
+    let engine = Training::new(&resources, []).fit(&Progress::default()).unwrap();
+
+    // Of the four held out, three of four spans are found, and a fourth is made up.
+    let evaluation = evaluate(&engine, &accepted, &Progress::default()).unwrap();
+    assert_eq!(evaluation.outside[0].score(layer), Some(0.75));
 }

@@ -35,7 +35,9 @@ impl Lexicon {
     /// The same for the general lexicon and the user's words together.
     pub fn matches(&self, text: &Folded) -> Vec<Lengths> {
         let mut found = self.general_matches(text);
-        found.iter_mut().zip(self.user.matches(&text.chars)).for_each(|(general, user)| *general |= user);
+        for (general, user) in found.iter_mut().zip(self.user.matches(&text.chars)) {
+            *general |= user;
+        }
         found
     }
 

@@ -82,7 +82,9 @@ pub static MORPHOLOGY: LazyLock<Morphology> = LazyLock::new(|| {
         (lists.post_measures, Role::PostMeasure),
         (lists.compound_surnames, Role::CompoundSurname),
     ] {
-        fold(&list).split_whitespace().for_each(|word| morphology.add(&word.chars().collect::<Vec<_>>(), role));
+        for word in fold(&list).split_whitespace() {
+            morphology.add(&word.chars().collect::<Vec<_>>(), role);
+        }
     }
     for (list, role) in [
         (lists.bound_morphemes, Role::Bound),
@@ -93,7 +95,9 @@ pub static MORPHOLOGY: LazyLock<Morphology> = LazyLock::new(|| {
         (lists.suffixes, Role::Suffix),
         (lists.prefixes, Role::Prefix),
     ] {
-        fold(&list).chars().filter(|c| !c.is_whitespace()).for_each(|c| morphology.add(&[c], role));
+        for c in fold(&list).chars().filter(|c| !c.is_whitespace()) {
+            morphology.add(&[c], role);
+        }
     }
     morphology
 });
@@ -105,7 +109,9 @@ impl Morphology {
             self.initials[first] |= role.bit();
             self.singles[first] |= if word.len() == 1 { role.bit() } else { 0 };
         }
-        self.words.entry(word, u16::default).into_iter().for_each(|roles| *roles |= role.bit());
+        if let Some(roles) = self.words.entry(word, u16::default) {
+            *roles |= role.bit();
+        }
     }
 
     /// The roles of a character on its own, as bits.

@@ -56,7 +56,9 @@ impl Thesaurus {
                 thesaurus.add(code, words);
             }
             // Added last, so that each word's likeliest class comes first.
-            further.into_iter().for_each(|(class, word)| thesaurus.add(class, [word]));
+            for (class, word) in further {
+                thesaurus.add(class, [word]);
+            }
             thesaurus
         });
         &THESAURUS
@@ -110,7 +112,11 @@ impl Thesaurus {
             }
             Value::Object(fields) => match fields.get("sub") {
                 Some(children) => self.add_tree(code, children),
-                None => fields.iter().for_each(|(part, child)| self.add_tree(&format!("{code}{part}"), child)),
+                None => {
+                    for (part, child) in fields.iter() {
+                        self.add_tree(&format!("{code}{part}"), child);
+                    }
+                }
             },
             _ => {}
         }
@@ -145,7 +151,9 @@ impl Thesaurus {
 
     fn add<'a>(&mut self, code: &str, words: impl IntoIterator<Item = &'a str>) {
         self.groups.push(Group { code: code.into(), words: Vec::new() });
-        words.into_iter().for_each(|word| self.add_word(self.groups.len() - 1, word.trim()));
+        for word in words {
+            self.add_word(self.groups.len() - 1, word.trim());
+        }
     }
 
     fn add_word(&mut self, group: usize, word: &str) {
@@ -223,6 +231,6 @@ mod tests {
     fn the_starter_is_large_and_uses_only_built_in_classes() {
         let (starter, schema) = (Thesaurus::starter(), crate::corpus::Schema::built_in());
         assert!(starter.len() >= 6000);
-        assert!(starter.groups().iter().all(|group| schema.classes.find(&group.code).is_some()));
+        assert!(starter.groups().iter().all(|group| schema.classes().find(&group.code).is_some()));
     }
 }

@@ -6,14 +6,15 @@ use anyhow::{Context, Result};
 use rusqlite::OptionalExtension;
 use serde::{Deserialize, Serialize};
 
-use super::Project;
-use super::store::Row;
+use super::row::Row;
+use super::{Project, checksum};
 use crate::corpus::{Catalog, Key, Schema, Sentence};
 use crate::learning::Table;
 use crate::tagging::Settings;
 
 /// A value of which the project has one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
 pub enum Slot {
     Schema,
     Catalog,
@@ -25,7 +26,7 @@ pub enum Slot {
 
 impl Slot {
     pub fn name(self) -> &'static str {
-        ["schema", "catalog", "settings", "thesaurus", "lexicon", "words"][self as usize]
+        self.into()
     }
 }
 
@@ -49,6 +50,11 @@ impl Edit {
             Change::Value { before, after, .. } => before != after,
         };
         Self { label: label.into(), changes: changes.into_iter().filter(differs).collect() }
+    }
+
+    /// It belongs to no row in particular, since merging copies it to another project.
+    pub(super) fn stored(&self) -> postcard::Result<Vec<u8>> {
+        checksum::encode(0, self)
     }
 
     fn inverted(self) -> Self {
@@ -79,7 +85,7 @@ impl Project {
         if edit.changes.is_empty() {
             return Ok(());
         }
-        let (who, at, stored) = (self.annotator.clone(), self.stamp().when, postcard::to_stdvec(edit)?);
+        let (who, at, stored) = (self.annotator.clone(), self.stamp().when, edit.stored()?);
         self.apply(edit, |connection| {
             // Undone edits can no longer be redone, but stay in the trail.
             connection.prepare_cached("UPDATE history SET state = 'abandoned' WHERE state = 'undone'")?.execute([])?;
@@ -105,7 +111,7 @@ impl Project {
         let found =
             self.store.connection.query_row(query, [], |row| Ok((row.get::<_, i64>(0)?, row.get::<_, Vec<u8>>(1)?)));
         let Some((id, stored)) = found.optional()? else { return Ok(None) };
-        let edit = turn(postcard::from_bytes(&stored).with_context(|| format!("step {id} of the history is damaged"))?);
+        let edit = turn(checksum::decode(0, &stored).with_context(|| format!("step {id} of the history is damaged"))?);
         self.apply(&edit, |connection| connection.execute("UPDATE history SET state = ?1 WHERE id = ?2", (state, id)))?;
         Ok(Some(edit))
     }
@@ -142,9 +148,15 @@ impl Project {
             store.set_value(REVISION, &(self.revision()? + 1).to_le_bytes())
         })?;
         // Only now, so that a failed write leaves the memory as the disk is.
-        schema.into_iter().for_each(|schema| self.schema = schema);
-        catalog.into_iter().for_each(|catalog| self.catalog = catalog);
-        settings.into_iter().for_each(|settings| self.settings = settings);
+        if let Some(schema) = schema {
+            self.schema = schema;
+        }
+        if let Some(catalog) = catalog {
+            self.catalog = catalog;
+        }
+        if let Some(settings) = settings {
+            self.settings = settings;
+        }
         Ok(())
     }
 

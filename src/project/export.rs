@@ -51,9 +51,10 @@ impl Export {
         out: &mut dyn Write,
         progress: &Progress,
     ) -> Result<Vec<String>> {
-        let (mut writer, mut is_empty) = (Writer::new(out, style)?, true);
+        let (mut writer, mut is_empty) = (Writer::new(out, style), true);
         store.for_each_batch(&self.ranges, progress, |batch| {
             let prepare = |(_, mut sentence): (Key, Sentence)| {
+                self.schema.drop_removed(&mut sentence);
                 if line_each || self.accepted {
                     sentence.after = "\n".into();
                 }
@@ -72,12 +73,12 @@ impl Export {
         })?;
         let reason =
             if self.accepted { "the export is empty: nothing has been reviewed" } else { "the export is empty" };
-        Ok(writer.finish()?.into_iter().chain(is_empty.then(|| reason.to_owned())).collect())
+        Ok(writer.finish(&self.schema)?.into_iter().chain(is_empty.then(|| reason.to_owned())).collect())
     }
 
     /// Replaces the file only once all of it is written. brat is two files, `.ann` and `.txt`.
     pub fn save(&self, store: &Store, path: &Path, progress: &Progress) -> Result<Vec<String>> {
-        let is_brat = self.style.format == Format::Brat;
+        let is_brat = self.style.format == Format::BRAT;
         let paths =
             if is_brat { vec![path.with_extension("ann"), path.with_extension("txt")] } else { vec![path.to_owned()] };
         for path in &paths {
@@ -100,7 +101,7 @@ impl Export {
         let mut notes = Vec::new();
         files::replace(&paths[0], |out| {
             notes = self.write(store, out, progress)?;
-            let text = Style { format: Format::Text, ..self.style };
+            let text = Style { format: Format::TEXT, ..self.style };
             paths[1..].iter().try_for_each(|path| {
                 files::replace(path, |out| self.write_as(text, true, store, out, progress).map(drop))
             })

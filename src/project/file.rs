@@ -8,10 +8,15 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail, ensure};
 use rusqlite::{Connection, OpenFlags};
 
+use super::{checksum, format_1};
+use crate::text::hash;
+
+pub(super) type Migration = fn(&Connection) -> Result<()>;
+
 /// "ZHPI".
 const APPLICATION_ID: i32 = 0x5a48_5049;
 /// Entry n takes a file from format n + 1 to format n + 2.
-const MIGRATIONS: &[&str] = &[];
+pub(super) const MIGRATIONS: &[Migration] = &[format_1::migrate];
 /// Larger files are checked as they are read, since a full check would slow every start.
 const MOST_BYTES_CHECKED: u64 = 64 << 20;
 
@@ -76,20 +81,23 @@ fn build(path: &Path, fill: impl FnOnce(&mut Connection) -> Result<()>) -> Resul
     connection.pragma_update(None, "journal_mode", "WAL")?;
     connection.close().map_err(|(_, error)| error)?;
     // A log left by a deleted project of this name must not be played into the new one.
-    ["-wal", "-shm"].into_iter().for_each(|suffix| _ = std::fs::remove_file(beside(path, suffix)));
+    for suffix in ["-wal", "-shm"] {
+        _ = std::fs::remove_file(beside(path, suffix));
+    }
     Ok(draft.persist_noclobber(path)?)
 }
 
 pub fn create(path: &Path, values: &[(&str, Vec<u8>)]) -> Result<()> {
     let fill = |connection: &mut Connection| {
+        let version = MIGRATIONS.len() + 1;
         connection.execute_batch(&format!(
-            "PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = 1; BEGIN; {TABLES}"
+            "PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {version}; BEGIN; {TABLES}"
         ))?;
         for (name, value) in values {
-            connection.execute("INSERT INTO state VALUES (?1, ?2)", (name, value))?;
+            let sealed = checksum::sealed(hash::of_str(name), value.clone());
+            connection.execute("INSERT INTO state VALUES (?1, ?2)", (name, sealed))?;
         }
-        connection.execute_batch("COMMIT")?;
-        upgrade(connection, 1, MIGRATIONS)
+        Ok(connection.execute_batch("COMMIT")?)
     };
     build(path, fill).with_context(|| format!("cannot create {}", path.display()))
 }
@@ -110,7 +118,7 @@ pub fn connect(path: &Path) -> Result<Connection> {
 }
 
 /// The file's format version, if it is a sound project that this program can read.
-fn check(connection: &Connection, path: &Path, migrations: &[&str]) -> Result<usize> {
+fn check(connection: &Connection, path: &Path, migrations: &[Migration]) -> Result<usize> {
     let number = |name: &str| connection.pragma_query_value(None, name, |row| row.get::<_, i32>(0));
     ensure!(number("application_id")? == APPLICATION_ID, "it is not a Zhupi project");
     let (version, current) = (number("user_version")? as usize, migrations.len() + 1);
@@ -125,7 +133,7 @@ fn check(connection: &Connection, path: &Path, migrations: &[&str]) -> Result<us
 
 fn open_checked(
     path: &Path,
-    migrations: &[&str],
+    migrations: &[Migration],
     connect: impl Fn(&Path) -> Result<Connection>,
 ) -> Result<(Connection, usize)> {
     let open = || {
@@ -151,7 +159,7 @@ pub fn open_for_writing(path: &Path) -> Result<(Connection, Lock)> {
     open_migrating(path, MIGRATIONS)
 }
 
-pub(super) fn open_migrating(path: &Path, migrations: &[&str]) -> Result<(Connection, Lock)> {
+pub(super) fn open_migrating(path: &Path, migrations: &[Migration]) -> Result<(Connection, Lock)> {
     let (mut connection, version) = open_checked(path, migrations, connect)?;
     ensure!(!connection.is_readonly(rusqlite::MAIN_DB)?, "{} is read-only", path.display());
     let lock = Lock::take(path)?;
@@ -160,14 +168,16 @@ pub(super) fn open_migrating(path: &Path, migrations: &[&str]) -> Result<(Connec
             (1..).map(|n| beside(path, &format!(".format-{version}-backup-{n}"))).find(|backup| !backup.exists());
         copy(&connection, &backup.unwrap_or_default())
             .with_context(|| format!("cannot back up {} to migrate it", path.display()))?;
-        upgrade(&mut connection, version, migrations)?;
+        upgrade(&mut connection, version, migrations).with_context(|| format!("cannot migrate {}", path.display()))?;
     }
     Ok((connection, lock))
 }
 
-fn upgrade(connection: &mut Connection, version: usize, migrations: &[&str]) -> Result<()> {
+fn upgrade(connection: &mut Connection, version: usize, migrations: &[Migration]) -> Result<()> {
     let transaction = connection.transaction()?;
-    migrations[version - 1..].iter().try_for_each(|migration| transaction.execute_batch(migration))?;
+    for migrate in &migrations[version - 1..] {
+        migrate(&transaction)?;
+    }
     transaction.pragma_update(None, "user_version", migrations.len() as i32 + 1)?;
     Ok(transaction.commit()?)
 }
@@ -185,12 +195,14 @@ pub fn open_for_reading(path: &Path) -> Result<Connection> {
             OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI,
         )?)
     };
-    let (connection, version) = open_checked(path, MIGRATIONS, connect)
+    let (mut connection, version) = open_checked(path, MIGRATIONS, connect)
         .or_else(|error| open_checked(path, MIGRATIONS, unchanging).map_err(|_| error))?;
     if version <= MIGRATIONS.len() {
-        drop(connection);
-        drop(open_for_writing(path)?);
-        return open_for_reading(path);
+        // The file may be someone else's, who still needs it in its old format. SQLite deletes a nameless copy on closing.
+        let mut copy = Connection::open("")?;
+        rusqlite::backup::Backup::new(&connection, &mut copy)?.run_to_completion(i32::MAX, Duration::ZERO, None)?;
+        upgrade(&mut copy, version, MIGRATIONS).with_context(|| format!("cannot read {}", path.display()))?;
+        connection = copy;
     }
     // One read transaction, so that everything read belongs to one moment.
     connection.execute_batch("PRAGMA query_only = ON; BEGIN")?;

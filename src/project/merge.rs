@@ -1,10 +1,21 @@
 //! Taking another person's reviewed decisions into a project.
 
+use std::collections::BTreeMap;
+
 use anyhow::Result;
 
 use super::{Change, Edit, Project, Slot};
-use crate::corpus::{Decision, Layer, Sentence, Token};
-use crate::learning::agreement::{Work, align};
+use crate::corpus::{Decision, Sentence, Span, Target, Token};
+use crate::learning::agreement::{Work, align, compare, has_work};
+
+const FLAG_SEPARATOR: &str = "; ";
+
+pub struct Merged {
+    pub edit: Edit,
+    /// How many decisions the two people made differently.
+    pub conflicts: usize,
+    pub report: String,
+}
 
 impl Project {
     /// All of the project, for comparing with others. It goes by its file's name.
@@ -13,43 +24,55 @@ impl Project {
         Ok(Work { name, schema: self.schema.clone(), sentences: self.store.all(&self.catalog.ranges(None))? })
     }
 
-    /// Fills what is unreviewed here from `other`, adds the reviewed sentences that only it has, and copies its history.
-    /// Where both have decided, this project's decision stays. Returns the edit and a report.
-    pub fn merge(&mut self, other: &Self) -> Result<(Edit, String)> {
-        let (ours, theirs) = (self.work()?, other.work()?);
+    /// Fills what is unreviewed here from `other`, adds the sentences with work that only it has, and copies its history.
+    /// Where both have decided, this project's decision stays.
+    pub fn merge(&mut self, other: &Self) -> Result<Merged> {
+        let works = [self.work()?, other.work()?];
+        let conflicts = compare(&works).disagreements.len();
+        let [ours, theirs] = works;
+
         let (mut schema, mut catalog) = (self.schema.clone(), self.catalog.clone());
-        let (mut changes, mut new) = (Vec::new(), Vec::new());
-        for (place, (_, mut sentence)) in align(&ours.sentences, &theirs.sentences).into_iter().zip(theirs.sentences) {
-            if !sentence.has_reviewed() {
+        let (mut changes, mut new) = (Vec::new(), BTreeMap::<&str, Vec<Sentence>>::new());
+        for (place, (their_key, mut sentence)) in
+            align(&ours.sentences, &theirs.sentences).into_iter().zip(theirs.sentences)
+        {
+            theirs.schema.drop_removed(&mut sentence);
+            if !has_work(&sentence) {
                 continue;
             }
             schema.adopt(&mut sentence, &theirs.schema)?;
-            match place.map(|place| &ours.sentences[place]) {
-                Some((key, own)) => changes.push(Change::Sentence {
+            if let Some((key, own)) = place.map(|place| &ours.sentences[place]) {
+                changes.push(Change::Sentence {
                     key: *key,
                     before: Some(own.clone()),
                     after: Some(filled(own, sentence)),
-                }),
-                None => new.push(sentence),
+                });
+            } else if let Some(document) = other.catalog.document_of(their_key) {
+                new.entry(&document.corpus).or_default().push(sentence);
             }
         }
+
         let mut edit = Edit::new(format!("merge {}", theirs.name), changes);
-        let report = format!(
-            "{}: decisions taken into {} sentences, and {} sentences added",
-            theirs.name,
-            edit.changes.len(),
-            new.len()
-        );
-        if !new.is_empty() {
-            let corpus = catalog.corpora.first().cloned().unwrap_or_else(|| "A".to_owned());
-            catalog.add_document(self.store.stage_sentences(&theirs.name, &corpus, &new)?.document)?;
+        let (taken, added) = (edit.changes.len(), new.values().map(Vec::len).sum::<usize>());
+        let mut report =
+            format!("{}: decisions taken into {taken} sentences, and {added} sentences added", theirs.name);
+        if conflicts > 0 {
+            report += &format!(
+                "\n{conflicts} decisions conflict; this project's were kept, and comparing the projects lists them"
+            );
+        }
+
+        for corpus in &other.catalog.corpora {
+            if let Some(sentences) = new.get(corpus.as_str()) {
+                catalog.add_document(self.store.stage_sentences(&theirs.name, corpus, sentences)?.document)?;
+            }
         }
         edit.changes.extend(
             Edit::new("", [self.change(Slot::Schema, &schema)?, self.change(Slot::Catalog, &catalog)?]).changes,
         );
         self.copy_history(other)?;
         self.commit(&edit)?;
-        Ok((edit, report))
+        Ok(Merged { edit, conflicts, report })
     }
 
     /// The copied steps are a record only: their keys and ids are the other project's, so they cannot be undone here.
@@ -71,35 +94,70 @@ impl Project {
     }
 }
 
+/// Theirs, if it is reviewed and ours is not.
+fn preferred(ours: Option<Decision>, theirs: Option<Decision>) -> Option<Decision> {
+    ours.filter(Decision::is_reviewed).or(theirs.filter(Decision::is_reviewed)).or(ours)
+}
+
 fn filled(own: &Sentence, theirs: Sentence) -> Sentence {
     let mut merged = own.clone();
-    let is_reviewed = |token: &Token| token.decisions().any(Decision::is_reviewed);
-    let fill = |ours: &mut Option<Decision>, theirs: Option<Decision>| {
-        if !ours.is_some_and(|decision| decision.is_reviewed()) && theirs.is_some_and(|decision| decision.is_reviewed())
-        {
-            *ours = theirs;
-        }
-    };
-    for token in theirs.tokens.into_iter().filter(is_reviewed) {
-        let overlapping = merged.tokens.partition_point(|own| own.end <= token.start)
-            ..merged.tokens.partition_point(|own| own.start < token.end);
-        match &mut merged.tokens[overlapping.clone()] {
-            [same] if same.span() == token.span() => {
-                same.word = if same.word.is_reviewed() { same.word } else { token.word };
-                [(Layer::Pos, token.pos), (Layer::Sem, token.sem)]
-                    .into_iter()
-                    .for_each(|(layer, theirs)| fill(same.slot(layer), theirs));
-            }
-            others if others.iter().any(is_reviewed) => {}
-            _ => drop(merged.tokens.splice(overlapping, [token])),
-        }
+    fill_spans(&mut merged, own, &theirs);
+    for token in theirs.tokens.into_iter().filter(Token::has_reviewed) {
+        fill_word(&mut merged.tokens, token);
     }
     for symbol in theirs.symbols {
         match merged.symbols.binary_search_by_key(&symbol.at, |own| own.at) {
-            Ok(index) => fill(&mut merged.symbols[index].sense, symbol.sense),
+            Ok(index) => merged.symbols[index].sense = preferred(merged.symbols[index].sense, symbol.sense),
             Err(index) => merged.symbols.insert(index, symbol),
         }
     }
-    merged.note = merged.note.or(theirs.note);
+    merged.note = both_flags(merged.note, theirs.note);
     merged
+}
+
+fn fill_word(tokens: &mut Vec<Token>, theirs: Token) {
+    let overlapping =
+        tokens.partition_point(|own| own.end <= theirs.start)..tokens.partition_point(|own| own.start < theirs.end);
+    match &mut tokens[overlapping.clone()] {
+        [same] if same.span() == theirs.span() => {
+            same.word = if same.word.is_reviewed() { same.word } else { theirs.word };
+            for (layer, decision) in theirs.tags() {
+                same.set(layer, preferred(same.decision(layer).copied(), Some(*decision)));
+            }
+        }
+        others if others.iter().any(Token::has_reviewed) => {}
+        _ => drop(tokens.splice(overlapping, [theirs])),
+    }
+}
+
+fn fill_spans(merged: &mut Sentence, own: &Sentence, theirs: &Sentence) {
+    let is_open = |span: &Span| {
+        let decided = own.decision(Target::over(span.range(), span.layer)).is_some_and(Decision::is_reviewed);
+        !decided && !own.rules_out(&span.range(), span.layer)
+    };
+    let taken: Vec<&Span> = theirs.spans.iter().filter(|span| span.label.is_reviewed() && is_open(span)).collect();
+    merged.spans.retain(|span| {
+        let is_replaced = taken.iter().any(|other| other.covers_exactly(&span.range(), span.layer));
+        span.label.is_reviewed() || !(is_replaced || theirs.rules_out(&span.range(), span.layer))
+    });
+
+    for span in taken {
+        merged.add_span(span.clone());
+    }
+    merged.rejected.extend(theirs.rejected.iter().filter(|span| is_open(span)).cloned());
+    for &layer in &theirs.complete {
+        merged.mark_complete(layer);
+    }
+}
+
+/// Ours, followed by whatever of theirs it does not say already.
+fn both_flags(ours: Option<String>, theirs: Option<String>) -> Option<String> {
+    let (Some(own), Some(other)) = (&ours, &theirs) else { return ours.or(theirs) };
+    let mut parts: Vec<&str> = own.split(FLAG_SEPARATOR).filter(|part| !part.is_empty()).collect();
+    for part in other.split(FLAG_SEPARATOR) {
+        if !part.is_empty() && !parts.contains(&part) {
+            parts.push(part);
+        }
+    }
+    Some(parts.join(FLAG_SEPARATOR))
 }

@@ -1,11 +1,15 @@
 //! The SQLite project file: its sentences, its history, and what goes in and out of it.
 
+mod checksum;
 mod edit;
 mod export;
 mod file;
+mod format_1;
 mod import;
+mod layers;
 mod merge;
 mod models;
+mod row;
 pub mod search;
 mod store;
 mod summary;
@@ -17,6 +21,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 pub use edit::{Change, Edit, Slot};
 pub use import::Import;
+pub use layers::LayerChange;
 pub use models::{Overrides, check_resource};
 pub use store::Store;
 pub use summary::Summary;

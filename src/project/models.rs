@@ -51,7 +51,7 @@ pub fn check_resource(slot: Slot, name: &str, text: &str, schema: &mut Schema) -
     let (size, problems) = if slot == Slot::Thesaurus {
         let (thesaurus, problems) = Thesaurus::parse(text).with_context(|| name.to_owned())?;
         for group in thesaurus.groups().iter().filter(|_| !thesaurus.is_cilin) {
-            schema.classes.find_or_add(&group.code).with_context(|| name.to_owned())?;
+            schema.set_mut(crate::corpus::SetId::CLASSES).find_or_add(&group.code).with_context(|| name.to_owned())?;
         }
         (thesaurus.len(), problems)
     } else {
@@ -82,7 +82,13 @@ impl Project {
     /// The stored models, and whether they have seen every edit.
     pub fn stored_models(&self) -> Result<Option<(Models, bool)>> {
         let is_current = !self.has_outdated_models()?;
-        Ok(self.store.value(MODELS)?.and_then(|bytes| decode_models(&bytes)).map(|models| (models, is_current)))
+        // Damaged models are only fitted again.
+        Ok(self
+            .store
+            .value(MODELS)
+            .unwrap_or_default()
+            .and_then(|bytes| decode_models(&bytes))
+            .map(|models| (models, is_current)))
     }
 
     /// Whether there are stored models that edits have left behind.
@@ -109,9 +115,10 @@ impl Project {
     }
 
     pub fn open_corpora(&self) -> Result<Vec<OpenCorpus>> {
+        let layers = self.schema.layers().into_iter().collect();
         let corpus = |name: &String| {
             let summaries = self.store.summaries(&self.catalog.ranges(Some(name)))?;
-            Ok((name.clone(), summaries.into_iter().filter(|summary| summary.is_open).collect()))
+            Ok((name.clone(), summaries.into_iter().filter(|summary| summary.is_open(layers)).collect()))
         };
         self.catalog.corpora.iter().map(corpus).collect()
     }

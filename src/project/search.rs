@@ -1,4 +1,4 @@
-//! Finding words and symbols across a project.
+//! Finding words, symbols and spans across a project.
 
 use std::ops::{ControlFlow, Range};
 
@@ -7,8 +7,8 @@ use rayon::prelude::*;
 use regex::{Regex, RegexBuilder};
 
 use super::Store;
-use crate::corpus::{Key, Layer, Sentence, SetId, Status, TagId, Target};
-use crate::learning::evaluation::hidden_from;
+use crate::corpus::{Key, Layer, Sentence, SetId, Shape, Status, TagId, Target};
+use crate::learning::trial::hidden_from;
 use crate::progress::Progress;
 use crate::tagging::{Engine, Keep, Method, Request};
 use crate::text::{Folded, fold, fold_char};
@@ -23,11 +23,10 @@ pub struct Query {
     pub text: String,
     /// Whether `text` is instead a regular expression for whole words.
     pub is_expression: bool,
-    /// The layer that `status`, `other_than` and `disputed` speak of. `Sense` finds symbols, and the others words.
+    /// The layer that `status`, `other_than` and `disputed` speak of. Its shape says what is found: words, symbols or spans.
     pub layer: Layer,
-    pub pos: Option<TagId>,
-    pub class: Option<TagId>,
-    pub sense: Option<(SetId, TagId)>,
+    /// A hit has all of these.
+    pub tags: Vec<(SetId, TagId)>,
     pub status: Option<Status>,
     pub other_than: Option<TagId>,
     /// Only where the two methods disagree.
@@ -40,10 +39,8 @@ impl Default for Query {
         Self {
             text,
             is_expression: false,
-            layer: Layer::Sem,
-            pos: None,
-            class: None,
-            sense: None,
+            layer: Layer::SEM,
+            tags: Vec::new(),
             status: None,
             other_than: None,
             disputed: false,
@@ -91,7 +88,7 @@ impl Store {
         } else {
             // The list of words is a fraction of the size of the sentences, so it is searched first.
             let spelled: Vec<String> = matcher.word.iter().map(|c| regex::escape(&c.to_string())).collect();
-            let edge = if query.layer == Layer::Sense { "" } else { " " };
+            let edge = if query.layer.is_of_words() { " " } else { "" };
             let sieve = regex::bytes::Regex::new(&format!("{edge}{}{edge}", spelled.join(" ?")))
                 .context("the word is too long")?;
             let mut keys = Vec::new();
@@ -137,64 +134,71 @@ impl<'a> Matcher<'a> {
 
     fn hits(&self, key: Key, mut sentence: Sentence) -> Vec<Hit> {
         let query = self.query;
-        let is_tagged = sentence.is_cut() && sentence.tokens.iter().all(|token| token.sem.is_some());
-        if let Some((engine, method)) = self.tagger.filter(|_| !is_tagged) {
+        if let Some((engine, method)) = self.tagger
+            && lacks_suggestions(&sentence, query.layer)
+        {
             engine.suggest(&mut sentence, Request { keep: Keep::All, ..Request::new(method) });
         }
         let text = Folded::new(&sentence.text);
-        let spans: Vec<Range<usize>> = match query.layer {
-            Layer::Sense => sentence
-                .symbols
-                .iter()
-                .map(|symbol| symbol.at..symbol.at + 1)
-                .filter(|span| self.has_symbol(&text, &sentence, span.start))
-                .collect(),
-            _ => sentence.tokens.iter().filter_map(|token| self.word_from(&text, &sentence, token.span())).collect(),
-        };
-        let answers = self.tagger.filter(|_| query.disputed && !spans.is_empty()).map(|(engine, _)| {
-            Method::ALL.map(|method| {
+        let mut found: Vec<(Target, Range<usize>)> = Vec::new();
+        for target in sentence.targets(query.layer) {
+            found.extend(self.matched(&text, &sentence, target).map(|span| (target, span)));
+        }
+
+        if let Some((engine, _)) = self.tagger.filter(|_| query.disputed && !found.is_empty()) {
+            let answers = Method::ALL.map(|method| {
                 let mut hidden = hidden_from(&sentence, query.layer);
                 engine.suggest(&mut hidden, Request::new(method));
                 hidden
-            })
-        });
-        let hit = |span: Range<usize>| {
-            let target = Target { at: span.start, layer: query.layer };
-            let tag = |layer| {
-                let target = Target { layer, ..target };
-                sentence.tag_set(target).zip(sentence.decision(target).map(|decision| decision.tag))
-            };
-            let decision = sentence.decision(target).copied().unwrap_or_default();
-            let answer =
-                |hidden: &Sentence| (hidden.span(target), hidden.decision(target).map(|decision| decision.tag));
-            let wanted = [
-                (Layer::Pos, query.pos.map(|tag| (SetId::Pos, tag))),
-                (Layer::Sem, query.class.map(|tag| (SetId::Classes, tag))),
-                (Layer::Sense, query.sense),
-            ];
-            let fits = wanted.into_iter().all(|(layer, wanted)| wanted.is_none() || tag(layer) == wanted)
-                && query.status.is_none_or(|status| status == decision.status)
-                && query.other_than.is_none_or(|other| other != decision.tag)
-                && answers.as_ref().is_none_or(|[learned, paper]| answer(learned) != answer(paper));
-            let layers: &[Layer] =
-                if query.layer == Layer::Sense { &[Layer::Sense] } else { &[Layer::Pos, Layer::Sem] };
-            let starts_word =
-                |at: usize| at > span.start && sentence.token_at(at).is_some_and(|token| token.start == at);
-            fits.then(|| Hit {
-                key,
-                target,
-                left: text.as_written(span.start.saturating_sub(CONTEXT_CHARS)..span.start),
-                form: span
-                    .clone()
-                    .flat_map(|at| starts_word(at).then_some(' ').into_iter().chain([text.written[at]]))
-                    .collect(),
-                right: text.as_written(span.end..text.len().min(span.end + CONTEXT_CHARS)),
-                tags: layers.iter().filter_map(|&layer| tag(layer)).collect(),
-                status: decision.status,
-                span: span.clone(),
-            })
+            });
+            found.retain(|&(target, _)| {
+                let answer =
+                    |hidden: &Sentence| (hidden.span(target), hidden.decision(target).map(|decision| decision.tag));
+                answers.iter().any(|other| answer(other) != answer(&answers[0]))
+            });
+        }
+        found.into_iter().filter_map(|(target, span)| self.hit(key, &text, &sentence, target, span)).collect()
+    }
+
+    /// The stretch at the target that has the text sought.
+    fn matched(&self, text: &Folded, sentence: &Sentence, target: Target) -> Option<Range<usize>> {
+        let span = sentence.span(target)?;
+        match target.layer.shape {
+            Shape::Cuts | Shape::Tag => self.word_from(text, sentence, span),
+            Shape::Symbol => self.has_symbol(text, sentence, target.at).then_some(span),
+            Shape::Span => {
+                let form = text.slice(span.clone());
+                let holds_word = form.replace(' ', "").contains(&self.word.iter().collect::<String>());
+                (holds_word && self.expression.as_ref().is_none_or(|expression| expression.is_match(&form)))
+                    .then_some(span)
+            }
+        }
+    }
+
+    /// `None` where its tags or its status are not those sought.
+    fn hit(&self, key: Key, text: &Folded, sentence: &Sentence, target: Target, span: Range<usize>) -> Option<Hit> {
+        let (query, decision) = (self.query, sentence.decision(target).copied().unwrap_or_default());
+        let tags: Vec<(SetId, TagId)> = if target.layer.is_of_words() {
+            sentence.token_at(target.at)?.tags().map(|(layer, decision)| (SetId::Of(layer), decision.tag)).collect()
+        } else {
+            sentence.tag_set(target).zip(sentence.decision(target).map(|decision| decision.tag)).into_iter().collect()
         };
-        spans.into_iter().filter_map(hit).collect()
+        let fits = query.tags.iter().all(|wanted| tags.contains(wanted))
+            && query.status.is_none_or(|status| status == decision.status)
+            && query.other_than.is_none_or(|other| other != decision.tag);
+        if !fits {
+            return None;
+        }
+
+        let mut form = String::new();
+        for at in span.clone() {
+            let starts_word = at > span.start && sentence.token_at(at).is_some_and(|token| token.start == at);
+            form.extend((starts_word && target.layer.is_of_words()).then_some(' '));
+            form.push(text.written[at]);
+        }
+        let left = text.as_written(span.start.saturating_sub(CONTEXT_CHARS)..span.start);
+        let right = text.as_written(span.end..text.len().min(span.end + CONTEXT_CHARS));
+        Some(Hit { key, target, span, left, form, right, tags, status: decision.status })
     }
 
     /// The span of the match that starts with this token.
@@ -218,4 +222,14 @@ impl<'a> Matcher<'a> {
         (self.word.is_empty() || holds_it)
             && self.expression.as_ref().is_none_or(|expression| expression.is_match(&word()))
     }
+}
+
+/// Whether the machine has yet to be asked about the sentence on this layer.
+fn lacks_suggestions(sentence: &Sentence, layer: Layer) -> bool {
+    let is_untagged = |token: &crate::corpus::Token| token.tags().next().is_none();
+    let lacks_own = match layer.shape {
+        Shape::Span => !sentence.complete.contains(&layer),
+        _ => sentence.targets(layer).into_iter().any(|target| sentence.decision(target).is_none()),
+    };
+    lacks_own || !sentence.is_cut() || sentence.tokens.iter().any(is_untagged)
 }

@@ -8,11 +8,12 @@ use rayon::prelude::*;
 use rusqlite::{Connection, OptionalExtension, Transaction, TransactionBehavior};
 use serde::de::DeserializeOwned;
 
-use super::summary::{Summary, spaced_words};
-use super::{Slot, file};
+use super::row::Row;
+use super::{Slot, Summary, checksum, file};
 use crate::corpus::{Key, Sentence};
 use crate::progress::Progress;
 use crate::tagging::{Engine, Request};
+use crate::text::hash;
 
 /// Background writes go in transactions this small, so that a key press never waits long for one.
 const BATCH: usize = 200;
@@ -20,25 +21,6 @@ const BATCH: usize = 200;
 pub struct Store {
     pub(super) connection: Connection,
     pub(super) path: PathBuf,
-}
-
-/// A sentence ready to be written.
-pub(super) struct Row {
-    key: Key,
-    body: Vec<u8>,
-    counts: Vec<u8>,
-    words: String,
-}
-
-impl Row {
-    pub fn new(key: Key, sentence: &Sentence) -> Result<Self> {
-        Ok(Self {
-            key,
-            body: postcard::to_stdvec(sentence)?,
-            counts: postcard::to_stdvec(&Summary::of(key, sentence))?,
-            words: spaced_words(sentence),
-        })
-    }
 }
 
 impl Store {
@@ -71,10 +53,14 @@ impl Store {
 
     pub fn value(&self, name: &str) -> Result<Option<Vec<u8>>> {
         let found = self.connection.query_row("SELECT value FROM state WHERE name = ?1", [name], |row| row.get(0));
-        found.optional().with_context(|| self.damaged(name))
+        let Some(sealed): Option<Vec<u8>> = found.optional().with_context(|| self.damaged(name))? else {
+            return Ok(None);
+        };
+        Ok(Some(checksum::opened(hash::of_str(name), &sealed).with_context(|| self.damaged(name))?.to_vec()))
     }
 
     pub fn set_value(&self, name: &str, value: &[u8]) -> Result<()> {
+        let value = checksum::sealed(hash::of_str(name), value.to_vec());
         let saved =
             self.connection.prepare_cached("INSERT OR REPLACE INTO state VALUES (?1, ?2)")?.execute((name, value));
         saved.map(drop).with_context(|| format!("cannot save to {}", self.path.display()))
@@ -90,7 +76,7 @@ impl Store {
     }
 
     fn decode(&self, key: Key, body: &[u8]) -> Result<Sentence> {
-        let sentence = postcard::from_bytes::<Sentence>(body).ok().filter(Sentence::is_sound);
+        let sentence = checksum::decode::<Sentence>(key as u64, body).filter(Sentence::is_sound);
         sentence.with_context(|| self.damaged(format_args!("sentence {key}")))
     }
 
@@ -167,7 +153,10 @@ impl Store {
     pub fn summaries(&self, ranges: &[Range<Key>]) -> Result<Vec<Summary>> {
         let mut summaries = Vec::new();
         self.scan("SELECT key, counts FROM summaries", ranges, |key, counts| {
-            summaries.push(Summary { key, ..postcard::from_bytes(counts).with_context(|| self.damaged("a summary"))? });
+            summaries.push(Summary {
+                key,
+                ..checksum::decode(key as u64, counts).with_context(|| self.damaged("a summary"))?
+            });
             Ok(ControlFlow::Continue(()))
         })?;
         Ok(summaries)
@@ -188,15 +177,7 @@ impl Store {
     }
 
     pub(super) fn put(&self, row: &Row) -> Result<()> {
-        self.connection
-            .prepare_cached("INSERT OR REPLACE INTO sentences VALUES (?1, ?2)")?
-            .execute((row.key, &row.body))?;
-        self.connection.prepare_cached("INSERT OR REPLACE INTO summaries VALUES (?1, ?2, ?3)")?.execute((
-            row.key,
-            &row.counts,
-            &row.words,
-        ))?;
-        Ok(())
+        row.put(&self.connection)
     }
 
     pub(super) fn delete(&self, keys: Range<Key>) -> Result<()> {
@@ -223,8 +204,11 @@ impl Store {
             let mut fresh: Vec<Sentence> = stored.iter().map(|(_, old)| old.clone()).collect();
             engine.suggest_all(&mut fresh, request);
             let compare = |((key, old), sentence): ((Key, Sentence), Sentence)| {
-                let change =
-                    if sentence == old { None } else { Some((postcard::to_stdvec(&old)?, Row::new(key, &sentence)?)) };
+                let change = if sentence == old {
+                    None
+                } else {
+                    Some((checksum::encode(key as u64, &old)?, Row::new(key, &sentence)?))
+                };
                 Ok((key, sentence, change))
             };
             let retagged: Vec<_> = stored.into_par_iter().zip(fresh).map(compare).collect::<Result<_>>()?;
@@ -234,7 +218,9 @@ impl Store {
                     |(old, row)| if self.body(row.key)?.as_ref() == Some(old) { self.put(row) } else { Ok(()) },
                 )
             })?;
-            retagged.iter().for_each(|(key, sentence, _)| visit(*key, sentence));
+            for (key, sentence, _) in retagged.iter() {
+                visit(*key, sentence);
+            }
             progress.advance(keys.len())?;
         }
         Ok(())

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::corpus::{Key, Sentence, Status};
+use crate::corpus::{Key, Layer, LayerSet, Sentence, Status};
 use crate::learning::queue;
 use crate::text::{Folded, Kind};
 
@@ -13,10 +13,10 @@ pub struct Summary {
     pub key: Key,
     pub length: u32,
     pub reviewed: u32,
-    /// Whether some decision is only suggested, or some text is not cut into words.
-    pub has_suggestions: bool,
-    /// Whether anything is left for the machine to say, empty tags included.
-    pub is_open: bool,
+    /// The layers on which some decision is only suggested. Text that is not cut into words counts as such.
+    pub suggested: LayerSet,
+    /// The layers on which nothing is left for the machine to say, empty tags included.
+    pub settled: LayerSet,
     pub has_corrections: bool,
     pub is_flagged: bool,
     /// Of its least sure suggestion.
@@ -25,27 +25,54 @@ pub struct Summary {
 
 impl Summary {
     pub fn of(key: Key, sentence: &Sentence) -> Self {
-        let is_uncut = !sentence.is_cut();
         let mut summary = Self {
             key,
             length: sentence.text.chars().count() as u32,
-            has_suggestions: is_uncut,
-            is_open: is_uncut || queue::open_targets(sentence).next().is_some(),
+            reviewed: sentence.reviewed_layers().count() as u32,
+            has_corrections: !sentence.rejected.is_empty(),
             is_flagged: sentence.note.is_some(),
             ..Self::default()
         };
-        for (_, decision) in sentence.decisions() {
-            summary.reviewed += u32::from(decision.is_reviewed());
-            summary.has_suggestions |= !decision.is_reviewed();
+        summary.suggested.set(Layer::WORD, !sentence.is_cut());
+        for (target, decision) in sentence.decisions() {
+            if !decision.is_reviewed() {
+                summary.suggested.set(target.layer, true);
+            }
             summary.has_corrections |= decision.status == Status::Corrected;
             summary.doubt = summary.doubt.max(queue::doubt(Some(decision)));
         }
-        summary
+        Self { settled: filled_layers(sentence).without(summary.suggested), ..summary }
     }
 
-    pub fn is_done(&self) -> bool {
-        self.reviewed > 0 && !self.has_suggestions
+    /// Whether anything on these layers is left for the machine to say.
+    pub fn is_open(&self, layers: LayerSet) -> bool {
+        !layers.without(self.settled).is_empty()
     }
+
+    pub fn has_suggestions(&self, layers: LayerSet) -> bool {
+        !self.suggested.and(layers).is_empty()
+    }
+
+    pub fn is_done(&self, layers: LayerSet) -> bool {
+        self.reviewed > 0 && !self.has_suggestions(layers)
+    }
+}
+
+/// The layers that have no empty place in the sentence.
+fn filled_layers(sentence: &Sentence) -> LayerSet {
+    let mut filled = LayerSet::EVERY;
+    for token in &sentence.tokens {
+        filled = filled.and(token.decisions().map(|(layer, _)| layer).collect());
+    }
+    if !sentence.is_cut() {
+        filled = LayerSet::default();
+    }
+
+    filled.set(Layer::SENSE, sentence.symbols.iter().all(|symbol| symbol.sense.is_some()));
+    for &layer in &sentence.complete {
+        filled.set(layer, true);
+    }
+    filled
 }
 
 /// The folded text with a space on each side of every word, for searching. Uncut text has one at every gap.

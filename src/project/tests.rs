@@ -35,7 +35,7 @@ fn a_file_that_fails_late_leaves_no_sentence_and_no_tag() {
     let good = "{\"text\": \"很長的句子很長的句子\", \"tokens\": [{\"start\": 0, \"end\": 1, \"pos\": \"x\"}]}\n"
         .repeat(12_000);
     assert!(format!("{:#}", import(&mut project, &(good + "{")).unwrap_err()).contains("line 12001"));
-    assert_eq!((project.store.all(&[0..i64::MAX, 0..0]).unwrap().len(), project.schema.pos.size()), (0, 0));
+    assert_eq!((project.store.all(&[0..i64::MAX, 0..0]).unwrap().len(), project.schema.pos().size()), (0, 0));
 }
 
 #[test]
@@ -115,12 +115,19 @@ fn a_migration_backs_up_first_and_a_failing_one_changes_nothing() {
     import(&mut project, "甲。").unwrap();
     let path = project.path();
     drop(project);
-    assert!(file::open_migrating(&path, &["DELETE FROM sentences; NOT SQL"]).is_err());
+    let failing: file::Migration = |connection| Ok(connection.execute_batch("DELETE FROM sentences; NOT SQL")?);
+    assert!(file::open_migrating(&path, &[format_1::migrate, failing]).is_err());
     assert_eq!(texts(&Project::open_for_reading(&path).unwrap()), ["甲。"]);
-    drop(file::open_migrating(&path, &["DELETE FROM sentences"]).unwrap());
-    assert!(refusal(&path).contains("format 2"));
+    drop(
+        file::open_migrating(
+            &path,
+            &[format_1::migrate, |connection| Ok(connection.execute_batch("DELETE FROM sentences")?)],
+        )
+        .unwrap(),
+    );
+    assert!(refusal(&path).contains("format 3"));
     assert_eq!(
-        texts(&Project::open_for_reading(&folder.path().join("專案.zhupi.format-1-backup-2")).unwrap()),
+        texts(&Project::open_for_reading(&folder.path().join("專案.zhupi.format-2-backup-2")).unwrap()),
         ["甲。"]
     );
 }

@@ -13,15 +13,6 @@ static UNITS: LazyLock<Vec<(String, String)>> =
 /// A unit: where it ends, and its reading if it is not read as written.
 type Unit = (usize, Option<&'static str>);
 
-/// The amount being read, which may be a range.
-#[derive(Default)]
-pub struct Opening {
-    /// Where its reading starts.
-    piece: usize,
-    /// Where its last number ends in the text.
-    reaches: usize,
-}
-
 impl Reader<'_> {
     /// The end of the digits at `at`, with their points and thousands' commas.
     pub(super) fn number_end(&self, at: usize) -> usize {

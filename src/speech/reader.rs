@@ -3,9 +3,17 @@
 use std::ops::Range;
 
 use super::Piece;
-use super::quantities::Opening;
 use crate::corpus::{Schema, Sentence, SetId, Tag};
 use crate::text::{Folded, Kind, Script};
+
+/// The amount being read, which may be a range.
+#[derive(Default)]
+pub struct Opening {
+    /// Where its reading starts.
+    pub piece: usize,
+    /// Where its last number ends in the text.
+    pub reaches: usize,
+}
 
 pub struct Reader<'a> {
     pub text: Folded,

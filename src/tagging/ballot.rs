@@ -89,7 +89,9 @@ impl Ballot {
         let mut order: Vec<usize> = (0..self.candidates.len()).collect();
         order.sort_by_key(|&index| self.candidates[index].tag != Some(tag));
         let mut ballot = self.reordered(&order);
-        ballot.candidates.iter_mut().filter(|winner| winner.tag == Some(tag)).for_each(|winner| winner.excluded = None);
+        for winner in ballot.candidates.iter_mut().filter(|winner| winner.tag == Some(tag)) {
+            winner.excluded = None;
+        }
         Self { remark: Some(remark.into()), ..ballot }
     }
 

@@ -1,31 +1,20 @@
-//! The pipeline: words, then POS, then classes, and the symbols beside them.
+//! The pipeline: each layer in the project's order, by the method asked for.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
-use super::pos::PosModel;
-use super::semantic::SemanticModel;
-use super::symbols::SymbolModel;
-use super::verdict::{Detail, Verdict};
-use super::words::WordModel;
-use super::{Example, Method, Origin, Resources, Word};
-use crate::corpus::{Decision, Layer, Ranking, Rankings, Sentence, TagId, TagSet, Target, Token};
+use super::{
+    Ballot, Detail, Example, Fitting, Keep, Method, Models, On, Origin, Proposal, Request, Resources, Seen, Suggester,
+    Verdict, Word, kind_of,
+};
+use crate::corpus::{Decision, Layer, Ranking, Rankings, Sentence, SetId, Shape, Span, TagSet, Target, Token};
+use crate::progress::Progress;
 use crate::text::Folded;
 
 /// Enough that loading a layer's weights into the cache is a small part of using them.
 const SENTENCES_AT_ONCE: usize = 1000;
-
-/// Each layer is shared on its own, so that one can be refitted or taught without copying the rest.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Models {
-    pub words: Arc<WordModel>,
-    pub pos: Arc<PosModel>,
-    pub semantic: Arc<SemanticModel>,
-    /// One for each kind of symbol.
-    pub symbols: Arc<Vec<SymbolModel>>,
-}
 
 #[derive(Clone)]
 pub struct Engine {
@@ -33,46 +22,48 @@ pub struct Engine {
     pub models: Models,
 }
 
-/// Which of a sentence's decisions stay as they are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Keep {
-    Reviewed,
-    /// Also the suggestions that came with the file.
-    Given,
-    /// Everything: only what is undecided is filled in.
-    All,
+/// A sentence on its way through the layers.
+struct Draft<'a> {
+    sentence: &'a mut Sentence,
+    text: Folded,
+    words: Vec<Word>,
+    rankings: Rankings,
 }
 
-impl Keep {
-    fn holds(self, decision: &Decision) -> bool {
-        decision.is_reviewed() || self == Self::All || (self == Self::Given && decision.from_file)
+impl<'a> Draft<'a> {
+    fn new(sentence: &'a mut Sentence) -> Self {
+        Self { text: Folded::new(&sentence.text), sentence, words: Vec::new(), rankings: Rankings::new() }
     }
-}
 
-#[derive(Clone, Copy, Debug)]
-pub struct Request {
-    pub method: Method,
-    pub keep: Keep,
-    pub detail: Detail,
-}
-
-impl Request {
-    pub fn new(method: Method) -> Self {
-        Self { method, keep: Keep::Given, detail: Detail::Confidence }
+    fn seen(&self) -> Seen<'_> {
+        Seen { sentence: self.sentence, text: &self.text, words: &self.words }
     }
 }
 
 impl Engine {
     /// The same models with another thesaurus, lexicon, tag set or settings.
     pub fn set_resources(&mut self, resources: Arc<Resources>) {
-        let thesaurus = |resources: &Resources| resources.thesaurus.as_ref().map(Arc::as_ptr);
-        if resources.settings.words != self.resources.settings.words
-            || thesaurus(&resources) != thesaurus(&self.resources)
-        {
-            Arc::make_mut(&mut self.models.words).forget_derived();
-        }
-        Arc::make_mut(&mut self.models.semantic).forget_derived();
+        self.models.forget_derived(&self.resources, &resources);
         self.resources = resources;
+    }
+
+    pub fn on(&self, layer: Layer) -> On<'_> {
+        On { layer, resources: &self.resources, models: &self.models }
+    }
+
+    pub fn suggester(&self, layer: Layer, method: Method) -> &'static dyn Suggester {
+        kind_of(&self.resources.schema, layer).suggester(method)
+    }
+
+    /// What a method would say on one layer, with the others as they stand.
+    pub fn propose(&self, layer: Layer, seen: Seen<'_>, request: Request) -> Proposal {
+        self.suggester(layer, request.method).propose(self.on(layer), seen, request)
+    }
+
+    /// Where there are tags, the last ballot is the one that decides.
+    pub fn explain(&self, sentence: &Sentence, target: Target, method: Method) -> Vec<Ballot> {
+        let example = Example::new(sentence, Origin::User, &self.resources);
+        self.suggester(target.layer, method).explain(self.on(target.layer), &example, target)
     }
 
     /// Replaces the sentence's suggestions and fills in what is undecided.
@@ -91,82 +82,98 @@ impl Engine {
         sentences.par_chunks_mut(share).flat_map_iter(|share| self.suggest_by_layer(share, request)).collect()
     }
 
-    /// One layer's weights fit in the processor's cache and all four do not, so each goes through all the sentences.
-    fn suggest_by_layer(&self, sentences: &mut [&mut Sentence], request: Request) -> Vec<Rankings> {
-        let Self { resources, models } = self;
-        let Request { method, keep, detail } = request;
-        let kept = |tokens: &[Token], layer| -> Vec<Option<TagId>> {
-            tokens.iter().map(|token| token.decision(layer).filter(|d| keep.holds(d)).map(|d| d.tag)).collect()
-        };
-        let mut work: Vec<_> = sentences
-            .iter_mut()
-            .map(|sentence| (Folded::new(&sentence.text), sentence, Vec::new(), Rankings::default()))
-            .collect();
-        for (text, sentence, words, _) in &mut work {
-            self.cut(sentence, text, request);
-            *words = Word::all(text, &sentence.tokens, &resources.lexicon);
-        }
-        for (_, sentence, words, rankings) in &mut work {
-            let verdicts = models.pos.tag(resources, words, &kept(&sentence.tokens, Layer::Pos), method, detail);
-            let slots = sentence.tokens.iter_mut().map(|token| (&mut token.pos, &resources.schema.pos));
-            rankings.pos = record(slots, verdicts.into_iter().map(Some), request);
-        }
-        for (_, sentence, words, rankings) in &mut work {
-            let pos: Vec<Option<TagId>> = sentence.tokens.iter().map(|token| token.tag(Layer::Pos)).collect();
-            let given = kept(&sentence.tokens, Layer::Sem);
-            let verdicts = models.semantic.tag(resources, words, &pos, &given, method, detail);
-            let slots = sentence.tokens.iter_mut().map(|token| (&mut token.sem, &resources.schema.classes));
-            rankings.sem = record(slots, verdicts.into_iter().map(Some), request);
-        }
-        work.into_iter()
-            .map(|(text, sentence, _, rankings)| Rankings {
-                senses: self.suggest_senses(sentence, &text, request),
-                ..rankings
-            })
-            .collect()
+    /// The symbols alone, which rest on no other layer.
+    pub fn suggest_senses(&self, sentence: &mut Sentence, request: Request) {
+        self.decide(Layer::SENSE, &mut Draft::new(sentence), request);
     }
 
-    /// The symbols alone, which depend on no other layer.
-    pub fn suggest_senses(&self, sentence: &mut Sentence, text: &Folded, request: Request) -> Vec<Ranking> {
-        let Self { resources, models } = self;
-        let Request { method, keep, detail } = request;
-        resources.schema.mark_symbols(sentence, &text.written);
-        let verdict = |symbol: &crate::corpus::Symbol| {
-            let given = symbol.sense.filter(|decision| keep.holds(decision)).map(|decision| decision.tag);
-            models.symbols.get(symbol.kind)?.tag(resources, text, symbol.at, given, method, detail)
-        };
-        let verdicts: Vec<Option<Verdict>> = sentence.symbols.iter().map(verdict).collect();
-        let senses = |kind| resources.schema.set(crate::corpus::SetId::Senses(kind));
-        let slots = sentence.symbols.iter_mut().map(|symbol| (&mut symbol.sense, senses(symbol.kind)));
-        record(slots, verdicts.into_iter(), request)
+    /// One layer's weights fit in the processor's cache and all together do not, so each goes through all the sentences.
+    fn suggest_by_layer(&self, sentences: &mut [&mut Sentence], request: Request) -> Vec<Rankings> {
+        let mut drafts: Vec<Draft<'_>> = sentences.iter_mut().map(|sentence| Draft::new(sentence)).collect();
+        for draft in &mut drafts {
+            self.resources.schema.drop_removed(draft.sentence);
+        }
+        for layer in self.resources.schema.layers() {
+            for draft in &mut drafts {
+                self.decide(layer, draft, request);
+            }
+        }
+        drafts.into_iter().map(|draft| draft.rankings).collect()
+    }
+
+    fn decide(&self, layer: Layer, draft: &mut Draft<'_>, request: Request) {
+        match layer.shape {
+            Shape::Cuts => self.cut(layer, draft, request),
+            Shape::Tag => self.tag_words(layer, draft, request),
+            Shape::Symbol => self.tag_symbols(layer, draft, request),
+            Shape::Span => self.find_spans(layer, draft, request),
+        }
     }
 
     /// Cuts into words whatever no kept token covers.
-    pub fn cut(&self, sentence: &mut Sentence, text: &Folded, request: Request) {
+    fn cut(&self, layer: Layer, draft: &mut Draft<'_>, mut request: Request) {
         // A segmenter with no examples knows less about the user's standard than the file does.
-        let request = if self.models.words.has_examples() || request.keep == Keep::All {
-            request
-        } else {
-            Request { keep: Keep::Given, ..request }
-        };
-        let mut kept = std::mem::take(&mut sentence.tokens);
-        kept.retain(|token| token.extra.is_some() || token.decisions().any(|decision| request.keep.holds(decision)));
-        let covered: usize = kept.iter().map(|token| token.span().len()).sum();
-        if request.detail < Detail::Ranking && covered == text.len() {
-            sentence.tokens = kept;
-            return;
+        if request.keep != Keep::All && !self.models.words().has_examples() {
+            request.keep = Keep::Given;
         }
-        let cuts = self.models.words.cut(&self.resources, text, &kept, request.method, request.detail);
-        let mut kept = kept.into_iter().peekable();
-        sentence.tokens.reserve(cuts.len());
-        for (span, confidence) in cuts {
-            let mut token = kept
-                .next_if(|token| token.start == span.start)
-                .unwrap_or_else(|| Token::new(span, Decision::default()));
-            if !request.keep.holds(&token.word) || request.detail == Detail::Ranking {
-                token.word.set_confidence(confidence);
+        let is_kept = |token: &Token| token.decisions().any(|(_, decision)| request.keep.holds(decision));
+        draft.sentence.tokens.retain(|token| token.extra.is_some() || is_kept(token));
+
+        let covered: usize = draft.sentence.tokens.iter().map(|token| token.span().len()).sum();
+        let has_work = covered < draft.text.len() || request.detail == Detail::Ranking;
+        if has_work && let Proposal::Words(words) = self.propose(layer, draft.seen(), request) {
+            record_words(&mut draft.sentence.tokens, words, request);
+        }
+        draft.words = Word::all(&draft.text, &draft.sentence.tokens, &self.resources.lexicon);
+    }
+
+    fn tag_words(&self, layer: Layer, draft: &mut Draft<'_>, request: Request) {
+        let mut verdicts = self.propose(layer, draft.seen(), request).into_tags().into_iter();
+        let (set, mut rankings) = (self.resources.schema.set(SetId::Of(layer)), Vec::new());
+        for token in &mut draft.sentence.tokens {
+            let earlier = token.decision(layer).copied();
+            token.set(layer, recorded(earlier, verdicts.next(), set, request, &mut rankings));
+        }
+        if !rankings.is_empty() {
+            draft.rankings.insert(layer, rankings);
+        }
+    }
+
+    fn tag_symbols(&self, layer: Layer, draft: &mut Draft<'_>, request: Request) {
+        let schema = &self.resources.schema;
+        schema.mark_symbols(draft.sentence, &draft.text.written);
+        let Proposal::Senses(verdicts) = self.propose(layer, draft.seen(), request) else { return };
+
+        let mut rankings = Vec::new();
+        for (symbol, verdict) in draft.sentence.symbols.iter_mut().zip(verdicts) {
+            let set = schema.set(SetId::Senses(symbol.kind));
+            symbol.sense = recorded(symbol.sense, verdict, set, request, &mut rankings);
+        }
+        if !rankings.is_empty() {
+            draft.rankings.insert(layer, rankings);
+        }
+    }
+
+    fn find_spans(&self, layer: Layer, draft: &mut Draft<'_>, request: Request) {
+        let is_complete = draft.sentence.complete.contains(&layer);
+        // A file that gave spans for the sentence is taken to have given them all.
+        let is_given =
+            draft.sentence.spans_of(layer).any(|span| span.label.from_file && request.keep.holds(&span.label));
+        let proposal =
+            if is_complete || is_given { Proposal::Nothing } else { self.propose(layer, draft.seen(), request) };
+
+        let has_say = matches!(proposal, Proposal::Spans(_));
+        let stays = |label: &Decision| request.keep.holds(label) || (label.from_file && !has_say);
+        draft.sentence.spans.retain(|span| span.layer != layer || stays(&span.label));
+
+        let Proposal::Spans(found) = proposal else { return };
+        for (range, verdict) in found {
+            let sentence = &mut *draft.sentence;
+            let is_decided = sentence.spans.iter().chain(&sentence.rejected).any(|s| s.covers_exactly(&range, layer));
+            let label = self.resources.schema.set(SetId::Of(layer)).resolve(verdict.tag);
+            if let Some(label) = label.filter(|_| !is_decided) {
+                sentence.add_span(Span::new(range, layer, Decision::suggested(label, verdict.confidence)));
             }
-            sentence.tokens.push(token);
         }
     }
 
@@ -174,48 +181,66 @@ impl Engine {
     pub fn teach(&mut self, sentence: &Sentence, targets: &[Target]) {
         let Self { resources, models } = self;
         let example = Example::new(sentence, Origin::User, resources);
-        let of_layer = |layer| targets.iter().filter(move |target| target.layer == layer);
-        let tokens = |layer| of_layer(layer).filter_map(|target| sentence.token_index(target.at));
-        let [recut, pos, classes] = Layer::OF_TOKENS.map(|layer| tokens(layer).collect::<Vec<usize>>());
-        // A model that a job is using has to be copied first, so the others are left alone.
-        if !recut.is_empty() {
-            Arc::make_mut(&mut models.words).teach(resources, &example, &recut);
-        }
-        if !pos.is_empty() {
-            Arc::make_mut(&mut models.pos).teach(resources, &example, &pos);
-        }
-        if !classes.is_empty() {
-            Arc::make_mut(&mut models.semantic).teach(resources, &example, &classes);
-        }
-        for symbol in of_layer(Layer::Sense).filter_map(|target| sentence.symbol_at(target.at)) {
-            let models = Arc::make_mut(&mut models.symbols);
-            (models.len()..=symbol.kind).for_each(|kind| models.push(SymbolModel::empty(kind)));
-            models[symbol.kind].teach(resources, &example.text, symbol);
+        for layer in resources.schema.layers() {
+            let targets: Vec<Target> = targets.iter().copied().filter(|target| target.layer == layer).collect();
+            if targets.is_empty() {
+                continue;
+            }
+            if !models.has(layer) {
+                let (lessons, progress) = (&Arc::default(), &Progress::default());
+                let nothing = Fitting { layer, examples: &[], resources, lessons, progress };
+                models.update(kind_of(&resources.schema, layer).fit(&nothing).unwrap_or_default());
+            }
+            if let Some(model) = models.any_mut(layer) {
+                model.teach_any(resources, &example, &targets);
+            }
         }
     }
 }
 
-/// Writes verdicts into the slots that are not kept. With no verdict, only what the file said stays.
-fn record<'a>(
-    slots: impl Iterator<Item = (&'a mut Option<Decision>, &'a TagSet)>,
-    mut verdicts: impl Iterator<Item = Option<Verdict>>,
-    request: Request,
-) -> Vec<Ranking> {
-    let mut rankings = Vec::new();
-    for (slot, set) in slots {
-        let verdict = verdicts.next().flatten();
-        match (slot.as_mut().filter(|decision| request.keep.holds(decision)), &verdict) {
-            (Some(kept), Some(verdict)) if request.detail == Detail::Ranking => kept.set_confidence(verdict.confidence),
-            (Some(_), _) => {}
-            (None, None) => *slot = slot.filter(|decision| decision.from_file),
-            // A model that is older than a merge of tags still answers with the old one.
-            (None, Some(verdict)) => {
-                *slot = set.resolve(verdict.tag).map(|tag| Decision::suggested(tag, verdict.confidence))
-            }
-        }
-        if request.detail == Detail::Ranking {
-            rankings.push(verdict.map(|verdict| verdict.ranking).unwrap_or_default());
-        }
+impl Proposal {
+    /// Empty where the method had nothing to say.
+    pub fn into_tags(self) -> Vec<Verdict> {
+        if let Self::Tags(verdicts) = self { verdicts } else { Vec::new() }
     }
-    rankings
+}
+
+/// Fills the text between the kept tokens with the proposed words.
+fn record_words(tokens: &mut Vec<Token>, words: Vec<(Range<usize>, Option<f32>)>, request: Request) {
+    let mut kept = std::mem::take(tokens).into_iter().peekable();
+    tokens.reserve(words.len());
+    for (span, confidence) in words {
+        let same = kept.next_if(|token| token.start == span.start);
+        let mut token = same.unwrap_or_else(|| Token::new(span, Decision::default()));
+        if !request.keep.holds(&token.word) || request.detail == Detail::Ranking {
+            token.word.set_confidence(confidence);
+        }
+        tokens.push(token);
+    }
+}
+
+/// What stands in a place after a verdict. With no verdict, only what is kept or came with the file stays.
+#[inline]
+fn recorded(
+    earlier: Option<Decision>,
+    verdict: Option<Verdict>,
+    set: &TagSet,
+    request: Request,
+    rankings: &mut Vec<Ranking>,
+) -> Option<Decision> {
+    let wants_ranking = request.detail == Detail::Ranking;
+    let decision = match (earlier.filter(|decision| request.keep.holds(decision)), &verdict) {
+        (Some(mut kept), Some(verdict)) if wants_ranking => {
+            kept.set_confidence(verdict.confidence);
+            Some(kept)
+        }
+        (Some(kept), _) => Some(kept),
+        (None, None) => earlier.filter(|decision| decision.from_file),
+        // A model that is older than a merge of tags still answers with the old one.
+        (None, Some(verdict)) => set.resolve(verdict.tag).map(|tag| Decision::suggested(tag, verdict.confidence)),
+    };
+    if wants_ranking {
+        rankings.push(verdict.map(|verdict| verdict.ranking).unwrap_or_default());
+    }
+    decision
 }

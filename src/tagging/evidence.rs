@@ -22,6 +22,7 @@ pub enum Source {
     Votes,
     Rules,
     Cues,
+    OtherLayers,
     /// The token or character at this distance.
     At(i8),
 }
@@ -46,6 +47,7 @@ impl Source {
             Self::Votes => "paper's votes",
             Self::Rules => "rules",
             Self::Cues => "cue words",
+            Self::OtherLayers => "other layers",
             Self::At(_) => return None,
         })
     }

@@ -1,7 +1,7 @@
 //! A sentence prepared for training.
 
-use super::{Resources, Word};
-use crate::corpus::{Layer, Sentence, TagId};
+use super::{Keep, Resources, Word};
+use crate::corpus::{Layer, Sentence, TagId, Target};
 use crate::text::Folded;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,9 +43,18 @@ impl<'a> Example<'a> {
         Self { sentence, origin, text, words }
     }
 
+    pub fn seen(&self) -> Seen<'_> {
+        Seen { sentence: self.sentence, text: &self.text, words: &self.words }
+    }
+
     /// Each token's tag, reviewed or not.
     pub fn tags(&self, layer: Layer) -> Vec<Option<TagId>> {
-        self.sentence.tokens.iter().map(|token| token.tag(layer)).collect()
+        self.seen().kept(layer, Keep::All)
+    }
+
+    /// The indices of the tokens at these addresses.
+    pub fn indices(&self, targets: &[Target]) -> Vec<usize> {
+        targets.iter().filter_map(|target| self.sentence.token_index(target.at)).collect()
     }
 
     pub fn truths(&self, layer: Layer) -> Vec<Option<TagId>> {
@@ -56,5 +65,24 @@ impl<'a> Example<'a> {
     pub fn own_count(&self, index: usize, layer: Layer) -> Option<(TagId, f32)> {
         let tag = self.sentence.tokens[index].truth(layer).filter(|_| self.origin != Origin::Machine)?;
         Some((tag, self.origin.count()))
+    }
+}
+
+/// A sentence as a method sees it.
+#[derive(Clone, Copy)]
+pub struct Seen<'a> {
+    pub sentence: &'a Sentence,
+    pub text: &'a Folded,
+    /// One for each token, once the sentence has been cut.
+    pub words: &'a [Word],
+}
+
+impl Seen<'_> {
+    /// Each token's tag, where it is to stay.
+    pub fn kept(&self, layer: Layer, keep: Keep) -> Vec<Option<TagId>> {
+        let decisions = self.sentence.tokens.iter().map(|token| token.decision(layer));
+        decisions
+            .map(|decision| decision.filter(|decision| keep.holds(decision)).map(|decision| decision.tag))
+            .collect()
     }
 }

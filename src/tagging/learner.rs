@@ -95,8 +95,12 @@ impl Learner {
     /// The same scores, split by voter. `token` names the token at a distance.
     pub fn voters(&self, evidence: &Evidence, tags: usize, token: impl Fn(i8) -> String) -> Vec<Voter> {
         let mut parts: BTreeMap<Source, Evidence> = BTreeMap::new();
-        evidence.features.iter().for_each(|feature| parts.entry(feature.source).or_default().features.push(*feature));
-        evidence.hints.iter().for_each(|hint| parts.entry(hint.source).or_default().hints.push(*hint));
+        for feature in evidence.features.iter() {
+            parts.entry(feature.source).or_default().features.push(*feature);
+        }
+        for hint in evidence.hints.iter() {
+            parts.entry(hint.source).or_default().hints.push(*hint);
+        }
         let voter = |(source, part): (Source, Evidence)| {
             let mut scores = Vec::new();
             self.score(&part, &mut scores);
@@ -121,7 +125,9 @@ impl Learner {
             return probability;
         }
         gradients[truth.index()] -= 1.0;
-        gradients.iter_mut().for_each(|gradient| *gradient *= -weight);
+        for gradient in gradients.iter_mut() {
+            *gradient *= -weight;
+        }
         let first = usize::from(self.tuning.binary);
         let moved = (first..self.tags).filter(|&tag| gradients[tag].abs() >= NEGLIGIBLE * weight);
         let moved: smallvec::SmallVec<[u16; 32]> = moved.map(|tag| tag as u16).collect();
@@ -180,7 +186,9 @@ impl Learner {
                     thinned.clear();
                     thinned.hints.extend(&evidence.hints);
                     thinned.features.extend(evidence.features.iter().filter(|_| random.f32() < kept));
-                    thinned.features.iter_mut().for_each(|feature| feature.value /= kept);
+                    for feature in thinned.features.iter_mut() {
+                        feature.value /= kept;
+                    }
                     self.learn(&thinned, truth, weight, 1.0, &mut scratch);
                 });
                 progress.advance(1)?;
@@ -228,7 +236,9 @@ fn softmax(scores: &mut [f32], sharpness: f32) {
         *score = if gap < -14.0 { 0.0 } else { gap.exp() };
         total += *score;
     }
-    scores.iter_mut().for_each(|score| *score /= total);
+    for score in scores.iter_mut() {
+        *score /= total;
+    }
 }
 
 #[cfg(test)]

@@ -1,18 +1,22 @@
-//! The taggers of all four layers, the ballot that explains them, and the pipeline over them.
+//! The models and methods of every layer, the ballot that explains them, and the pipeline over them.
+//!
+//! This file is the one place that says which model and which methods serve a layer.
 
 mod ballot;
 mod engine;
 mod evidence;
 mod example;
-mod explain;
 mod learner;
+mod model;
 mod packed;
 mod perfect_hash;
 pub mod pos;
+mod request;
 mod resources;
 pub mod semantic;
 mod sequence;
 pub mod settings;
+mod spans;
 pub mod symbols;
 mod tally;
 #[cfg(test)]
@@ -20,13 +24,67 @@ mod tests;
 mod verdict;
 mod weights;
 mod word;
+mod word_tags;
 pub mod words;
 
 pub use ballot::{Ballot, Candidate, Voter};
-pub use engine::{Engine, Keep, Models, Request};
-pub use example::{Example, Origin};
+pub use engine::Engine;
+pub use example::{Example, Origin, Seen};
+pub use model::{Fitting, Kind, Model, Models, On, Proposal, Suggester};
+pub use request::{Keep, Request};
 pub use resources::Resources;
-pub use settings::{Method, Settings};
+use serde::{Deserialize, Serialize};
+pub use settings::Settings;
 pub use tally::Tally;
 pub use verdict::{Detail, Verdict};
 pub use word::Word;
+
+use crate::corpus::{Layer, Schema, Shape};
+
+/// Which of a layer's methods to use.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Method {
+    /// The linear learner, which takes the paper's evidence among its own.
+    #[default]
+    Learned,
+    /// The published method.
+    Paper,
+}
+
+impl Method {
+    pub(crate) const ALL: [Self; 2] = [Self::Learned, Self::Paper];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Learned => "learned",
+            Self::Paper => "paper",
+        }
+    }
+}
+
+/// A layer that lacks the method asked for uses its first.
+static KINDS: [Kind; 6] = {
+    use Method::{Learned, Paper};
+    [
+        Kind::of::<words::WordModel>("words", &[(Learned, &words::Learned), (Paper, &words::ChenAndLiu)]),
+        Kind::of::<pos::PosModel>("pos", &[(Learned, &pos::Learned), (Paper, &pos::MostFrequent)]),
+        Kind::of::<semantic::SemanticModel>(
+            "classes",
+            &[(Learned, &semantic::Learned), (Paper, &semantic::PickAndTag)],
+        ),
+        Kind::of::<symbols::SenseModels>("senses", &[(Learned, &symbols::Learned), (Paper, &symbols::Hwang)]),
+        Kind::of::<word_tags::TagModel>("tag", &[(Learned, &word_tags::Learned)]),
+        Kind::of::<spans::SpanModel>("span", &[(Learned, &spans::Learned)]),
+    ]
+};
+
+fn kind_named(name: &str) -> Option<&'static Kind> {
+    KINDS.iter().find(|kind| kind.name == name)
+}
+
+/// The kind that the layer names, or else the shared learner for its shape.
+pub fn kind_of(schema: &Schema, layer: Layer) -> &'static Kind {
+    let shared = if layer.shape == Shape::Span { "span" } else { "tag" };
+    kind_named(&schema.layer(layer).model).or_else(|| kind_named(shared)).expect("the shared learner is listed")
+}

@@ -73,7 +73,9 @@ impl Packed {
         if weights.len() > MOST_BLOCKS * 4 {
             let start = self.dense.len();
             self.dense.resize(start + self.tags, 0.0);
-            weights.iter().for_each(|&(tag, weight)| self.dense[start + usize::from(tag)] = weight);
+            for &(tag, weight) in weights.iter() {
+                self.dense[start + usize::from(tag)] = weight;
+            }
             return (start as u32) << LENGTH_BITS;
         }
         let start = self.blocks.len();
@@ -114,7 +116,9 @@ impl Packed {
     #[inline(always)]
     fn values(&self, features: &[Feature]) -> [u32; FEATURES_AT_ONCE] {
         let mut found = [0; FEATURES_AT_ONCE];
-        found.iter_mut().zip(features).for_each(|(place, feature)| *place = self.index.place(feature.key) as u32);
+        for (place, feature) in found.iter_mut().zip(features) {
+            *place = self.index.place(feature.key) as u32;
+        }
         for (found, feature) in found.iter_mut().zip(features) {
             let slot = self.slots[*found as usize];
             *found = std::hint::select_unpredictable(slot.mark == feature.key as u32, slot.value, 0);
@@ -141,7 +145,9 @@ impl Packed {
         std::hint::black_box(sparse.iter().fold(0, |any, &(place, _)| any | self.blocks[place as usize].tags[0]));
         for &(start, factor) in &dense[..dense_count] {
             let weights = &self.dense[start as usize..][..self.tags];
-            scores.iter_mut().zip(weights).for_each(|(score, weight)| *score += weight * factor);
+            for (score, weight) in scores.iter_mut().zip(weights) {
+                *score += weight * factor;
+            }
         }
         for &(place, factor) in sparse {
             let Block { tags, weights } = self.blocks[place as usize];
@@ -162,13 +168,17 @@ mod tests {
     fn sparse_and_dense_rows_score_as_they_did_before_packing() {
         let row = |number: u64| {
             let mut row = Row::new(0);
-            (0..=number % 20).for_each(|tag| row.step(tag as u16, 1.0, (number + tag + 10) as f32 / 50.0, 20));
+            for tag in 0..=number % 20 {
+                row.step(tag as u16, 1.0, (number + tag + 10) as f32 / 50.0, 20);
+            }
             row
         };
         let packed = Packed::new((0..500).map(|number| (mix(0, number), row(number))), 20, false);
         for number in 0..600 {
             let (mut expected, mut scores) = ([0.0; 20], [0.0; 20]);
-            (number < 500).then(|| row(number)).iter().for_each(|row| row.add_to(&mut expected, 0.5));
+            for row in (number < 500).then(|| row(number)).iter() {
+                row.add_to(&mut expected, 0.5);
+            }
             packed.add_to(&[Feature { key: mix(0, number), value: 0.5, source: Source::Prior }], &mut scores);
             if (number % 20) < MOST_BLOCKS as u64 * 4 {
                 expected = expected.map(|half| (half * 2.0 / GRAIN).round() * GRAIN / 2.0);

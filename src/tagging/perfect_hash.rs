@@ -43,7 +43,9 @@ impl PerfectHash {
                 })
             };
             pilots[below(group[0], groups)] = (0..=u16::MAX).find(fits).unwrap_or_default();
-            wanted.iter().for_each(|&place| is_taken[place] = true);
+            for &place in wanted.iter() {
+                is_taken[place] = true;
+            }
         }
         Self { pilots, places }
     }

@@ -7,12 +7,26 @@ use super::evidence::{Evidence, Source};
 use super::learner::{Learner, Tuning};
 use super::sequence::{self, Observer, neighbour, tag_at};
 use super::tally::Shares;
-use super::verdict::{Detail, Verdict};
+use super::verdict::Verdict;
 use super::word::Shape;
-use super::{Ballot, Candidate, Example, Method, Resources, Tally, Voter, Word};
-use crate::corpus::{Layer, TagId};
+use super::{
+    Ballot, Candidate, Example, Fitting, Model, On, Proposal, Request, Resources, Seen, Suggester, Tally, Voter, Word,
+};
+use crate::corpus::{Layer, TagId, Target};
 use crate::lexicon::MORPHOLOGY;
-use crate::progress::{Cancelled, Progress};
+use crate::progress::Cancelled;
+
+const TUNING: Tuning = Tuning { rate: 0.2, hint_rate: 0.1, dropout: 0.15, binary: false };
+
+// What each hint counts for before anything is learned, in log odds.
+/// The word's own accepted tags.
+const ACCEPTED_PRIOR: f32 = 2.0;
+/// For a new word, the tags of words of its shape and length.
+const ALIKE_PRIOR: f32 = 3.0;
+/// A mark is a mark, however seldom marks are new.
+const MARK_PRIOR: f32 = 8.0;
+/// The general lexicon follows another standard, so it counts least.
+const LEXICON_PRIOR: f32 = 1.5;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct PosModel {
@@ -29,38 +43,51 @@ struct PosObserver<'a> {
     shares: Vec<Shares>,
 }
 
-impl PosModel {
-    pub fn fit(examples: &[&Example<'_>], resources: &Resources, progress: &Progress) -> Result<Self, Cancelled> {
-        let tuning = Tuning { rate: 0.2, hint_rate: 0.1, dropout: 0.15, binary: false };
-        let mut learner = Learner::new(resources.schema.pos.size(), tuning);
+impl Model for PosModel {
+    fn fit(&Fitting { layer, examples, resources, progress, .. }: &Fitting<'_>) -> Result<Self, Cancelled> {
+        let mut learner = Learner::new(resources.schema.pos().size(), TUNING);
         let mut model =
             Self { by_word: FxHashMap::default(), by_outline: FxHashMap::default(), learner: learner.clone() };
         for example in examples {
-            (0..example.words.len()).for_each(|index| model.count(example, index));
+            for index in 0..example.words.len() {
+                model.count(example, index);
+            }
         }
+
         learner.fit(examples.len(), sequence::passes(examples), progress, |index, lesson| {
             let example = examples[index];
-            let own = |index| example.own_count(index, Layer::Pos);
-            sequence::present(&model.observer(resources, &example.words, own), example, Layer::Pos, lesson);
+            let own = |index| example.own_count(index, layer);
+            sequence::present(&model.observer(resources, &example.words, own), example, layer, lesson);
         })?;
         Ok(Self { learner: learner.packed(), ..model })
     }
 
+    fn teach(&mut self, resources: &Resources, example: &Example<'_>, targets: &[Target]) {
+        let indices = example.indices(targets);
+        self.learner.grow(resources.schema.pos().size());
+        for &index in &indices {
+            self.count(example, index);
+        }
+
+        let observer = self.observer(resources, &example.words, |_| None);
+        for (evidence, truth, is_correction) in sequence::reviewed(&observer, example, Layer::POS, &indices) {
+            self.learner.teach(&evidence, truth, is_correction);
+        }
+    }
+}
+
+impl PosModel {
+    /// `None` while there are no examples to go by.
+    fn of(on: On<'_>) -> Option<&Self> {
+        on.model::<Self>().filter(|model| !model.by_word.is_empty())
+    }
+
     fn count(&mut self, example: &Example<'_>, index: usize) {
-        let (word, Some((tag, count))) = (example.words[index], example.own_count(index, Layer::Pos)) else { return };
+        let (word, Some((tag, count))) = (example.words[index], example.own_count(index, Layer::POS)) else { return };
         if !self.by_word.contains_key(&word.key) {
             self.by_outline.entry(word.outline()).or_default().add(tag, count);
         }
         self.by_word.entry(word.key).or_default().add(tag, count);
-    }
-
-    pub fn teach(&mut self, resources: &Resources, example: &Example<'_>, indices: &[usize]) {
-        self.learner.grow(resources.schema.pos.size());
-        indices.iter().for_each(|&index| self.count(example, index));
-        let observer = self.observer(resources, &example.words, |_| None);
-        for (evidence, truth, is_correction) in sequence::reviewed(&observer, example, Layer::Pos, indices) {
-            self.learner.teach(&evidence, truth, is_correction);
-        }
     }
 
     fn observer<'a>(
@@ -78,28 +105,6 @@ impl PosModel {
         }
     }
 
-    /// Empty when there are no examples to go by.
-    pub fn tag(
-        &self,
-        resources: &Resources,
-        words: &[Word],
-        given: &[Option<TagId>],
-        method: Method,
-        detail: Detail,
-    ) -> Vec<Verdict> {
-        if self.by_word.is_empty() {
-            return Vec::new();
-        }
-        if method == Method::Learned {
-            return sequence::decode(&self.learner, &self.observer(resources, words, |_| None), given, detail);
-        }
-        let verdict = |(word, given): (&Word, &Option<TagId>)| {
-            let (_, tally) = self.most_frequent(resources, word);
-            Verdict::among(given.or(tally.top()).unwrap_or_default(), tally.iter(), detail)
-        };
-        words.iter().zip(given).map(verdict).collect()
-    }
-
     /// The best counts that there are for a word, and where they come from.
     fn most_frequent(&self, resources: &Resources, word: &Word) -> (&'static str, Tally) {
         if let Some(tally) = self.by_word.get(&word.key) {
@@ -112,24 +117,55 @@ impl PosModel {
         }
         match self.by_outline.get(&word.outline()) {
             Some(alike) => tally = alike.clone(),
-            None => self.by_outline.values().for_each(|other| tally.add_all(other)),
+            None => {
+                for other in self.by_outline.values() {
+                    tally.add_all(other);
+                }
+            }
         }
         ("words of its shape", tally)
     }
+}
 
-    pub fn explain(&self, resources: &Resources, example: &Example<'_>, index: usize, method: Method) -> Vec<Ballot> {
-        let set = &resources.schema.pos;
-        if self.by_word.is_empty() {
+pub struct Learned;
+
+impl Suggester for Learned {
+    fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
+        let Some(model) = PosModel::of(on) else { return Proposal::Nothing };
+        let observer = model.observer(on.resources, seen.words, |_| None);
+        Proposal::Tags(sequence::decode(&model.learner, &observer, &seen.kept(on.layer, request.keep), request.detail))
+    }
+
+    fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {
+        let Some(model) = PosModel::of(on) else { return Vec::new() };
+        let observer = model.observer(on.resources, &example.words, |_| None);
+        sequence::ballots(&model.learner, &observer, example, target, on.resources)
+    }
+}
+
+/// No paper covers parts of speech, so this baseline stands in for one.
+pub struct MostFrequent;
+
+impl Suggester for MostFrequent {
+    fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
+        let Some(model) = PosModel::of(on) else { return Proposal::Nothing };
+        let verdict = |(word, given): (&Word, Option<TagId>)| {
+            let (_, tally) = model.most_frequent(on.resources, word);
+            Verdict::among(given.or(tally.top()).unwrap_or_default(), tally.iter(), request.detail)
+        };
+        Proposal::Tags(seen.words.iter().zip(seen.kept(on.layer, request.keep)).map(verdict).collect())
+    }
+
+    fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {
+        let Some((model, index)) = PosModel::of(on).zip(example.sentence.token_index(target.at)) else {
             return Vec::new();
-        }
-        if method == Method::Learned {
-            let observer = self.observer(resources, &example.words, |_| None);
-            return vec![sequence::ballot(&self.learner, &observer, example, Layer::Pos, index, set)];
-        }
-        let (source, tally) = self.most_frequent(resources, &example.words[index]);
+        };
+        let (source, tally) = model.most_frequent(on.resources, &example.words[index]);
+        let set = on.resources.schema.pos();
         let (candidates, shares) =
             tally.iter().map(|(tag, count)| (Candidate::of_tag(set, tag), count / tally.total())).unzip();
-        vec![Ballot::count("most frequent tag", candidates, vec![Voter::named(source, shares)]).best(9)]
+        let ballot = Ballot::count("most frequent tag", candidates, vec![Voter::named(source, shares)]);
+        vec![ballot.best(sequence::SHOWN_CANDIDATES)]
     }
 }
 
@@ -177,18 +213,17 @@ impl Observer for PosObserver<'_> {
             evidence.add(Source::Characters, "last roles", [roles[1], word.outline(), word.listed_pos.min(2)]);
         }
         for &share in &own.best {
-            evidence.hint(Source::Accepted, "share", [own.support()], share, 2.0);
+            evidence.hint(Source::Accepted, "share", [own.support()], share, ACCEPTED_PRIOR);
         }
         if own.best.is_empty() {
-            // A mark is a mark, however seldom marks are new.
-            let prior = if word.shape == Shape::Punctuation { 8.0 } else { 3.0 };
+            let prior = if word.shape == Shape::Punctuation { MARK_PRIOR } else { ALIKE_PRIOR };
             for &share in &self.by_outline.get(&word.outline()).map(|tally| tally.shares(None)).unwrap_or_default().best
             {
                 evidence.hint(Source::Shape, "alike", [word.shape as u64], share, prior);
             }
         }
         if let Some(tag) = self.resources.listed_pos(word) {
-            evidence.hint(Source::Lexicon, "agrees", [own.support().min(1)], (tag, 1.0), 1.5);
+            evidence.hint(Source::Lexicon, "agrees", [own.support().min(1)], (tag, 1.0), LEXICON_PRIOR);
         }
     }
 }

@@ -36,7 +36,7 @@ impl Resources {
             || Arc::new(Dictionary::new(&schema, thesaurus.as_deref(), &settings)),
             || schema.symbols.iter().map(Guide::new).collect::<Result<_>>(),
         );
-        let codes = schema.pos.iter().flat_map(|(id, tag)| [(&tag.origin, id), (&tag.code, id)]);
+        let codes = schema.pos().iter().flat_map(|(id, tag)| [(&tag.origin, id), (&tag.code, id)]);
         let pos_by_code = codes.map(|(code, id)| (hash::of_str(code), id)).collect();
         Ok(Self { schema, settings, lexicon, thesaurus, dictionary, guides: guides?, pos_by_code })
     }
@@ -46,21 +46,12 @@ impl Resources {
     }
 
     /// The layers whose tag sets or settings differ from these.
-    pub fn layers_changed_from(
-        &self,
-        other_schema: &Schema,
-        other_settings: &Settings,
-    ) -> impl Iterator<Item = Layer> + use<> {
-        let (schema, settings) = (&self.schema, &self.settings);
-        let differs = [
-            settings.words != other_settings.words,
-            schema.pos != other_schema.pos,
-            schema.pos != other_schema.pos
-                || schema.classes != other_schema.classes
-                || settings.word_classes != other_settings.word_classes,
-            schema.symbols != other_schema.symbols || settings.symbols != other_settings.symbols,
-        ];
-        Layer::ALL.into_iter().filter(move |&layer| differs[layer as usize])
+    pub fn layers_changed_from(&self, other_schema: &Schema, other_settings: &Settings) -> Vec<Layer> {
+        let (own, other) = ((&self.schema, &self.settings), (other_schema, other_settings));
+        let is_changed = |&layer: &Layer| {
+            other_schema.layer(layer).removed || (super::kind_of(&self.schema, layer).is_outdated_by)(layer, other, own)
+        };
+        self.schema.layers().into_iter().filter(is_changed).collect()
     }
 
     /// The lexicon's POS for the word, if the tag set has it.

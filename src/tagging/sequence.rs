@@ -3,10 +3,10 @@
 use super::evidence::Evidence;
 use super::learner::{Learner, Lesson};
 use super::verdict::{Detail, Verdict};
-use super::{Ballot, Candidate, Example, Word};
-use crate::corpus::{Layer, Status, TagId, TagSet};
+use super::{Ballot, Candidate, Example, Resources, Word};
+use crate::corpus::{Layer, SetId, Status, TagId, Target};
 
-const SHOWN_CANDIDATES: usize = 9;
+pub const SHOWN_CANDIDATES: usize = 9;
 
 /// A layer's view of one sentence.
 pub trait Observer {
@@ -70,14 +70,16 @@ pub fn reviewed(
     indices.iter().filter_map(lesson).collect()
 }
 
-pub fn ballot(
+/// One ballot, or none where no word stands at the target.
+pub fn ballots(
     learner: &Learner,
     observer: &impl Observer,
     example: &Example<'_>,
-    layer: Layer,
-    index: usize,
-    set: &TagSet,
-) -> Ballot {
+    target: Target,
+    resources: &Resources,
+) -> Vec<Ballot> {
+    let Some(index) = example.sentence.token_index(target.at) else { return Vec::new() };
+    let (layer, set) = (target.layer, resources.schema.set(SetId::Of(target.layer)));
     let mut evidence = Evidence::default();
     observer.observe(index, &example.tags(layer), &mut evidence);
     let name = |distance: i8| example.text.as_written(neighbour(&example.words, index, distance.into()).span());
@@ -85,7 +87,7 @@ pub fn ballot(
     let ballot = Ballot::count("learned", Candidate::all_of(set), voters);
     // Tags that nothing speaks for would only be listed in the tag set's order.
     let supported = ballot.candidates.iter().take_while(|candidate| candidate.total > 0.0).count();
-    ballot.best(supported.clamp(2, SHOWN_CANDIDATES))
+    vec![ballot.best(supported.clamp(2, SHOWN_CANDIDATES))]
 }
 
 /// Small sets need more passes to settle, and large ones cannot afford them.

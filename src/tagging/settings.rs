@@ -5,26 +5,8 @@ use std::sync::LazyLock;
 
 use serde::{Deserialize, Serialize};
 
+use super::Method;
 use crate::corpus::TagId;
-
-/// Which of a layer's two methods to use.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[non_exhaustive]
-pub enum Method {
-    /// The linear learner, which takes the paper's evidence among its own.
-    #[default]
-    Learned,
-    /// The published method.
-    Paper,
-}
-
-impl Method {
-    pub(crate) const ALL: [Self; 2] = [Self::Learned, Self::Paper];
-
-    pub(crate) fn name(self) -> &'static str {
-        ["learned", "paper"][self as usize]
-    }
-}
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Settings {

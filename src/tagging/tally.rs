@@ -23,7 +23,9 @@ impl Tally {
     }
 
     pub fn add_all(&mut self, other: &Self) {
-        other.iter().for_each(|(tag, count)| self.add(tag, count));
+        for (tag, count) in other.iter() {
+            self.add(tag, count);
+        }
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (TagId, f32)> + Clone + '_ {
@@ -61,7 +63,9 @@ impl Tally {
                 }
             }
         }
-        shares.best.iter_mut().for_each(|entry| entry.1 /= shares.total);
+        for entry in shares.best.iter_mut() {
+            entry.1 /= shares.total;
+        }
         shares
     }
 }
@@ -95,7 +99,9 @@ mod tests {
     #[test]
     fn shares_leave_out_the_observation_itself() {
         let mut tally = Tally::default();
-        [(1, 1.0), (2, 3.0), (3, 1.0)].into_iter().for_each(|(tag, count)| tally.add(TagId(tag), count));
+        for (tag, count) in [(1, 1.0), (2, 3.0), (3, 1.0)] {
+            tally.add(TagId(tag), count);
+        }
         assert_eq!(tally.top(), Some(TagId(2)));
         assert_eq!(tally.shares(Some((TagId(1), 1.0))).best.as_slice(), [(TagId(2), 0.75), (TagId(3), 0.25)]);
     }

@@ -32,7 +32,7 @@ fn with_nothing_trained_words_are_short_and_names_and_addresses_whole() {
     {
         assert_eq!(words(&tagged(&blank, &cut.replace(' ', ""), Method::Learned)), cut);
     }
-    assert!(tagged(&blank, "三/四", Method::Learned).decisions().all(|(target, _)| target.layer == Layer::Word));
+    assert!(tagged(&blank, "三/四", Method::Learned).decisions().all(|(target, _)| target.layer == Layer::WORD));
 }
 
 #[test]
@@ -45,9 +45,9 @@ fn a_compound_made_by_rule_is_one_token_only_if_the_setting_says_so() {
 #[test]
 fn a_word_of_the_users_is_never_split() {
     let engine = with(&STARTER, |resources| resources.lexicon.user = Arc::new(WordList::parse("经济发展\n朱批").0));
-    Method::ALL
-        .into_iter()
-        .for_each(|method| assert_eq!(words(&tagged(&engine, "用朱批看經濟發展", method)), "用 朱批 看 經濟發展"));
+    for method in Method::ALL {
+        assert_eq!(words(&tagged(&engine, "用朱批看經濟發展", method)), "用 朱批 看 經濟發展");
+    }
 }
 
 #[test]
@@ -66,7 +66,7 @@ fn both_methods_tell_luos_two_sentences_apart_after_a_few_others() {
         assert!(words(&tagged(&engine, "信息在社会发展中将起到关键作用。", method)).contains(" 中 将 "), "{method:?}");
     }
     let sentence = tagged(&engine, "他被授予中将军衔", Method::Paper);
-    let covering = engine.explain(&sentence, Target { at: 4, layer: Layer::Word }, Method::Paper).pop().unwrap();
+    let covering = engine.explain(&sentence, Target::new(4, Layer::WORD), Method::Paper).pop().unwrap();
     assert_eq!(covering.winner().unwrap().label, "joined");
     assert!(covering.voters.iter().any(|voter| voter.name == "军衔" && voter.scores[0] > 0.0));
 }
@@ -85,7 +85,7 @@ const LUA: &str = "他/r/P 打/v/X 人/n/P\n他/r/P 打/v/X 人/n/P\n打/v/Y 球
 fn pick_and_tag_by_hand() {
     let engine = with(&trained(LUA), |resources| resources.settings.semantic.candidates = 2);
     let sentence = parse("他/r/P 打/v/_ 球/n/B", &mut engine.resources.schema.clone()).remove(0);
-    let ballots = engine.explain(&sentence, Target { at: 1, layer: Layer::Sem }, Method::Paper);
+    let ballots = engine.explain(&sentence, Target::new(1, Layer::SEM), Method::Paper);
     let totals = |ballot: &Ballot| {
         ballot.candidates.iter().take(2).map(|c| (c.label.clone(), (c.total * 1e4).round() / 1e4)).collect::<Vec<_>>()
     };
@@ -109,7 +109,7 @@ fn viterbi_and_the_genetic_tagger_find_the_likeliest_path() {
 #[test]
 fn the_rule_layer_stars_the_date_in_hwangs_third_example() {
     let sentence = tagged(&STARTER, "演奏的曲子是３／３２拍且為Ｄ大調。", Method::Paper);
-    let ballot = STARTER.explain(&sentence, Target { at: 7, layer: Layer::Sense }, Method::Paper).remove(0);
+    let ballot = STARTER.explain(&sentence, Target::new(7, Layer::SENSE), Method::Paper).remove(0);
     assert_eq!(ballot.winner().unwrap().label, "meter");
     assert!(ballot.candidates.iter().any(|c| c.label == "date" && c.total > 0.0 && c.excluded.is_some()));
 }
@@ -132,9 +132,9 @@ fn a_user_adds_a_symbol_and_its_senses_with_no_code() {
 fn one_correction_on_any_layer_carries_to_the_next_sentence() {
     let (mut engine, schema) = (STARTER.clone(), &STARTER.resources.schema);
     let mut first = tagged(&engine, "我們今天討論經濟發展的3/4計畫。", Method::Learned);
-    let targets = [(6, Layer::Word), (4, Layer::Sem), (12, Layer::Sense)].map(|(at, layer)| Target { at, layer });
+    let targets = [(6, Layer::WORD), (4, Layer::SEM), (12, Layer::SENSE)].map(|(at, layer)| Target::new(at, layer));
     first.join_words(6, Stamp::default()).unwrap();
-    first.choose(targets[1], schema.classes.find("Hk").unwrap(), Stamp::default());
+    first.choose(targets[1], schema.classes().find("Hk").unwrap(), Stamp::default());
     first.choose(targets[2], schema.symbols[0].senses.find("version").unwrap(), Stamp::default());
     engine.teach(&first, &targets);
     let next = tagged(&engine, "他們明天討論經濟發展的3/4計畫嗎？", Method::Learned);
@@ -166,7 +166,7 @@ proptest! {
             let sentence: Sentence = tagged(&STARTER, &text, method);
             for (target, decision) in sentence.decisions() {
                 let ballots = STARTER.explain(&sentence, target, method);
-                if target.layer != Layer::Word {
+                if target.layer != Layer::WORD {
                     prop_assert_eq!(ballots.last().unwrap().winner().unwrap().tag, Some(decision.tag));
                 }
             }

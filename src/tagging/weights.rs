@@ -59,13 +59,22 @@ impl Row {
 
     #[inline]
     pub fn add_to(&self, scores: &mut [f32], value: f32) {
-        let mut add =
-            |cell: &Cell| scores.get_mut(usize::from(cell.tag)).into_iter().for_each(|s| *s += cell.weight * value);
+        let mut add = |cell: &Cell| {
+            if let Some(s) = scores.get_mut(usize::from(cell.tag)) {
+                *s += cell.weight * value;
+            }
+        };
         match self {
             Self::One(cell) => add(cell),
-            Self::Few(cells) => cells.iter().for_each(add),
+            Self::Few(cells) => {
+                for cell in cells {
+                    add(cell);
+                }
+            }
             Self::Dense(both) => {
-                scores.iter_mut().zip(&both[..both.len() / 2]).for_each(|(s, weight)| *s += weight * value)
+                for (s, weight) in scores.iter_mut().zip(&both[..both.len() / 2]) {
+                    *s += weight * value;
+                }
             }
         }
     }

@@ -7,28 +7,17 @@ use std::time::Duration;
 use anyhow::{Context as _, Result};
 use egui::{Context, Ui};
 
-use super::annotate::Annotate;
-use super::chrome::{self, Toasts};
-use super::command::Command;
-use super::dialogs::{self, Dialog};
+use super::command::{Command, ViewId};
 use super::keys::Keys;
-use super::request::{Request, Scene, View};
-use super::{opening, strings, theme, views};
+use super::request::{Dialog, Request, Scene};
+use super::toasts::Toasts;
+use super::views::{self, Views};
+use super::{dialogs, fonts, menus, opening, status_bar, strings, theme};
 use crate::project::Project;
 use crate::workbench::{Action, Language, Notice, Preferences, Theme, Workbench};
 
 /// The place is saved once the cursor has rested this long.
 const CURSOR_REST: f64 = 1.0;
-
-#[derive(Default)]
-pub struct Views {
-    annotate: Annotate,
-    pub concordance: views::Concordance,
-    errors: views::Errors,
-    induction: views::Induction,
-    tag_sets: views::TagSets,
-    pub agreement: views::Agreement,
-}
 
 pub struct App {
     pub bench: Workbench,
@@ -36,7 +25,7 @@ pub struct App {
     /// `None` keeps the preferences in memory.
     preferences_path: Option<PathBuf>,
     annotator: String,
-    pub view: View,
+    pub view: ViewId,
     pub views: Views,
     pub dialog: Option<Box<dyn Dialog>>,
     pub toasts: Toasts,
@@ -54,13 +43,13 @@ impl App {
         preferences_path: Option<PathBuf>,
         annotator: String,
     ) -> Self {
-        let (view, views, toasts, keys) = Default::default();
+        let (views, toasts, keys) = Default::default();
         Self {
             bench,
             preferences,
             preferences_path,
             annotator,
-            view,
+            view: ViewId::ANNOTATE,
             views,
             dialog: None,
             toasts,
@@ -94,7 +83,7 @@ impl App {
         self.preferences_path.iter().try_for_each(|path| self.preferences.save(path))?;
         if let Some(font) = self.preferences.font.clone().filter(|font| Some(font) != self.loaded_font.as_ref()) {
             self.loaded_font = Some(font.clone());
-            chrome::add_font(context, &font)?;
+            fonts::add_font(context, &font)?;
         }
         Ok(())
     }
@@ -108,28 +97,26 @@ impl App {
         }
         self.bench.poll();
         while self.dialog.is_none()
-            && let Some(command) = self.keys.next(&context, self.view)
+            && let Some(command) = self.keys.next(&context, views::commands(), self.view, self.views.get(self.view))
         {
             self.handle(&context, Request::Run(command));
         }
         let dropped: Vec<PathBuf> =
             context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
         let mut requests: Vec<Request> = (!dropped.is_empty()).then_some(Request::Open(dropped)).into_iter().collect();
-        let scene = &mut Scene { bench: &mut self.bench, preferences: &self.preferences, requests: &mut requests };
-        if !chrome::font_warning(ui, scene) {
+        let scene = &mut Scene {
+            bench: &mut self.bench,
+            preferences: &self.preferences,
+            commands: views::commands(),
+            requests: &mut requests,
+        };
+        if !fonts::font_warning(ui, scene) {
             // Chinese labels would be boxes.
             strings::set_language(Language::English);
         }
-        chrome::menu_bar(ui, scene, self.view);
-        chrome::status_bar(ui, scene);
-        match self.view {
-            View::Annotate => self.views.annotate.show(ui, scene),
-            View::Concordance => self.views.concordance.show(ui, scene),
-            View::Errors => self.views.errors.show(ui, scene),
-            View::Induction => self.views.induction.show(ui, scene),
-            View::TagSets => self.views.tag_sets.show(ui, scene),
-            View::Agreement => self.views.agreement.show(ui, scene),
-        }
+        menus::show(ui, scene, self.view);
+        status_bar::show(ui, scene);
+        self.views.get(self.view).show(ui, scene);
         if self.dialog.take_if(|dialog| !dialogs::show(dialog.as_mut(), &context, scene)).is_some() {
             context.memory_mut(|memory| memory.stop_text_input());
             context.request_repaint();
@@ -147,7 +134,9 @@ impl App {
         if !self.bench.jobs.running.is_empty() {
             context.request_repaint_after(Duration::from_millis(300));
         }
-        self.bench.refit_due_in().into_iter().for_each(|wait| context.request_repaint_after(wait));
+        if let Some(wait) = self.bench.refit_due_in() {
+            context.request_repaint_after(wait);
+        }
         if self.bench.has_unsaved_cursor() {
             let now = context.input(|input| input.time);
             if now - *self.cursor_moved_at.get_or_insert(now) < CURSOR_REST {
@@ -183,7 +172,7 @@ impl App {
             Request::Dialog(dialog) => self.dialog = Some(dialog),
             Request::Jump(cursor) => {
                 self.bench.perform(Action::Go(cursor))?;
-                self.view = View::Annotate;
+                self.view = ViewId::ANNOTATE;
                 context.memory_mut(|memory| memory.stop_text_input());
             }
             Request::Open(paths) => {
@@ -229,7 +218,7 @@ impl App {
     }
 
     fn switch_to(&mut self, bench: Workbench) -> Result<()> {
-        (self.view, self.views, self.is_set_up) = (View::Annotate, Views::default(), false);
+        (self.view, self.views, self.is_set_up) = (ViewId::ANNOTATE, Views::default(), false);
         std::mem::replace(&mut self.bench, bench).close()
     }
 

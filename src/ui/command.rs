@@ -2,10 +2,21 @@
 
 use egui::{Key, KeyboardShortcut, Modifiers};
 
-use super::request::View;
 use crate::corpus::Layer;
 use crate::project::Slot;
 use crate::workbench::{Filter, Move, Order};
+
+/// A view, by its name in English. Those that a command leads to have a constant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ViewId(pub &'static str);
+
+impl ViewId {
+    pub const ANNOTATE: Self = Self("Annotate");
+    pub const CONCORDANCE: Self = Self("Concordance");
+    pub const ERRORS: Self = Self("Errors");
+    pub const INDUCTION: Self = Self("Induction");
+    pub const AGREEMENT: Self = Self("Agreement");
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Command {
@@ -31,12 +42,15 @@ pub enum Command {
     AcceptSentence,
     Split,
     Join,
+    RemoveSpan,
     SplitSentence,
     JoinSentences,
     Flag,
     AddToLexicon,
     AlwaysReadSo,
     Move(Move),
+    /// Five words on or back, or on a span layer one word more or less in the selection.
+    Stretch(isize),
     GoTo,
     Layer(Layer),
     Review(Order),
@@ -44,7 +58,7 @@ pub enum Command {
     StopReview,
     ShowAlike,
     ApplyToAlike,
-    View(View),
+    View(ViewId),
     Show(Filter),
     NextCorpus,
     TextSize(i8),
@@ -60,7 +74,7 @@ pub enum Command {
     FocusControls,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr, strum::VariantArray)]
 pub enum Menu {
     File,
     Edit,
@@ -71,13 +85,12 @@ pub enum Menu {
 }
 
 impl Menu {
-    pub const ALL: [Self; 6] = [Self::File, Self::Edit, Self::Go, Self::View, Self::Train, Self::Help];
-
     pub fn name(self) -> &'static str {
-        ["File", "Edit", "Go", "View", "Train", "Help"][self as usize]
+        self.into()
     }
 }
 
+#[derive(Clone, Copy)]
 pub struct Entry {
     pub command: Command,
     pub menu: Menu,
@@ -94,7 +107,7 @@ const fn shift(key: Key) -> KeyboardShortcut {
     KeyboardShortcut::new(Modifiers::SHIFT, key)
 }
 
-const fn control(key: Key) -> KeyboardShortcut {
+pub const fn control(key: Key) -> KeyboardShortcut {
     KeyboardShortcut::new(Modifiers::COMMAND, key)
 }
 
@@ -136,6 +149,7 @@ pub const COMMANDS: &[Entry] = {
         entry(Edit, C::Pick, "Find a tag…", &[plain(Key::T), plain(Key::Slash)]),
         entry(Edit, C::Split, "Split the word", &[plain(Key::S)]),
         entry(Edit, C::Join, "Join with the next word", &[plain(Key::J)]),
+        entry(Edit, C::RemoveSpan, "Remove the span", &[plain(Key::Delete), plain(Key::Backspace)]),
         entry(Edit, C::SplitSentence, "Start a new sentence here", &[shift(Key::S)]),
         entry(Edit, C::JoinSentences, "Join with the next sentence", &[shift(Key::J)]),
         entry(Edit, C::Flag, "Flag with a note…", &[plain(Key::F)]),
@@ -146,8 +160,8 @@ pub const COMMANDS: &[Entry] = {
         entry(Edit, C::Annotator, "Your name…", &[]),
         entry(Go, C::Move(Move::Stops(1)), "Next word or symbol", &[plain(Key::ArrowRight)]),
         entry(Go, C::Move(Move::Stops(-1)), "Previous word or symbol", &[plain(Key::ArrowLeft)]),
-        entry(Go, C::Move(Move::Stops(5)), "Five words on", &[shift(Key::ArrowRight)]),
-        entry(Go, C::Move(Move::Stops(-5)), "Five words back", &[shift(Key::ArrowLeft)]),
+        entry(Go, C::Stretch(1), "Five words on, or select one more", &[shift(Key::ArrowRight)]),
+        entry(Go, C::Stretch(-1), "Five words back, or select one less", &[shift(Key::ArrowLeft)]),
         entry(Go, C::Move(Move::Sentences(1)), "Next sentence", &[plain(Key::ArrowDown)]),
         entry(Go, C::Move(Move::Sentences(-1)), "Previous sentence", &[plain(Key::ArrowUp)]),
         entry(Go, C::Move(Move::Sentences(10)), "Ten sentences on", &[plain(Key::PageDown)]),
@@ -157,20 +171,16 @@ pub const COMMANDS: &[Entry] = {
         entry(Go, C::GoTo, "Go to sentence…", &[plain(Key::G)]),
         entry(Go, C::Move(Move::Doubtful(true)), "Next doubtful item", &[plain(Key::Tab)]),
         entry(Go, C::Move(Move::Doubtful(false)), "Previous doubtful item", &[shift(Key::Tab)]),
-        entry(Go, C::Layer(Layer::Word), "Work on word boundaries", &[plain(Key::W)]),
-        entry(Go, C::Layer(Layer::Pos), "Work on parts of speech", &[plain(Key::P)]),
-        entry(Go, C::Layer(Layer::Sem), "Work on classes", &[plain(Key::C)]),
+        entry(Go, C::Layer(Layer::WORD), "Work on word boundaries", &[plain(Key::W)]),
+        entry(Go, C::Layer(Layer::POS), "Work on parts of speech", &[plain(Key::P)]),
+        entry(Go, C::Layer(Layer::SEM), "Work on classes", &[plain(Key::C)]),
+        entry(Go, C::Move(Move::Layers(1)), "Next layer", &[plain(Key::V)]),
+        entry(Go, C::Move(Move::Layers(-1)), "Previous layer", &[shift(Key::V)]),
         entry(Go, C::Review(Order::LeastSure), "Review, least sure first", &[plain(Key::Q)]),
         entry(Go, C::Review(Order::Random), "Review in random order", &[plain(Key::R)]),
         entry(Go, C::Skip, "Skip to the next in the queue", &[plain(Key::N)]),
         entry(Go, C::StopReview, "Stop reviewing", &[plain(Key::Escape)]),
         entry(Go, C::NextCorpus, "Next corpus", &[plain(Key::K)]),
-        entry(Look, C::View(View::Annotate), "Annotate", &[control(Key::Num1)]),
-        entry(Look, C::View(View::Concordance), "Concordance", &[control(Key::Num2), control(Key::F)]),
-        entry(Look, C::View(View::Errors), "Errors", &[control(Key::Num3)]),
-        entry(Look, C::View(View::Induction), "Induction", &[control(Key::Num4)]),
-        entry(Look, C::View(View::TagSets), "Tag sets", &[control(Key::Num5)]),
-        entry(Look, C::View(View::Agreement), "Agreement", &[control(Key::Num6)]),
         entry(Look, C::Show(Filter::All), "Show all sentences", &[]),
         entry(Look, C::Show(Filter::Unreviewed), "Show unreviewed sentences", &[]),
         entry(Look, C::Show(Filter::Flagged), "Show flagged sentences", &[]),
@@ -189,11 +199,11 @@ pub const COMMANDS: &[Entry] = {
 };
 
 impl Command {
-    pub fn entry(self) -> Option<&'static Entry> {
-        COMMANDS.iter().find(|entry| entry.command == self)
+    pub fn entry(self, commands: &[Entry]) -> Option<&Entry> {
+        commands.iter().find(|entry| entry.command == self)
     }
 
-    pub fn for_keys(key: Key, modifiers: Modifiers) -> Option<Self> {
+    pub fn for_keys(key: Key, modifiers: Modifiers, commands: &[Entry]) -> Option<Self> {
         let is_pressed = |keys: &KeyboardShortcut| keys.logical_key == key && modifiers.matches_exact(keys.modifiers);
         let digit = || {
             DIGITS
@@ -202,7 +212,7 @@ impl Command {
                 .filter(|_| !modifiers.command && !modifiers.alt)
                 .map(Self::Candidate)
         };
-        COMMANDS.iter().find(|entry| entry.keys.iter().any(is_pressed)).map(|entry| entry.command).or_else(digit)
+        commands.iter().find(|entry| entry.keys.iter().any(is_pressed)).map(|entry| entry.command).or_else(digit)
     }
 }
 

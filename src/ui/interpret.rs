@@ -3,12 +3,15 @@
 use anyhow::{Context, Result};
 
 use super::app::App;
-use super::command::Command;
-use super::dialogs::{self, Dialog, Files, Prompt};
-use super::request::{Request, View};
+use super::command::{Command, ViewId};
+use super::dialogs::{self, Files, Prompt};
+use super::request::{Dialog, Request};
 use super::strings::tr;
+use crate::corpus::Shape;
 use crate::tagging::Method;
-use crate::workbench::{Action, Cursor, Review};
+use crate::workbench::{Action, Cursor, Move, Review};
+
+const WORDS_IN_A_LEAP: isize = 5;
 
 fn open(dialog: impl Dialog + 'static) -> Request {
     Request::Dialog(Box::new(dialog))
@@ -17,7 +20,13 @@ fn open(dialog: impl Dialog + 'static) -> Request {
 impl App {
     /// `None` where changing the view was all that there was to do.
     pub(super) fn interpret(&mut self, command: Command) -> Result<Option<Request>> {
-        let label = command.entry().map_or("", |entry| tr(entry.label));
+        let label = command.entry(super::views::commands()).map_or("", |entry| tr(entry.label));
+
+        if let Command::Candidate(rank) = command
+            && let Some(request) = self.views.get(self.view).digit(rank)
+        {
+            return Ok(Some(request));
+        }
         Ok(Some(match command {
             Command::NewProject { blank } => {
                 open(Files::save(label, "project.zhupi", move |path| Request::Create(path, blank)))
@@ -34,12 +43,16 @@ impl App {
             }
             Command::NewCorpus => open(Prompt::corpus(None)),
             Command::Compare => {
-                self.view = View::Agreement;
+                self.view = ViewId::AGREEMENT;
                 open(Files::open(label, |paths| Request::Act(Action::Compare(paths))))
             }
-            Command::Merge => open(Files::open(label, |paths| Request::Act(Action::Merge(paths)))),
+            Command::Merge => {
+                // That is where any conflicts will be listed.
+                self.view = ViewId::AGREEMENT;
+                open(Files::open(label, |paths| Request::Act(Action::Merge(paths))))
+            }
             Command::GoTo => {
-                self.view = View::Annotate;
+                self.view = ViewId::ANNOTATE;
                 open(Prompt::sentence_number())
             }
             Command::Pick => open(dialogs::Picker::at_cursor(&mut self.bench)?),
@@ -48,12 +61,12 @@ impl App {
                 open(Prompt::note(note))
             }
             Command::View(view) => {
-                self.views.concordance.wants_focus = view == View::Concordance;
+                self.views.get(view).enter();
                 self.view = view;
                 return Ok(None);
             }
-            Command::StopReview if self.view != View::Annotate => {
-                self.view = View::Annotate;
+            Command::StopReview if self.view != ViewId::ANNOTATE => {
+                self.view = ViewId::ANNOTATE;
                 return Ok(None);
             }
             Command::TextSize(step) => {
@@ -78,9 +91,7 @@ impl App {
         Ok(Some(match command {
             Command::Undo => Action::Undo,
             Command::Redo => Action::Redo,
-            Command::Candidate(person) if self.view == View::Agreement => {
-                Action::Settle(self.views.agreement.selected, person)
-            }
+
             Command::Candidate(rank) => Action::ChooseRank(rank),
             Command::Accept => Action::Accept,
             Command::AcceptSentence => Action::AcceptSentence,
@@ -100,6 +111,9 @@ impl App {
                 }
             }
             Command::Join => Action::Join,
+            Command::RemoveSpan => Action::RemoveSpan,
+            Command::Stretch(step) if self.bench.word_layer.shape == Shape::Span => Action::Move(Move::SpanEnd(step)),
+            Command::Stretch(step) => Action::Move(Move::Stops(step * WORDS_IN_A_LEAP)),
             Command::SplitSentence => Action::SplitSentence,
             Command::JoinSentences => Action::JoinSentences,
             Command::AddToLexicon => Action::AddToLexicon,
@@ -107,7 +121,7 @@ impl App {
             Command::Move(step) => Action::Move(step),
             Command::Layer(layer) => Action::Layer(layer),
             Command::Review(order) => {
-                self.view = View::Annotate;
+                self.view = ViewId::ANNOTATE;
                 Action::Review(Some(Review { order, layer: self.bench.reviewing.layer }))
             }
             Command::Skip => Action::Skip,
@@ -117,13 +131,13 @@ impl App {
             }
             Command::ShowAlike => {
                 self.bench.perform(Action::ShowAlike)?;
-                (self.view, self.views.concordance.wants_focus) = (View::Concordance, false);
+                self.view = ViewId::CONCORDANCE;
                 return Ok(None);
             }
             Command::ApplyToAlike => {
-                let proposal = self.bench.concordance.proposal.filter(|_| self.view == View::Concordance);
+                let proposal = self.bench.concordance.proposal.filter(|_| self.view == ViewId::CONCORDANCE);
                 let proposal = proposal.context("first show the cases like a correction")?;
-                self.view = View::Annotate;
+                self.view = ViewId::ANNOTATE;
                 Action::Bulk(proposal)
             }
             Command::Show(filter) => Action::Show(outline.corpus.clone(), filter),
@@ -135,15 +149,15 @@ impl App {
             }
             Command::Retrain => Action::Retrain,
             Command::Induce => {
-                self.view = View::Induction;
+                self.view = ViewId::INDUCTION;
                 Action::Induce
             }
             Command::Evaluate => {
-                self.view = View::Errors;
+                self.view = ViewId::ERRORS;
                 Action::Evaluate
             }
             Command::SwitchMethod => {
-                let method = if self.bench.method() == Method::Learned { Method::Paper } else { Method::Learned };
+                let method = Method::ALL[(self.bench.method() as usize + 1) % Method::ALL.len()];
                 Action::SetSettings(Box::new(crate::tagging::Settings {
                     method,
                     ..self.bench.project.settings.clone()

@@ -2,8 +2,8 @@
 
 use egui::{Event, ImeEvent, Key};
 
-use super::command::Command;
-use super::request::View;
+use super::command::{Command, Entry, ViewId};
+use super::view::View;
 
 #[derive(Default)]
 pub struct Keys {
@@ -12,7 +12,13 @@ pub struct Keys {
 
 impl Keys {
     /// Takes the next press that is a command out of the input. Keys are taken one at a time, since one may open a dialog.
-    pub fn next(&mut self, context: &egui::Context, view: View) -> Option<Command> {
+    pub fn next(
+        &mut self,
+        context: &egui::Context,
+        commands: &[Entry],
+        id: ViewId,
+        view: &dyn View,
+    ) -> Option<Command> {
         let is_typing = context.text_edit_focused();
         let has_focus = context.memory(|memory| memory.focused().is_some()) || egui::Popup::is_any_open(context);
         let command = context.input_mut(|input| {
@@ -23,14 +29,14 @@ impl Keys {
                     _ => {}
                 }
                 let Event::Key { key, modifiers, pressed: true, .. } = event else { return None };
-                let command = Command::for_keys(*key, *modifiers)?;
+                let command = Command::for_keys(*key, *modifiers, commands)?;
                 let is_allowed = match command {
                     _ if self.is_composing => false,
                     Command::Undo | Command::Redo => !is_typing,
                     _ if modifiers.command || matches!(key, Key::F1 | Key::F5 | Key::F6 | Key::F7) => true,
-                    Command::Candidate(_) if view == View::Agreement => !is_typing,
+                    Command::Candidate(rank) if view.digit(rank).is_some() => !is_typing,
                     Command::StopReview => !has_focus,
-                    _ => view == View::Annotate && !has_focus,
+                    _ => id == ViewId::ANNOTATE && !has_focus,
                 };
                 is_allowed.then_some((index, command))
             })?;

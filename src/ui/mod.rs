@@ -2,18 +2,22 @@
 
 mod annotate;
 mod app;
-mod chrome;
 mod command;
 mod dialogs;
 mod figure;
+mod fonts;
 mod interpret;
 mod keys;
+mod menus;
 mod opening;
 mod request;
+mod status_bar;
 mod strings;
 #[cfg(test)]
 mod tests;
 mod theme;
+mod toasts;
+mod view;
 mod views;
 mod widgets;
 

@@ -2,19 +2,18 @@
 
 use std::path::PathBuf;
 
-use super::command::Command;
-use super::dialogs::Dialog;
+use super::command::{Command, Entry};
 use crate::workbench::{Action, Cursor, ImportRequest, Preferences, Workbench};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum View {
-    #[default]
-    Annotate,
-    Concordance,
-    Errors,
-    Induction,
-    TagSets,
-    Agreement,
+pub trait Dialog {
+    fn title(&self) -> String;
+
+    /// Returns whether the dialog stays open.
+    fn show(&mut self, ui: &mut egui::Ui, scene: &mut Scene<'_>) -> bool;
+
+    fn width(&self) -> f32 {
+        560.0
+    }
 }
 
 pub enum Request {
@@ -38,6 +37,7 @@ pub enum Request {
 pub struct Scene<'a> {
     pub bench: &'a mut Workbench,
     pub preferences: &'a Preferences,
+    pub commands: &'static [Entry],
     pub requests: &'a mut Vec<Request>,
 }
 

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use std::fmt::Display;
 use std::sync::LazyLock;
 
-use crate::corpus::{Layer, Tag};
+use crate::corpus::{Layer, Schema, Tag};
 use crate::text::fold;
 use crate::workbench::Language;
 
@@ -43,8 +43,15 @@ pub fn trf(english: &str, values: &[&dyn Display]) -> String {
     tr(english).split("{}").zip(values).flat_map(|(text, value)| [text.to_owned(), value]).collect()
 }
 
-pub fn layer_name(layer: Layer) -> &'static str {
-    [tr("word"), tr("POS"), tr("class"), tr("sense")][layer as usize]
+/// A name that the user gave is never translated.
+pub fn layer_name(schema: &Schema, layer: Layer) -> String {
+    let info = schema.layer(layer);
+    if info.built_in { tr(&info.title) } else { &info.title }.to_owned()
+}
+
+/// The layers that are shown, each with its name.
+pub fn layer_options(schema: &Schema) -> Vec<(Layer, String)> {
+    schema.shown_layers().into_iter().map(|layer| (layer, layer_name(schema, layer))).collect()
 }
 
 /// The tag's name in the interface's language, or whichever name it has.

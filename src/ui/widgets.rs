@@ -16,15 +16,17 @@ const MOST_TABLE_ROWS: usize = 200;
 
 /// A button with a short label, whose tooltip is the command's own label and keys.
 pub fn command_button(ui: &mut Ui, scene: &mut Scene<'_>, text: &str, command: Command) {
-    let tooltip =
-        command.entry().map(|entry| format!("{}   {}", tr(entry.label), entry.keys_text())).unwrap_or_default();
+    let tooltip = command
+        .entry(scene.commands)
+        .map(|entry| format!("{}   {}", tr(entry.label), entry.keys_text()))
+        .unwrap_or_default();
     if ui.button(text).on_hover_text(tooltip).clicked() {
         scene.run(command);
     }
 }
 
 pub fn menu_item(ui: &mut Ui, scene: &mut Scene<'_>, command: Command) {
-    if let Some(entry) = command.entry()
+    if let Some(entry) = command.entry(scene.commands)
         && ui.add(Button::new(tr(entry.label)).shortcut_text(entry.keys_text())).clicked()
     {
         scene.run(command);
@@ -59,7 +61,9 @@ pub fn choice<T: PartialEq + Clone>(
     let (options, before): (Vec<(T, String)>, T) = (options.into_iter().collect(), value.clone());
     let selected = options.iter().find(|option| option.0 == *value).map_or("", |option| &option.1).to_owned();
     let list = ComboBox::from_id_salt(name).selected_text(selected).height(420.0).show_ui(ui, |ui| {
-        options.into_iter().for_each(|(option, label)| drop(ui.selectable_value(value, option, label)));
+        for (option, label) in options {
+            ui.selectable_value(value, option, label);
+        }
     });
     list.response.accessible_name(name).on_hover_text(name);
     *value != before
@@ -95,8 +99,10 @@ pub fn table(ui: &mut Ui, scene: &mut Scene<'_>, table: &Table, is_linked: bool)
         }
     });
     let mut clicked = None;
-    egui::Grid::new(table.id).striped(true).spacing([18.0, 2.0]).show(ui, |ui| {
-        table.columns.iter().for_each(|column| drop(ui.weak(tr(column))));
+    egui::Grid::new(&table.id).striped(true).spacing([18.0, 2.0]).show(ui, |ui| {
+        for column in table.columns.iter() {
+            ui.weak(tr(column));
+        }
         ui.end_row();
         for (index, row) in table.rows.iter().enumerate().take(MOST_TABLE_ROWS) {
             for (column, cell) in row.iter().enumerate() {

@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::{Cursor, ExportRequest, Filter, ImportRequest, JobKind, Review, Workbench};
-use crate::corpus::{Catalog, Key, Layer, Schema, SetId, TagId};
-use crate::project::Slot;
+use crate::corpus::{Catalog, Key, Layer, Schema, SetId, Shape, TagId};
 use crate::project::search::Query;
+use crate::project::{LayerChange, Slot};
 use crate::tagging::Settings;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +18,10 @@ pub enum Move {
     Sentences(isize),
     /// To the sentence that has this number in the margin.
     Number(usize),
+    /// Through the layers that are shown.
+    Layers(isize),
+    /// Moves the end of the selection on a span layer by so many words.
+    SpanEnd(isize),
     /// To the next doubtful decision, or with `false` the one before.
     Doubtful(bool),
 }
@@ -52,6 +56,7 @@ pub enum Action {
     AskWhereToSplit,
     Join,
     SetWord(Range<usize>),
+    RemoveSpan,
     SplitSentence,
     JoinSentences,
     Flag(Option<String>),
@@ -72,6 +77,7 @@ pub enum Action {
     Use(Slot, PathBuf),
 
     SetSchema(&'static str, Box<Schema>),
+    ChangeLayer(LayerChange),
     /// Its decisions go to the second tag, or are cleared.
     RemoveTag(SetId, TagId, Option<TagId>),
     SetSettings(Box<Settings>),
@@ -102,7 +108,7 @@ impl Action {
 impl Workbench {
     pub fn perform(&mut self, mut action: Action) -> Result<()> {
         if let (Action::ChooseRank(rank), Some(cursor)) = (&action, self.cursor)
-            && cursor.target.layer == Layer::Word
+            && cursor.target.layer.shape == Shape::Cuts
         {
             action = Action::Split(cursor.target.at + rank + 1);
         }
@@ -112,7 +118,7 @@ impl Workbench {
         match action {
             Action::AskWhereToSplit => {
                 self.split_from = Some(self.word_layer);
-                self.set_layer(Layer::Word)
+                self.set_layer(Layer::WORD)
             }
             Action::Go(cursor) => self.go(cursor),
             Action::Move(step) => self.step(step),
@@ -129,6 +135,7 @@ impl Workbench {
                 sentence.set_word(span, stamp);
                 Ok(())
             }),
+            Action::RemoveSpan => self.remove_span(),
             Action::SplitSentence => self.split_sentence(),
             Action::JoinSentences => self.join_sentences(),
             Action::Flag(note) => self.flag(note),
@@ -149,6 +156,7 @@ impl Workbench {
             Action::Use(slot, path) => self.use_resource(slot, &path),
 
             Action::SetSchema(label, schema) => self.set_schema(label, &schema),
+            Action::ChangeLayer(change) => self.change_layer(&change),
             Action::RemoveTag(set, tag, successor) => self.remove_tag(set, tag, successor),
             Action::SetSettings(settings) => self.set_value("change a setting", Slot::Settings, &settings),
             Action::AddToLexicon => self.add_to_lexicon(),

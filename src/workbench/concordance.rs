@@ -4,7 +4,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::jobs::Finish;
 use super::{Bulk, Cursor, JobKind, Workbench};
-use crate::corpus::{Layer, Sentence, SetId, Stamp, Status, Target};
+use crate::corpus::{Layer, Sentence, SetId, Shape, Stamp, Status, Target};
 use crate::project::search::{Hit, Query};
 use crate::project::{Change, Edit};
 use crate::text::fold;
@@ -92,10 +92,15 @@ impl Workbench {
         let Some(token) = sentence.token_at(cursor.target.at) else { return Ok(()) };
         let mut query =
             Query { text: sentence.slice(token.span()), layer, status: Some(Status::Suggested), ..Query::default() };
+        if layer.shape == Shape::Span {
+            query.text = sentence.slice(cursor.target.at..cursor.target.end);
+        }
+        let form = fold(&query.text);
+
         let proposal = match (sentence.tag_set(cursor.target), sentence.decision(cursor.target)) {
             // The word was made by hand, so elsewhere it may still be in pieces.
             (Some(set), Some(decision))
-                if layer != Layer::Sense && token.word.status == Status::Corrected && token.span().len() > 1 =>
+                if layer.is_of_words() && token.word.status == Status::Corrected && token.span().len() > 1 =>
             {
                 Bulk::JoinAndTag(set, decision.tag)
             }
@@ -116,8 +121,10 @@ impl Workbench {
             },
         };
         self.start_search(JobKind::Alike, query, move |workbench, mut found| {
-            found.hits.retain(|(hit, _)| {
-                matches!(proposal, Bulk::JoinAndTag(..)) || hit.form.contains(' ') == (proposal == Bulk::Join)
+            found.hits.retain(|(hit, _)| match proposal {
+                _ if layer.shape == Shape::Span => fold(&hit.form) == form,
+                Bulk::JoinAndTag(..) => true,
+                _ => hit.form.contains(' ') == (proposal == Bulk::Join),
             });
             workbench.alike = (!found.hits.is_empty()).then_some(Concordance { proposal: Some(proposal), ..found });
         })
@@ -137,7 +144,7 @@ impl Workbench {
             let key = hits[0].key;
             let Some(before) = self.project.store.sentence(key)? else { continue };
             let mut after = before.clone();
-            if !after.is_cut() {
+            if !after.is_cut() || hits[0].target.layer.shape == Shape::Span {
                 self.fill(&mut after);
             }
             // A hit may be older than a split of its sentence.
@@ -153,36 +160,38 @@ impl Workbench {
 
 /// Whether the change could be made to this hit.
 fn apply(bulk: Bulk, hit: &Hit, sentence: &mut Sentence, stamp: Stamp) -> bool {
-    let target = |layer| Target { at: hit.span.start, layer };
-    let layer_of = |set| match set {
-        SetId::Pos => Layer::Pos,
-        SetId::Classes => Layer::Sem,
-        SetId::Senses(_) => Layer::Sense,
-    };
+    let of_words = hit.target.layer.is_of_words();
     // A refit may have cut the sentence differently since the search. What was ticked is what was shown.
     let tag = |sentence: &mut Sentence, set: SetId, tag| {
-        let layer = layer_of(set);
-        let is_one_word = !hit.form.contains(' ') || matches!(bulk, Bulk::JoinAndTag(..));
-        let fits = (layer == Layer::Sense) == (hit.target.layer == Layer::Sense) && is_one_word;
-        if fits && layer != Layer::Sense {
-            sentence.set_word(hit.span.clone(), stamp);
-        }
-        let fits = fits && sentence.tag_set(target(layer)) == Some(set);
+        let target = match set.layer() {
+            layer if of_words && layer.shape == Shape::Span => Target::over(hit.span.clone(), layer),
+            layer if of_words && layer.shape == Shape::Tag => {
+                if hit.form.contains(' ') && !matches!(bulk, Bulk::JoinAndTag(..)) {
+                    return false;
+                }
+                sentence.set_word(hit.span.clone(), stamp);
+                Target::new(hit.span.start, layer)
+            }
+            _ => hit.target,
+        };
+        let fits = sentence.tag_set(target) == Some(set);
         if fits {
-            sentence.choose(target(layer), tag, stamp);
+            sentence.choose(target, tag, stamp);
         }
         fits
     };
     match bulk {
         Bulk::Tag(set, chosen) | Bulk::JoinAndTag(set, chosen) => tag(sentence, set, chosen),
-        Bulk::Accept if hit.target.layer == Layer::Word => {
-            hit.span.clone().for_each(|at| sentence.accept(Target { at, layer: Layer::Word }, stamp));
+        Bulk::Accept if hit.target.layer.shape == Shape::Cuts => {
+            for at in hit.span.clone() {
+                sentence.accept(Target::new(at, Layer::WORD), stamp);
+            }
             true
         }
         Bulk::Accept => {
-            hit.tags.iter().any(|&(set, shown)| layer_of(set) == hit.target.layer && tag(sentence, set, shown))
+            hit.tags.iter().any(|&(set, shown)| set.layer() == hit.target.layer && tag(sentence, set, shown))
         }
-        _ if hit.target.layer == Layer::Sense => false,
+        _ if !of_words => false,
         Bulk::Split(length) => length < hit.span.len() && sentence.split_word(hit.span.start + length, stamp).is_ok(),
         Bulk::Join => {
             sentence.set_word(hit.span.clone(), stamp);

@@ -51,7 +51,9 @@ impl Workbench {
                 }
             }
             Ok(Box::new(move |workbench: &mut Self| {
-                errors.iter().for_each(|error| workbench.report(error));
+                for error in errors.iter() {
+                    workbench.report(error);
+                }
                 let Some(first) = staged
                     .iter()
                     .find(|file| file.sentences > 0)
@@ -67,7 +69,7 @@ impl Workbench {
                     return Ok(());
                 }
                 workbench.show(Some(request.corpus), Filter::All)?;
-                workbench.go(Cursor { key: first, target: Target { at: 0, layer: workbench.word_layer } })
+                workbench.go(Cursor { key: first, target: Target::new(0, workbench.word_layer) })
             }) as Finish)
         })
     }

@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
 use super::{Filter, Move, Workbench};
-use crate::corpus::{Key, Layer, Sentence, Target};
+use crate::corpus::{Key, Layer, Sentence, Shape, Target, Token};
 use crate::learning::queue;
 
 const PLACE: &str = "place";
@@ -17,18 +17,33 @@ pub struct Cursor {
     pub target: Target,
 }
 
-/// The words and symbols in order. A word that is only a symbol is one stop, on its sense.
-fn stops(sentence: &Sentence, word_layer: Layer) -> Vec<Target> {
-    let words =
-        sentence.tokens.iter().filter(|token| token.span().len() > 1 || sentence.symbol_at(token.start).is_none());
-    let symbols = sentence.symbols.iter().map(|symbol| Target { at: symbol.at, layer: Layer::Sense });
-    let mut stops: Vec<Target> =
-        words.map(|token| Target { at: token.start, layer: word_layer }).chain(symbols).collect();
-    stops.sort();
+/// Where the arrows stop, in order. A word that is only a symbol is one stop, on its sense.
+/// On a span layer they stop at each word, where a span may start, and at each span.
+fn stops(sentence: &Sentence, word_layer: Layer, shown: &[Layer]) -> Vec<Target> {
+    let mut stops = Vec::new();
+    if word_layer.shape == Shape::Span {
+        stops.extend(sentence.tokens.iter().map(|token| Target::over(token.span(), word_layer)));
+        stops.extend(sentence.targets(word_layer));
+    } else {
+        for &layer in shown.iter().filter(|layer| layer.shape == Shape::Symbol) {
+            stops.extend(sentence.targets(layer));
+        }
+        let has_symbols = !stops.is_empty();
+        let is_symbol =
+            |token: &&Token| has_symbols && token.span().len() == 1 && sentence.symbol_at(token.start).is_some();
+        stops.extend(
+            sentence.tokens.iter().filter(|token| !is_symbol(token)).map(|token| Target::new(token.start, word_layer)),
+        );
+    }
+    stops.sort_by_key(|stop| (stop.at, stop.layer.shape, stop.end, stop.nth));
+    stops.dedup();
     stops
 }
 
 impl Workbench {
+    fn stops(&mut self, key: Key) -> Result<Vec<Target>> {
+        Ok(stops(&self.shown(key)?.sentence, self.word_layer, &self.layers()))
+    }
     pub(super) fn here(&self) -> Result<Cursor> {
         self.cursor.context("there is no sentence here")
     }
@@ -38,14 +53,24 @@ impl Workbench {
         if self.outline.row_of(cursor.key).is_none() {
             let corpus =
                 &self.project.catalog.document_of(cursor.key).context("this sentence's file has been removed")?.corpus;
-            self.outline.corpus.iter_mut().for_each(|listed| listed.clone_from(corpus));
+            for listed in self.outline.corpus.iter_mut() {
+                listed.clone_from(corpus);
+            }
             self.outline.filter = Filter::All;
             self.outline.list(&self.project.catalog);
         }
-        let on_target = shown.sentence.span(cursor.target).map(|span| Target { at: span.start, ..cursor.target });
-        let target =
-            on_target.or_else(|| stops(&shown.sentence, self.word_layer).first().copied()).unwrap_or(cursor.target);
-        if target.layer != Layer::Sense {
+        let (sentence, layers, mut wanted) = (&shown.sentence, self.layers(), cursor.target);
+        if !layers.contains(&self.word_layer) {
+            self.word_layer = layers.iter().copied().rfind(|layer| layer.is_of_words()).unwrap_or(Layer::WORD);
+        }
+        if !layers.contains(&wanted.layer) {
+            wanted = Target::new(wanted.at, self.word_layer);
+        }
+        let is_stretch = wanted.layer.shape == Shape::Span && sentence.span(wanted).is_some();
+        let on_target = if is_stretch { Some(wanted) } else { sentence.target_at(wanted.at, wanted.layer) };
+        let target = on_target.or_else(|| stops(sentence, self.word_layer, &layers).first().copied()).unwrap_or(wanted);
+
+        if target.layer.shape != Shape::Symbol {
             self.word_layer = target.layer;
         }
         self.cursor = Some(Cursor { key: cursor.key, target });
@@ -54,9 +79,9 @@ impl Workbench {
 
     fn go_to_row(&mut self, row: usize, at_end: bool) -> Result<()> {
         let Some(&key) = self.outline.rows.get(row) else { return Ok(()) };
-        let stops = stops(&self.shown(key)?.sentence, self.word_layer);
+        let stops = self.stops(key)?;
         let target = if at_end { stops.last() } else { stops.first() };
-        self.go(Cursor { key, target: target.copied().unwrap_or(Target { at: 0, layer: self.word_layer }) })
+        self.go(Cursor { key, target: target.copied().unwrap_or(Target::new(0, self.word_layer)) })
     }
 
     /// Puts the cursor on something that exists, after the text under it may have changed.
@@ -79,7 +104,25 @@ impl Workbench {
 
     pub(super) fn set_layer(&mut self, layer: Layer) -> Result<()> {
         let cursor = self.here()?;
-        self.go(Cursor { target: Target { layer, ..cursor.target }, ..cursor })
+        self.go(Cursor { target: Target::new(cursor.target.at, layer), ..cursor })
+    }
+
+    fn step_layer(&mut self, count: isize) -> Result<()> {
+        let mut layers = self.layers();
+        layers.retain(|layer| layer.shape != Shape::Symbol);
+        let place = layers.iter().position(|&layer| layer == self.word_layer).unwrap_or(0) as isize;
+        self.set_layer(layers[(place + count).rem_euclid(layers.len() as isize) as usize])
+    }
+
+    fn move_span_end(&mut self, count: isize) -> Result<()> {
+        let Cursor { key, target } = self.here()?;
+        let tokens = &self.shown(key)?.sentence.tokens;
+        let ends = tokens.iter().map(|token| token.end).filter(|&end| end > target.at);
+        let end = match count {
+            ..0 => ends.rev().filter(|&end| end < target.end).nth(count.unsigned_abs() - 1),
+            _ => ends.filter(|&end| end > target.end).nth(count.unsigned_abs().saturating_sub(1)),
+        };
+        self.go(Cursor { key, target: end.map_or(target, |end| Target::over(target.at..end, target.layer)) })
     }
 
     pub(super) fn step(&mut self, step: Move) -> Result<()> {
@@ -89,15 +132,17 @@ impl Workbench {
             Move::Sentences(count) => {
                 self.go_to_row(row.saturating_add_signed(count).min(self.outline.rows.len().saturating_sub(1)), false)
             }
+            Move::Layers(count) => self.step_layer(count),
+            Move::SpanEnd(count) => self.move_span_end(count),
             Move::Number(number) => {
                 let summaries = self.outline.summaries();
                 let summary = summaries.get(number.wrapping_sub(1));
                 let key =
                     summary.with_context(|| format!("the sentences are numbered from 1 to {}", summaries.len()))?.key;
-                self.go(Cursor { key, target: Target { at: 0, layer: self.word_layer } })
+                self.go(Cursor { key, target: Target::new(0, self.word_layer) })
             }
             Move::Stops(count) => {
-                let stops = stops(&self.shown(cursor.key)?.sentence, self.word_layer);
+                let stops = self.stops(cursor.key)?;
                 let here = stops
                     .iter()
                     .position(|stop| *stop == cursor.target)
@@ -127,13 +172,15 @@ impl Workbench {
     ) -> Result<bool> {
         let cursor = self.here()?;
         let (mut row, mut looked_at) = (self.outline.row_of(cursor.key).unwrap_or(0), 0);
+        let layers = self.layers();
         while let Some(&key) = self.outline.rows.get(row).filter(|_| looked_at < most_sentences) {
-            if self.outline.summary(key).is_some_and(|summary| summary.is_open) {
+            if self.outline.summary(key).is_some_and(|summary| summary.is_open(self.outline.layers)) {
                 let shown = self.shown(key)?;
                 let is_onward = |target: &Target| {
                     key != cursor.key || (*target != cursor.target && (*target > cursor.target) == forward)
                 };
-                let found = queue::open_targets(&shown.sentence)
+                let found = queue::open_targets(&shown.sentence, &layers)
+                    .into_iter()
                     .filter(is_onward)
                     .filter(|&target| wanted(&shown.sentence, target));
                 if let Some(target) = if forward { found.min() } else { found.max() } {

@@ -28,7 +28,7 @@ impl Shown {
     pub fn strips(&self, engine: &Engine, method: Method) -> &[Vec<f32>] {
         let strip = |at: usize| {
             let ballot =
-                engine.explain(&self.sentence, Target { at, layer: Layer::Sense }, method).pop().unwrap_or_default();
+                engine.explain(&self.sentence, Target::new(at, Layer::SENSE), method).pop().unwrap_or_default();
             let best = ballot.winner().map_or(1.0, |winner| winner.total.max(f32::MIN_POSITIVE));
             let mut bars: Vec<_> = ballot
                 .candidates
@@ -82,7 +82,7 @@ impl Workbench {
 
     /// The words that share a class with this one, which tell its senses apart. They come in the word's own script.
     pub fn synonyms(&self, word: &str, class: TagId, script: Script) -> String {
-        let (key, classes) = (hash::of_str(&fold(word)), &self.project.schema.classes);
+        let (key, classes) = (hash::of_str(&fold(word)), self.project.schema.classes());
         let mut found = Vec::new();
         for thesaurus in self.engine.resources.thesauri() {
             let groups =

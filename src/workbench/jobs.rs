@@ -9,22 +9,29 @@ use super::Workbench;
 use crate::progress::{Cancelled, Progress};
 use crate::project::Store;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr)]
 pub enum JobKind {
+    #[strum(serialize = "retraining")]
     Refit,
+    #[strum(serialize = "inducing")]
     Induce,
+    #[strum(serialize = "importing")]
     Import,
+    #[strum(serialize = "exporting")]
     Export,
+    #[strum(serialize = "searching")]
     Search,
+    #[strum(serialize = "searching")]
     Alike,
+    #[strum(serialize = "evaluating")]
     Evaluate,
+    #[strum(serialize = "comparing")]
     Compare,
 }
 
 impl JobKind {
     pub fn name(self) -> &'static str {
-        ["retraining", "inducing", "importing", "exporting", "searching", "searching", "evaluating", "comparing"]
-            [self as usize]
+        self.into()
     }
 }
 
@@ -50,7 +57,9 @@ impl Jobs {
     }
 
     pub fn cancel(&self, kind: JobKind) {
-        self.running.iter().filter(|job| job.kind == kind).for_each(|job| job.progress.cancel());
+        for job in self.running.iter().filter(|job| job.kind == kind) {
+            job.progress.cancel();
+        }
     }
 
     /// Cancels a job that only reads, and forgets it without waiting.
@@ -62,13 +71,19 @@ impl Jobs {
     /// Cancels a job and waits until it has stopped writing.
     pub(super) fn stop(&mut self, kind: JobKind) {
         self.cancel(kind);
-        self.running.extract_if(.., |job| job.kind == kind).for_each(|job| drop(job.outcome.recv()));
+        for job in self.running.extract_if(.., |job| job.kind == kind) {
+            _ = job.outcome.recv();
+        }
     }
 
     /// An export is let finish, since the user is waiting for its file.
     pub(super) fn stop_all(&mut self) {
-        self.running.iter().filter(|job| job.kind != JobKind::Export).for_each(|job| job.progress.cancel());
-        self.running.drain(..).for_each(|job| drop(job.outcome.recv()));
+        for job in self.running.iter().filter(|job| job.kind != JobKind::Export) {
+            job.progress.cancel();
+        }
+        for job in self.running.drain(..) {
+            _ = job.outcome.recv();
+        }
     }
 }
 
@@ -88,7 +103,9 @@ impl Workbench {
             let finish = pool.and_then(|pool| pool.install(move || work(&Store::beside(&path)?, &progress)));
             // Nobody listens to an abandoned job.
             _ = sender.send(finish);
-            wake.iter().for_each(|wake| wake());
+            for wake in wake.iter() {
+                wake();
+            }
         })?;
         Ok(())
     }

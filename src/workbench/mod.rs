@@ -5,6 +5,7 @@ mod concordance;
 mod corpora;
 mod cursor;
 mod decisions;
+mod edits;
 mod inspection;
 mod jobs;
 mod outline;
@@ -56,7 +57,7 @@ pub struct Workbench {
     pub engine: Engine,
     pub outline: outline::Outline,
     pub cursor: Option<Cursor>,
-    /// The layer that the cursor takes on a word.
+    /// The layer that the cursor takes as it moves along the words.
     pub word_layer: Layer,
     /// While a digit is awaited to say where to split: the layer to go back to.
     pub split_from: Option<Layer>,
@@ -92,11 +93,11 @@ impl Workbench {
         let mut workbench = Self {
             outline: outline::Outline::load(&project)?,
             rounds: project.store.rounds()?,
-            learning: refit::Learning::new(is_current),
+            learning: refit::Learning::new(if is_current { Vec::new() } else { project.schema.layers() }),
             project,
             engine,
             cursor: None,
-            word_layer: Layer::Sem,
+            word_layer: Layer::SEM,
             split_from: None,
             reviewing: review::Reviewing::default(),
             concordance: Concordance::default(),
@@ -129,6 +130,11 @@ impl Workbench {
 
     pub fn method(&self) -> Method {
         self.project.settings.method
+    }
+
+    /// The layers that are shown and reviewed.
+    pub fn layers(&self) -> Vec<Layer> {
+        self.project.schema.shown_layers()
     }
 
     fn request(&self) -> Request {

@@ -4,31 +4,31 @@ use std::collections::BTreeMap;
 
 use anyhow::Result;
 
-use crate::corpus::{Catalog, Key, Sentence};
+use crate::corpus::{Catalog, Key, LayerSet, Sentence};
 use crate::learning::Proportion;
 use crate::project::{Project, Summary};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, strum::IntoStaticStr, strum::VariantArray)]
+#[strum(serialize_all = "lowercase")]
 pub enum Filter {
     #[default]
     All,
     Unreviewed,
+    #[strum(serialize = "least sure")]
     LeastSure,
     Changed,
     Flagged,
 }
 
 impl Filter {
-    pub const ALL: [Self; 5] = [Self::All, Self::Unreviewed, Self::LeastSure, Self::Changed, Self::Flagged];
-
     pub fn name(self) -> &'static str {
-        ["all", "unreviewed", "least sure", "changed", "flagged"][self as usize]
+        self.into()
     }
 
-    fn admits(self, summary: &Summary) -> bool {
+    fn admits(self, summary: &Summary, layers: LayerSet) -> bool {
         match self {
             Self::All => true,
-            Self::Unreviewed | Self::LeastSure => !summary.is_done(),
+            Self::Unreviewed | Self::LeastSure => !summary.is_done(layers),
             Self::Changed => summary.has_corrections,
             Self::Flagged => summary.is_flagged,
         }
@@ -40,6 +40,8 @@ pub struct Outline {
     /// `None` for all corpora.
     pub corpus: Option<String>,
     pub filter: Filter,
+    /// The layers that are shown, and so must be reviewed for a sentence to be done.
+    pub layers: LayerSet,
     /// A sentence stays listed when an edit would filter it out, so that nothing jumps.
     pub rows: Vec<Key>,
     /// Of every sentence in the project, by key.
@@ -57,11 +59,17 @@ impl Outline {
 
     pub fn reload(&mut self, project: &Project) -> Result<()> {
         let catalog = &project.catalog;
+        self.layers = project.schema.shown_layers().into_iter().collect();
         self.summaries = project.store.summaries(&catalog.ranges(None))?;
         self.done = catalog
             .corpora
             .iter()
-            .map(|name| (name.clone(), self.of_corpus(catalog, Some(name)).map(Summary::is_done).collect()))
+            .map(|name| {
+                (
+                    name.clone(),
+                    self.of_corpus(catalog, Some(name)).map(|summary| summary.is_done(self.layers)).collect(),
+                )
+            })
             .collect();
         self.corpus.take_if(|name| !catalog.has_corpus(name));
         self.list(catalog);
@@ -69,8 +77,10 @@ impl Outline {
     }
 
     pub fn list(&mut self, catalog: &Catalog) {
-        let mut listed: Vec<&Summary> =
-            self.of_corpus(catalog, self.corpus.as_deref()).filter(|summary| self.filter.admits(summary)).collect();
+        let mut listed: Vec<&Summary> = self
+            .of_corpus(catalog, self.corpus.as_deref())
+            .filter(|summary| self.filter.admits(summary, self.layers))
+            .collect();
         if self.filter == Filter::LeastSure {
             listed.sort_by(|a, b| b.doubt.total_cmp(&a.doubt));
         }
@@ -123,8 +133,9 @@ impl Outline {
         let (place, old) = (self.place(key), self.summary(key).copied());
         let done = self.done.entry(document.corpus.clone()).or_default();
         done.total = done.total + usize::from(new.is_some()) - usize::from(old.is_some());
-        done.hits =
-            done.hits + usize::from(new.is_some_and(|s| s.is_done())) - usize::from(old.is_some_and(|s| s.is_done()));
+        let is_done =
+            |summary: Option<Summary>| usize::from(summary.is_some_and(|summary| summary.is_done(self.layers)));
+        done.hits = done.hits + is_done(new) - is_done(old);
         match (old, new) {
             (Some(_), Some(new)) => self.summaries[place] = new,
             (Some(_), None) => {
@@ -134,7 +145,9 @@ impl Outline {
             (None, Some(new)) => {
                 let before = place.checked_sub(1).and_then(|before| self.row_of(self.summaries[before].key));
                 self.summaries.insert(place, new);
-                before.into_iter().for_each(|row| self.rows.insert(row + 1, key));
+                if let Some(row) = before {
+                    self.rows.insert(row + 1, key);
+                }
             }
             (None, None) => {}
         }

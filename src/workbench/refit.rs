@@ -35,10 +35,9 @@ pub struct Learning {
 
 impl Learning {
     /// Even current models are owed a pass over the text, which builds the review queue.
-    pub fn new(is_current: bool) -> Self {
-        let stale = Layer::ALL.into_iter().filter(|_| !is_current).collect();
+    pub fn new(stale: Vec<Layer>) -> Self {
         Self {
-            stale,
+            stale: stale.into_iter().collect(),
             owed_since: Some(Instant::now()),
             pending_edits: MOST_PENDING_EDITS,
             taught: Vec::new(),
@@ -114,7 +113,7 @@ impl Workbench {
     pub(super) fn retrain(&mut self) -> Result<()> {
         ensure!(!self.jobs.is_running(JobKind::Induce), "already inducing");
         self.jobs.stop(JobKind::Refit);
-        self.learning.note(Layer::ALL);
+        self.learning.note(self.project.schema.layers());
         self.refit(true)
     }
 
@@ -126,8 +125,9 @@ impl Workbench {
         let summaries = self.outline.summaries();
         let (before, onward) = summaries.split_at(self.cursor.map_or(0, |cursor| self.outline.place(cursor.key)));
         let mut room = if in_full { usize::MAX } else { MOST_SWEPT_CHARS };
-        let mut swept = Vec::new();
-        for summary in onward.iter().chain(before).filter(|summary| summary.is_open) {
+        let (mut swept, all, shown) = (Vec::new(), self.project.schema.layers(), self.layers());
+        let all_set = all.iter().copied().collect();
+        for summary in onward.iter().chain(before).filter(|summary| summary.is_open(all_set)) {
             if room == 0 {
                 break;
             }
@@ -141,7 +141,7 @@ impl Workbench {
             let accepted = store.sentences(keys.into_iter().filter(|_| !layers.is_empty()))?;
             let mut training =
                 Training::new(&resources, accepted.iter().map(|(_, sentence)| sentence)).with_lessons(lessons);
-            if layers.len() < Layer::ALL.len() {
+            if !all.iter().all(|layer| layers.contains(layer)) {
                 training = training.updating(&models, &layers);
             }
             let engine = training.fit(progress)?;
@@ -151,7 +151,7 @@ impl Workbench {
             store.retag(&swept, &engine, request, progress, |key, sentence| {
                 summaries.push(Summary::of(key, sentence));
                 if items.len() < MOST_QUEUED {
-                    items.extend(queue::items(key, sentence));
+                    items.extend(queue::items(key, sentence, &shown));
                 }
             })?;
             queue::rank(&mut items);
@@ -170,7 +170,9 @@ impl Workbench {
         if !Arc::ptr_eq(&fitted.resources, &self.engine.resources) {
             fitted.set_resources(self.resources());
         }
-        self.learning.taught.drain(..).for_each(|(sentence, targets)| fitted.teach(&sentence, &targets));
+        for (sentence, targets) in self.learning.taught.drain(..) {
+            fitted.teach(&sentence, &targets);
+        }
         let old: Models = std::mem::replace(&mut self.engine, fitted).models;
         // Freeing a large model takes longer than a frame.
         std::thread::spawn(move || drop(old));

@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use rustc_hash::FxHashSet;
 
 use super::{Cursor, Workbench};
-use crate::corpus::{Decision, Layer, TagId, Target};
+use crate::corpus::{Decision, Layer, Shape, TagId, Target};
 use crate::learning::Proportion;
 use crate::learning::queue::{self, Item};
 
@@ -14,18 +14,19 @@ const RESCORED: usize = 10;
 const SHAKY: f32 = 0.25;
 const MOST_DRAWS: usize = 3000;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr, strum::VariantArray)]
 pub enum Order {
+    #[strum(serialize = "least sure")]
     LeastSure,
+    #[strum(serialize = "random")]
     Random,
+    #[strum(serialize = "reading order")]
     Reading,
 }
 
 impl Order {
-    pub const ALL: [Self; 3] = [Self::LeastSure, Self::Random, Self::Reading];
-
     pub fn name(self) -> &'static str {
-        ["least sure", "random", "reading order"][self as usize]
+        self.into()
     }
 }
 
@@ -138,11 +139,13 @@ impl Workbench {
         if self.reviewing.passed.contains(&cursor) || self.outline.summary(cursor.key).is_none() {
             return Ok(None);
         }
-        let sentence = &self.shown(cursor.key)?.sentence;
-        let (decision, exists) = (
-            sentence.decision(cursor.target).copied(),
-            sentence.span(cursor.target).is_some_and(|span| span.start == cursor.target.at),
-        );
+        let (sentence, target) = (&self.shown(cursor.key)?.sentence, cursor.target);
+        let decision = sentence.decision(target).copied();
+        let exists = match target.layer.shape {
+            _ if !self.outline.layers.contains(target.layer) => false,
+            Shape::Span => decision.is_some(),
+            _ => sentence.span(target).is_some_and(|span| span.start == target.at),
+        };
         Ok((exists && !decision.is_some_and(|decision| decision.is_reviewed())).then_some(decision))
     }
 
@@ -179,11 +182,10 @@ impl Workbench {
         }
         let Some((place, _)) = head.into_iter().rev().max_by(|a, b| a.1.total_cmp(&b.1)) else { return Ok(None) };
         let item = self.reviewing.queue[place];
-        for earlier in Layer::OF_TOKENS
-            .into_iter()
-            .filter(|&earlier| layer.is_none() && earlier < item.target.layer && item.target.layer != Layer::Sense)
+        for earlier in
+            self.layers().into_iter().filter(|&earlier| layer.is_none() && item.target.layer.rests_on(earlier))
         {
-            let cursor = Cursor { key: item.key, target: Target { layer: earlier, ..item.target } };
+            let cursor = Cursor { key: item.key, target: Target::new(item.target.at, earlier) };
             if self.open_decision(cursor)?.flatten().is_some_and(|decision| queue::doubt(Some(&decision)) > SHAKY) {
                 return Ok(Some(cursor));
             }
@@ -198,7 +200,8 @@ impl Workbench {
         let open = self
             .outline
             .of_corpus(&self.project.catalog, self.outline.corpus.as_deref())
-            .filter(|summary| summary.is_open);
+            .filter(|summary| summary.is_open(self.outline.layers));
+        let layers = self.layers();
         let (mut total, mut ends) = (0, Vec::new());
         for summary in open {
             total += summary.length as usize;
@@ -208,8 +211,9 @@ impl Workbench {
             let drawn = self.reviewing.random.usize(..total);
             let row = ends.partition_point(|entry| entry.0 <= drawn);
             let at = drawn - row.checked_sub(1).map_or(0, |before| ends[before].0);
-            let layer = layer.unwrap_or(Layer::ALL[self.reviewing.random.usize(..Layer::ALL.len())]);
-            let cursor = Cursor { key: ends[row].1, target: Target { at, layer } };
+            let (key, layer) = (ends[row].1, layer.unwrap_or(layers[self.reviewing.random.usize(..layers.len())]));
+            let starting_here = self.shown(key)?.sentence.targets(layer).into_iter().find(|target| target.at == at);
+            let Some(cursor) = starting_here.map(|target| Cursor { key, target }) else { continue };
             if self.open_decision(cursor)?.is_some() {
                 return Ok(Some(cursor));
             }
@@ -221,7 +225,7 @@ impl Workbench {
         let mut sample = Sample::default();
         self.reviewing.passed.clear();
         while sample.drawn.len() < size
-            && let Some(cursor) = self.draw(Some(Layer::Sem))?
+            && let Some(cursor) = self.draw(Some(Layer::SEM))?
         {
             let Some(decision) = self.open_decision(cursor)?.flatten() else { break };
             sample.drawn.push((cursor, decision.tag));
@@ -232,7 +236,7 @@ impl Workbench {
         let first = sample.drawn[0].0;
         (self.reviewing.sample, self.reviewing.asked) = (Some(sample), Some(first));
         (self.reviewing.active, self.reviewing.is_checking) =
-            (Some(Review { order: Order::Random, layer: Some(Layer::Sem) }), true);
+            (Some(Review { order: Order::Random, layer: Some(Layer::SEM) }), true);
         self.go(first)
     }
 
@@ -248,7 +252,9 @@ impl Workbench {
             }
             let truth =
                 self.project.store.sentence(cursor.key)?.and_then(|sentence| sentence.decision(cursor.target)?.truth());
-            truth.into_iter().for_each(|truth| sample.hits.add(truth == said));
+            if let Some(truth) = truth {
+                sample.hits.add(truth == said);
+            }
         }
         self.reviewing.sample = Some(sample);
         Ok(next)

@@ -25,7 +25,9 @@ pub fn create(path: &Path, annotator: &str) -> Result<Project> {
     let mut schema = project.schema.clone();
     let labeller = Stamp::now(schema.find_or_add_person("model-labelled")?);
     let mut seed = marked::parse(SEED, &mut schema, labeller)?;
-    seed.iter_mut().take(LEFT_OPEN).for_each(|sentence| *sentence = Sentence::new(sentence.text.clone()));
+    for sentence in seed.iter_mut().take(LEFT_OPEN) {
+        *sentence = Sentence::new(sentence.text.clone());
+    }
     let mut staged = vec![project.store.stage_sentences("A.tagged.txt", "A", &seed)?];
     for (corpus, name, bytes) in RAW {
         let mut source = Source::new(Input::from_bytes(name, bytes, None)?, ReadOptions::default());

@@ -4,8 +4,8 @@ use anyhow::{Context, Result, bail};
 use rustc_hash::FxHashMap;
 
 use super::{Action, Cursor, JobKind, Order, Review, Workbench};
-use crate::corpus::{Key, Layer, Schema, Sentence};
-use crate::learning::evaluation::hidden_from;
+use crate::corpus::{Key, Layer, Schema, Sentence, Shape};
+use crate::learning::trial::hidden_from;
 use crate::learning::{Cell, Proportion, Table};
 use crate::progress::Progress;
 use crate::project::Project;
@@ -48,7 +48,7 @@ impl Simulation<'_> {
         let review = Review { order, layer: Some(self.layer) };
         workbench.reviewing.active = Some(review);
         // Reading starts with the decision under the cursor, which a review would pass over.
-        workbench.perform(if order == Order::Reading && self.layer != Layer::Sense {
+        workbench.perform(if order == Order::Reading && self.layer.shape != Shape::Symbol {
             Action::Layer(self.layer)
         } else {
             Action::Review(Some(review))

@@ -1,13 +1,13 @@
-//! Changing the tag sets, the pattern table and the lexicons.
+//! Changing the layers, the tag sets, the pattern table and the lexicons.
 
 use std::ops::ControlFlow;
 
 use anyhow::{Context, Result, ensure};
 
-use super::Workbench;
-use crate::corpus::{Decision, Key, Layer, Pattern, Schema, Sentence, SetId, TagId, Target};
+use super::{JobKind, Workbench};
+use crate::corpus::{Key, Layer, Pattern, Schema, Sentence, SetId, TagId, Target};
 use crate::progress::Progress;
-use crate::project::{Change, Edit, Slot};
+use crate::project::{Change, Edit, LayerChange, Slot};
 use crate::tagging::symbols::Guide;
 use crate::text::{Folded, Kind, fold};
 
@@ -18,6 +18,12 @@ impl Workbench {
         self.set_value(label, Slot::Schema, schema)
     }
 
+    pub(super) fn change_layer(&mut self, change: &LayerChange) -> Result<()> {
+        // A refit would go on writing suggestions for the layers as they were.
+        self.jobs.stop(JobKind::Refit);
+        self.commit(&self.project.layer_edit(change)?)
+    }
+
     /// Visits the sentences that have the tag, with how many reviewed and suggested uses.
     fn each_use(&self, set: SetId, tag: TagId, mut visit: impl FnMut(Key, Sentence, [usize; 2])) -> Result<()> {
         self.project.store.for_each_batch(&self.project.catalog.ranges(None), &Progress::default(), |batch| {
@@ -26,7 +32,9 @@ impl Workbench {
                 let found = sentence
                     .decisions()
                     .filter(|(target, decision)| decision.tag == tag && sentence.tag_set(*target) == Some(set));
-                found.for_each(|(_, decision)| uses[usize::from(!decision.is_reviewed())] += 1);
+                for (_, decision) in found {
+                    uses[usize::from(!decision.is_reviewed())] += 1;
+                }
                 if uses != [0, 0] {
                     visit(key, sentence, uses);
                 }
@@ -49,10 +57,12 @@ impl Workbench {
         let mut changes = vec![self.project.change(Slot::Schema, &schema)?];
         self.each_use(set, tag, |key, before, _| {
             let mut after = before.clone();
-            after.for_each_slot(|of, slot| {
-                if let Some(decision) = slot.filter(|decision| of == set && decision.tag == tag) {
-                    *slot = successor.map(|tag| Decision { tag, ..decision });
+            after.retain_tags(|of, decision| {
+                if of != set || decision.tag != tag {
+                    return true;
                 }
+                decision.tag = successor.unwrap_or(tag);
+                successor.is_some()
             });
             changes.push(Change::Sentence { key, before: Some(before), after: Some(after) });
         })?;
@@ -86,7 +96,7 @@ impl Workbench {
         let cursor = self.here()?;
         let (shown, at) = (self.shown(cursor.key)?, cursor.target.at);
         let symbol = shown.sentence.symbol_at(at).context("the cursor is not on a symbol")?;
-        let sense = shown.sentence.decision(Target { at, layer: Layer::Sense }).context("choose a sense first")?.tag;
+        let sense = shown.sentence.decision(Target::new(at, Layer::SENSE)).context("choose a sense first")?.tag;
         let text = Folded::new(&shown.sentence.text);
         // A number or Latin word is taken whole, and anything else as the word that it is in.
         let edge = |near: usize, step: isize| {

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::jobs::Finish;
 use super::{JobKind, Workbench};
-use crate::corpus::{Layer, Target};
+use crate::corpus::Shape;
 use crate::learning::agreement;
 use crate::project::{Change, Edit, Project, Slot};
 
@@ -45,14 +45,20 @@ impl Workbench {
         let before = self.shown(dispute.key)?.sentence.clone();
         ensure!(before.slice(dispute.span.clone()) == dispute.form, "the sentence has changed since the comparison");
         let (mut after, mut schema, stamp) = (before.clone(), self.project.schema.clone(), self.project.stamp());
-        let target = Target { at: dispute.span.start, layer: dispute.layer };
-        if dispute.layer == Layer::Word {
-            answer.split(' ').fold(target.at, |start, word| {
-                after.set_word(start..start + word.chars().count(), stamp);
-                start + word.chars().count()
-            });
+        let target = dispute.target;
+        if target.layer.shape == Shape::Cuts {
+            let mut start = target.at;
+            for word in answer.split(' ') {
+                let end = start + word.chars().count();
+                after.set_word(start..end, stamp);
+                start = end;
+            }
+        } else if target.layer.shape == Shape::Span && answer == agreement::NO_SPAN {
+            if after.decision(target).is_some() {
+                after.reject_span(target, stamp)?;
+            }
         } else {
-            if dispute.layer != Layer::Sense {
+            if target.layer.is_of_words() {
                 after.set_word(dispute.span, stamp);
             }
             let set = after.tag_set(target).context("this project does not have that symbol")?;
@@ -63,19 +69,24 @@ impl Workbench {
             Change::Sentence { key: dispute.key, before: Some(before), after: Some(after) },
         ];
         self.commit(&Edit::new("settle a disagreement", changes))?;
-        self.agreement.iter_mut().for_each(|agreement| drop(agreement.disagreements.remove(index)));
+        for agreement in self.agreement.iter_mut() {
+            agreement.disagreements.remove(index);
+        }
         Ok(())
     }
 
     pub(super) fn merge(&mut self, paths: &[PathBuf]) -> Result<()> {
         self.ensure_not_importing()?;
+        let mut conflicts = 0;
         for path in paths {
             self.ensure_other(path)?;
             let other = Project::open_for_reading(path)?;
-            let (edit, report) = self.writing(|project| project.merge(&other))?;
-            self.absorb(&edit)?;
-            self.tell(report);
+            let merged = self.writing(|project| project.merge(&other))?;
+            self.absorb(&merged.edit)?;
+            self.tell(merged.report);
+            conflicts += merged.conflicts;
         }
-        Ok(())
+        // The comparison lists the conflicts, and settles them.
+        if conflicts > 0 { self.compare(paths.to_vec()) } else { Ok(()) }
     }
 }

@@ -27,11 +27,11 @@ impl Workbench {
     }
 
     fn at(&mut self, row: usize, at: usize, layer: Layer) {
-        self.perform(Action::go(self.outline.rows[row], Target { at, layer })).unwrap();
+        self.perform(Action::go(self.outline.rows[row], Target::new(at, layer))).unwrap();
     }
 
     fn give(&mut self, class: &str) {
-        self.perform(Action::Choose(self.project.schema.classes.find(class).unwrap())).unwrap();
+        self.perform(Action::Choose(self.project.schema.classes().find(class).unwrap())).unwrap();
     }
 
     fn class(&mut self, row: usize, word: &str) -> String {
@@ -48,13 +48,13 @@ impl Workbench {
 #[test]
 fn a_correction_reaches_other_sentences_at_once_but_never_the_one_under_the_cursor() {
     let (_folder, mut bench) = bench(false, &[("A", "我們討論計畫。\n他們討論問題。\n大家討論方案。")]);
-    bench.at(0, 2, Layer::Sem);
+    bench.at(0, 2, Layer::SEM);
     bench.give("Hk");
     assert_eq!(bench.class(1, "討論"), "Hk");
     bench.perform(Action::Undo).unwrap();
     assert_ne!(bench.class(0, "討論"), "Hk");
     // The refit forgets the undone correction, and everything follows but the sentence in hand.
-    bench.at(1, 2, Layer::Sem);
+    bench.at(1, 2, Layer::SEM);
     bench.settle();
     assert_eq!(bench.class(1, "討論"), "Hk");
     assert_ne!(bench.class(2, "討論"), "Hk");
@@ -64,11 +64,13 @@ fn a_correction_reaches_other_sentences_at_once_but_never_the_one_under_the_curs
 fn a_split_tags_its_halves_and_leaves_the_rest() {
     let (_folder, mut bench) = bench(false, &[("A", "我們的科學家今天出發。")]);
     let before = bench.row(0);
-    bench.at(0, 3, Layer::Word);
+    bench.at(0, 3, Layer::WORD);
     bench.perform(Action::Split(5)).unwrap();
     let after = bench.row(0);
     assert_eq!(words(&after), "我們 的 科學 家 今天 出發 。");
-    assert!(after.tokens[2..4].iter().all(|half| half.word.status == Status::Corrected && half.sem.is_some()));
+    assert!(
+        after.tokens[2..4].iter().all(|half| half.word.status == Status::Corrected && half.tag(Layer::SEM).is_some())
+    );
     assert_eq!((&after.tokens[..2], &after.tokens[4..]), (&before.tokens[..2], &before.tokens[3..]));
 }
 
@@ -106,16 +108,16 @@ fn undoing_a_join_keeps_the_layer_and_forgets_the_outcome() {
     bench.perform(Action::Join).unwrap();
     assert_eq!(bench.suggestions_kept().total, 1);
     bench.perform(Action::Undo).unwrap();
-    assert_eq!((bench.cursor.unwrap().target.layer, bench.suggestions_kept().total), (Layer::Sem, 0));
+    assert_eq!((bench.cursor.unwrap().target.layer, bench.suggestions_kept().total), (Layer::SEM, 0));
 }
 
 #[test]
 fn a_review_returns_to_its_question_after_a_correction_on_another_layer() {
     let (_folder, mut bench) = bench(false, &[("A", "我們喜歡音樂。\n他把鑫犇淼放進了罍。")]);
     bench.settle();
-    bench.perform(Action::Review(Some(Review { order: Order::LeastSure, layer: Some(Layer::Sem) }))).unwrap();
+    bench.perform(Action::Review(Some(Review { order: Order::LeastSure, layer: Some(Layer::SEM) }))).unwrap();
     let asked = bench.cursor;
-    bench.perform(Action::Layer(Layer::Pos)).unwrap();
+    bench.perform(Action::Layer(Layer::POS)).unwrap();
     bench.perform(Action::ChooseRank(1)).unwrap();
     assert_eq!(bench.cursor, asked);
     bench.perform(Action::Accept).unwrap();
@@ -127,7 +129,7 @@ fn searches_by_expression_tag_status_and_symbol() {
     let (_folder, mut bench) =
         bench(false, &[("A", "機器/n/Bo 壞/a/Ed\n飛機/n/Bo 3/‹date›4/m/Ca 起飛/v/Hf\n飞机很快。")]);
     let (machine, date) =
-        (bench.project.schema.classes.find("Bo"), bench.project.schema.symbols[0].senses.find("date").unwrap());
+        (bench.project.schema.classes().find("Bo"), bench.project.schema.symbols[0].senses.find("date").unwrap());
     let mut found = |query| {
         bench.perform(Action::Search(query)).unwrap();
         bench.wait();
@@ -135,12 +137,19 @@ fn searches_by_expression_tag_status_and_symbol() {
     };
     assert_eq!(found(Query { text: ".機".into(), is_expression: true, ..Query::default() }), "飛機 飞机");
     assert_eq!(found(Query { text: ".機".into(), ..Query::default() }), "");
-    assert_eq!(found(Query { class: machine, status: Some(Status::Accepted), ..Query::default() }), "機器 飛機");
+    assert_eq!(
+        found(Query {
+            tags: vec![(SetId::CLASSES, machine.unwrap())],
+            status: Some(Status::Accepted),
+            ..Query::default()
+        }),
+        "機器 飛機"
+    );
     assert_eq!(
         found(Query {
             text: "３／４".into(),
-            layer: Layer::Sense,
-            sense: Some((SetId::Senses(0), date)),
+            layer: Layer::SENSE,
+            tags: vec![(SetId::Senses(0), date)],
             ..Query::default()
         }),
         "/"
@@ -150,7 +159,7 @@ fn searches_by_expression_tag_status_and_symbol() {
 #[test]
 fn a_pattern_from_a_correction_decides_everywhere() {
     let (_folder, mut bench) = bench(false, &[("A", "樂團名叫3/4。\n水箱還剩3/4的水。\n還剩13/45的水。")]);
-    bench.at(0, 5, Layer::Sense);
+    bench.at(0, 5, Layer::SENSE);
     bench.perform(Action::Choose(bench.project.schema.symbols[0].senses.find("version").unwrap())).unwrap();
     bench.perform(Action::AlwaysReadSo).unwrap();
     assert_eq!([1, 2].map(|row| senses(&bench.row(row), &bench.project.schema)), ["version", "fraction"]);
@@ -159,9 +168,9 @@ fn a_pattern_from_a_correction_decides_everywhere() {
 #[test]
 fn a_merged_tag_takes_its_decisions_and_its_words_along() {
     let (_folder, mut bench) = bench(false, &[("A", "機器/n/Bo\n飛機很快。")]);
-    let [from, to] = ["Bo", "Bp"].map(|code| bench.project.schema.classes.find(code).unwrap());
-    assert_eq!(bench.uses_of(SetId::Classes, from).unwrap(), [1, 0]);
-    bench.perform(Action::RemoveTag(SetId::Classes, from, Some(to))).unwrap();
+    let [from, to] = ["Bo", "Bp"].map(|code| bench.project.schema.classes().find(code).unwrap());
+    assert_eq!(bench.uses_of(SetId::CLASSES, from).unwrap(), [1, 0]);
+    bench.perform(Action::RemoveTag(SetId::CLASSES, from, Some(to))).unwrap();
     assert_eq!([bench.class(0, "機器"), bench.class(1, "飛機")], ["Bp", "Bp"]);
     bench.perform(Action::Undo).unwrap();
     assert_eq!(bench.class(0, "機器"), "Bo");
@@ -171,7 +180,7 @@ fn a_merged_tag_takes_its_decisions_and_its_words_along() {
 fn a_word_loses_and_gains_classes() {
     let (_folder, mut bench) = bench(false, &[("A", "芒果很甜。")]);
     let said = bench.class(0, "芒果");
-    let [old, new] = [said.as_str(), "Dm"].map(|code| bench.project.schema.classes.find(code).unwrap());
+    let [old, new] = [said.as_str(), "Dm"].map(|code| bench.project.schema.classes().find(code).unwrap());
     bench.perform(Action::SetWordClass(old, false)).unwrap();
     bench.perform(Action::SetWordClass(new, true)).unwrap();
     assert_eq!(bench.class(0, "芒果"), "Dm");
@@ -198,7 +207,7 @@ fn the_queue_needs_fewer_looks_than_reading_order() {
         &["我/r/A 吃/v/B 飯/n/C"; 40].into_iter().chain(["我/r/A 看/x/D 書/y/E"; 8]).collect::<Vec<_>>().join("\n"),
         &mut schema,
     );
-    let simulation = simulate::Simulation { schema: &schema, gold: &gold, layer: Layer::Sem, target: 1.0 };
+    let simulation = simulate::Simulation { schema: &schema, gold: &gold, layer: Layer::SEM, target: 1.0 };
     let [queue, reading] = [Order::LeastSure, Order::Reading]
         .map(|order| *simulation.run(order, &Progress::default()).unwrap().last().unwrap());
     assert_eq!((queue.right.hits, reading.right.hits), (144, 144));
@@ -213,7 +222,7 @@ proptest! {
         let (_folder, mut bench) = bench(true, &[("A", "研究/v/X 生命/n/Y 3/‹a›4/m/Z\n他 本人 來了。\n還剩1/2的水。"), ("B", "中將到了。")]);
         let state = |bench: &Workbench| {
             let sentences = bench.project.store.all(&bench.project.catalog.ranges(None)).unwrap();
-            let tags: Vec<_> = bench.project.schema.classes.iter().map(|(_, tag)| tag.clone()).collect();
+            let tags: Vec<_> = bench.project.schema.classes().iter().map(|(_, tag)| tag.clone()).collect();
             (sentences.iter().map(|(key, s)| (*key, s.reviewed_only())).collect::<Vec<_>>(), tags, bench.project.catalog.clone(), bench.outline.rows.clone())
         };
         let (start, base) = (state(&bench), bench.project.history().unwrap().rows.len());
@@ -222,15 +231,15 @@ proptest! {
             catalog.corpora.reverse();
             let actions = [
                 Action::Move(Move::Stops(1)), Action::Move(Move::Sentences(number as isize - 2)), Action::ChooseRank(number), Action::Accept, Action::AcceptSentence, Action::Split(number), Action::Join,
-                Action::SplitSentence, Action::JoinSentences, Action::Flag(Some("?".into())), Action::RemoveTag(SetId::Classes, tag, None), Action::SetCatalog("reorder", catalog),
+                Action::SplitSentence, Action::JoinSentences, Action::Flag(Some("?".into())), Action::RemoveTag(SetId::CLASSES, tag, None), Action::SetCatalog("reorder", catalog),
             ];
             // Many of these are impossible where the cursor stands, and a refusal must change nothing.
             _ = bench.perform(actions[kind].clone());
         }
         let (end, edits) = (state(&bench), bench.project.history().unwrap().rows.len() - base);
-        (0..edits).for_each(|_| bench.perform(Action::Undo).unwrap());
+        for _ in 0..edits { bench.perform(Action::Undo).unwrap(); }
         prop_assert_eq!(state(&bench), start);
-        (0..edits).for_each(|_| bench.perform(Action::Redo).unwrap());
+        for _ in 0..edits { bench.perform(Action::Redo).unwrap(); }
         prop_assert_eq!(state(&bench), end);
     }
 }

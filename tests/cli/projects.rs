@@ -39,7 +39,9 @@ fn a_project_keeps_its_own_copy_of_a_table_and_a_word_list() {
     scratch.write("words.txt", "骨雞肉\n");
     let (status, said) = scratch.complaint("use p.zhupi --thesaurus classes.csv --words words.txt");
     assert!(status == 0 && said.contains("classes.csv, line 3"), "{said}");
-    ["classes.csv", "words.txt"].iter().for_each(|name| std::fs::remove_file(scratch.path(name)).unwrap());
+    for name in ["classes.csv", "words.txt"].iter() {
+        std::fs::remove_file(scratch.path(name)).unwrap();
+    }
     scratch.run("train p.zhupi");
     let given = r#"{"text": "吃乌骨鸡", "tokens": [{"start": 1, "end": 4, "pos": "n"}]}"#;
     assert!(scratch.pipe("tag --project p.zhupi --method paper --to slash", given).ends_with("乌骨鸡/n/ANIMAL\n"));

@@ -39,3 +39,21 @@ fn a_project_of_format_1_opens_whole() {
     scratch.run("train old.zhupi");
     assert_eq!(scratch.pipe("tag --project old.zhupi --method paper --to slash", "朱批"), "朱批/n/TOOL\n");
 }
+
+#[test]
+fn a_migrated_project_has_a_backup_and_can_undo_and_redo_its_old_history() {
+    let scratch = Scratch::new();
+    std::fs::copy(in_repository("tests/fixtures/format-1.zhupi"), scratch.path("old.zhupi")).unwrap();
+    let whole = scratch.run("export old.zhupi --to jsonl");
+
+    for _ in 0..4 {
+        scratch.run("undo old.zhupi");
+    }
+    assert_eq!(scratch.run("export old.zhupi --to jsonl"), "");
+    assert_eq!(scratch.run("export old.zhupi.format-1-backup-1 --to jsonl"), whole);
+
+    for _ in 0..4 {
+        scratch.run("redo old.zhupi");
+    }
+    assert_eq!(scratch.run("export old.zhupi --to jsonl"), whole);
+}

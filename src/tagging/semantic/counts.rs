@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use smol_str::SmolStr;
 
-use super::PICKED;
+use super::column::PICKED;
 use crate::corpus::{Layer, TagId};
 use crate::tagging::{Example, Resources, Tally};
 
@@ -30,8 +30,8 @@ pub struct Counts {
 
 impl Counts {
     pub fn add_reviewed(&mut self, example: &Example<'_>, index: usize) {
-        if let Some((class, count)) = example.own_count(index, Layer::Sem) {
-            let before = index.checked_sub(1).and_then(|before| example.sentence.tokens[before].truth(Layer::Sem));
+        if let Some((class, count)) = example.own_count(index, Layer::SEM) {
+            let before = index.checked_sub(1).and_then(|before| example.sentence.tokens[before].truth(Layer::SEM));
             self.add(example, index, class, before, count);
         }
     }
@@ -39,7 +39,7 @@ impl Counts {
     /// Counts the word at `index` as `class`, after a word of class `before`.
     pub fn add(&mut self, example: &Example<'_>, index: usize, class: TagId, before: Option<TagId>, count: f32) {
         let (word, tokens) = (example.words[index], &example.sentence.tokens);
-        let pos = tokens[index].tag(Layer::Pos);
+        let pos = tokens[index].tag(Layer::POS);
         let new =
             || WordCounts { form: example.text.chars[word.span()].iter().copied().collect(), ..WordCounts::default() };
         let counts = self.by_word.entry(word.key).or_insert_with(new);
@@ -50,7 +50,7 @@ impl Counts {
         }
         if let Some(pos) = pos {
             counts.pos.add(pos, count);
-            if let Some(before) = index.checked_sub(1).and_then(|before| tokens[before].tag(Layer::Pos)) {
+            if let Some(before) = index.checked_sub(1).and_then(|before| tokens[before].tag(Layer::POS)) {
                 self.pos_after_pos.entry(before).or_default().add(pos, count);
             }
         }
@@ -59,7 +59,9 @@ impl Counts {
 
     pub fn plus(&self, other: &Self) -> Self {
         fn merge<K: Copy + Eq + std::hash::Hash>(into: &mut FxHashMap<K, Tally>, from: &FxHashMap<K, Tally>) {
-            from.iter().for_each(|(key, tally)| into.entry(*key).or_default().add_all(tally));
+            for (key, tally) in from.iter() {
+                into.entry(*key).or_default().add_all(tally);
+            }
         }
         let mut sum = self.clone();
         for (key, word) in &other.by_word {
@@ -94,7 +96,9 @@ impl GivenPos {
     fn new(tally: &Tally, classes: usize) -> Self {
         let mut probabilities = vec![0.0; classes];
         let known = || tally.iter().filter(|(class, _)| class.index() < classes);
-        known().for_each(|(class, count)| probabilities[class.index()] = count / tally.total());
+        for (class, count) in known() {
+            probabilities[class.index()] = count / tally.total();
+        }
         Self { probabilities, likeliest: known().take(PICKED).map(|(class, _)| class).collect() }
     }
 
@@ -120,13 +124,15 @@ pub struct Estimates {
 
 impl Estimates {
     pub fn new(parts: &[&Counts], resources: &Resources) -> Self {
-        let classes = resources.schema.classes.size();
+        let classes = resources.schema.classes().size();
         let unseen =
             resources.settings.semantic.unseen_count / parts.iter().map(|part| part.total).sum::<f32>().max(1.0);
-        let (mut by_pos, mut overall) = (vec![Tally::default(); resources.schema.pos.size()], Tally::default());
+        let (mut by_pos, mut overall) = (vec![Tally::default(); resources.schema.pos().size()], Tally::default());
         for (pos, tally) in parts.iter().flat_map(|part| &part.class_by_pos) {
             overall.add_all(tally);
-            pos.and_then(|pos| by_pos.get_mut(pos.index())).into_iter().for_each(|sum| sum.add_all(tally));
+            if let Some(sum) = pos.and_then(|pos| by_pos.get_mut(pos.index())) {
+                sum.add_all(tally);
+            }
         }
         let (mut pairs, mut totals) = (vec![[0.0; 2]; classes * classes], vec![[0.0; 2]; classes]);
         for (first, tally) in parts.iter().flat_map(|part| &part.class_after_class) {

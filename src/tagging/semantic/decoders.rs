@@ -2,8 +2,8 @@
 
 use smallvec::SmallVec;
 
+use super::column::Column;
 use super::counts::Estimates;
-use super::lua::Column;
 use crate::tagging::verdict::arg_max;
 
 const POPULATION: usize = 24;

@@ -63,7 +63,7 @@ impl Listings {
 
 impl Dictionary {
     pub fn new(schema: &Schema, loaded: Option<&Thesaurus>, settings: &Settings) -> Self {
-        let classes = &schema.classes;
+        let classes = schema.classes();
         let mut dictionary = Self::default();
         let mut by_character: FxHashMap<(End, char), Tally> = FxHashMap::default();
         let starter = (!schema.blank).then(Thesaurus::starter);
@@ -85,8 +85,9 @@ impl Dictionary {
                         listing.starter_rank = listed + 1;
                     }
                     for (end, c) in [(End::First, word.chars().next()), (End::Last, word.chars().last())] {
-                        c.into_iter()
-                            .for_each(|c| by_character.entry((end, fold_char(c))).or_default().add(class, 1.0));
+                        if let Some(c) = c {
+                            by_character.entry((end, fold_char(c))).or_default().add(class, 1.0);
+                        }
                     }
                 }
             }
@@ -119,7 +120,7 @@ impl Dictionary {
         dictionary.majors = (0..classes.size()).map(major).collect();
         if !schema.blank {
             dictionary.by_shape = ["Ma", "Ud", "Pd"].map(|code| classes.find_origin(code));
-            let pair = |(pos, class)| Some((schema.pos.find_origin(pos)?, classes.find_origin(class)?));
+            let pair = |(pos, class)| Some((schema.pos().find_origin(pos)?, classes.find_origin(class)?));
             dictionary.by_pos =
                 [("ns", "Nd"), ("nr", "Nr"), ("nt", "Dm"), ("q", "Dn")].into_iter().filter_map(pair).collect();
         }

@@ -10,6 +10,36 @@ use crate::tagging::tally::{Shares, tag_key};
 use crate::tagging::word::Shape;
 use crate::tagging::{Example, Origin, Resources, Word};
 
+// What each hint counts for before anything is learned, in log odds.
+/// P(S|W) of a word seen at most once.
+const ACCEPTED_PRIOR: f32 = 1.5;
+/// The starter thesaurus gives a word's likeliest class first.
+const FIRST_STARTER_PRIOR: f32 = 4.0;
+const FURTHER_STARTER_PRIOR: f32 = 3.0;
+/// A loaded thesaurus has no order, so its vote is split: being listed, the share of the word's groups, heading one.
+const LOADED_PRIOR: f32 = 2.5;
+const GROUPS_PRIOR: f32 = 2.0;
+const HEADS_PRIOR: f32 = 0.5;
+/// What the user gave to a word or took from it must outweigh all of those.
+const ADDED_PRIOR: f32 = 7.0;
+const REMOVED_PRIOR: f32 = -12.0;
+/// A listed class that the POS is known to have.
+const FITS_POS_PRIOR: f32 = 1.0;
+/// A numeral, name or mark has its class by definition.
+const DEFINITION_PRIOR: f32 = 3.0;
+/// For an unknown word, the classes of words that share a character. The last is usually the head.
+const ALIKE_PRIORS: [(End, f32); 2] = [(End::Last, 3.0), (End::First, 2.0)];
+
+/// A class fits a POS fully once it is one in this many of its words.
+const FULL_FIT: f32 = 50.0;
+/// A word two places away says half as much as a neighbour.
+const FAR: f32 = 0.5;
+/// A character anywhere in a word says less than in its own place.
+const ANYWHERE: f32 = 0.7;
+/// The words of the clause are many, so each counts for little, and for half of that at the distance given.
+const IN_CLAUSE: f32 = 0.6;
+const HALVING_DISTANCE: f32 = 6.0;
+
 struct Facts<'a> {
     shares: Shares,
     listings: Option<&'a Listings>,
@@ -39,7 +69,7 @@ impl<'a> SemanticObserver<'a> {
     ) -> Self {
         let dictionary = &*resources.dictionary;
         let facts = |(index, word): (usize, &Word)| {
-            let own = training.and_then(|example| example.own_count(index, Layer::Sem));
+            let own = training.and_then(|example| example.own_count(index, Layer::SEM));
             let shares = model.accepted.classes_of(word.key).map(|tally| tally.shares(own)).unwrap_or_default();
             let listings = dictionary.listings(word.key);
             let listed = || Some(listings?.classes.first()?.class);
@@ -60,8 +90,8 @@ impl<'a> SemanticObserver<'a> {
         }
         if word.length > 1 {
             // A character speaks for the same classes wherever it stands.
-            evidence.add_faint(Source::Characters, "holds", [word.first.into()], 0.7);
-            evidence.add_faint(Source::Characters, "holds", [word.last.into()], 0.7);
+            evidence.add_faint(Source::Characters, "holds", [word.first.into()], ANYWHERE);
+            evidence.add_faint(Source::Characters, "holds", [word.last.into()], ANYWHERE);
         }
     }
 
@@ -75,7 +105,8 @@ impl<'a> SemanticObserver<'a> {
             for distance in (1..=reach).map(|count| count * step) {
                 let Some(other) = self.words.get(index.wrapping_add_signed(distance)) else { break };
                 let (place, side) = (index.wrapping_add_signed(distance), step as u64);
-                let (source, value) = (Source::At(distance as i8), 0.6 / (1.0 + distance.abs() as f32 / 6.0));
+                let (source, value) =
+                    (Source::At(distance as i8), IN_CLAUSE / (1.0 + distance.abs() as f32 / HALVING_DISTANCE));
                 let class = if step < 0 { tags[place] } else { self.facts[place].likeliest };
                 evidence.add_faint(source, "clause last", [word.key, side, other.last.into()], value);
                 evidence.add_faint(source, "clause pos", [word.key, side, tag_key(self.pos[place])], value);
@@ -94,14 +125,14 @@ impl<'a> SemanticObserver<'a> {
         let given_pos = self.estimates.given_pos(pos);
         // A word that has been seen more often has weights of its own, and P(S|W) would count it twice.
         for &share in shares.best.iter().filter(|_| shares.total <= 1.0) {
-            evidence.hint(Source::Accepted, "share", [shares.support()], share, 1.5);
+            evidence.hint(Source::Accepted, "share", [shares.support()], share, ACCEPTED_PRIOR);
         }
         let listed = listings.map_or(&[][..], |listings| &listings.classes);
         let loaded: f32 = listed.iter().map(|listing| f32::from(listing.groups)).sum();
         for listing in listed {
             let class = listing.class;
             if listing.starter_rank > 0 {
-                let prior = if listing.starter_rank == 1 { 4.0 } else { 3.0 };
+                let prior = if listing.starter_rank == 1 { FIRST_STARTER_PRIOR } else { FURTHER_STARTER_PRIOR };
                 evidence.hint(
                     Source::Dictionary,
                     "starter",
@@ -111,24 +142,30 @@ impl<'a> SemanticObserver<'a> {
                 );
             }
             if listing.groups > 0 {
-                evidence.hint(Source::Dictionary, "loaded", [seen], (class, 1.0), 2.5);
-                evidence.hint(Source::Dictionary, "groups", [seen], (class, f32::from(listing.groups) / loaded), 2.0);
-                evidence.hint(Source::Dictionary, "heads", [seen], (class, listing.heads.into()), 0.5);
+                evidence.hint(Source::Dictionary, "loaded", [seen], (class, 1.0), LOADED_PRIOR);
+                evidence.hint(
+                    Source::Dictionary,
+                    "groups",
+                    [seen],
+                    (class, f32::from(listing.groups) / loaded),
+                    GROUPS_PRIOR,
+                );
+                evidence.hint(Source::Dictionary, "heads", [seen], (class, listing.heads.into()), HEADS_PRIOR);
             }
             if listing.added {
-                evidence.hint(Source::UserWords, "added", [], (class, 1.0), 7.0);
+                evidence.hint(Source::UserWords, "added", [], (class, 1.0), ADDED_PRIOR);
             }
             evidence.hint(Source::Pos, "major", [tag_key(pos), self.dictionary.major(class)], (class, 1.0), 0.0);
-            evidence.hint(Source::Pos, "fits", [], (class, (given_pos.of(class) * 50.0).min(1.0)), 1.0);
+            evidence.hint(Source::Pos, "fits", [], (class, (given_pos.of(class) * FULL_FIT).min(1.0)), FITS_POS_PRIOR);
         }
         for &class in listings.iter().flat_map(|listings| &listings.removed) {
-            evidence.hint(Source::UserWords, "removed", [], (class, 1.0), -12.0);
+            evidence.hint(Source::UserWords, "removed", [], (class, 1.0), REMOVED_PRIOR);
         }
         if let Some(class) = self.dictionary.overriding_class(word, pos) {
-            evidence.hint(Source::Dictionary, "by definition", [word.shape as u64], (class, 1.0), 3.0);
+            evidence.hint(Source::Dictionary, "by definition", [word.shape as u64], (class, 1.0), DEFINITION_PRIOR);
         }
         if listed.is_empty() && shares.best.is_empty() {
-            for (end, c, prior) in [(End::Last, word.last, 3.0), (End::First, word.first, 2.0)] {
+            for ((end, prior), c) in ALIKE_PRIORS.into_iter().zip([word.last, word.first]) {
                 let Some(alike) = self.dictionary.by_character(end, c) else { continue };
                 let trust = alike.total / (alike.total + 1.0);
                 for &(class, share) in &alike.best {
@@ -169,8 +206,8 @@ impl Observer for SemanticObserver<'_> {
         evidence.add(Source::Neighbours, "word, class", [word.key, class_after]);
         evidence.add(Source::At(-1), "before", [before.key, pos]);
         evidence.add(Source::At(1), "after", [after.key, pos]);
-        evidence.add_faint(Source::At(-2), "before2", [before2.key, pos], 0.5);
-        evidence.add_faint(Source::At(2), "after2", [after2.key, pos], 0.5);
+        evidence.add_faint(Source::At(-2), "before2", [before2.key, pos], FAR);
+        evidence.add_faint(Source::At(2), "after2", [after2.key, pos], FAR);
         evidence.add(Source::Neighbours, "class before", [class_before, pos]);
         evidence.add(Source::Neighbours, "class after", [class_after, pos]);
         evidence.add(Source::Pos, "pos round", [pos_before, pos, pos_after]);

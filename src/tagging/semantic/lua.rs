@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use smallvec::SmallVec;
+use super::column::{Column, PICKED, Pick, Picks};
 
 use super::counts::{Counts, Estimates};
 use super::{Dictionary, Lessons, decoders};
@@ -10,48 +10,10 @@ use crate::corpus::{Layer, TagId, TagSet};
 use crate::tagging::settings::{Decoder, SemanticSettings};
 use crate::tagging::tally::tag_key;
 use crate::tagging::verdict::{Detail, Verdict, arg_max};
-use crate::tagging::{Ballot, Candidate, Example, Voter, Word};
+use crate::tagging::{Ballot, Candidate, Example, Keep, Voter, Word};
 use crate::text::hash;
 
-pub const PICKED: usize = 7;
 const REMEMBERED_WORDS: usize = 1 << 15;
-
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Pick {
-    pub class: TagId,
-    pub in_dictionary: bool,
-    /// P(S|P).
-    pub given_pos: f32,
-    /// P(S|W).
-    pub given_word: f32,
-}
-
-pub type Picks = SmallVec<[Pick; PICKED + 1]>;
-
-/// One word's candidates for TAG, each with its P(S|W). There is always at least one.
-#[derive(Clone, Copy, Default)]
-pub struct Column {
-    pub classes: [TagId; PICKED],
-    pub given_word: [f32; PICKED],
-    count: u8,
-}
-
-impl Column {
-    fn of(picks: &[Pick]) -> Self {
-        let pick = |index: usize| picks.get(index).copied().unwrap_or_default();
-        let (classes, given_word) =
-            (std::array::from_fn(|index| pick(index).class), std::array::from_fn(|index| pick(index).given_word));
-        Self { classes, given_word, count: picks.len().max(1) as u8 }
-    }
-
-    pub fn count(&self) -> usize {
-        self.count.into()
-    }
-
-    fn classes(&self) -> &[TagId] {
-        &self.classes[..self.count()]
-    }
-}
 
 pub struct Lua<'a> {
     pub(super) dictionary: &'a Dictionary,
@@ -82,7 +44,9 @@ impl Lua<'_> {
             listings.filter(|_| overriding.is_none()).into_iter().flat_map(|l| &l.classes).map(|listing| listing.class);
         let repaired = self.lessons.repairs.get(&word.key).into_iter().flatten().copied();
         let seen = accepted.into_iter().flat_map(|tally| tally.iter().map(|(class, _)| class));
-        overriding.into_iter().chain(seen).chain(listed).chain(repaired).for_each(|class| _ = offer(class, true));
+        for class in overriding.into_iter().chain(seen).chain(listed).chain(repaired) {
+            _ = offer(class, true);
+        }
         // A POS that has had few classes leaves places open, which the commonest classes fill.
         given_pos.likeliest.iter().chain(&self.estimates.given_pos(None).likeliest).all(|&class| offer(class, false));
 
@@ -96,7 +60,11 @@ impl Lua<'_> {
                         Some(tally.count(pick.class) / total).filter(|&p| p > 0.0).unwrap_or(pick.given_word);
                 }
             }
-            None => picks.iter_mut().take(1).for_each(|first| first.given_word = 1.0),
+            None => {
+                for first in picks.iter_mut().take(1) {
+                    first.given_word = 1.0;
+                }
+            }
         }
         picks
     }
@@ -160,7 +128,9 @@ impl Lua<'_> {
         let path = self.path(&columns, words);
         let verdict = |(index, column): (usize, &Column)| {
             let mut scores = [0.0; PICKED];
-            (0..column.count()).for_each(|choice| scores[choice] = self.sides(&columns, index, choice).iter().sum());
+            for choice in 0..column.count() {
+                scores[choice] = self.sides(&columns, index, choice).iter().sum();
+            }
             let chosen = path.as_ref().map_or_else(|| arg_max(&scores[..column.count()]), |path| path[index]);
             Verdict::among(column.classes[chosen], column.classes().iter().copied().zip(scores), detail)
         };
@@ -169,7 +139,7 @@ impl Lua<'_> {
 
     /// PICK's ballot, then TAG's.
     pub fn explain(&self, example: &Example<'_>, index: usize, set: &TagSet) -> Vec<Ballot> {
-        let (words, pos) = (&example.words, example.tags(Layer::Pos));
+        let (words, pos) = (&example.words, example.tags(Layer::POS));
         let candidates =
             |column: &Column| column.classes().iter().map(|&class| Candidate::of_tag(set, class)).collect();
         let picks = self.pick(&words[index], pos[index], PICKED);
@@ -179,8 +149,7 @@ impl Lua<'_> {
         ];
         let picked = Ballot::count("PICK", candidates(&Column::of(&picks)), parts);
 
-        let kept = |token: &crate::corpus::Token| token.sem.filter(|d| d.is_reviewed() || d.from_file).map(|d| d.tag);
-        let mut given: Vec<Option<TagId>> = example.sentence.tokens.iter().map(kept).collect();
+        let mut given = example.seen().kept(Layer::SEM, Keep::Given);
         given[index] = None;
         let columns = self.columns(words, &pos, &given);
         let side = |(side, neighbour): (usize, usize)| {

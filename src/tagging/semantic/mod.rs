@@ -1,5 +1,6 @@
 //! Semantic classes: Lua's PICK and TAG, and the learned tagger.
 
+mod column;
 mod counts;
 mod decoders;
 mod dictionary;
@@ -8,19 +9,25 @@ mod lua;
 
 use std::sync::{Arc, OnceLock};
 
+pub use column::PICKED;
 pub use counts::Counts;
 use counts::Estimates;
 pub use dictionary::Dictionary;
-pub use lua::{Lua, PICKED};
+pub use lua::Lua;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use self::learned::SemanticObserver;
 use super::learner::{Learner, Tuning};
-use super::verdict::{Detail, Verdict};
-use super::{Ballot, Example, Method, Resources, Tally, Word, sequence};
-use crate::corpus::{Layer, Sentence, TagId};
-use crate::progress::{Cancelled, Progress};
+use super::model::SetUp;
+use super::{
+    Ballot, Example, Fitting, Keep, Model, Models, On, Origin, Proposal, Request, Resources, Seen, Suggester, Tally,
+    sequence,
+};
+use crate::corpus::{Layer, Sentence, TagId, Target};
+use crate::progress::Cancelled;
+
+const TUNING: Tuning = Tuning { rate: 0.25, hint_rate: 0.1, dropout: 0.15, binary: false };
 
 /// What induction took from the unreviewed corpora. It outlives refits, and never counts as truth.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -36,6 +43,8 @@ pub struct Lessons {
 }
 
 impl Lessons {
+    /// The layer that induction grows.
+    pub const LAYER: Layer = Layer::SEM;
     pub fn is_empty(&self) -> bool {
         self.counts.total == 0.0 && self.repairs.is_empty() && self.profiles.is_empty() && self.examples.is_empty()
     }
@@ -50,58 +59,77 @@ pub struct SemanticModel {
     estimates: OnceLock<Estimates>,
 }
 
-impl SemanticModel {
-    /// Lua's tables alone, with a learner that knows nothing yet.
-    fn counted(examples: &[&Example<'_>], resources: &Resources, lessons: Arc<Lessons>) -> Self {
+impl Model for SemanticModel {
+    fn fit(&Fitting { examples, resources, lessons, progress, .. }: &Fitting<'_>) -> Result<Self, Cancelled> {
         let mut accepted = Counts::default();
         for example in examples {
-            (0..example.words.len()).for_each(|index| accepted.add_reviewed(example, index));
+            for index in 0..example.words.len() {
+                accepted.add_reviewed(example, index);
+            }
         }
-        let tuning = Tuning { rate: 0.25, hint_rate: 0.1, dropout: 0.15, binary: false };
-        Self {
-            accepted,
-            lessons,
-            learner: Learner::new(resources.schema.classes.size(), tuning),
-            estimates: OnceLock::new(),
-        }
-    }
+        let mut learner = Learner::new(resources.schema.classes().size(), TUNING);
+        let model = Self { accepted, lessons: lessons.clone(), learner: learner.clone(), estimates: OnceLock::new() };
 
-    pub fn fit(
-        examples: &[&Example<'_>],
-        resources: &Resources,
-        lessons: Arc<Lessons>,
-        progress: &Progress,
-    ) -> Result<Self, Cancelled> {
-        let model = Self::counted(examples, resources, lessons);
-        let mut learner = model.learner.clone();
         let mut fit = |examples: &[&Example<'_>], passes: usize| {
             learner.fit(examples.len(), passes, progress, |index, lesson| {
-                let (example, pos) = (examples[index], examples[index].tags(Layer::Pos));
+                let (example, pos) = (examples[index], examples[index].tags(Layer::POS));
                 sequence::present(
                     &SemanticObserver::new(&model, resources, &example.words, &pos, Some(example)),
                     example,
-                    Layer::Sem,
+                    Layer::SEM,
                     lesson,
                 );
             })
         };
         // The machine's own tags only give the weights a start, and accepted ones have the last word.
         let (guessed, accepted): (Vec<_>, Vec<_>) =
-            examples.iter().partition(|example| example.origin == super::Origin::Machine);
+            examples.iter().partition(|example| example.origin == Origin::Machine);
         fit(&guessed, 1)?;
         fit(&accepted, sequence::passes(&accepted))?;
         Ok(Self { learner: learner.packed(), ..model })
     }
 
-    pub fn teach(&mut self, resources: &Resources, example: &Example<'_>, indices: &[usize]) {
-        self.learner.grow(resources.schema.classes.size());
-        indices.iter().for_each(|&index| self.accepted.add_reviewed(example, index));
-        let pos = example.tags(Layer::Pos);
+    fn teach(&mut self, resources: &Resources, example: &Example<'_>, targets: &[Target]) {
+        let indices = &example.indices(targets);
+        self.learner.grow(resources.schema.classes().size());
+        for &index in indices.iter() {
+            self.accepted.add_reviewed(example, index);
+        }
+        let pos = example.tags(Layer::POS);
         let observer = SemanticObserver::new(self, resources, &example.words, &pos, None);
-        for (evidence, truth, is_correction) in sequence::reviewed(&observer, example, Layer::Sem, indices) {
+        for (evidence, truth, is_correction) in sequence::reviewed(&observer, example, Layer::SEM, indices) {
             self.learner.teach(&evidence, truth, is_correction);
         }
         self.forget_derived();
+    }
+
+    fn is_outdated_by(_: Layer, old: SetUp<'_>, new: SetUp<'_>) -> bool {
+        old.0.pos() != new.0.pos() || old.0.classes() != new.0.classes() || old.1.word_classes != new.1.word_classes
+    }
+
+    fn has_derived_from(_: &Resources, _: &Resources) -> bool {
+        true
+    }
+
+    fn forget_derived(&mut self) {
+        self.estimates = OnceLock::new();
+    }
+}
+
+impl Models {
+    pub fn semantic(&self) -> &SemanticModel {
+        self.get(Layer::SEM).expect("every fit covers the built-in layers")
+    }
+
+    pub fn semantic_mut(&mut self) -> &mut SemanticModel {
+        self.get_mut(Layer::SEM).expect("every fit covers the built-in layers")
+    }
+}
+
+impl SemanticModel {
+    /// `None` while there are no examples to go by.
+    fn of(on: On<'_>) -> Option<&Self> {
+        on.model::<Self>().filter(|model| model.has_examples())
     }
 
     pub fn lessons(&self) -> &Arc<Lessons> {
@@ -112,11 +140,6 @@ impl SemanticModel {
     pub fn set_lessons(&mut self, lessons: Arc<Lessons>) {
         self.lessons = lessons;
         self.forget_derived();
-    }
-
-    /// Drops what was worked out from the counts and the settings.
-    pub fn forget_derived(&mut self) {
-        self.estimates = OnceLock::new();
     }
 
     pub fn has_examples(&self) -> bool {
@@ -138,38 +161,47 @@ impl SemanticModel {
             settings: resources.settings.semantic,
         }
     }
+}
 
-    /// Empty when there are no examples to go by.
-    pub fn tag(
-        &self,
-        resources: &Resources,
-        words: &[Word],
-        pos: &[Option<TagId>],
-        given: &[Option<TagId>],
-        method: Method,
-        detail: Detail,
-    ) -> Vec<Verdict> {
-        match method {
-            _ if !self.has_examples() => Vec::new(),
-            Method::Learned => sequence::decode(
-                &self.learner,
-                &SemanticObserver::new(self, resources, words, pos, None),
-                given,
-                detail,
-            ),
-            Method::Paper => self.lua(resources).tag(words, pos, given, detail),
-        }
+pub struct Learned;
+
+impl Suggester for Learned {
+    fn lists(&self, on: On<'_>, seen: Seen<'_>, index: usize, tag: TagId) -> bool {
+        PickAndTag.lists(on, seen, index, tag)
+    }
+    fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
+        let Some(model) = SemanticModel::of(on) else { return Proposal::Nothing };
+        let pos = seen.kept(Layer::POS, Keep::All);
+        let observer = SemanticObserver::new(model, on.resources, seen.words, &pos, None);
+        Proposal::Tags(sequence::decode(&model.learner, &observer, &seen.kept(on.layer, request.keep), request.detail))
     }
 
-    pub fn explain(&self, resources: &Resources, example: &Example<'_>, index: usize, method: Method) -> Vec<Ballot> {
-        let (set, pos) = (&resources.schema.classes, example.tags(Layer::Pos));
-        match method {
-            _ if !self.has_examples() => Vec::new(),
-            Method::Learned => {
-                let observer = SemanticObserver::new(self, resources, &example.words, &pos, None);
-                vec![sequence::ballot(&self.learner, &observer, example, Layer::Sem, index, set)]
-            }
-            Method::Paper => self.lua(resources).explain(example, index, set),
-        }
+    fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {
+        let Some(model) = SemanticModel::of(on) else { return Vec::new() };
+        let pos = example.tags(Layer::POS);
+        let observer = SemanticObserver::new(model, on.resources, &example.words, &pos, None);
+        sequence::ballots(&model.learner, &observer, example, target, on.resources)
+    }
+}
+
+pub struct PickAndTag;
+
+impl Suggester for PickAndTag {
+    fn lists(&self, on: On<'_>, seen: Seen<'_>, index: usize, tag: TagId) -> bool {
+        let pos = seen.sentence.tokens[index].tag(Layer::POS);
+        let picks = on.models.semantic().lua(on.resources).pick(&seen.words[index], pos, PICKED);
+        picks.iter().any(|pick| pick.in_dictionary && pick.class == tag)
+    }
+    fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
+        let Some(model) = SemanticModel::of(on) else { return Proposal::Nothing };
+        let (pos, given) = (seen.kept(Layer::POS, Keep::All), seen.kept(on.layer, request.keep));
+        Proposal::Tags(model.lua(on.resources).tag(seen.words, &pos, &given, request.detail))
+    }
+
+    fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {
+        let Some((model, index)) = SemanticModel::of(on).zip(example.sentence.token_index(target.at)) else {
+            return Vec::new();
+        };
+        model.lua(on.resources).explain(example, index, on.resources.schema.classes())
     }
 }

@@ -14,7 +14,20 @@ use crate::text::hash::{self, mix};
 use crate::text::{Folded, Kind};
 
 const PIECES: usize = 6;
-const CUE_REACH: usize = 14;
+/// The third piece from the symbol says less than the nearer two.
+const THIRD_PIECE: f32 = 0.6;
+/// The many nearby characters must together weigh no more than the few that touch the symbol.
+const NEARBY: f32 = 0.35;
+/// A nearby character this far away counts half.
+const HALVING_DISTANCE: f32 = 8.0;
+
+// What each hint counts for before anything is learned, in log odds.
+/// Each sense's share of the paper's votes.
+const VOTES_PRIOR: f32 = 2.0;
+/// A rule's exclusion is strong, but corrections can outweigh it.
+const EXCLUSION_PRIOR: f32 = -5.0;
+/// A cue word counts once for each of these reaches that it is within, so a near one counts most.
+const CUE_PRIORS: [(usize, f32); 3] = [(5, 0.7), (14, 0.7), (56, 0.3)];
 
 /// A number, a Latin word or one other character. The default is the edge of the sentence.
 #[derive(Clone, Default)]
@@ -130,17 +143,17 @@ pub fn observe(
         evidence.add(voter(&side[1]), "second", [side_key, side[0].class, side[1].key]);
         evidence.add(voter(&side[1]), "two", [side_key, side[0].key, side[1].key]);
         evidence.add(voter(&side[2]), "beyond", [side_key, side[1].key, side[2].key]);
-        evidence.add_faint(voter(&side[2]), "third", [side_key, side[2].key], 0.6);
+        evidence.add_faint(voter(&side[2]), "third", [side_key, side[2].key], THIRD_PIECE);
         if let Some(piece) = side.iter().find(|piece| piece.is_han) {
             evidence.add(voter(piece), "first han", [side_key, piece.key]);
         }
     }
     observe_numbers(&left, &right, &mut evidence);
-    let bag = 0.35;
+
     for (index, token) in
         tokens.iter().enumerate().filter(|(_, token)| !matches!(text.kinds[token.span.start], Kind::Digit))
     {
-        let nearness = bag / (1.0 + f32::from(token.location.abs()) / 8.0);
+        let nearness = NEARBY / (1.0 + f32::from(token.location.abs()) / HALVING_DISTANCE);
         evidence.add_faint(Source::At(token.location), "near", [token.location.signum() as u64, token.key], nearness);
         if let Some(next) = tokens
             .get(index + 1)
@@ -153,12 +166,12 @@ pub fn observe(
     let totals = paper::plain_totals(database, context, senses);
     let sum = totals.iter().sum::<f32>().max(f32::MIN_POSITIVE);
     for (sense, total) in totals.iter().enumerate() {
-        evidence.hint(Source::Votes, "votes", [], (TagId::at(sense), total / sum), 2.0);
+        evidence.hint(Source::Votes, "votes", [], (TagId::at(sense), total / sum), VOTES_PRIOR);
     }
     for (sense, _) in guide.exclusions(text, at) {
-        evidence.hint(Source::Rules, "excluded", [], (sense, 1.0), -5.0);
+        evidence.hint(Source::Rules, "excluded", [], (sense, 1.0), EXCLUSION_PRIOR);
     }
-    for (reach, prior) in [(5, 0.7), (CUE_REACH, 0.7), (CUE_REACH * 4, 0.3)] {
+    for (reach, prior) in CUE_PRIORS {
         let window = text.slice(at.saturating_sub(reach)..text.len().min(at + 1 + reach));
         for (sense, _) in guide.cues.iter().filter(|(_, cues)| cues.iter().any(|cue| window.contains(cue))) {
             evidence.hint(Source::Cues, "cue", [reach as u64], (*sense, 1.0), prior);
@@ -198,7 +211,9 @@ pub fn name(text: &Folded, context: &Context, location: i8) -> String {
 pub fn mark_exclusions(mut ballot: Ballot, guide: &Guide, text: &Folded, at: usize) -> Ballot {
     for (sense, reason) in guide.exclusions(text, at) {
         let losers = ballot.candidates.iter_mut().skip(1);
-        losers.filter(|loser| loser.tag == Some(sense)).for_each(|loser| loser.excluded = Some(reason.to_owned()));
+        for loser in losers.filter(|loser| loser.tag == Some(sense)) {
+            loser.excluded = Some(reason.to_owned());
+        }
     }
     Ballot::count(ballot.title, ballot.candidates, ballot.voters)
 }

@@ -15,15 +15,22 @@ use self::tokens::Context;
 use self::voting::Database;
 use super::evidence::Evidence;
 use super::learner::{Learner, Tuning};
+use super::model::SetUp;
 use super::settings::{Location, Unit, Variant};
 use super::verdict::{Detail, Verdict};
-use super::{Ballot, Candidate, Example, Method, Resources, Tally};
-use crate::corpus::{SetId, Status, Symbol, TagId, TagSet};
+use super::{
+    Ballot, Candidate, Engine, Example, Fitting, Model, Models, On, Proposal, Request, Resources, Seen, Suggester,
+    Tally,
+};
+use crate::corpus::{Layer, Sentence, SetId, Status, Symbol, TagId, TagSet, Target};
 use crate::progress::{Cancelled, Progress};
 use crate::text::Folded;
 
 const FOLDS: usize = 5;
 const PASSES: usize = 20;
+const TUNING: Tuning = Tuning { rate: 0.12, hint_rate: 0.1, dropout: 0.3, binary: false };
+/// Unknown tokens vote evenly, which flattens the paper's totals. This power brings their shares nearer to hit rates.
+const SHARPENING_POWER: i32 = 4;
 const BY_PATTERN: &str = "decided by the pattern table";
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -45,13 +52,108 @@ struct Case<'a> {
     context: Context,
 }
 
-fn tuning() -> Tuning {
-    Tuning { rate: 0.12, hint_rate: 0.1, dropout: 0.3, binary: false }
+/// One for each kind of symbol.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct SenseModels(Vec<SymbolModel>);
+
+impl Model for SenseModels {
+    fn fit(&Fitting { examples, resources, progress, .. }: &Fitting<'_>) -> Result<Self, Cancelled> {
+        let kinds = 0..resources.schema.symbols.len();
+        kinds.map(|kind| SymbolModel::fit(kind, examples, resources, progress)).collect::<Result<_, _>>().map(Self)
+    }
+
+    fn teach(&mut self, resources: &Resources, example: &Example<'_>, targets: &[Target]) {
+        for symbol in targets.iter().filter_map(|target| example.sentence.symbol_at(target.at)) {
+            self.0.extend((self.0.len()..=symbol.kind).map(SymbolModel::empty));
+            self.0[symbol.kind].teach(resources, &example.text, symbol);
+        }
+    }
+
+    fn is_outdated_by(_: Layer, old: SetUp<'_>, new: SetUp<'_>) -> bool {
+        old.0.symbols != new.0.symbols || old.1.symbols != new.1.symbols
+    }
+}
+
+impl Models {
+    pub fn symbols(&self) -> &[SymbolModel] {
+        self.get::<SenseModels>(Layer::SENSE).map_or(&[], |models| &models.0)
+    }
+
+    fn of_symbol(&self, sentence: &Sentence, at: usize) -> Option<&SymbolModel> {
+        self.symbols().get(sentence.symbol_at(at)?.kind)
+    }
+}
+
+impl Engine {
+    /// The ballot of one of the variants of Hwang's method.
+    pub fn explain_variant(&self, sentence: &Sentence, at: usize, variant: Variant) -> Option<Ballot> {
+        self.models.of_symbol(sentence, at)?.voted(&self.resources, &Folded::new(&sentence.text), at, variant)
+    }
+}
+
+/// Asks `decide` about each symbol, given its model, its place and the sense that is to stay.
+fn each_symbol(
+    on: On<'_>,
+    seen: Seen<'_>,
+    request: Request,
+    decide: impl Fn(&SymbolModel, usize, Option<TagId>) -> Option<Verdict>,
+) -> Proposal {
+    let verdict = |symbol: &Symbol| {
+        let model = on.models.symbols().get(symbol.kind)?;
+        match symbol.sense.filter(|decision| request.keep.holds(decision)).map(|decision| decision.tag) {
+            Some(given) if request.detail < Detail::Ranking => Some(Verdict::bare(given)),
+            given => decide(model, symbol.at, given),
+        }
+    };
+    Proposal::Senses(seen.sentence.symbols.iter().map(verdict).collect())
+}
+
+pub struct Learned;
+
+impl Suggester for Learned {
+    fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
+        each_symbol(on, seen, request, |model, at, given| {
+            if let Some(sense) = model.guide(on.resources)?.pattern(seen.text, at) {
+                return Some(Verdict::among(given.unwrap_or(sense), [(sense, 1.0)].into_iter(), request.detail));
+            }
+            let (evidence, _) = model.observe(on.resources, seen.text, at)?;
+            Some(model.learner.decide(&evidence, given, request.detail, &mut Vec::new()))
+        })
+    }
+
+    fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {
+        let model = on.models.of_symbol(example.sentence, target.at);
+        model.and_then(|model| model.weighed(on.resources, &example.text, target.at)).into_iter().collect()
+    }
+}
+
+pub struct Hwang;
+
+impl Suggester for Hwang {
+    fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
+        each_symbol(on, seen, request, |model, at, given| {
+            let ballot = model.voted(on.resources, seen.text, at, on.resources.settings.symbols)?;
+            let in_play = if ballot.remark.as_deref() == Some(BY_PATTERN) { 1 } else { ballot.candidates.len() };
+            let possible = ballot.candidates[..in_play].iter().filter(|candidate| candidate.excluded.is_none());
+            let sharpened = |total: f32| total.max(1e-3).powi(SHARPENING_POWER);
+            let scores = possible.filter_map(|candidate| Some((candidate.tag?, sharpened(candidate.total))));
+            Some(Verdict::among(given.or(ballot.winner()?.tag)?, scores, request.detail))
+        })
+    }
+
+    fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {
+        let (model, variant) = (on.models.of_symbol(example.sentence, target.at), on.resources.settings.symbols);
+        model.and_then(|model| model.voted(on.resources, &example.text, target.at, variant)).into_iter().collect()
+    }
+
+    fn has_variants(&self) -> bool {
+        true
+    }
 }
 
 impl SymbolModel {
     pub fn empty(kind: usize) -> Self {
-        Self { kind, database: Database::default(), fitted: Fitted::default(), learner: Learner::new(0, tuning()) }
+        Self { kind, database: Database::default(), fitted: Fitted::default(), learner: Learner::new(0, TUNING) }
     }
 
     pub fn fit(
@@ -71,7 +173,9 @@ impl SymbolModel {
         }
         let counted = |held_out: usize| {
             let mut database = Database::default();
-            cases.iter().filter(|case| case.fold != held_out).for_each(|case| database.add(&case.context, case.sense));
+            for case in cases.iter().filter(|case| case.fold != held_out) {
+                database.add(&case.context, case.sense);
+            }
             database
         };
         let without: Vec<Database> = (0..FOLDS).into_par_iter().map(counted).collect();
@@ -111,54 +215,31 @@ impl SymbolModel {
         Some((learned::observe(guide, &self.database, self.senses(resources).size(), text, at, &context), context))
     }
 
-    pub fn tag(
-        &self,
-        resources: &Resources,
-        text: &Folded,
-        at: usize,
-        given: Option<TagId>,
-        method: Method,
-        detail: Detail,
-    ) -> Option<Verdict> {
-        if let Some(tag) = given.filter(|_| detail < Detail::Ranking) {
-            return Some(Verdict::bare(tag));
-        }
-        if method == Method::Paper {
-            let ballot = self.explain(resources, text, at, Some(resources.settings.symbols))?;
-            let in_play = if ballot.remark.as_deref() == Some(BY_PATTERN) { 1 } else { ballot.candidates.len() };
-            let possible = ballot.candidates[..in_play].iter().filter(|candidate| candidate.excluded.is_none());
-            // Unknown tokens vote evenly, which flattens the totals. A power brings the shares nearer to hit rates.
-            let scores = possible.filter_map(|candidate| Some((candidate.tag?, candidate.total.max(1e-3).powi(4))));
-            return Some(Verdict::among(given.or(ballot.winner()?.tag)?, scores, detail));
-        }
-        if let Some(sense) = self.guide(resources)?.pattern(text, at) {
-            return Some(Verdict::among(given.unwrap_or(sense), [(sense, 1.0)].into_iter(), detail));
-        }
-        Some(self.learner.decide(&self.observe(resources, text, at)?.0, given, detail, &mut Vec::new()))
+    /// The ballot of the learned method.
+    fn weighed(&self, resources: &Resources, text: &Folded, at: usize) -> Option<Ballot> {
+        let (guide, senses) = (self.guide(resources)?, self.senses(resources));
+        let (evidence, context) = self.observe(resources, text, at)?;
+        let voters = self.learner.voters(&evidence, senses.size(), |distance| learned::name(text, &context, distance));
+        let ballot = Ballot::count("learned", Candidate::all_of(senses), voters).best(senses.iter().count());
+        Some(overruled(learned::mark_exclusions(ballot, guide, text, at), guide.pattern(text, at)))
     }
 
-    /// The ballot of one of the paper's variants, or of the learned method.
-    pub fn explain(&self, resources: &Resources, text: &Folded, at: usize, variant: Option<Variant>) -> Option<Ballot> {
+    /// The ballot of one of the paper's variants.
+    fn voted(&self, resources: &Resources, text: &Folded, at: usize, variant: Variant) -> Option<Ballot> {
         let (guide, senses) = (self.guide(resources)?, self.senses(resources));
-        let ballot = match variant {
-            Some(variant) => paper::ballot(self, resources, guide, senses, text, at, variant),
-            None => {
-                let (evidence, context) = self.observe(resources, text, at)?;
-                let voters =
-                    self.learner.voters(&evidence, senses.size(), |distance| learned::name(text, &context, distance));
-                let ballot = Ballot::count("learned", Candidate::all_of(senses), voters);
-                learned::mark_exclusions(ballot.best(senses.iter().count()), guide, text, at)
-            }
-        };
-        let pattern = guide.pattern(text, at).filter(|_| variant.is_none_or(|variant| variant.patterns));
-        Some(match pattern {
-            Some(sense) => ballot.decided_for(sense, BY_PATTERN),
-            None => ballot,
-        })
+        let ballot = paper::ballot(self, resources, guide, senses, text, at, variant);
+        Some(overruled(ballot, guide.pattern(text, at).filter(|_| variant.patterns)))
     }
 
     /// A token's rows of the feature database, as in the paper's Tables 5 and 6: its location, and its counts there.
     pub fn look_up(&self, token: &str, unit: Unit, location: Location) -> Vec<(i8, &Tally)> {
         self.database.rows(crate::text::hash::of_str(&crate::text::fold(token)), unit, location)
+    }
+}
+
+fn overruled(ballot: Ballot, by_pattern: Option<TagId>) -> Ballot {
+    match by_pattern {
+        Some(sense) => ballot.decided_for(sense, BY_PATTERN),
+        None => ballot,
     }
 }

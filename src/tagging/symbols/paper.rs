@@ -53,7 +53,9 @@ impl Poll {
         let mut totals = vec![0.0; senses];
         for (location, scores) in &self.0 {
             let weight = weight(*location, decay);
-            totals.iter_mut().zip(scores).for_each(|(total, score)| *total += score * weight);
+            for (total, score) in totals.iter_mut().zip(scores) {
+                *total += score * weight;
+            }
         }
         totals
     }
@@ -134,10 +136,9 @@ pub fn ballot(
     let context = Context::new(text, at, needs_words.then_some(&resources.lexicon));
     let mut candidates = Candidate::all_of(senses);
     for (sense, reason) in if variant.rules { guide.exclusions(text, at) } else { Vec::new() } {
-        candidates
-            .get_mut(sense.index())
-            .into_iter()
-            .for_each(|candidate| candidate.excluded = Some(reason.to_owned()));
+        if let Some(candidate) = candidates.get_mut(sense.index()) {
+            candidate.excluded = Some(reason.to_owned());
+        }
     }
     let possible: Vec<bool> = candidates.iter().map(|candidate| candidate.excluded.is_none()).collect();
     let decay = if variant.weights && is_voting { model.fitted.decay } else { 1.0 };

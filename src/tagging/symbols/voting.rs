@@ -73,20 +73,25 @@ impl Database {
             if variant.location == Location::Chunk { token.location.signum() * CHUNK } else { token.location };
         let mut scores = vec![0.0; possible.len()];
         match self.counts.get(&key(variant.unit, token.key, location)) {
-            Some(tally) => tally
-                .iter()
-                .for_each(|(sense, count)| scores.get_mut(sense.index()).into_iter().for_each(|s| *s = count)),
+            Some(tally) => {
+                for (sense, count) in tally.iter() {
+                    if let Some(s) = scores.get_mut(sense.index()) {
+                        *s = count;
+                    }
+                }
+            }
             None => scores.fill(variant.unknown_count),
         }
         if variant.scoring == Scoring::WinnerTakeAll {
             let best = scores.iter().copied().fold(f32::MIN_POSITIVE, f32::max);
-            scores
-                .iter_mut()
-                .zip(possible)
-                .for_each(|(score, &possible)| *score = f32::from(possible && *score == best));
+            for (score, &possible) in scores.iter_mut().zip(possible) {
+                *score = f32::from(possible && *score == best);
+            }
         }
         let total = scores.iter().sum::<f32>().max(f32::MIN_POSITIVE);
-        scores.iter_mut().for_each(|score| *score /= total);
+        for score in scores.iter_mut() {
+            *score /= total;
+        }
         scores
     }
 
@@ -110,7 +115,9 @@ impl Database {
 /// The same differences with no score below zero, so that they can be drawn as bars.
 pub fn raised(mut scores: Vec<f32>) -> Vec<f32> {
     let least = scores.iter().copied().fold(f32::INFINITY, f32::min);
-    scores.iter_mut().for_each(|score| *score -= least);
+    for score in scores.iter_mut() {
+        *score -= least;
+    }
     scores
 }
 

@@ -40,7 +40,9 @@ fn follow(
     if role == Role::Number {
         parts.insert(units::number_end(text, at) - at);
     }
-    parts.into_iter().for_each(|part| follow(text, start, length + part, rest, seams, visit));
+    for part in parts {
+        follow(text, start, length + part, rest, seams, visit);
+    }
 }
 
 /// The stretches of whole words that spell a reduplication of something that `is_stem` lets through.

@@ -80,13 +80,13 @@ impl Covering {
                 let reviewed = |run: &Range<usize>| {
                     example.sentence.tokens[run.clone()].iter().all(|token| token.word.is_reviewed())
                 };
-                (0..spans.len()).for_each(|first| {
+                for first in 0..spans.len() {
                     runs(&example.text, &spans, first, |run, key| {
                         if reviewed(&run) {
                             visit(example, run, key)
                         }
                     })
-                });
+                }
             }
         };
         each_run(&mut |example, run, key| {
@@ -114,7 +114,9 @@ impl Covering {
     }
 
     pub fn forget_vectors(&mut self) {
-        self.words.values_mut().for_each(|word| word.vectors = OnceLock::new());
+        for word in self.words.values_mut() {
+            word.vectors = OnceLock::new();
+        }
     }
 
     /// The longest ambiguous string that starts with the word at `first`.
@@ -141,8 +143,12 @@ impl Covering {
             let (form, share) = word.decide(&word.votes(resources, text, &spans, run.clone()));
             let whole = spans[first].start..spans[run.end - 1].end;
             if form == JOINED || run.len() == 1 {
-                gaps[whole.start + 1..whole.end].iter_mut().for_each(|gap| gap.0 = false);
-                word.cuts.iter().for_each(|cut| gaps[whole.start + cut] = (form == SPLIT, share));
+                for gap in gaps[whole.start + 1..whole.end].iter_mut() {
+                    gap.0 = false;
+                }
+                for cut in word.cuts.iter() {
+                    gaps[whole.start + cut] = (form == SPLIT, share);
+                }
             }
             first = if form == JOINED { run.end } else { first + 1 };
         }
@@ -220,12 +226,14 @@ impl Ambiguous {
             let terms = terms(word, vectors.word_totals[&word], settings, thesaurus);
             for &term in &terms {
                 let frequencies = vectors.weights.entry((region, term)).or_default();
-                [JOINED, SPLIT]
-                    .into_iter()
-                    .for_each(|form| frequencies[form] += counts[form] as f32 / terms.len() as f32);
+                for form in [JOINED, SPLIT] {
+                    frequencies[form] += counts[form] as f32 / terms.len() as f32;
+                }
             }
         }
-        vectors.weights.values_mut().for_each(|frequencies| *frequencies = self.weigh(*frequencies, settings));
+        for frequencies in vectors.weights.values_mut() {
+            *frequencies = self.weigh(*frequencies, settings);
+        }
         vectors
     }
 

@@ -19,6 +19,23 @@ const MOST_BALLOTS: usize = 6;
 /// Blank characters on each side, so that no window leaves the text.
 const PADDING: usize = 3;
 
+// What each hint counts for before anything is learned, in log odds.
+/// The short-word cut, which decides alone when nothing is trained.
+const SHORT_WORDS_PRIOR: f32 = 2.5;
+/// A sign between numbers is cut on both sides or on neither, which must outweigh the short-word cut.
+const SIGN_PRIOR: f32 = 5.0;
+/// A word of the user's is all but never split.
+const INSIDE_USER_WORD_PRIOR: f32 = 9.0;
+/// Its edge is only a nudge, since the word may be part of a longer one.
+const USER_WORD_EDGE_PRIOR: f32 = 1.0;
+
+/// Costs and margins become features in steps this wide, so that near values share their weights.
+const COST_STEP: f32 = 1.5;
+/// Past this, a margin is as good as certain.
+const WIDEST_MARGIN: f32 = 12.0;
+/// A word two places from an ambiguous string says less than its neighbour.
+const FAR: f32 = 0.6;
+
 /// The longest words of one list that end at, start at and lie across a gap.
 #[derive(Clone, Copy, Default)]
 struct Reach {
@@ -35,7 +52,9 @@ impl Reach {
                 let capped = length.min(4) as u8;
                 gaps[start].starting = capped;
                 gaps[start + length].ending = gaps[start + length].ending.max(capped);
-                gaps[start + 1..start + length].iter_mut().for_each(|gap| gap.across = gap.across.max(capped));
+                for gap in gaps[start + 1..start + length].iter_mut() {
+                    gap.across = gap.across.max(capped);
+                }
             }
         }
         gaps
@@ -66,7 +85,9 @@ impl<'a> Survey<'a> {
     pub fn new(resources: &Resources, vocabulary: &Vocabulary, text: &'a Folded, fold: Option<Folds>) -> Self {
         let mut listed = resources.lexicon.general_matches(text);
         let user = resources.lexicon.user.matches(&text.chars);
-        listed.iter_mut().zip(&user).for_each(|(all, own)| *all |= *own);
+        for (all, own) in listed.iter_mut().zip(&user) {
+            *all |= *own;
+        }
         let mut known_words = vec![Lengths::default(); text.len()];
         let mut ambiguous = vec![None; text.len() + 1];
         for (start, lengths) in known_words.iter_mut().enumerate() {
@@ -132,7 +153,7 @@ impl<'a> Survey<'a> {
         evidence.add(Source::Chunks, "state", [state, chunk_cut, bond]);
         evidence.add(Source::At(0), "state r1", [state, r1, known.starting.min(2).into()]);
         evidence.add(Source::At(-1), "state l1", [state, l1]);
-        let margin = (gap.margin.clamp(-12.0, 12.0) / 1.5).round() as i64 as u64;
+        let margin = (gap.margin.clamp(-WIDEST_MARGIN, WIDEST_MARGIN) / COST_STEP).round() as i64 as u64;
         evidence.add(Source::ShortWords, "margin", [margin, chunk_cut, known.across.min(1).into()]);
         let lengths = u64::from(before.length.min(5)) * 8 + u64::from(gap.length.min(5));
         evidence.add(Source::ShortWords, "tags", [before.pos, gap.pos, lengths, bond]);
@@ -142,7 +163,7 @@ impl<'a> Survey<'a> {
                 && self.text.kinds[at] != Kind::Punctuation
             {
                 // Two neighbours that no lexicon joins may be parts of a new word.
-                let rarity = |gap: Gap| (gap.cost / 1.5) as u64;
+                let rarity = |gap: Gap| (gap.cost / COST_STEP) as u64;
                 let roles = [at - 1, at].map(|index| u64::from(MORPHOLOGY.roles(self.text.chars[index]) >> 6));
                 evidence.add(Source::ShortWords, "rarity", [rarity(before), rarity(gap), lengths]);
                 evidence.add(Source::Characters, "roles", [roles[0], roles[1], lengths]);
@@ -153,7 +174,7 @@ impl<'a> Survey<'a> {
             evidence.add(
                 Source::ShortWords,
                 "inside",
-                [(gap.cost / 1.5) as u64, lengths, known.across.into(), chunk_cut],
+                [(gap.cost / COST_STEP) as u64, lengths, known.across.into(), chunk_cut],
             );
             evidence.add(Source::ShortWords, "entry", [gap.word, l1]);
         }
@@ -163,16 +184,17 @@ impl<'a> Survey<'a> {
             evidence.add(Source::Numbers, "sign, side", [sign, u64::from(sign == l1), so_far.min(2) as u64]);
             if sign == l1 {
                 let follows = if so_far == 1 { 1.0 } else { -1.0 };
-                evidence.hint(Source::Numbers, "as before the sign", [sign], (CUT, follows), 5.0);
+                evidence.hint(Source::Numbers, "as before the sign", [sign], (CUT, follows), SIGN_PRIOR);
             }
         }
         if let Some((word_start, length)) = self.ambiguous[at] {
             self.observe_surroundings(word_start as usize..word_start as usize + usize::from(length), evidence);
         }
-        evidence.hint(Source::ShortWords, "short", [], (CUT, if gap.is_cut() { 1.0 } else { -1.0 }), 2.5);
+        evidence.hint(Source::ShortWords, "short", [], (CUT, if gap.is_cut() { 1.0 } else { -1.0 }), SHORT_WORDS_PRIOR);
         let user = self.user[at];
         if user.key() != 0 {
-            let (vote, prior) = if user.across > 0 { (-1.0, 9.0) } else { (1.0, 1.0) };
+            let (vote, prior) =
+                if user.across > 0 { (-1.0, INSIDE_USER_WORD_PRIOR) } else { (1.0, USER_WORD_EDGE_PRIOR) };
             evidence.hint(Source::UserWords, "user", [user.across.min(1).into()], (CUT, vote), prior);
         }
     }
@@ -193,10 +215,10 @@ impl<'a> Survey<'a> {
         evidence.add(Source::At(-2), "left tag", [word, left.pos, kind(l1)]);
         evidence.add(Source::At(1), "right tag", [word, right.pos, kind(r1)]);
         evidence.add(Source::Neighbours, "both tags", [word, left.pos, right.pos]);
-        evidence.add_faint(Source::At(-3), "far left tags", [word, far_left.pos, left.pos], 0.6);
-        evidence.add_faint(Source::At(2), "far right tags", [word, right.pos, far_right.pos], 0.6);
-        evidence.add_faint(Source::At(-3), "far left", [word, character(l1 - 1)], 0.6);
-        evidence.add_faint(Source::At(2), "far right", [word, character(r1 + 1)], 0.6);
+        evidence.add_faint(Source::At(-3), "far left tags", [word, far_left.pos, left.pos], FAR);
+        evidence.add_faint(Source::At(2), "far right tags", [word, right.pos, far_right.pos], FAR);
+        evidence.add_faint(Source::At(-3), "far left", [word, character(l1 - 1)], FAR);
+        evidence.add_faint(Source::At(2), "far right", [word, character(r1 + 1)], FAR);
         // How far accepted words reach into the string from outside, which is alike for all such strings.
         let (opening, closing) = (self.known[span.start], self.known[span.end]);
         evidence.add(Source::Accepted, "edges", [word, opening.across.min(1).into(), closing.across.min(1).into()]);

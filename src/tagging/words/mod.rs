@@ -20,14 +20,17 @@ use self::covering::Covering;
 use self::learned::Survey;
 use self::vocabulary::Vocabulary;
 use super::learner::{Learner, Tuning};
+use super::model::SetUp;
 use super::verdict::Detail;
-use super::{Ballot, Example, Method, Resources, sequence};
-use crate::corpus::{Status, Token};
-use crate::progress::{Cancelled, Progress};
+use super::{Ballot, Example, Fitting, Model, Models, On, Proposal, Request, Resources, Seen, Suggester, sequence};
+use crate::corpus::{Layer, Status, Target, Token};
+use crate::progress::Cancelled;
 use crate::text::{Folded, Kind};
 
 /// For each gap, from before the first character to after the last: cut, joined, or open.
 type Gaps = Vec<Option<bool>>;
+
+const TUNING: Tuning = Tuning { rate: 0.15, hint_rate: 0.05, dropout: 0.15, binary: true };
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct WordModel {
@@ -36,16 +39,17 @@ pub struct WordModel {
     learner: Learner,
 }
 
-impl WordModel {
-    pub fn fit(examples: &[&Example<'_>], resources: &Resources, progress: &Progress) -> Result<Self, Cancelled> {
+impl Model for WordModel {
+    fn fit(&Fitting { examples, resources, progress, .. }: &Fitting<'_>) -> Result<Self, Cancelled> {
         let fold = |index: usize| vocabulary::fold_of(index, examples.len());
         let mut vocabulary = Vocabulary::default();
         for (index, example) in examples.iter().enumerate() {
-            (0..example.words.len()).for_each(|word| vocabulary.count(example, word, fold(index)));
+            for word in 0..example.words.len() {
+                vocabulary.count(example, word, fold(index));
+            }
         }
         let covering = Covering::fit(examples, &mut vocabulary, &resources.settings.words);
-        let tuning = Tuning { rate: 0.15, hint_rate: 0.05, dropout: 0.15, binary: true };
-        let mut learner = Learner::new(2, tuning);
+        let mut learner = Learner::new(2, TUNING);
         learner.fit(examples.len(), sequence::passes(examples), progress, |index, lesson| {
             let example = examples[index];
             let survey = Survey::new(resources, &vocabulary, &example.text, Some(fold(index)));
@@ -56,14 +60,11 @@ impl WordModel {
         Ok(Self { vocabulary, covering, learner: learner.packed() })
     }
 
-    pub fn has_examples(&self) -> bool {
-        self.vocabulary.words.len() > 0
-    }
-
-    /// Learns from the tokens at these indices.
-    pub fn teach(&mut self, resources: &Resources, example: &Example<'_>, indices: &[usize]) {
-        let tokens = &example.sentence.tokens;
-        indices.iter().for_each(|&index| self.vocabulary.count(example, index, vocabulary::EVERY_FOLD));
+    fn teach(&mut self, resources: &Resources, example: &Example<'_>, targets: &[Target]) {
+        let (tokens, indices) = (&example.sentence.tokens, example.indices(targets));
+        for &index in indices.iter() {
+            self.vocabulary.count(example, index, vocabulary::EVERY_FOLD);
+        }
         Survey::new(resources, &self.vocabulary, &example.text, None).present(tokens, |gap, evidence, truth| {
             let mut touching =
                 indices.iter().map(|&index| &tokens[index]).filter(|t| (t.start..=t.end).contains(&gap)).peekable();
@@ -73,54 +74,84 @@ impl WordModel {
         });
     }
 
-    /// The span and confidence of every word. The `kept` tokens come out as they are.
-    pub fn cut(
-        &self,
-        resources: &Resources,
-        text: &Folded,
-        kept: &[Token],
-        method: Method,
-        detail: Detail,
-    ) -> Vec<(Range<usize>, Option<f32>)> {
-        let gaps = settled_gaps(text, kept.iter());
-        let decided = match method {
-            Method::Learned => Survey::new(resources, &self.vocabulary, text, None).cut(&self.learner, &gaps, detail),
-            Method::Paper => paper::cut(self, resources, text, &gaps),
-        };
-        let mut words = Vec::with_capacity(text.len() * 2 / 3 + 1);
-        let (mut start, mut confidence) = (0, 1.0);
-        for (end, (&(is_cut, sure), settled)) in decided.iter().zip(gaps).enumerate().skip(1) {
-            confidence *= sure;
-            if settled.unwrap_or(is_cut) {
-                // White space that a combining mark clings to still belongs to no token.
-                start += text.kinds[start..end].iter().take_while(|&&kind| kind == Kind::Space).count();
-                if start < end {
-                    words.push((start..end, (detail > Detail::Winner).then_some(confidence)));
-                }
-                (start, confidence) = (end, sure);
-            }
-        }
-        words
+    fn is_outdated_by(_: Layer, old: SetUp<'_>, new: SetUp<'_>) -> bool {
+        old.1.words != new.1.words
     }
 
-    pub fn explain(&self, resources: &Resources, example: &Example<'_>, index: usize, method: Method) -> Vec<Ballot> {
-        match method {
-            Method::Learned => {
-                Survey::new(resources, &self.vocabulary, &example.text, None).explain(&self.learner, example, index)
-            }
-            Method::Paper => paper::explain(self, resources, example, index),
-        }
+    fn has_derived_from(old: &Resources, new: &Resources) -> bool {
+        let thesaurus = |resources: &Resources| resources.thesaurus.as_ref().map(std::sync::Arc::as_ptr);
+        old.settings.words != new.settings.words || thesaurus(old) != thesaurus(new)
+    }
+
+    fn forget_derived(&mut self) {
+        self.covering.forget_vectors();
+    }
+}
+
+impl Models {
+    pub fn words(&self) -> &WordModel {
+        self.get(Layer::WORD).expect("every fit covers the built-in layers")
+    }
+}
+
+impl WordModel {
+    pub fn has_examples(&self) -> bool {
+        self.vocabulary.words.len() > 0
     }
 
     /// Each choice that Chen and Liu's rules make in a text: the word and the rule that picked it.
     pub fn rulings(&self, resources: &Resources, text: &Folded) -> Vec<(Range<usize>, Rule)> {
         paper::rulings(self, resources, text)
     }
+}
 
-    /// Drops what was worked out from the thesaurus and the settings.
-    pub fn forget_derived(&mut self) {
-        self.covering.forget_vectors();
+pub struct Learned;
+
+impl Suggester for Learned {
+    fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
+        let (model, gaps) = (on.models.words(), settled_gaps(seen.text, seen.sentence.tokens.iter()));
+        let survey = Survey::new(on.resources, &model.vocabulary, seen.text, None);
+        words_between(seen.text, &survey.cut(&model.learner, &gaps, request.detail), &gaps, request.detail)
     }
+
+    fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {
+        let (model, Some(index)) = (on.models.words(), example.sentence.token_index(target.at)) else {
+            return Vec::new();
+        };
+        Survey::new(on.resources, &model.vocabulary, &example.text, None).explain(&model.learner, example, index)
+    }
+}
+
+pub struct ChenAndLiu;
+
+impl Suggester for ChenAndLiu {
+    fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
+        let gaps = settled_gaps(seen.text, seen.sentence.tokens.iter());
+        words_between(seen.text, &paper::cut(on.models.words(), on.resources, seen.text, &gaps), &gaps, request.detail)
+    }
+
+    fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {
+        let Some(index) = example.sentence.token_index(target.at) else { return Vec::new() };
+        paper::explain(on.models.words(), on.resources, example, index)
+    }
+}
+
+/// The words that the cuts make. A word is as sure as all of its gaps together.
+fn words_between(text: &Folded, decided: &[(bool, f32)], gaps: &Gaps, detail: Detail) -> Proposal {
+    let mut words = Vec::with_capacity(text.len() * 2 / 3 + 1);
+    let (mut start, mut confidence) = (0, 1.0);
+    for (end, (&(is_cut, sure), settled)) in decided.iter().zip(gaps).enumerate().skip(1) {
+        confidence *= sure;
+        if settled.unwrap_or(is_cut) {
+            // White space that a combining mark clings to still belongs to no token.
+            start += text.kinds[start..end].iter().take_while(|&&kind| kind == Kind::Space).count();
+            if start < end {
+                words.push((start..end, (detail > Detail::Winner).then_some(confidence)));
+            }
+            (start, confidence) = (end, sure);
+        }
+    }
+    Proposal::Words(words)
 }
 
 /// The gaps that white space, grapheme clusters and these tokens leave no choice about.

@@ -14,10 +14,9 @@ fn lattice<'a>(model: &'a WordModel, resources: &'a Resources, text: &'a Folded,
     let mut listed = resources.lexicon.matches(text);
     // A replacement lexicon is a closed test: it alone says what is a word.
     if resources.lexicon.replacement.is_none() {
-        listed
-            .iter_mut()
-            .zip(model.vocabulary.words.matches(&text.chars, |_| true))
-            .for_each(|(all, known)| *all |= known);
+        for (all, known) in listed.iter_mut().zip(model.vocabulary.words.matches(&text.chars, |_| true)) {
+            *all |= known;
+        }
     }
     Lattice::new(resources, &model.vocabulary, text, listed, gaps)
 }
@@ -29,7 +28,9 @@ pub fn cut(model: &WordModel, resources: &Resources, text: &Folded, gaps: &Gaps)
     decided[0].0 = true;
     lattice.walk(|word, rule| {
         decided[word.end] = (true, rule.published_success());
-        seams(model, resources, &lattice, text, &word).into_iter().for_each(|seam| decided[word.start + seam].0 = true);
+        for seam in seams(model, resources, &lattice, text, &word) {
+            decided[word.start + seam].0 = true;
+        }
     });
     for (gap, kinds) in decided[1..].iter_mut().zip(text.kinds.windows(2)) {
         // A run of digits or letters may be longer than any word that the lattice can hold.
@@ -42,7 +43,9 @@ pub fn cut(model: &WordModel, resources: &Resources, text: &Folded, gaps: &Gaps)
     for word in compounds::reduplications(text, |at| decided[at].0, is_stem) {
         decided[word.start + 1..word.end].fill((false, 1.0));
     }
-    decided.iter_mut().zip(gaps).for_each(|(gap, settled)| gap.0 = settled.unwrap_or(gap.0));
+    for (gap, settled) in decided.iter_mut().zip(gaps) {
+        gap.0 = settled.unwrap_or(gap.0);
+    }
     if resources.lexicon.replacement.is_none() {
         model.covering.resolve(resources, text, &mut decided);
     }

@@ -4,6 +4,28 @@ use super::units;
 use crate::lexicon::{Lengths, Lexicon, MORPHOLOGY, Role, UNKNOWN_COST};
 use crate::text::{Folded, Kind, hash};
 
+// What a word that only a rule offers costs, as the negative logarithm of a probability, like the lexicon's words.
+/// Digits or Latin letters: as common as an everyday word.
+const RUN_COST: f32 = 8.0;
+/// Cheaper than its number and its 年 apart, so that a date stays whole.
+const DATE_COST: f32 = 5.0;
+/// Cheaper than its marks apart, so that …… stays whole.
+const REPEATED_MARK_COST: f32 = 5.0;
+/// Chinese numerals are also parts of ordinary words, which should win.
+const NUMERAL_COST: f32 = 9.0;
+/// After a number, a measure word is far likelier than its share of all words says.
+const MEASURE_COST: f32 = 1.0;
+/// A name costs about as much as its characters would alone, so that it wins only where they make no word.
+const SURNAME_COST: f32 = 12.0;
+const GIVEN_CHARACTER_COST: f32 = 5.5;
+const UNUSUAL_GIVEN_CHARACTER_COST: f32 = 9.5;
+/// Given names of one character are the rarer kind.
+const SHORT_GIVEN_NAME_COST: f32 = 1.5;
+const FOREIGN_NAME_COST: f32 = 10.0;
+const FOREIGN_CHARACTER_COST: f32 = 4.0;
+/// A name is built from characters that seldom stand alone, so frequent words count against it.
+const FREQUENT_IN_NAME_COST: f32 = 2.5;
+
 /// Why two characters are in one word on the best path.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Bond {
@@ -63,9 +85,9 @@ pub fn gaps(lexicon: &Lexicon, text: &Folded, matches: &[Lengths]) -> Vec<Gap> {
     for edge in edges.iter().rev() {
         let onward = edge.cost + backward[edge.end];
         backward[edge.start] = backward[edge.start].min(onward);
-        gaps[edge.start + 1..edge.end]
-            .iter_mut()
-            .for_each(|gap| gap.margin = gap.margin.min(forward[edge.start].0 + onward));
+        for gap in gaps[edge.start + 1..edge.end].iter_mut() {
+            gap.margin = gap.margin.min(forward[edge.start].0 + onward);
+        }
     }
     let mut end = text.len();
     while end > 0 {
@@ -114,38 +136,41 @@ fn edges(lexicon: &Lexicon, text: &Folded, matches: &[Lengths]) -> Vec<Edge> {
             Kind::Digit | Kind::Letter => {
                 unit_reaches = units::unit_end(text, start);
                 let end = units::date_end(text, start, unit_reaches);
-                add(unit_reaches, 8.0, Bond::Unit, if text.kinds[start] == Kind::Digit { "m" } else { "nx" });
+                add(unit_reaches, RUN_COST, Bond::Unit, if text.kinds[start] == Kind::Digit { "m" } else { "nx" });
                 if end > unit_reaches {
-                    add(end, 5.0, Bond::Unit, "t");
+                    add(end, DATE_COST, Bond::Unit, "t");
                 }
             }
             Kind::Punctuation if matches!(c, '—' | '…' | '─' | '⋯') && (start == 0 || text.chars[start - 1] != c) =>
             {
-                add(start + text.chars[start..].iter().take_while(|&&next| next == c).count(), 5.0, Bond::Unit, "w");
+                add(
+                    start + text.chars[start..].iter().take_while(|&&next| next == c).count(),
+                    REPEATED_MARK_COST,
+                    Bond::Unit,
+                    "w",
+                );
             }
             Kind::Numeral | Kind::Han
                 if start >= number_reaches && (text.kinds[start] == Kind::Numeral || c == '第') =>
             {
                 number_reaches = units::number_end(text, start);
                 if number_reaches > start + 1 {
-                    add(number_reaches, 9.0, Bond::Unit, "m");
+                    add(number_reaches, NUMERAL_COST, Bond::Unit, "m");
                 }
                 let end = units::date_end(text, start, number_reaches);
                 if end > number_reaches && number_reaches > start {
-                    add(end, 9.0, Bond::Unit, "t");
+                    add(end, NUMERAL_COST, Bond::Unit, "t");
                 }
             }
             _ => {}
         }
-        // After a number, a measure word is far likelier than its share of all words says.
         if start > 0
             && start == unit_reaches.max(number_reaches)
             && matches!(text.kinds[start - 1], Kind::Digit | Kind::Numeral)
         {
-            MORPHOLOGY
-                .prefixes(&text.chars[start..], Role::Measure)
-                .into_iter()
-                .for_each(|length| add(start + length, 1.0, Bond::Word, "q"));
+            for length in MORPHOLOGY.prefixes(&text.chars[start..], Role::Measure) {
+                add(start + length, MEASURE_COST, Bond::Word, "q");
+            }
         }
         if text.kinds[start].is_han() {
             names(&text.chars[start..], |length, cost, bond| add(start + length, cost, bond, "nr"));
@@ -156,22 +181,22 @@ fn edges(lexicon: &Lexicon, text: &Folded, matches: &[Lengths]) -> Vec<Edge> {
 
 /// Offers the people's names that `chars` may start with.
 fn names(chars: &[char], mut offer: impl FnMut(usize, f32, Bond)) {
-    // A name is built from characters that seldom stand alone, so frequent words count against it.
-    let frequent = |c: char| if MORPHOLOGY.is(c, Role::FrequentSingle) { 2.5 } else { 0.0 };
+    let frequent = |c: char| if MORPHOLOGY.is(c, Role::FrequentSingle) { FREQUENT_IN_NAME_COST } else { 0.0 };
     let surname = match MORPHOLOGY.prefixes(chars, Role::CompoundSurname).longest() {
         0 => usize::from(MORPHOLOGY.is(chars[0], Role::Surname)),
         length => length,
     };
     if surname > 0 {
-        let mut cost = 12.0 + frequent(chars[0]);
+        let mut cost = SURNAME_COST + frequent(chars[0]);
         for (count, &c) in (1..).zip(chars.iter().skip(surname).take(2).take_while(|&&c| Kind::of(c).is_han())) {
-            cost += if MORPHOLOGY.is(c, Role::GivenName) { 5.5 } else { 9.5 } + frequent(c);
-            offer(surname + count, cost + if count == 1 { 1.5 } else { 0.0 }, Bond::Name);
+            cost += if MORPHOLOGY.is(c, Role::GivenName) { GIVEN_CHARACTER_COST } else { UNUSUAL_GIVEN_CHARACTER_COST }
+                + frequent(c);
+            offer(surname + count, cost + if count == 1 { SHORT_GIVEN_NAME_COST } else { 0.0 }, Bond::Name);
         }
     }
-    let mut cost = 10.0;
+    let mut cost = FOREIGN_NAME_COST;
     for (length, &c) in (1..).zip(chars.iter().take(8).take_while(|&&c| MORPHOLOGY.is(c, Role::Transliteration))) {
-        cost += 4.0 + frequent(c);
+        cost += FOREIGN_CHARACTER_COST + frequent(c);
         if length >= 2 {
             offer(length, cost, Bond::ForeignName);
         }

@@ -2,11 +2,13 @@
 
 use egui::{Button, RichText, Ui};
 
-use crate::corpus::{Catalog, Layer};
+use strum::VariantArray;
+
+use crate::corpus::Catalog;
 use crate::ui::command::Command;
 use crate::ui::dialogs::{Import, Prompt};
 use crate::ui::request::Scene;
-use crate::ui::strings::{layer_name, tr};
+use crate::ui::strings::{layer_options, tr};
 use crate::ui::widgets::{choice, command_button, or_none, section};
 use crate::workbench::{Action, Filter, Order, Review};
 
@@ -24,7 +26,7 @@ pub fn show(ui: &mut Ui, scene: &mut Scene<'_>) {
             command_button(ui, scene, tr("Import…"), Command::Import);
         });
         section(ui, tr("Show"));
-        for filter in Filter::ALL {
+        for &filter in Filter::VARIANTS {
             if ui.radio(scene.bench.outline.filter == filter, tr(filter.name())).clicked() {
                 scene.act(Action::Show(scene.bench.outline.corpus.clone(), filter));
             }
@@ -35,7 +37,7 @@ pub fn show(ui: &mut Ui, scene: &mut Scene<'_>) {
             ui,
             tr("Layer to review"),
             &mut layer,
-            or_none(tr("all layers"), Layer::ALL.map(|layer| (layer, layer_name(layer).to_owned()))),
+            or_none(tr("all layers"), layer_options(&scene.bench.project.schema)),
         ) {
             let order = scene.bench.reviewing.active.map_or(Order::LeastSure, |review| review.order);
             scene.act(Action::Review(Some(Review { order, layer })));
@@ -75,7 +77,11 @@ fn corpus_row(ui: &mut Ui, scene: &mut Scene<'_>, corpus: Option<(usize, String)
         ui,
         name.unwrap_or(""),
         |ui| is_clicked = ui.add(button).clicked(),
-        |ui| corpus.iter().for_each(|(place, name)| corpus_menu(ui, scene, *place, name)),
+        |ui| {
+            for (place, name) in corpus.iter() {
+                corpus_menu(ui, scene, *place, name);
+            }
+        },
     );
     if is_clicked {
         scene.act(Action::Show(name.map(str::to_owned), filter));
@@ -99,7 +105,7 @@ fn corpus_row(ui: &mut Ui, scene: &mut Scene<'_>, corpus: Option<(usize, String)
             row_with_menu(ui, &name, |ui| is_clicked = ui.add(button).clicked(), |ui| document_menu(ui, scene, place))
         });
         if is_clicked {
-            scene.act(Action::go(key, crate::corpus::Target { at: 0, layer: scene.bench.word_layer }));
+            scene.act(Action::go(key, crate::corpus::Target::new(0, scene.bench.word_layer)));
         }
     }
 }
@@ -143,7 +149,9 @@ fn document_menu(ui: &mut Ui, scene: &mut Scene<'_>, place: usize) {
     }
     if ui.button(tr("Read this file in another encoding…")).clicked() {
         let dialog = Import::again(scene.bench, catalog.documents[place].keys.start);
-        scene.check(dialog).into_iter().for_each(|dialog| scene.open(dialog));
+        if let Some(dialog) = scene.check(dialog) {
+            scene.open(dialog);
+        }
     }
     if ui.button(tr("Remove from the project")).clicked() {
         change(scene, "remove a file", |catalog| drop(catalog.documents.remove(place)));

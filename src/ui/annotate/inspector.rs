@@ -2,7 +2,7 @@
 
 use egui::{RichText, Ui};
 
-use crate::corpus::{Layer, Status, Target};
+use crate::corpus::{Shape, Status};
 use crate::learning::Table;
 use crate::tagging::settings::Variant;
 use crate::tagging::{Ballot, Candidate, Method, Settings};
@@ -10,7 +10,7 @@ use crate::ui::command::Command;
 use crate::ui::dialogs::variant_controls;
 use crate::ui::figure::{self, Caption};
 use crate::ui::request::Scene;
-use crate::ui::strings::{layer_name, tag_name, tr, trf};
+use crate::ui::strings::{layer_options, tag_name, tr, trf};
 use crate::ui::theme::Palette;
 use crate::ui::widgets::{command_button, section};
 use crate::workbench::{Action, Inspection};
@@ -39,42 +39,40 @@ impl Inspector {
         let Some(inspection) = scene.bench.inspection().ok().flatten() else { return };
         heading(ui, scene, &inspection);
         buttons(ui, scene, &inspection);
-        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-            let layer = inspection.cursor.target.layer;
-            if layer == Layer::Word {
-                split_points(ui, scene, &inspection);
+        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| self.ballots(ui, scene, &inspection));
+    }
+
+    fn ballots(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection) {
+        let target = inspection.cursor.target;
+        let has_variants = scene.bench.engine.suggester(target.layer, scene.bench.method()).has_variants();
+        if target.layer.shape == Shape::Cuts {
+            split_points(ui, scene, inspection);
+        }
+
+        match (inspection.ballots.first(), self.compared.filter(|_| has_variants)) {
+            (Some(first), Some(variant)) => {
+                let second = scene.bench.engine.explain_variant(&inspection.shown.sentence, target.at, variant);
+                ui.columns(2, |columns| {
+                    bars(&mut columns[0], scene, inspection, first, tr("this variant"));
+                    bars(&mut columns[1], scene, inspection, &second.unwrap_or_default(), tr("the other variant"));
+                });
             }
-            match (
-                inspection.ballots.first(),
-                self.compared.filter(|_| layer == Layer::Sense && scene.bench.method() == Method::Paper),
-            ) {
-                (Some(first), Some(variant)) => {
-                    let second = scene
-                        .bench
-                        .engine
-                        .explain_symbol(&inspection.shown.sentence, inspection.cursor.target.at, Some(variant))
-                        .unwrap_or_default();
-                    ui.columns(2, |columns| {
-                        bars(&mut columns[0], scene, &inspection, first, tr("this variant"));
-                        bars(&mut columns[1], scene, &inspection, &second, tr("the other variant"));
-                    });
+            (Some(_), None) => {
+                for ballot in &inspection.ballots {
+                    bars(ui, scene, inspection, ballot, tr(&ballot.title));
                 }
-                (Some(_), None) => {
-                    inspection.ballots.iter().for_each(|ballot| bars(ui, scene, &inspection, ballot, tr(&ballot.title)))
-                }
-                (None, _) if layer == Layer::Word => {}
-                (None, _) => first_tags(ui, scene, &inspection),
             }
-            inspection
-                .ballots
-                .iter()
-                .filter(|ballot| ballot.voters.len() > 3)
-                .take(1)
-                .for_each(|ballot| voters(ui, scene, ballot));
-            if layer == Layer::Sense && scene.bench.method() == Method::Paper {
-                self.variants(ui, scene);
-            }
-        });
+            (None, _) if target.layer.shape == Shape::Cuts => {}
+            (None, _) => first_tags(ui, scene, inspection),
+        }
+
+        // The bars themselves show the parts of up to three voters.
+        if let Some(ballot) = inspection.ballots.iter().find(|ballot| ballot.voters.len() > 3) {
+            voters(ui, scene, ballot);
+        }
+        if has_variants {
+            self.variants(ui, scene);
+        }
     }
 
     fn variants(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
@@ -85,7 +83,9 @@ impl Inspector {
         }
         ui.columns(2, |columns| {
             columns[0].push_id(0, |ui| variant_controls(ui, &mut variant));
-            self.compared.iter_mut().for_each(|other| drop(columns[1].push_id(1, |ui| variant_controls(ui, other))));
+            for other in self.compared.iter_mut() {
+                columns[1].push_id(1, |ui| variant_controls(ui, other));
+            }
         });
         if variant != scene.bench.project.settings.symbols {
             scene.act(Action::SetSettings(Box::new(Settings {
@@ -98,23 +98,23 @@ impl Inspector {
 
 fn heading(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection) {
     let (sentence, target, palette) = (&inspection.shown.sentence, inspection.cursor.target, Palette::of(ui));
-    let form = sentence.slice(sentence.token_at(target.at).map(|token| token.span()).unwrap_or_default());
-    ui.horizontal(|ui| {
-        ui.set_height(34.0);
-        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
-            ui.spacing_mut().item_spacing.x = 2.0;
-            for layer in
-                Layer::ALL.into_iter().rev().filter(|&layer| sentence.span(Target { layer, ..target }).is_some())
+    let about = if target.layer.shape == Shape::Span {
+        sentence.span(target)
+    } else {
+        sentence.token_at(target.at).map(|token| token.span())
+    };
+    ui.horizontal_wrapped(|ui| {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        for (layer, name) in layer_options(&scene.bench.project.schema) {
+            if sentence.target_at(target.at, layer).is_some()
+                && ui.selectable_label(layer == target.layer, name).clicked()
             {
-                if ui.selectable_label(layer == target.layer, layer_name(layer)).clicked() {
-                    scene.act(Action::Layer(layer));
-                }
+                scene.act(Action::Layer(layer));
             }
-            ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
-                ui.add(egui::Label::new(RichText::new(form).size(22.0)).truncate())
-            });
-        });
+        }
     });
+    ui.add(egui::Label::new(RichText::new(sentence.slice(about.unwrap_or_default())).size(22.0)).truncate());
+
     let Some(decision) = sentence.decision(target) else { return drop(ui.weak(tr("undecided"))) };
     let schema = &scene.bench.project.schema;
     let code = |tag| sentence.tag_set(target).map_or("", |set| schema.code(set, tag));
@@ -139,15 +139,16 @@ fn buttons(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection) {
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing.x = 4.0;
         command_button(ui, scene, tr("Accept"), Command::Accept);
-        match inspection.cursor.target.layer {
-            Layer::Word => command_button(ui, scene, tr("Add to the lexicon"), Command::AddToLexicon),
-            _ => command_button(ui, scene, tr("Other tag…"), Command::Pick),
-        }
-        if inspection.cursor.target.layer == Layer::Sense {
-            command_button(ui, scene, tr("Always read so"), Command::AlwaysReadSo);
-        } else {
-            command_button(ui, scene, tr("Split"), Command::Split);
-            command_button(ui, scene, tr("Join"), Command::Join);
+        let (pick, split, join) =
+            ((tr("Other tag…"), Command::Pick), (tr("Split"), Command::Split), (tr("Join"), Command::Join));
+        let others = match inspection.cursor.target.layer.shape {
+            Shape::Cuts => vec![(tr("Add to the lexicon"), Command::AddToLexicon), split, join],
+            Shape::Tag => vec![pick, split, join],
+            Shape::Symbol => vec![pick, (tr("Always read so"), Command::AlwaysReadSo)],
+            Shape::Span => vec![pick, (tr("Remove"), Command::RemoveSpan)],
+        };
+        for (label, command) in others {
+            command_button(ui, scene, label, command);
         }
     });
 }
@@ -197,8 +198,14 @@ fn bars(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection, ballot: &Ba
     };
     let figure = figure::bars(ballot, caption, ui.available_width() - 6.0, Palette::of(ui));
     let clicked = figure.show(ui, scene, title, || Table::of_ballot("", ballot));
-    clicked.and_then(|index| ballot.candidates[index].tag).into_iter().for_each(|tag| scene.act(Action::Choose(tag)));
-    ballot.remark.iter().for_each(|remark| drop(ui.label(RichText::new(tr(remark)).small())));
+    match clicked.map(|index| ballot.candidates[index].tag) {
+        Some(Some(tag)) => scene.act(Action::Choose(tag)),
+        Some(None) if target.layer.shape == Shape::Span => scene.act(Action::RemoveSpan),
+        _ => {}
+    }
+    for remark in ballot.remark.iter() {
+        ui.label(RichText::new(tr(remark)).small());
+    }
 }
 
 fn voters(ui: &mut Ui, scene: &mut Scene<'_>, ballot: &Ballot) {

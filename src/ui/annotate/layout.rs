@@ -1,8 +1,11 @@
-//! Where each word, tag and sense of a sentence goes. It depends on the text alone, so nothing moves when a tag changes.
+//! Where each word, tag, sense and span of a sentence goes. A change of tag moves nothing.
 
-use egui::{Rect, pos2, vec2};
+use std::ops::Range;
 
-use crate::corpus::{Layer, Sentence, Target};
+use egui::{Rangef, Rect, pos2, vec2};
+
+use super::brackets;
+use crate::corpus::{Layer, Sentence, Shape, Target};
 use crate::text::{Offsets, is_closing, is_opening};
 
 pub const GUTTER: f32 = 64.0;
@@ -34,97 +37,211 @@ impl Metrics {
     }
 }
 
+/// The part of a span that lies on one line.
+pub struct Bracket {
+    pub target: Target,
+    /// Its label's room, with the bracket along the bottom edge.
+    pub rect: Rect,
+    /// Whether the span starts, and whether it ends, on this line.
+    pub ends: [bool; 2],
+}
+
 /// Relative to the sentence's top left corner.
 pub struct Layout {
-    /// For each token: the word, its POS and its class.
-    pub tokens: Vec<[Rect; 3]>,
+    /// The layers of tags, in the order of their rows under the words.
+    pub rows: Vec<Layer>,
+    /// One for each token.
+    pub words: Vec<Rect>,
     /// For each symbol: where it stands in its word, and its sense with the strip of bars.
     pub symbols: Vec<[Rect; 2]>,
+    pub brackets: Vec<Bracket>,
     pub reading: Rect,
     pub note: Rect,
     pub height: f32,
+    metrics: Metrics,
+}
+
+/// A layout while its lines are being added.
+struct Setter<'a> {
+    layout: Layout,
+    sentence: &'a Sentence,
+    text: Offsets<'a>,
+    layers: &'a [Layer],
+    right: f32,
+    /// Gives the width of a piece of the text.
+    measure: &'a dyn Fn(&str) -> f32,
 }
 
 impl Layout {
-    /// `measure` gives the width of a piece of the text.
-    pub fn new(sentence: &Sentence, has_reading: bool, metrics: Metrics, measure: impl Fn(&str) -> f32) -> Self {
-        let (text, right) = (Offsets::new(&sentence.text), (metrics.width - 22.0).max(GUTTER + 80.0));
-        let (gap, sense) = ((metrics.text * 0.3).round(), metrics.sense_size());
-        let forms: Vec<&str> = sentence.tokens.iter().map(|token| text.slice(token.span())).collect();
-        let widths: Vec<f32> =
-            forms.iter().map(|form| measure(form).max(metrics.tag * 1.9).min(right - GUTTER)).collect();
-        let mut layout = Self {
-            tokens: Vec::new(),
+    pub fn new(
+        sentence: &Sentence,
+        layers: &[Layer],
+        has_reading: bool,
+        metrics: Metrics,
+        measure: &dyn Fn(&str) -> f32,
+    ) -> Self {
+        let layout = Self {
+            rows: layers.iter().copied().filter(|layer| layer.shape == Shape::Tag).collect(),
+            words: Vec::new(),
             symbols: Vec::new(),
+            brackets: Vec::new(),
             reading: Rect::NOTHING,
             note: Rect::NOTHING,
             height: PADDING,
+            metrics,
         };
-        let mut symbols = sentence.symbols.iter().peekable();
+        let right = (metrics.width - 22.0).max(GUTTER + 80.0);
+        let mut setter = Setter { layout, sentence, text: Offsets::new(&sentence.text), layers, right, measure };
+
+        let gap = (metrics.text * 0.3).round();
+        let forms: Vec<&str> = sentence.tokens.iter().map(|token| setter.text.slice(token.span())).collect();
+        let widths: Vec<f32> =
+            forms.iter().map(|form| measure(form).max(metrics.tag * 1.9).min(right - GUTTER)).collect();
         for line in line_breaks(&forms, &widths, gap, right - GUTTER) {
-            let (mut x, top) = (GUTTER, layout.height);
-            let below = top + metrics.word_height() + metrics.tag_height() * 2.0 + 2.0;
-            let (mut sense_at, mut bottom) = (pos2(GUTTER, below), below);
-            for index in line {
-                let word = Rect::from_min_size(pos2(x, top), vec2(widths[index], metrics.word_height()));
-                let tag = |row: f32| {
-                    Rect::from_min_size(
-                        word.left_bottom() + vec2(-2.0, 2.0 + row * metrics.tag_height()),
-                        vec2(word.width() + 4.0, metrics.tag_height()),
-                    )
-                };
-                layout.tokens.push([word, tag(0.0), tag(1.0)]);
-                let token = &sentence.tokens[index];
-                while let Some(symbol) = symbols.next_if(|symbol| symbol.at < token.end) {
-                    let edge = |at: usize| {
-                        word.center().x - measure(forms[index]).min(word.width()) / 2.0
-                            + measure(text.slice(token.start..at))
-                    };
-                    let in_word = Rect::from_x_y_ranges(
-                        edge(symbol.at).min(word.right())..=edge(symbol.at + 1).min(word.right()),
-                        word.y_range(),
-                    );
-                    sense_at.x = sense_at.x.max((in_word.center().x - sense.x / 2.0).min(right - sense.x));
-                    if sense_at.x + sense.x > right + 1.0 {
-                        sense_at = pos2(GUTTER, sense_at.y + sense.y);
-                    }
-                    layout.symbols.push([in_word, Rect::from_min_size(sense_at, sense)]);
-                    (sense_at.x, bottom) = (sense_at.x + sense.x, sense_at.y + sense.y);
-                }
-                x += widths[index] + gap;
-            }
-            layout.height = bottom + 5.0;
+            setter.add_words(&widths[line.clone()], gap);
+            setter.add_brackets(line.clone());
+            setter.add_senses(line);
         }
+
+        setter.add_remarks(has_reading);
+        setter.layout
+    }
+
+    /// The place of a token's tag in this row.
+    pub fn tag(&self, token: usize, row: usize) -> Rect {
+        let (word, height) = (self.words[token], self.metrics.tag_height());
+        Rect::from_min_size(
+            word.left_bottom() + vec2(-2.0, 2.0 + row as f32 * height),
+            vec2(word.width() + 4.0, height),
+        )
+    }
+
+    /// A word with all its tags.
+    pub fn column(&self, token: usize) -> Rect {
+        let word = self.words[token].expand2(vec2(2.0, 0.0));
+        self.rows.len().checked_sub(1).map_or(word, |last| word.union(self.tag(token, last)))
+    }
+
+    /// What the decision at the target is about, and where it is itself shown. Either may be missing.
+    pub fn rects_of(&self, sentence: &Sentence, target: Target) -> (Vec<Rect>, Vec<Rect>) {
+        let token = sentence.token_index(target.at);
+        match (target.layer.shape, token) {
+            (Shape::Symbol, _) => {
+                let rects = sentence.symbol_index(target.at).and_then(|index| self.symbols.get(index));
+                rects.into_iter().map(|&[in_word, sense]| (in_word, sense)).unzip()
+            }
+            (Shape::Span, _) => {
+                let tokens = sentence.tokens.iter().zip(&self.words);
+                let inside = tokens.filter(|(token, _)| token.start < target.end && target.at < token.end);
+                let brackets = self.brackets.iter().filter(|bracket| bracket.target == target);
+                (
+                    inside.map(|(_, word)| word.expand2(vec2(4.0, 0.0))).collect(),
+                    brackets.map(|bracket| bracket.rect).collect(),
+                )
+            }
+            (_, Some(token)) => {
+                let row = self.rows.iter().position(|&layer| layer == target.layer);
+                (vec![self.column(token)], vec![row.map_or(self.words[token], |row| self.tag(token, row))])
+            }
+            (_, None) => Default::default(),
+        }
+    }
+}
+
+impl Setter<'_> {
+    fn add_words(&mut self, widths: &[f32], gap: f32) {
+        let (mut x, layout) = (GUTTER, &mut self.layout);
+        for &width in widths {
+            layout.words.push(Rect::from_min_size(pos2(x, layout.height), vec2(width, layout.metrics.word_height())));
+            x += width + gap;
+        }
+    }
+
+    /// Where the gap before `at` falls in a token.
+    fn edge(&self, index: usize, at: usize) -> f32 {
+        let (token, word) = (&self.sentence.tokens[index], self.layout.words[index]);
+        let left = word.center().x - (self.measure)(self.text.slice(token.span())).min(word.width()) / 2.0;
+        (left + (self.measure)(self.text.slice(token.start..at.min(token.end)))).min(word.right())
+    }
+
+    /// Puts the brackets over the line's words, which move down to make room.
+    fn add_brackets(&mut self, line: Range<usize>) {
+        let tokens = &self.sentence.tokens;
+        let (mut pieces, mut extents) = (Vec::new(), Vec::new());
+        for (target, span) in self.sentence.addressed_spans().filter(|(_, span)| self.layers.contains(&span.layer)) {
+            let mut inside =
+                line.clone().filter(|&index| tokens[index].start < span.end && span.start < tokens[index].end);
+            let Some(first) = inside.next() else { continue };
+            let last = inside.next_back().unwrap_or(first);
+
+            let starts_here = first == 0 || tokens[first - 1].end <= span.start;
+            let ends_here = tokens.get(last + 1).is_none_or(|next| next.start >= span.end);
+            pieces.push((target, [starts_here, ends_here]));
+            extents.push(Rangef::new(self.edge(first, span.start), self.edge(last, span.end)));
+        }
+
+        let (levels, step) = (brackets::levels(&extents), self.layout.metrics.tag_height() + 4.0);
+        let room = levels.iter().max().map_or(0.0, |&highest| (highest + 1) as f32 * step);
+        for (((target, ends), extent), level) in pieces.into_iter().zip(extents).zip(levels) {
+            let bottom = self.layout.height + room - level as f32 * step;
+            self.layout.brackets.push(Bracket {
+                target,
+                rect: Rect::from_x_y_ranges(extent, bottom - step..=bottom),
+                ends,
+            });
+        }
+        for word in &mut self.layout.words[line] {
+            *word = word.translate(vec2(0.0, room));
+        }
+    }
+
+    /// Puts each symbol's sense under the tags, as near to the symbol as there is room.
+    fn add_senses(&mut self, line: Range<usize>) {
+        let size = self.layout.metrics.sense_size();
+        let below = self.layout.column(line.start).bottom();
+        let (mut place, mut bottom) = (pos2(GUTTER, below), below);
+        let is_shown = self.layers.iter().any(|layer| layer.shape == Shape::Symbol);
+
+        for index in line.filter(|_| is_shown) {
+            let end = self.sentence.tokens[index].end;
+            for symbol in self.sentence.symbols[self.layout.symbols.len()..].iter().take_while(|symbol| symbol.at < end)
+            {
+                let across = self.edge(index, symbol.at)..=self.edge(index, symbol.at + 1);
+                let in_word = Rect::from_x_y_ranges(across, self.layout.words[index].y_range());
+                place.x = place.x.max((in_word.center().x - size.x / 2.0).min(self.right - size.x));
+                if place.x + size.x > self.right + 1.0 {
+                    place = pos2(GUTTER, place.y + size.y);
+                }
+
+                self.layout.symbols.push([in_word, Rect::from_min_size(place, size)]);
+                (place.x, bottom) = (place.x + size.x, place.y + size.y);
+            }
+        }
+        self.layout.height = bottom + 5.0;
+    }
+
+    fn add_remarks(&mut self, has_reading: bool) {
+        let (sentence, layout, width) = (self.sentence, &mut self.layout, self.right - GUTTER);
+        let metrics = layout.metrics;
+
         // Numbers take more characters to say than to write.
         let spoken =
-            text.end() + sentence.text.chars().filter(|c| c.is_numeric()).count() / 2 + sentence.symbols.len() + 4;
-        let reading_lines =
-            if has_reading { (spoken as f32 * (metrics.tag + 1.0) / (right - GUTTER)).ceil() } else { 0.0 };
+            self.text.end() + sentence.text.chars().filter(|c| c.is_numeric()).count() / 2 + sentence.symbols.len() + 4;
+        let reading_lines = if has_reading { (spoken as f32 * (metrics.tag + 1.0) / width).ceil() } else { 0.0 };
         for (place, lines) in
             [(&mut layout.reading, reading_lines), (&mut layout.note, f32::from(sentence.note.is_some()))]
         {
-            *place = Rect::from_min_size(
-                pos2(GUTTER, layout.height),
-                vec2(right - GUTTER, lines * (metrics.tag_height() + 3.0)),
-            );
+            *place =
+                Rect::from_min_size(pos2(GUTTER, layout.height), vec2(width, lines * (metrics.tag_height() + 3.0)));
             layout.height = place.bottom();
         }
-        layout.height = (layout.height + PADDING - 3.0).max(metrics.word_height() + PADDING * 2.0);
-        layout
-    }
 
-    pub fn rect_of(&self, sentence: &Sentence, target: Target) -> Option<Rect> {
-        match target.layer {
-            Layer::Sense => {
-                self.symbols.get(sentence.symbol_index(target.at)?).map(|[in_word, sense]| in_word.union(*sense))
-            }
-            _ => self.tokens.get(sentence.token_index(target.at)?).map(|[word, _, class]| word.union(*class)),
-        }
+        layout.height = (layout.height + PADDING - 3.0).max(metrics.word_height() + PADDING * 2.0);
     }
 }
 
 /// The words of each line. No line starts with closing punctuation or ends with opening, unless it has no other choice.
-fn line_breaks(forms: &[&str], widths: &[f32], gap: f32, room: f32) -> Vec<std::ops::Range<usize>> {
+fn line_breaks(forms: &[&str], widths: &[f32], gap: f32, room: f32) -> Vec<Range<usize>> {
     let (mut lines, mut start) = (Vec::new(), 0);
     while start < forms.len() {
         let mut used = -gap;

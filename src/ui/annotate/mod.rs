@@ -1,5 +1,6 @@
 //! The Annotate view: corpora on the left, the text in the middle, and the reasons on the right.
 
+mod brackets;
 mod corpora;
 mod inspector;
 mod layout;
@@ -8,21 +9,25 @@ mod sentence;
 
 use egui::{Panel, Ui};
 
-use super::command::Command;
+use super::command::{Command, ViewId, control};
 use super::request::Scene;
 use super::strings::{count, layer_name, tr, trf};
 use super::theme::Palette;
+use super::view::{Listing, View};
 use super::widgets::command_button;
+use crate::corpus::Shape;
 use crate::project::search::MOST_HITS;
 
+pub const VIEW: Listing = Listing::of::<Annotate>(ViewId::ANNOTATE, &[control(egui::Key::Num1)]);
+
 #[derive(Default)]
-pub struct Annotate {
+struct Annotate {
     scroller: scroller::Scroller,
     inspector: inspector::Inspector,
 }
 
-impl Annotate {
-    pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+impl View for Annotate {
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         Panel::left("corpora").default_size(176.0).size_range(140.0..=360.0).show(ui, |ui| corpora::show(ui, scene));
         Panel::right("why").default_size(372.0).size_range(300.0..=760.0).show(ui, |ui| self.inspector.show(ui, scene));
         Panel::bottom("hint")
@@ -58,7 +63,10 @@ fn hint(ui: &mut Ui, scene: &mut Scene<'_>) {
     } else if let Some(review) = reviewing.active {
         ui.strong(match reviewing.sample.as_ref().filter(|_| reviewing.is_checking) {
             Some(sample) => trf("Sample: {} of {} checked", &[&sample.hits.total, &sample.drawn.len()]),
-            None => format!("{} · {}", tr(review.order.name()), review.layer.map_or(tr("all layers"), layer_name)),
+            None => {
+                let layer = review.layer.map(|layer| layer_name(&scene.bench.project.schema, layer));
+                format!("{} · {}", tr(review.order.name()), layer.as_deref().unwrap_or(tr("all layers")))
+            }
         });
         for (label, command) in [
             (tr("Space: accept"), Command::Accept),
@@ -69,14 +77,14 @@ fn hint(ui: &mut Ui, scene: &mut Scene<'_>) {
             command_button(ui, scene, label, command);
         }
     } else {
-        ui.add(
-            egui::Label::new(
-                egui::RichText::new(tr(
-                    "Tab: next doubtful item  ·  1–9: pick a candidate  ·  Enter: accept the sentence  ·  F1: all keys",
-                ))
-                .weak(),
-            )
-            .truncate(),
-        );
+        let keys = match scene.bench.word_layer.shape {
+            Shape::Span => {
+                tr("Drag, or Shift+→: select words  ·  1–9 or T: label them  ·  Delete: remove  ·  V: next layer")
+            }
+            _ => {
+                tr("Tab: next doubtful item  ·  1–9: pick a candidate  ·  Enter: accept the sentence  ·  F1: all keys")
+            }
+        };
+        ui.add(egui::Label::new(egui::RichText::new(keys).weak()).truncate());
     }
 }

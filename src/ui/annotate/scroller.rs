@@ -44,8 +44,8 @@ impl Rows<'_, '_> {
                 .size()
                 .x
         };
-        let layout =
-            Layout::new(&shown.sentence, shown.reading(&self.scene.bench.engine).is_some(), self.metrics, measure);
+        let (layers, has_reading) = (self.scene.bench.layers(), shown.reading(&self.scene.bench.engine).is_some());
+        let layout = Layout::new(&shown.sentence, &layers, has_reading, self.metrics, &measure);
         (shown, layout)
     }
 
@@ -107,7 +107,8 @@ impl Scroller {
             return;
         };
         let (shown, layout) = rows.get(row);
-        let at_cursor = layout.rect_of(&shown.sentence, cursor.target).filter(|_| layout.height > height * 0.8);
+        let (about, own) = layout.rects_of(&shown.sentence, cursor.target);
+        let at_cursor = about.into_iter().chain(own).reduce(Rect::union).filter(|_| layout.height > height * 0.8);
         let (from, to) = at_cursor.map_or((0.0, layout.height), |rect| (rect.top() - 40.0, rect.bottom() + 40.0));
         if row + 1 < *top || row > *top + NEAR_ROWS {
             (*top, self.offset) = (row, from - (height - (to - from)) / 3.0);

@@ -5,8 +5,8 @@ use egui::{
     Align2, Color32, FontId, Pos2, Rect, Response, Sense, Shape, Stroke, StrokeKind, Ui, WidgetInfo, pos2, vec2,
 };
 
-use super::layout::{GUTTER, Layout, Metrics};
-use crate::corpus::{Decision, Key, Layer, Status, Target};
+use super::layout::{Bracket, GUTTER, Layout, Metrics};
+use crate::corpus::{self, Decision, Key, Layer, Status, Target};
 use crate::learning::queue::is_doubtful;
 use crate::text::Offsets;
 use crate::ui::command::Command;
@@ -43,18 +43,87 @@ impl SentenceView<'_> {
         if let Some(target) = cursor {
             self.mark_cursor(ui, target);
         }
-        for (token, rects) in sentence.tokens.iter().zip(&layout.tokens) {
-            let [word, pos, class] = rects.map(|rect| self.placed(rect));
-            if !ui.is_rect_visible(word.union(class)) {
-                continue;
-            }
-            let form = text.slice(token.span());
-            self.centred(ui, word, form, TextFormat::simple(FontId::proportional(metrics.text), palette.ink));
-            self.underline(ui, word, &token.word);
-            for (layer, rect) in Layer::OF_TOKENS.into_iter().zip([word, pos, class]) {
-                self.decision(ui, scene, Target { at: token.start, layer }, form, rect, rect);
-            }
+        for index in (0..sentence.tokens.len())
+            .filter(|&index| ui.is_rect_visible(self.placed(layout.column(index))))
+            .collect::<Vec<_>>()
+        {
+            self.word(ui, scene, index, text.slice(sentence.tokens[index].span()));
         }
+        for bracket in &layout.brackets {
+            self.bracket(ui, scene, bracket, text.slice(bracket.target.at..bracket.target.end));
+        }
+        self.senses(ui, scene, &text);
+
+        if let Some(reading) = self.shown.reading(&scene.bench.engine) {
+            self.remark(ui, layout.reading, &trf("reads: {}", &[&reading]), palette.pencil);
+        }
+        if let Some(note) = &sentence.note {
+            self.remark(ui, layout.note, &format!("⚑ {note}"), palette.vermilion);
+        }
+    }
+
+    fn word(&self, ui: &mut Ui, scene: &mut Scene<'_>, index: usize, form: &str) {
+        let (token, word) = (&self.shown.sentence.tokens[index], self.placed(self.layout.words[index]));
+        self.centred(ui, word, form, TextFormat::simple(FontId::proportional(self.metrics.text), self.palette.ink));
+        self.underline(ui, word, &token.word);
+
+        self.decision(ui, scene, Target::new(token.start, Layer::WORD), form, word, word);
+        self.select_by_dragging(ui, scene, index, word);
+        for (row, &layer) in self.layout.rows.iter().enumerate() {
+            let place = self.placed(self.layout.tag(index, row));
+            self.decision(ui, scene, Target::new(token.start, layer), form, place, place);
+        }
+    }
+
+    /// A drag from this word selects the words up to the pointer, and letting go asks for their label.
+    fn select_by_dragging(&self, ui: &Ui, scene: &mut Scene<'_>, from: usize, word: Rect) {
+        let mut layers = [scene.bench.word_layer].into_iter().chain(scene.bench.layers());
+        let Some(layer) = layers.find(|layer| layer.shape == corpus::Shape::Span) else { return };
+        let response = ui.interact(word, ui.scope_id().with((self.key, from, "drag")), Sense::DRAG);
+        let Some(pointer) =
+            response.interact_pointer_pos().filter(|_| ui.input(|input| input.pointer.is_decidedly_dragging()))
+        else {
+            return;
+        };
+
+        let distance = |index: &usize| self.placed(self.layout.column(*index)).distance_to_pos(pointer);
+        let to = (0..self.layout.words.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(from);
+        let tokens = &self.shown.sentence.tokens;
+        scene.act(Action::go(self.key, Target::over(tokens[from.min(to)].start..tokens[from.max(to)].end, layer)));
+        if response.drag_stopped() {
+            scene.run(Command::Pick);
+        }
+    }
+
+    /// A bracket has a foot at each end of its span, and none where the span goes on to another line.
+    fn bracket(&self, ui: &mut Ui, scene: &mut Scene<'_>, bracket: &Bracket, form: &str) {
+        const FOOT: f32 = 4.0;
+        let rect = self.placed(bracket.rect);
+        let Some(decision) = self.shown.sentence.decision(bracket.target).filter(|_| ui.is_rect_visible(rect)) else {
+            return;
+        };
+
+        let (label, feet) = rect.split_top_bottom_at_y(rect.bottom() - FOOT);
+        let mut points = vec![feet.left_top(), feet.right_top()];
+        points.splice(..0, bracket.ends[0].then(|| feet.left_bottom()));
+        points.extend(bracket.ends[1].then(|| feet.right_bottom()));
+        let stroke = Stroke::new(1.3, self.palette.for_decision(decision));
+        ui.painter().add(if decision.is_reviewed() {
+            Shape::line(points, stroke)
+        } else {
+            Shape::Vec(Shape::dashed_line(&points, stroke, 4.0, 2.0))
+        });
+
+        // The parts of a span on several lines would otherwise share their ids.
+        let line = bracket.rect.top() as i32;
+        ui.scope_builder(egui::UiBuilder::new().id_salt((self.key, bracket.target, line)), |ui| {
+            self.decision(ui, scene, bracket.target, form, label, rect);
+        });
+    }
+
+    fn senses(&self, ui: &mut Ui, scene: &mut Scene<'_>, text: &Offsets<'_>) {
+        let Self { palette, metrics, layout, .. } = *self;
+        let sentence = &self.shown.sentence;
         let strips = self.shown.strips(&scene.bench.engine, scene.bench.method());
         for ((symbol, rects), strip) in sentence.symbols.iter().zip(&layout.symbols).zip(strips) {
             let [in_word, sense] = rects.map(|rect| self.placed(rect));
@@ -70,7 +139,7 @@ impl SentenceView<'_> {
             );
             let (label, bars) = sense.split_top_bottom_at_y(sense.top() + metrics.tag_height());
             self.strip(ui, bars, strip, color);
-            let (target, form) = (Target { at: symbol.at, layer: Layer::Sense }, text.slice(symbol.at..symbol.at + 1));
+            let (target, form) = (Target::new(symbol.at, Layer::SENSE), text.slice(symbol.at..symbol.at + 1));
             self.decision(ui, scene, target, form, label.shrink2(vec2(1.0, 0.0)), sense);
             self.respond(
                 ui.interact(in_word, ui.scope_id().with((self.key, symbol.at)), Sense::CLICK),
@@ -78,12 +147,6 @@ impl SentenceView<'_> {
                 target,
                 || form.to_owned(),
             );
-        }
-        if let Some(reading) = self.shown.reading(&scene.bench.engine) {
-            self.remark(ui, layout.reading, &trf("reads: {}", &[&reading]), palette.pencil);
-        }
-        if let Some(note) = &sentence.note {
-            self.remark(ui, layout.note, &format!("⚑ {note}"), palette.vermilion);
         }
     }
 
@@ -102,7 +165,9 @@ impl SentenceView<'_> {
         let response =
             ui.interact(Rect::from_center_size(centre, vec2(22.0, 26.0)), ui.scope_id().with(self.key), Sense::CLICK);
         response.widget_info(|| WidgetInfo::labeled(egui::Role::Button, true, trf("Accept sentence {}", &[&number])));
-        let is_done = self.shown.sentence.decisions().all(|(_, decision)| decision.is_reviewed());
+        let mut shown =
+            self.shown.sentence.decisions().filter(|(target, _)| scene.bench.outline.layers.contains(target.layer));
+        let is_done = shown.all(|(_, decision)| decision.is_reviewed());
         if is_done || response.hovered() {
             let tick = [vec2(-5.0, 0.0), vec2(-1.5, 4.0), vec2(5.0, -5.0)].map(|offset| centre + offset);
             ui.painter()
@@ -111,28 +176,19 @@ impl SentenceView<'_> {
             ui.painter().circle_stroke(centre, 5.0, Stroke::new(1.0, self.palette.pencil.gamma_multiply(0.6)));
         }
         if response.on_hover_text(tr("Accept the sentence")).clicked() {
-            scene.act(Action::go(self.key, Target { at: 0, layer: scene.bench.word_layer }));
+            scene.act(Action::go(self.key, Target::new(0, scene.bench.word_layer)));
             scene.act(Action::AcceptSentence);
         }
     }
 
     fn mark_cursor(&self, ui: &Ui, target: Target) {
-        let sentence = &self.shown.sentence;
-        let rects = match target.layer {
-            Layer::Sense => sentence
-                .symbol_index(target.at)
-                .and_then(|index| self.layout.symbols.get(index))
-                .map(|rects| rects.to_vec()),
-            layer => sentence
-                .token_index(target.at)
-                .and_then(|index| self.layout.tokens.get(index))
-                .map(|rects| vec![rects[0].expand2(vec2(2.0, 0.0)).union(rects[2]), rects[layer as usize]]),
-        };
-        let [whole, focus] = rects.as_deref().unwrap_or_default() else { return };
-        [whole, focus]
-            .into_iter()
-            .for_each(|rect| _ = ui.painter().rect_filled(self.placed(*rect), 4.0, self.palette.selection));
-        ui.painter().rect_stroke(self.placed(*focus), 4.0, Stroke::new(1.5, self.palette.accent), StrokeKind::Middle);
+        let (about, own) = self.layout.rects_of(&self.shown.sentence, target);
+        for &rect in about.iter().chain(&own) {
+            ui.painter().rect_filled(self.placed(rect), 4.0, self.palette.selection);
+        }
+        for rect in own {
+            ui.painter().rect_stroke(self.placed(rect), 4.0, Stroke::new(1.5, self.palette.accent), StrokeKind::Middle);
+        }
     }
 
     fn centred(&self, ui: &Ui, rect: Rect, text: &str, format: TextFormat) {
@@ -199,7 +255,7 @@ impl SentenceView<'_> {
                     );
                 }
             }
-            None if target.layer != Layer::Word => self.centred(
+            None if target.layer.shape != corpus::Shape::Cuts => self.centred(
                 ui,
                 rect,
                 "·",
@@ -210,12 +266,9 @@ impl SentenceView<'_> {
         let status = decision.map_or("", |decision| tr(decision.status.name()));
         let response = ui.interact(clickable, ui.scope_id().with((self.key, target)), Sense::CLICK);
         let response = if name.is_empty() { response } else { response.on_hover_text(format!("{code}  {name}")) };
+        let layer = layer_name(&scene.bench.project.schema, target.layer);
         self.respond(response, scene, target, || {
-            [form, layer_name(target.layer), &code, status]
-                .into_iter()
-                .filter(|part| !part.is_empty())
-                .collect::<Vec<_>>()
-                .join(" ")
+            [form, &layer, &code, status].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" ")
         });
     }
 
@@ -227,11 +280,15 @@ impl SentenceView<'_> {
         if response.clicked() || response.secondary_clicked() {
             scene.act(Action::Go(cursor));
         }
-        if response.double_clicked() && target.layer != Layer::Word {
+        if response.double_clicked() && target.layer.shape != corpus::Shape::Cuts {
             scene.run(Command::Pick);
         }
         response.context_menu(|ui| {
-            let of_layer = if target.layer == Layer::Sense { Command::AlwaysReadSo } else { Command::AddToLexicon };
+            let of_layer = match target.layer.shape {
+                corpus::Shape::Cuts | corpus::Shape::Tag => Command::AddToLexicon,
+                corpus::Shape::Symbol => Command::AlwaysReadSo,
+                corpus::Shape::Span => Command::RemoveSpan,
+            };
             let commands = [
                 Command::Pick,
                 Command::Accept,
@@ -242,7 +299,9 @@ impl SentenceView<'_> {
                 Command::JoinSentences,
                 Command::Flag,
             ];
-            commands.into_iter().for_each(|command| menu_item(ui, scene, command));
+            for command in commands {
+                menu_item(ui, scene, command);
+            }
         });
     }
 

@@ -3,7 +3,7 @@
 use egui::Ui;
 
 use super::{Dialog, Files, confirm};
-use crate::formats::{Format, Style};
+use crate::formats::{FORMATS, Format, Style};
 use crate::text::Encoding;
 use crate::ui::request::{Request, Scene};
 use crate::ui::strings::{tr, trf};
@@ -19,7 +19,7 @@ pub struct Export {
 impl Default for Export {
     fn default() -> Self {
         Self {
-            style: Style { format: Format::Jsonl, encoding: Encoding::Utf8, statuses: true },
+            style: Style { format: Format::JSONL, encoding: Encoding::Utf8, statuses: true },
             corpus: None,
             accepted: false,
         }
@@ -43,7 +43,7 @@ impl Dialog for Export {
                 ui,
                 tr("Format"),
                 &mut self.style.format,
-                Format::all().iter().map(|&format| (format, format.name().to_owned())),
+                FORMATS.iter().map(|&format| (format, format.name.to_owned())),
             );
             choice(
                 ui,
@@ -56,7 +56,7 @@ impl Dialog for Export {
         ui.weak(
             self.style
                 .format
-                .leaves_out()
+                .leaves_out
                 .map_or(tr("This format keeps words, tags, senses and review status.").to_owned(), |what| {
                     trf("This format leaves out {}.", &[&tr(what)])
                 }),
@@ -67,7 +67,7 @@ impl Dialog for Export {
             let name = format!(
                 "{}.{}",
                 corpus.as_deref().unwrap_or("corpus").replace(['/', '\\'], "-"),
-                style.format.extension()
+                style.format.extension
             );
             scene.open(Files::save(tr("Export to"), &name, move |path| {
                 Request::Act(Action::Export(ExportRequest { path, style, corpus, accepted }))

@@ -6,8 +6,8 @@ use anyhow::{Context, Result};
 use egui::{RichText, Ui};
 
 use super::{Dialog, confirm};
-use crate::corpus::{Key, Schema, Sentence, Status};
-use crate::formats::{Format, ReadOptions, Source};
+use crate::corpus::{Key, Schema, Sentence, SetId, Status};
+use crate::formats::{FORMATS, Format, ReadOptions, Source};
 use crate::progress::Cancelled;
 use crate::text::Encoding;
 use crate::ui::request::{Request, Scene};
@@ -21,6 +21,7 @@ const PREVIEWED: usize = 6;
 struct Preview {
     found: Option<(Encoding, Format)>,
     looks_wrapped: bool,
+    has_spans: bool,
     lines: Vec<String>,
     problems: Vec<String>,
 }
@@ -85,6 +86,7 @@ impl Import {
             preview.problems = source.input.warnings().into_iter().take(3).collect();
             source.read(&mut Schema::blank(), |sentence, schema| {
                 preview.lines.push(line(&sentence, schema));
+                preview.has_spans |= !sentence.spans.is_empty();
                 if preview.lines.len() < PREVIEWED { Ok(()) } else { Err(Cancelled.into()) }
             })
         });
@@ -109,15 +111,15 @@ impl Import {
                 or_none(&none, Encoding::ALL.map(|encoding| (encoding, encoding.to_string()))),
             );
             ui.label(tr("Format"));
-            let none = detected(preview.found.map(|found| found.1.name()), options.format.is_some());
+            let none = detected(preview.found.map(|found| found.1.name), options.format.is_some());
             changed |= choice(
                 ui,
                 tr("Format"),
                 &mut options.format,
-                or_none(&none, Format::all().iter().map(|&format| (format, format.name().to_owned()))),
+                or_none(&none, FORMATS.iter().map(|&format| (format, format.name.to_owned()))),
             );
         });
-        if preview.found.is_some_and(|found| found.1 == Format::Text) {
+        if preview.found.is_some_and(|found| found.1 == Format::TEXT) {
             let label = if preview.looks_wrapped {
                 tr("Join the lines: these paragraphs seem to be hard-wrapped")
             } else {
@@ -128,10 +130,18 @@ impl Import {
             let mut accept = options.unmarked == Status::Accepted;
             ui.checkbox(&mut accept, tr("Take the file's words and tags as reviewed"));
             options.unmarked = if accept { Status::Accepted } else { Status::Suggested };
+            if preview.has_spans {
+                changed |= ui
+                    .checkbox(
+                        &mut options.spans_only,
+                        tr("Make its labels spans alone, and not also words with a class"),
+                    )
+                    .changed();
+            }
         }
         if preview
             .found
-            .is_some_and(|found| found.1 == Format::Text || (found.1 == Format::Segmented && options.format.is_none()))
+            .is_some_and(|found| found.1 == Format::TEXT || (found.1 == Format::SEGMENTED && options.format.is_none()))
         {
             changed |=
                 ui.checkbox(&mut options.drop_spaces, tr("Drop the spaces between Chinese characters")).changed();
@@ -159,16 +169,18 @@ impl Import {
 
 fn line(sentence: &Sentence, schema: &Schema) -> String {
     let word = |token: &crate::corpus::Token| {
-        let tags = [(token.pos, &schema.pos), (token.sem, &schema.classes)]
-            .into_iter()
-            .filter_map(|(decision, set)| Some(format!("/{}", set.code(decision?.tag))));
+        let tags = token.tags().map(|(layer, decision)| format!("/{}", schema.code(SetId::Of(layer), decision.tag)));
         sentence.slice(token.span()) + &tags.collect::<String>()
     };
-    if sentence.tokens.is_empty() {
-        sentence.slice(0..80)
+    let mut parts: Vec<String> = if sentence.is_cut() {
+        sentence.tokens.iter().take(30).map(word).collect()
     } else {
-        sentence.tokens.iter().take(30).map(word).collect::<Vec<_>>().join("  ")
+        vec![sentence.slice(0..80)]
+    };
+    for span in sentence.spans.iter().take(10) {
+        parts.push(format!("[{}]{}", sentence.slice(span.range()), schema.code(SetId::Of(span.layer), span.label.tag)));
     }
+    parts.join("  ")
 }
 
 impl Dialog for Import {
@@ -199,12 +211,13 @@ impl Dialog for Import {
         changed |= self.options(ui, &preview);
         egui::Frame::new().fill(ui.visuals().extreme_bg_color).inner_margin(10).corner_radius(4).show(ui, |ui| {
             ui.set_min_size(egui::vec2(ui.available_width(), 160.0));
-            preview
-                .lines
-                .iter()
-                .for_each(|line| drop(ui.add(egui::Label::new(RichText::new(line).size(16.0)).truncate())));
+            for line in preview.lines.iter() {
+                ui.add(egui::Label::new(RichText::new(line).size(16.0)).truncate());
+            }
         });
-        preview.problems.iter().for_each(|problem| drop(ui.colored_label(ui.visuals().error_fg_color, problem)));
+        for problem in preview.problems.iter() {
+            ui.colored_label(ui.visuals().error_fg_color, problem);
+        }
         self.preview = (!changed).then_some(preview);
         if self.request.replacing.is_none() {
             self.destination(ui, scene.bench);
@@ -226,7 +239,7 @@ impl Dialog for Import {
             } else {
                 Request::Act(Action::Import(request))
             });
-            scene.run(crate::ui::command::Command::View(crate::ui::request::View::Annotate));
+            scene.run(crate::ui::command::Command::View(crate::ui::command::ViewId::ANNOTATE));
         }
         outcome.is_none()
     }

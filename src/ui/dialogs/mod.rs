@@ -17,19 +17,8 @@ pub use picker::Picker;
 pub use prompt::Prompt;
 pub use settings::{LookUp, Settings, variant_controls};
 
-use super::request::Scene;
+use super::request::{Dialog, Scene};
 use super::strings::tr;
-
-pub trait Dialog {
-    fn title(&self) -> String;
-
-    /// Returns whether the dialog stays open.
-    fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) -> bool;
-
-    fn width(&self) -> f32 {
-        560.0
-    }
-}
 
 pub fn show(dialog: &mut dyn Dialog, context: &Context, scene: &mut Scene<'_>) -> bool {
     let id = egui::Id::unique(("dialog", dialog.title()));
@@ -64,7 +53,7 @@ pub fn confirm(ui: &mut Ui, label: &str) -> Option<bool> {
 }
 
 /// A field that has the keyboard from the start, and gets it back whenever nothing else has it.
-fn focused_field(ui: &mut Ui, text: &mut String, name: &str) -> egui::Response {
+pub fn focused_field(ui: &mut Ui, text: &mut String, name: &str) -> egui::Response {
     let id = ui.scope_id().with("main field");
     if ui.memory(|memory| memory.focused().is_none()) {
         ui.memory_mut(|memory| memory.request_focus(id));

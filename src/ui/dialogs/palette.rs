@@ -4,7 +4,7 @@ use egui::{Button, Ui};
 
 use super::{Dialog, SearchList};
 use crate::text::fold;
-use crate::ui::command::{COMMANDS, Entry, Menu};
+use crate::ui::command::{Entry, Menu};
 use crate::ui::request::Scene;
 use crate::ui::strings::tr;
 use crate::ui::widgets::section;
@@ -26,13 +26,15 @@ impl Dialog for Palette {
                 .split_whitespace()
                 .all(|word| fold(&format!("{} {}", entry.label, tr(entry.label))).to_lowercase().contains(word))
         };
-        let mut found: Vec<&Entry> = COMMANDS.iter().filter(fits).collect();
+        let mut found: Vec<&Entry> = scene.commands.iter().filter(fits).collect();
         found.sort_by_key(|entry| !entry.label.to_lowercase().starts_with(&query));
         let row = |ui: &mut Ui, index: usize, is_selected| {
             ui.add(Button::selectable(is_selected, tr(found[index].label)).shortcut_text(found[index].keys_text()))
         };
         let chosen = self.0.list(ui, found.len(), is_entered, row);
-        chosen.into_iter().for_each(|index| scene.run(found[index].command));
+        if let Some(index) = chosen {
+            scene.run(found[index].command);
+        }
         chosen.is_none()
     }
 }
@@ -48,7 +50,7 @@ impl Dialog for KeySheet {
         860.0
     }
 
-    fn show(&mut self, ui: &mut Ui, _: &mut Scene<'_>) -> bool {
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
         ui.label(tr(
             "Digits pick a candidate. On a word boundary, a digit splits the word after that many characters.",
         ));
@@ -67,7 +69,9 @@ impl Dialog for KeySheet {
                     egui::Grid::new(menu.name()).min_col_width(140.0).min_row_height(16.0).spacing([8.0, 2.0]).show(
                         &mut columns[column],
                         |ui| {
-                            for entry in COMMANDS.iter().filter(|entry| entry.menu == menu && !entry.keys.is_empty()) {
+                            for entry in
+                                scene.commands.iter().filter(|entry| entry.menu == menu && !entry.keys.is_empty())
+                            {
                                 ui.colored_label(crate::ui::theme::Palette::of(ui).accent, entry.keys_text());
                                 ui.label(tr(entry.label));
                                 ui.end_row();

@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 use egui::{Button, RichText, Ui};
 
 use super::{Dialog, SearchList};
-use crate::corpus::{Layer, SetId, Tag, TagId, Target};
+use crate::corpus::{SetId, Shape, Tag, TagId, Target};
 use crate::text::{Script, fold};
 use crate::ui::request::Scene;
 use crate::ui::strings::{tr, trf};
@@ -22,8 +22,10 @@ pub struct Picker {
 
 impl Picker {
     pub fn at_cursor(bench: &mut Workbench) -> Result<Self> {
-        if bench.cursor.is_some_and(|cursor| cursor.target.layer == Layer::Word) {
-            bench.perform(Action::Layer(Layer::Sem))?;
+        // A boundary has no tags, so the word's last tag is meant.
+        if bench.cursor.is_some_and(|cursor| cursor.target.layer.shape == Shape::Cuts) {
+            let layer = bench.layers().into_iter().rfind(|layer| layer.shape == Shape::Tag);
+            bench.perform(Action::Layer(layer.context("no layer of tags is shown")?))?;
         }
         let inspection = bench.inspection()?.context("there is no sentence here")?;
         let (sentence, target): (_, Target) = (&inspection.shown.sentence, inspection.cursor.target);
@@ -51,7 +53,7 @@ impl Picker {
             tag.english.to_lowercase().split(|c: char| !c.is_alphanumeric()).any(|word| word.starts_with(&query)),
             fold(&tag.chinese).contains(&query),
             fold(&tag.examples).split(' ').any(|example| example == query)
-                || (self.set == SetId::Classes && bench.is_listed(typed, id)),
+                || (self.set == SetId::CLASSES && bench.is_listed(typed, id)),
             fold(&format!("{} {}", tag.english, tag.examples)).to_lowercase().contains(&query),
         ];
         tests.iter().position(|&passes| passes)
@@ -62,7 +64,7 @@ impl Picker {
     }
 
     fn row(&self, ui: &mut Ui, scene: &mut Scene<'_>, id: TagId, tag: &Tag, is_selected: bool) -> egui::Response {
-        let word = self.word.as_deref().filter(|_| self.set == SetId::Classes);
+        let word = self.word.as_deref().filter(|_| self.set == SetId::CLASSES);
         let synonyms =
             word.map(|word| scene.bench.synonyms(word, id, self.script)).filter(|synonyms| !synonyms.is_empty());
         let hint = synonyms.map_or_else(
@@ -115,10 +117,9 @@ impl Dialog for Picker {
         // Only where the user is building a tag set does Enter make a tag; elsewhere that would be a slip of the finger.
         let code = self.list.query.trim();
         let is_new = !code.is_empty() && scene.bench.project.schema.set(self.set).find(code).is_none();
-        if is_new
-            && (ui.button(trf("Add {} as a new tag", &[&code])).clicked()
-                || (is_entered && scene.bench.project.schema.blank))
-        {
+        let schema = &scene.bench.project.schema;
+        let is_building = schema.blank || !schema.layer(self.set.layer()).built_in;
+        if is_new && (ui.button(trf("Add {} as a new tag", &[&code])).clicked() || (is_entered && is_building)) {
             let mut schema = scene.bench.project.schema.clone();
             if let Some(tag) = scene.check(schema.set_mut(self.set).find_or_add(code)) {
                 scene.act(Action::SetSchema("add a tag", Box::new(schema)));

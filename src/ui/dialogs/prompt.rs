@@ -79,7 +79,9 @@ impl Dialog for Prompt {
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
         focused_field(ui, &mut self.text, self.title);
-        self.error.iter().for_each(|error| drop(ui.colored_label(ui.visuals().error_fg_color, tr(error))));
+        for error in self.error.iter() {
+            ui.colored_label(ui.visuals().error_fg_color, tr(error));
+        }
         let outcome = confirm(ui, tr("OK"));
         if let Some((_, action)) = self.other.take_if(|(label, _)| ui.button(*label).clicked()) {
             scene.act(action);

@@ -3,7 +3,7 @@
 use egui::{DragValue, Ui};
 
 use super::{Dialog, confirm, focused_field};
-use crate::learning::paper_tables;
+use crate::learning::model_tables;
 use crate::tagging::settings::{
     self, Decoder, InverseFrequency, LastRule, Location, Scoring, SymbolModelKind, TermFrequency, Unit, Variant,
 };
@@ -140,10 +140,12 @@ impl Dialog for LookUp {
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
         focused_field(ui, &mut self.0, tr("A character or word"));
-        let tables = paper_tables::feature_database(&scene.bench.engine, self.0.trim());
+        let tables = model_tables::feature_database(&scene.bench.engine, self.0.trim());
         egui::ScrollArea::vertical().max_height(420.0).min_scrolled_height(420.0).show(ui, |ui| {
             ui.columns(2, |columns| {
-                columns.iter_mut().zip(&tables).for_each(|(ui, table)| _ = widgets::table(ui, scene, table, false))
+                for (ui, table) in columns.iter_mut().zip(&tables) {
+                    _ = widgets::table(ui, scene, table, false);
+                }
             });
         });
         !ui.button(tr("Close")).clicked()

@@ -12,7 +12,8 @@ use crate::ui::theme::Palette;
 
 /// Roughly how wide a text is, in multiples of its size. A saved figure has no fonts to ask.
 pub fn ems(text: &str) -> f32 {
-    text.chars().map(|c| if c >= '\u{2e80}' { 1.0 } else { 0.52 }).sum()
+    const EMS_IN_A_COLUMN: f32 = 0.52;
+    unicode_width::UnicodeWidthStr::width(text) as f32 * EMS_IN_A_COLUMN
 }
 
 fn shortened(text: &str, room: f32) -> String {
@@ -214,9 +215,9 @@ pub fn matrix(
 ) -> (Figure, Vec<(String, String)>) {
     let mut errors: BTreeMap<&str, usize> = BTreeMap::new();
     for ((truth, said), &count) in counts {
-        [truth, said]
-            .into_iter()
-            .for_each(|label| *errors.entry(label).or_default() += if truth == said { 0 } else { count });
+        for label in [truth, said] {
+            *errors.entry(label).or_default() += if truth == said { 0 } else { count };
+        }
     }
     let mut labels: Vec<&str> = errors.keys().copied().collect();
     labels.sort_by_key(|label| std::cmp::Reverse(errors[label]));

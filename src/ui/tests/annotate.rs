@@ -50,7 +50,9 @@ fn the_keyboard_alone_tags_cuts_accepts_and_undoes() {
     window.chord(Modifiers::SHIFT, Key::J);
     window.press(&[Key::Enter]);
     window.expect(&["1 of 2 sentences reviewed", "音樂 class Dk accepted"]);
-    (0..8).for_each(|_| window.chord(Modifiers::COMMAND, Key::Z));
+    for _ in 0..8 {
+        window.chord(Modifiers::COMMAND, Key::Z);
+    }
     assert!(!window.bench().row(0).has_reviewed());
     window.chord(Modifiers::COMMAND, Key::Y);
     window.expect(&["科學家 class Hk corrected"]);

@@ -1,6 +1,7 @@
 //! The window, driven by keys and clicks through egui_kittest. No display, GPU or font is needed.
 
 mod annotate;
+mod layers;
 mod tables;
 mod views;
 
@@ -51,7 +52,9 @@ impl Window {
     }
 
     fn press(&mut self, keys: &[Key]) {
-        keys.iter().for_each(|&key| self.chord(Modifiers::NONE, key));
+        for &key in keys.iter() {
+            self.chord(Modifiers::NONE, key);
+        }
     }
 
     fn chord(&mut self, modifiers: Modifiers, key: Key) {
@@ -89,7 +92,9 @@ impl Window {
 
     #[track_caller]
     fn expect(&self, labels: &[&str]) {
-        labels.iter().for_each(|label| assert!(self.shows(label), "no `{label}` in {:?}", self.labels()));
+        for label in labels.iter() {
+            assert!(self.shows(label), "no `{label}` in {:?}", self.labels());
+        }
     }
 
     fn path(&self, name: &str) -> String {

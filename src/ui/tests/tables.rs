@@ -2,16 +2,24 @@
 
 use std::path::Path;
 
-use crate::ui::command::{COMMANDS, Command, DIGITS, Menu};
+use strum::VariantArray;
+
+use crate::ui::command::{Command, DIGITS, Menu};
 use crate::ui::strings::{TRANSLATIONS, language_of_locale};
+use crate::ui::views::commands;
 use crate::workbench::Language;
 
 #[test]
 fn no_two_commands_share_a_key() {
-    for entry in COMMANDS {
-        assert_eq!(entry.command.entry().unwrap().label, entry.label);
+    for entry in commands() {
+        assert_eq!(entry.command.entry(commands()).unwrap().label, entry.label);
         for keys in entry.keys {
-            assert_eq!(Command::for_keys(keys.logical_key, keys.modifiers), Some(entry.command), "{}", entry.label);
+            assert_eq!(
+                Command::for_keys(keys.logical_key, keys.modifiers, commands()),
+                Some(entry.command),
+                "{}",
+                entry.label
+            );
             assert!(keys.modifiers.command || !DIGITS.contains(&keys.logical_key), "{}", entry.label);
         }
     }
@@ -24,11 +32,12 @@ fn the_key_reference_is_up_to_date() {
         characters. Keys without Ctrl work in the Annotate view, and are off while a text field, another control or an input\n\
         method has the keyboard. On macOS, Ctrl is ⌘. Every command is also in its menu and in the command palette.\n"
         .to_owned();
-    for menu in Menu::ALL {
+    for &menu in Menu::VARIANTS {
         page += &format!("\n## {}\n\n| keys | command |\n|---|---|\n", menu.name());
-        let entries = COMMANDS.iter().filter(|entry| entry.menu == menu && !entry.keys.is_empty());
-        entries
-            .for_each(|entry| page += &format!("| {} | {} |\n", entry.keys_text().replace("Cmd", "Ctrl"), entry.label));
+        let entries = commands().iter().filter(|entry| entry.menu == menu && !entry.keys.is_empty());
+        for entry in entries {
+            page += &format!("| {} | {} |\n", entry.keys_text().replace("Cmd", "Ctrl"), entry.label);
+        }
     }
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/keys.md");
     if std::env::var_os("ZHUPI_UPDATE").is_some() {
@@ -45,7 +54,7 @@ fn every_label_has_both_translations_with_the_same_blanks() {
     let labels: Vec<&str> = call
         .captures_iter(&source)
         .map(|found| found.extract::<1>().1[0])
-        .chain(COMMANDS.iter().map(|entry| entry.label))
+        .chain(commands().iter().map(|entry| entry.label))
         .collect();
     assert!(labels.len() > 200);
     assert_eq!(labels.into_iter().filter(|label| !TRANSLATIONS.contains_key(*label)).collect::<Vec<_>>(), [""; 0]);

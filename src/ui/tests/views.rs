@@ -62,7 +62,7 @@ fn a_cell_of_the_matrix_leads_to_its_sentence_and_the_matrix_saves() {
     window.click("我[吃]飯");
     window.click("Show in the text");
     let cursor = window.bench().cursor.unwrap();
-    assert_eq!((window.bench().outline.place(cursor.key), cursor.target.at, cursor.target.layer), (9, 1, Layer::Sem));
+    assert_eq!((window.bench().outline.place(cursor.key), cursor.target.at, cursor.target.layer), (9, 1, Layer::SEM));
 }
 
 #[test]

@@ -2,20 +2,25 @@
 
 use egui::{Key, Modifiers, Ui};
 
-use crate::corpus::Target;
-use crate::ui::command::Command;
+use crate::ui::command::{Command, ViewId, control};
 use crate::ui::request::{Request, Scene};
 use crate::ui::strings::{layer_name, tr, trf};
+use crate::ui::view::{Listing, View};
 use crate::ui::widgets::{self, command_button, section};
 use crate::workbench::{Action, Cursor};
 
+pub const VIEW: Listing = Listing::of::<Agreement>(ViewId::AGREEMENT, &[control(Key::Num6)]);
+
 #[derive(Default)]
-pub struct Agreement {
-    pub selected: usize,
+struct Agreement {
+    selected: usize,
 }
 
-impl Agreement {
-    pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+impl View for Agreement {
+    fn digit(&self, person: usize) -> Option<Request> {
+        Some(Request::Act(Action::Settle(self.selected, person)))
+    }
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         widgets::page(ui, |ui| {
             ui.horizontal(|ui| {
                 command_button(ui, scene, tr("Compare with other projects…"), Command::Compare);
@@ -45,24 +50,20 @@ impl Agreement {
             });
         });
     }
+}
 
+impl Agreement {
     fn row(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, index: usize) {
         let Some((dispute, names)) =
             scene.bench.agreement.as_ref().map(|found| (found.disagreements[index].clone(), found.names.clone()))
         else {
             return;
         };
-        let cursor = Cursor { key: dispute.key, target: Target { at: dispute.span.start, layer: dispute.layer } };
+        let cursor = Cursor { key: dispute.key, target: dispute.target };
+        let layer = layer_name(&scene.bench.project.schema, dispute.target.layer);
         ui.allocate_ui(egui::vec2(480.0, 26.0), |ui| {
             ui.set_width(480.0);
-            let response = widgets::excerpt(
-                ui,
-                scene,
-                cursor,
-                dispute.span.clone(),
-                layer_name(dispute.layer),
-                index == self.selected,
-            );
+            let response = widgets::excerpt(ui, scene, cursor, dispute.span.clone(), &layer, index == self.selected);
             if response.double_clicked() {
                 scene.requests.push(Request::Jump(cursor));
             } else if response.clicked() {

@@ -2,19 +2,24 @@
 
 use egui::{Align2, FontId, Key, Modifiers, Rect, Sense, Ui, WidgetInfo, pos2, vec2};
 
-use crate::corpus::{Layer, SetId, Status};
+use crate::ui::view::{Listing, View};
+use strum::VariantArray;
+
+use crate::corpus::{Schema, SetId, Shape, Status};
 use crate::learning::Table;
 use crate::project::search::{Hit, MOST_HITS, Query};
-use crate::ui::command::Command;
+use crate::ui::command::{Command, ViewId, control};
 use crate::ui::dialogs::Picker;
 use crate::ui::request::{Request, Scene};
-use crate::ui::strings::{count, layer_name, tr, trf};
+use crate::ui::strings::{count, layer_name, layer_options, tr, trf};
 use crate::ui::theme::Palette;
 use crate::ui::widgets::{self, choice, command_button, field, or_none, tag_options};
 use crate::workbench::{Action, Bulk, Cursor, SortBy};
 
+pub const VIEW: Listing = Listing::of::<Concordance>(ViewId::CONCORDANCE, &[control(Key::Num2), control(Key::F)]);
+
 #[derive(Default)]
-pub struct Concordance {
+struct Concordance {
     draft: Query,
     /// The query of the hits on screen, which another view may have started.
     searched: Option<Query>,
@@ -23,11 +28,14 @@ pub struct Concordance {
     /// The row that the keys act on.
     selected: usize,
     split_after: usize,
-    pub wants_focus: bool,
+    wants_focus: bool,
 }
 
-impl Concordance {
-    pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+impl View for Concordance {
+    fn enter(&mut self) {
+        self.wants_focus = true;
+    }
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         if self.searched != scene.bench.concordance.query {
             self.searched.clone_from(&scene.bench.concordance.query);
             self.draft = self.searched.clone().unwrap_or_default();
@@ -55,7 +63,9 @@ impl Concordance {
             });
         });
     }
+}
 
+impl Concordance {
     /// Returns whether another row was chosen.
     fn take_keys(&mut self, ui: &Ui, scene: &mut Scene<'_>) -> bool {
         let is_elsewhere = ui.memory(|memory| memory.focused().is_some() || memory.top_modal_layer().is_some());
@@ -86,28 +96,13 @@ impl Concordance {
         let mut is_asked = text.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         is_asked |= ui.button(tr("Search")).clicked();
         is_asked |= ui.checkbox(&mut query.is_expression, tr("regular expression")).changed();
-        is_asked |=
-            choice(ui, tr("Layer"), &mut query.layer, Layer::ALL.map(|layer| (layer, layer_name(layer).to_owned())));
-        if query.layer == Layer::Sense {
-            let senses = schema.symbols.iter().enumerate().flat_map(|(kind, symbol)| {
-                symbol
-                    .senses
-                    .iter()
-                    .map(move |(id, tag)| ((SetId::Senses(kind), id), format!("{}  {}", tr(&symbol.name), tag.code)))
-            });
-            is_asked |= choice(ui, tr("any sense"), &mut query.sense, or_none(tr("any sense"), senses));
-            (query.pos, query.class) = (None, None);
-        } else {
-            is_asked |= choice(ui, tr("any POS"), &mut query.pos, or_none(tr("any POS"), tag_options(&schema.pos)));
-            is_asked |=
-                choice(ui, tr("any class"), &mut query.class, or_none(tr("any class"), tag_options(&schema.classes)));
-            query.sense = None;
-        }
+        is_asked |= choice(ui, tr("Layer"), &mut query.layer, layer_options(schema));
+        is_asked |= tag_filters(ui, schema, query);
         is_asked |= choice(
             ui,
             tr("any status"),
             &mut query.status,
-            or_none(tr("any status"), Status::ALL.map(|status| (status, tr(status.name()).to_owned()))),
+            or_none(tr("any status"), Status::VARIANTS.iter().map(|&status| (status, tr(status.name()).to_owned()))),
         );
         is_asked |= ui.checkbox(&mut query.disputed, tr("the methods disagree")).changed();
         let (mut corpus, corpora) = (
@@ -132,7 +127,9 @@ impl Concordance {
             &[&count(ticked), &format!("{}{}", count(total), if total == MOST_HITS { "+" } else { "" })],
         );
         if ui.checkbox(&mut are_all, label).changed() {
-            found.hits.iter_mut().for_each(|hit| hit.1 = are_all);
+            for hit in found.hits.iter_mut() {
+                hit.1 = are_all;
+            }
         }
         let mut sort = found.sort;
         let sorts = [
@@ -144,10 +141,9 @@ impl Concordance {
         if choice(ui, tr("Sort"), &mut sort, sorts.map(|(sort, name)| (sort, name.to_owned()))) {
             found.sort_by(sort);
         }
-        let (proposal, sense_set) = (
-            found.proposal,
-            found.ticked().flat_map(|hit| &hit.tags).map(|tag| tag.0).find(|set| matches!(set, SetId::Senses(_))),
-        );
+        let proposal = found.proposal;
+        let layer = found.query.as_ref().map_or(self.draft.layer, |query| query.layer);
+        let own_set = found.ticked().flat_map(|hit| &hit.tags).map(|tag| tag.0).next().filter(|_| !layer.is_of_words());
         ui.separator();
         ui.add_enabled_ui(ticked > 0, |ui| {
             if let Some(proposal) = proposal {
@@ -160,24 +156,24 @@ impl Concordance {
                 };
                 command_button(ui, scene, &trf("Ctrl+Enter: the same for these ({})", &[&what]), Command::ApplyToAlike);
             }
-            let sets = sense_set
-                .map_or(vec![(SetId::Classes, tr("Set class…")), (SetId::Pos, tr("Set POS…"))], |set| {
-                    vec![(set, tr("Set sense…"))]
-                });
-            sets.into_iter()
-                .filter(|(_, label)| ui.button(*label).clicked())
-                .for_each(|(set, _)| scene.open(Picker::for_hits(set)));
-            let mut bulks = vec![(tr("Accept"), Bulk::Accept)];
-            bulks.extend(
-                [(tr("Join"), Bulk::Join), (tr("Split after"), Bulk::Split(self.split_after))]
-                    .into_iter()
-                    .filter(|_| sense_set.is_none()),
-            );
-            bulks
-                .into_iter()
-                .filter(|(label, _)| ui.button(*label).clicked())
-                .for_each(|(_, bulk)| scene.act(Action::Bulk(bulk)));
-            if sense_set.is_none() {
+            // Words can be given a tag on any layer, or be made spans.
+            let of_words =
+                scene.bench.layers().into_iter().filter(|other| matches!(other.shape, Shape::Tag | Shape::Span));
+            for set in own_set.map_or_else(|| of_words.map(SetId::Of).collect(), |set| vec![set]) {
+                if ui.button(trf("Set {}…", &[&layer_name(&scene.bench.project.schema, set.layer())])).clicked() {
+                    scene.open(Picker::for_hits(set));
+                }
+            }
+            if ui.button(tr("Accept")).clicked() {
+                scene.act(Action::Bulk(Bulk::Accept));
+            }
+
+            if layer.is_of_words() {
+                for (label, bulk) in [(tr("Join"), Bulk::Join), (tr("Split after"), Bulk::Split(self.split_after))] {
+                    if ui.button(label).clicked() {
+                        scene.act(Action::Bulk(bulk));
+                    }
+                }
                 ui.add(egui::DragValue::new(&mut self.split_after).range(1..=30))
                     .accessible_name(tr("Characters before the split"));
             }
@@ -197,6 +193,28 @@ impl Concordance {
             }
         });
     }
+}
+
+/// A list for each layer whose tags the hits have. Returns whether one changed.
+fn tag_filters(ui: &mut Ui, schema: &Schema, query: &mut Query) -> bool {
+    let mut layers = schema.shown_layers();
+    layers.retain(|&layer| if query.layer.is_of_words() { layer.shape == Shape::Tag } else { layer == query.layer });
+
+    let (mut has_changed, earlier) = (false, std::mem::take(&mut query.tags));
+    for layer in layers {
+        let mut options = Vec::new();
+        for set in schema.sets_of(layer) {
+            let symbol =
+                if layer.shape == Shape::Symbol { format!("{}  ", tr(schema.set_name(set))) } else { String::new() };
+            options.extend(tag_options(schema.set(set)).map(|(id, name)| ((set, id), format!("{symbol}{name}"))));
+        }
+
+        let mut chosen = earlier.iter().copied().find(|(set, _)| set.layer() == layer);
+        let any = trf("any {}", &[&layer_name(schema, layer)]);
+        has_changed |= choice(ui, &any, &mut chosen, or_none(&any, options));
+        query.tags.extend(chosen);
+    }
+    has_changed
 }
 
 fn tags(scene: &Scene<'_>, hit: &Hit) -> String {

@@ -2,17 +2,23 @@
 
 use egui::Ui;
 
-use crate::corpus::{Layer, Schema};
-use crate::learning::evaluation::{Cause, Evaluation, Judged, hidden_from};
-use crate::learning::{Table, paper_tables};
+use crate::ui::view::{Listing, View};
+use strum::VariantArray;
+
+use crate::corpus::{Layer, Schema, Shape};
+use crate::learning::evaluation::Evaluation;
+use crate::learning::trial::{Cause, Judged, hidden_from};
+use crate::learning::{Table, model_tables};
 use crate::tagging::{Ballot, Method, Request as Tagging};
-use crate::ui::command::Command;
+use crate::ui::command::{Command, ViewId, control};
 use crate::ui::figure;
 use crate::ui::request::{Request, Scene};
-use crate::ui::strings::{layer_name, tr, trf};
+use crate::ui::strings::{layer_name, layer_options, tr, trf};
 use crate::ui::theme::Palette;
 use crate::ui::widgets::{self, command_button};
 use crate::workbench::{Cursor, JobKind};
+
+pub const VIEW: Listing = Listing::of::<Errors>(ViewId::ERRORS, &[control(egui::Key::Num3)]);
 
 /// Which decisions the list on the right holds.
 #[derive(Clone, Default, PartialEq)]
@@ -25,7 +31,7 @@ enum Listed {
     Slips,
 }
 
-pub struct Errors {
+struct Errors {
     layer: Layer,
     method: Method,
     listed: Listed,
@@ -35,12 +41,12 @@ pub struct Errors {
 
 impl Default for Errors {
     fn default() -> Self {
-        Self { layer: Layer::Sem, method: Method::Learned, listed: Listed::Wrong, selected: None }
+        Self { layer: Layer::SEM, method: Method::Learned, listed: Listed::Wrong, selected: None }
     }
 }
 
-impl Errors {
-    pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+impl View for Errors {
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         let evaluation = scene.bench.evaluation.clone();
         egui::Panel::top("errors").show(ui, |ui| {
             ui.add_space(6.0);
@@ -50,13 +56,13 @@ impl Errors {
                 });
                 ui.separator();
                 let before = (self.layer, self.method);
-                Layer::ALL
-                    .into_iter()
-                    .for_each(|layer| drop(ui.selectable_value(&mut self.layer, layer, layer_name(layer))));
+                for (layer, name) in layer_options(&scene.bench.project.schema) {
+                    ui.selectable_value(&mut self.layer, layer, name);
+                }
                 ui.separator();
-                Method::ALL
-                    .into_iter()
-                    .for_each(|method| drop(ui.selectable_value(&mut self.method, method, tr(method.name()))));
+                for method in Method::ALL {
+                    ui.selectable_value(&mut self.method, method, tr(method.name()));
+                }
                 if before != (self.layer, self.method) {
                     (self.listed, self.selected) = (Listed::Wrong, None);
                 }
@@ -79,14 +85,20 @@ impl Errors {
                 .show(ui, |ui| self.figures(ui, scene, &evaluation));
         });
     }
+}
 
+impl Errors {
     fn figures(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, evaluation: &Evaluation) {
         let (trial, palette, width) =
             (&evaluation.outside[self.method as usize], Palette::of(ui), ui.available_width() - 12.0);
         let mut summary = evaluation.summary();
-        summary.rows.iter_mut().zip(Layer::ALL).for_each(|(row, layer)| row[0] = layer_name(layer).into());
+        let names: Vec<String> =
+            evaluation.layers.iter().map(|(layer, _)| layer_name(&scene.bench.project.schema, *layer)).collect();
+        for (row, name) in summary.rows.iter_mut().zip(&names) {
+            row[0] = name.as_str().into();
+        }
         if let Some(row) = widgets::table(ui, scene, &summary, true) {
-            (self.layer, self.listed) = (Layer::ALL[row], Listed::Wrong);
+            (self.layer, self.listed) = (evaluation.layers[row].0, Listed::Wrong);
         }
         ui.small(tr("Outside: on the fifth of the sentences that training left out. Inside: on those that it saw."));
         let counts = trial.confusion(self.layer, &scene.bench.project.schema);
@@ -102,52 +114,41 @@ impl Errors {
         if let Some(spot) = matrix.show(ui, scene, tr("Confusions: accepted down the side, suggested across"), cells) {
             self.listed = Listed::Confused(pairs[spot].0.clone(), pairs[spot].1.clone());
         }
-        if self.layer == Layer::Sem
-            && let Some(row) = widgets::table(ui, scene, &evaluation.causes(), true)
+        if self.layer.shape == Shape::Tag
+            && let Some(row) = widgets::table(ui, scene, &evaluation.causes(self.layer), true)
         {
-            self.listed = Listed::ByCause(Cause::ALL[row]);
+            self.listed = Listed::ByCause(Cause::VARIANTS[row]);
         }
         let steps: Vec<String> = evaluation.curve.iter().map(|point| point.0.to_string()).collect();
-        let line = |layer: Layer| {
-            (
-                layer_name(layer).to_owned(),
-                evaluation
-                    .curve
-                    .iter()
-                    .map(|point| point.1[layer as usize].map(|share| share as f32 * 100.0))
-                    .collect(),
-            )
+        let line = |(place, name): (usize, String)| {
+            (name, evaluation.curve.iter().map(|point| point.1[place].map(|share| share as f32 * 100.0)).collect())
         };
-        figure::lines(&steps, &Layer::ALL.map(line), width.min(560.0), palette).show(
-            ui,
-            scene,
-            tr("Learning curve: held-out score by training sentences"),
-            || evaluation.curve_table(),
-        );
-        if self.layer != Layer::Word {
+        figure::lines(&steps, &names.into_iter().enumerate().map(line).collect::<Vec<_>>(), width.min(560.0), palette)
+            .show(ui, scene, tr("Learning curve: held-out score by training sentences"), || evaluation.curve_table());
+        if self.layer.shape != Shape::Cuts {
             let by_class = trial.by_class(self.layer, &scene.bench.project.schema);
             if let Some(row) = widgets::table(ui, scene, &by_class, true) {
                 self.listed = Listed::OfTag(by_class.rows[row][0].to_string());
             }
         }
-        let paper = ["chen", "", "lua", "hwang"][self.layer as usize];
-        evaluation
-            .paper_tables
-            .iter()
-            .filter(|table| !paper.is_empty() && table.id.starts_with(paper))
-            .for_each(|table| _ = widgets::table(ui, scene, table, false));
+        for (_, table) in evaluation.paper_tables.iter().filter(|(layer, _)| *layer == self.layer) {
+            widgets::table(ui, scene, table, false);
+        }
         ui.add_space(10.0);
         ui.horizontal(|ui| {
             for (index, name) in ["P(S|P)", "P(S|W)", "P(S|S)", "P(P|W)", "P(P|P)"].into_iter().enumerate() {
-                if matches!(self.layer, Layer::Pos | Layer::Sem) && ui.button(format!("{name} CSV")).clicked() {
-                    widgets::save_csv(&paper_tables::probabilities(&scene.bench.engine)[index], scene);
+                if self.layer.shape == Shape::Tag
+                    && scene.bench.project.schema.layer(self.layer).built_in
+                    && ui.button(format!("{name} CSV")).clicked()
+                {
+                    widgets::save_csv(&model_tables::probabilities(&scene.bench.engine)[index], scene);
                 }
             }
         });
     }
 
     fn is_listed(&self, judged: &Judged, schema: &Schema) -> bool {
-        let labels = || (judged.label(Some(judged.truth), schema), judged.label(judged.said, schema));
+        let labels = || (judged.label(judged.truth, schema), judged.label(judged.said, schema));
         (judged.target.layer == self.layer || self.listed == Listed::Slips)
             && match &self.listed {
                 Listed::Wrong | Listed::Slips => !judged.is_right(),
@@ -196,10 +197,9 @@ impl Errors {
         widgets::rows(ui, "cases", cases.len(), |ui, index| {
             let (judged, schema) = (cases[index], &scene.bench.project.schema);
             let cursor = Cursor { key: judged.key, target: judged.target };
-            let mut remark =
-                format!("{} → {}", judged.label(Some(judged.truth), schema), judged.label(judged.said, schema));
+            let mut remark = format!("{} → {}", judged.label(judged.truth, schema), judged.label(judged.said, schema));
             if self.listed == Listed::Slips {
-                remark = format!("{}: {remark}", layer_name(judged.target.layer));
+                remark = format!("{}: {remark}", layer_name(schema, judged.target.layer));
             }
             let is_selected = self.selected.as_ref().is_some_and(|selected| selected.0 == cursor);
             let response = widgets::excerpt(ui, scene, cursor, judged.span.clone(), &remark, is_selected)

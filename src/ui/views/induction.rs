@@ -4,15 +4,18 @@ use egui::Ui;
 
 use crate::corpus::{Layer, Target};
 use crate::learning::induction;
-use crate::ui::command::Command;
+use crate::ui::command::{Command, ViewId, control};
 use crate::ui::figure;
-use crate::ui::request::{Request, Scene, View};
+use crate::ui::request::{Request, Scene};
 use crate::ui::strings::{tr, trf};
 use crate::ui::theme::Palette;
+use crate::ui::view::{Listing, View};
 use crate::ui::widgets::{self, command_button, section};
 use crate::workbench::{Action, Cursor, JobKind};
 
-pub struct Induction {
+pub const VIEW: Listing = Listing::of::<Induction>(ViewId::INDUCTION, &[control(egui::Key::Num4)]);
+
+struct Induction {
     selected: usize,
     sample_size: usize,
 }
@@ -23,8 +26,8 @@ impl Default for Induction {
     }
 }
 
-impl Induction {
-    pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+impl View for Induction {
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         widgets::page(ui, |ui| {
             ui.horizontal_wrapped(|ui| {
                 ui.add_enabled_ui(!scene.bench.jobs.is_running(JobKind::Induce), |ui| command_button(ui, scene, tr("Run the loop"), Command::Induce));
@@ -52,13 +55,15 @@ impl Induction {
             });
         });
     }
+}
 
+impl Induction {
     fn sample(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         section(ui, tr("Hit rate of the corpus"));
         ui.horizontal(|ui| {
             if ui.button(tr("Check a random sample")).clicked() {
                 scene.act(Action::CheckSample(self.sample_size));
-                scene.run(Command::View(View::Annotate));
+                scene.run(Command::View(ViewId::ANNOTATE));
             }
             ui.add(egui::DragValue::new(&mut self.sample_size).range(1..=5000)).labelled_by(ui.label(tr("words")).id);
         });
@@ -83,8 +88,8 @@ impl Induction {
         ui.small(tr("before → after, in every corpus: a round's lessons hold for them all"));
         widgets::rows(ui, "changes", count, |ui, index| {
             let (change, classes) =
-                (&scene.bench.rounds[self.selected].changes[index], &scene.bench.project.schema.classes);
-            let cursor = Cursor { key: change.key, target: Target { at: change.at, layer: Layer::Sem } };
+                (&scene.bench.rounds[self.selected].changes[index], scene.bench.project.schema.classes());
+            let cursor = Cursor { key: change.key, target: Target::new(change.at, Layer::SEM) };
             let (span, remark) = (
                 change.at..change.at + change.form.chars().count(),
                 format!("{} → {}", classes.code(change.from), classes.code(change.to)),

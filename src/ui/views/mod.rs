@@ -1,4 +1,4 @@
-//! The views beside Annotate.
+//! The list of views.
 
 mod agreement;
 mod concordance;
@@ -6,8 +6,35 @@ mod errors;
 mod induction;
 mod tag_sets;
 
-pub use agreement::Agreement;
-pub use concordance::Concordance;
-pub use errors::Errors;
-pub use induction::Induction;
-pub use tag_sets::TagSets;
+use std::sync::LazyLock;
+
+use super::annotate;
+use super::command::{COMMANDS, Command, Entry, ViewId};
+use super::view::{Listing, View};
+
+/// In the order of their tabs.
+const LISTED: &[Listing] =
+    &[annotate::VIEW, concordance::VIEW, errors::VIEW, induction::VIEW, tag_sets::VIEW, agreement::VIEW];
+
+/// Every command, those that open a view included.
+pub fn commands() -> &'static [Entry] {
+    static ALL: LazyLock<Vec<Entry>> =
+        LazyLock::new(|| LISTED.iter().map(|listing| &listing.entry).chain(COMMANDS).copied().collect());
+    &ALL
+}
+
+/// The state of each view.
+pub struct Views(Vec<Box<dyn View>>);
+
+impl Default for Views {
+    fn default() -> Self {
+        Self(LISTED.iter().map(|listing| (listing.new)()).collect())
+    }
+}
+
+impl Views {
+    pub fn get(&mut self, id: ViewId) -> &mut dyn View {
+        let place = LISTED.iter().position(|listing| listing.entry.command == Command::View(id));
+        self.0[place.unwrap_or(0)].as_mut()
+    }
+}

@@ -1,17 +1,22 @@
-//! Adding, renaming, describing, merging and removing tags, senses, symbols and patterns.
+//! Adding, renaming, describing, merging and removing layers, tags, senses, symbols and patterns.
 
 use anyhow::{Context, Result};
 use egui::Ui;
 
-use crate::corpus::{Pattern, Schema, SetId, Tag, TagId};
+use crate::corpus::{Layer, Pattern, Schema, SetId, Shape, Tag, TagId};
+use crate::project::LayerChange;
 use crate::text::fold;
-use crate::ui::dialogs::{Dialog, Prompt, confirm};
-use crate::ui::request::{Request, Scene};
-use crate::ui::strings::{count, tr, trf};
+use crate::ui::command::{ViewId, control};
+use crate::ui::dialogs::{Prompt, confirm};
+use crate::ui::request::{Dialog, Request, Scene};
+use crate::ui::strings::{count, layer_name, tr, trf};
+use crate::ui::view::{Listing, View};
 use crate::ui::widgets::{self, choice, field, or_none, section, tag_options};
 use crate::workbench::Action;
 
-pub struct TagSets {
+pub const VIEW: Listing = Listing::of::<TagSets>(ViewId("Tag sets"), &[control(egui::Key::Num5)]);
+
+struct TagSets {
     set: SetId,
     sought: String,
     pattern: String,
@@ -20,7 +25,7 @@ pub struct TagSets {
 
 impl Default for TagSets {
     fn default() -> Self {
-        Self { set: SetId::Classes, sought: String::new(), pattern: String::new(), pattern_sense: TagId::default() }
+        Self { set: SetId::CLASSES, sought: String::new(), pattern: String::new(), pattern_sense: TagId::default() }
     }
 }
 
@@ -35,17 +40,26 @@ fn send(scene: &mut Scene<'_>, label: &'static str, change: impl FnOnce(&mut Sch
     scene.requests.push(request.unwrap_or_else(Request::Fail));
 }
 
-impl TagSets {
-    pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+impl View for TagSets {
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         let schema = scene.bench.project.schema.clone();
-        egui::Panel::left("sets").default_size(190.0).show(ui, |ui| {
-            section(ui, tr("Tag sets"));
-            for set in schema.set_ids().into_iter().filter(|&set| !schema.set_name(set).is_empty()) {
-                ui.selectable_value(
-                    &mut self.set,
-                    set,
-                    format!("{}  ({})", tr(schema.set_name(set)), schema.set(set).iter().count()),
-                );
+        if !schema.set_ids().contains(&self.set) {
+            self.set = SetId::CLASSES;
+        }
+
+        egui::Panel::left("sets").default_size(220.0).show(ui, |ui| {
+            section(ui, tr("Layers"));
+            for layer in schema.layers().into_iter().filter(|layer| layer.shape != Shape::Cuts) {
+                ui.push_id(layer, |ui| self.layer_rows(ui, scene, &schema, layer));
+            }
+
+            ui.separator();
+            for (label, shape) in
+                [(tr("Add a layer of word tags…"), Shape::Tag), (tr("Add a layer of spans…"), Shape::Span)]
+            {
+                if ui.button(label).clicked() {
+                    scene.open(AddLayer { shape, name: String::new(), tags: String::new() });
+                }
             }
             if ui.button(tr("Add a symbol…")).clicked() {
                 scene.open(Prompt::new(tr("The symbol, such as ~"), String::new(), |text, scene| {
@@ -76,28 +90,68 @@ impl TagSets {
             };
             egui::ScrollArea::both().id_salt(("tags", schema.set_name(self.set))).auto_shrink(false).show(ui, |ui| {
                 egui::Grid::new("tags").striped(true).spacing([14.0, 4.0]).show(ui, |ui| {
-                    schema
-                        .set(self.set)
-                        .iter()
-                        .filter(|(_, tag)| is_sought(tag))
-                        .for_each(|(id, tag)| self.tag_row(ui, scene, id, tag))
+                    for (id, tag) in schema.set(self.set).iter().filter(|(_, tag)| is_sought(tag)) {
+                        self.tag_row(ui, scene, id, tag);
+                    }
                 });
             });
         });
     }
+}
 
+impl TagSets {
+    fn layer_rows(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, schema: &Schema, layer: Layer) {
+        let (info, name) = (schema.layer(layer), layer_name(schema, layer));
+        let mut offer = |ui: &mut Ui, set: SetId, name: &str| {
+            ui.selectable_value(&mut self.set, set, format!("{name}  ({})", schema.set(set).iter().count()));
+        };
+
+        ui.horizontal(|ui| {
+            let (mut is_shown, label) = (!info.hidden, trf("Show {}", &[&name]));
+            if ui.checkbox(&mut is_shown, "").accessible_name(&label).on_hover_text(label).changed() {
+                scene.act(Action::ChangeLayer(LayerChange::Hide(layer, !is_shown)));
+            }
+            if layer.shape == Shape::Symbol {
+                ui.label(&name);
+            } else {
+                offer(ui, SetId::Of(layer), &name);
+            }
+
+            let menu = ui.menu_button("…", |ui| {
+                if ui.button(tr("Rename…")).clicked() {
+                    scene.open(Prompt::new(tr("Name of the layer"), name.clone(), move |name, _| {
+                        Ok(Request::Act(Action::ChangeLayer(LayerChange::Rename(layer, name.to_owned()))))
+                    }));
+                }
+                if !info.built_in && ui.button(tr("Remove the layer")).clicked() {
+                    scene.act(Action::ChangeLayer(LayerChange::Remove(layer)));
+                }
+            });
+            menu.response.accessible_name(format!("{}: {name}", tr("Options")));
+        });
+
+        if layer.shape == Shape::Symbol {
+            ui.indent("symbols", |ui| {
+                for set in schema.sets_of(layer).into_iter().filter(|&set| !schema.set_name(set).is_empty()) {
+                    offer(ui, set, tr(schema.set_name(set)));
+                }
+            });
+        }
+    }
     fn tag_row(&self, ui: &mut Ui, scene: &mut Scene<'_>, id: TagId, tag: &Tag) {
         ui.strong(tag.code.as_str());
-        [&tag.chinese, &tag.english].into_iter().for_each(|name| drop(ui.label(name)));
+        for name in [&tag.chinese, &tag.english] {
+            ui.label(name);
+        }
         if ui.small_button(tr("Edit…")).accessible_name(trf("Edit {}", &[&tag.code])).clicked() {
             scene.open(EditTag { set: self.set, id: Some(id), tag: tag.clone(), error: None });
         }
         if ui.small_button(tr("Merge or remove…")).accessible_name(trf("Merge or remove {}", &[&tag.code])).clicked()
         {
             let uses = scene.bench.uses_of(self.set, id);
-            scene.check(uses).into_iter().for_each(|uses| {
+            if let Some(uses) = scene.check(uses) {
                 scene.open(RemoveTag { set: self.set, id, code: tag.code.to_string(), uses, successor: None })
-            });
+            }
         }
         ui.weak(&tag.examples);
         ui.end_row();
@@ -159,6 +213,33 @@ impl TagSets {
     }
 }
 
+struct AddLayer {
+    shape: Shape,
+    name: String,
+    tags: String,
+}
+
+impl Dialog for AddLayer {
+    fn title(&self) -> String {
+        if self.shape == Shape::Span { tr("Add a layer of spans…") } else { tr("Add a layer of word tags…") }.to_owned()
+    }
+
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
+        crate::ui::dialogs::focused_field(ui, &mut self.name, tr("Name of the layer"));
+        field(ui, &mut self.tags, tr("Its tags, with spaces or commas between them"), f32::INFINITY);
+
+        let outcome = confirm(ui, tr("Add"));
+        if outcome == Some(true) {
+            let tags =
+                self.tags.split([' ', '\u{3000}', ',', '，', '、']).filter(|tag| !tag.is_empty()).map(str::to_owned);
+            let change =
+                LayerChange::Add { name: self.name.trim().to_owned(), shape: self.shape, tags: tags.collect() };
+            scene.act(Action::ChangeLayer(change));
+        }
+        outcome.is_none()
+    }
+}
+
 struct EditTag {
     set: SetId,
     /// `None` for a new tag.
@@ -191,7 +272,9 @@ impl Dialog for EditTag {
             }
         });
         *code = typed.into();
-        self.error.iter().for_each(|error| drop(ui.colored_label(ui.visuals().error_fg_color, tr(error))));
+        for error in self.error.iter() {
+            ui.colored_label(ui.visuals().error_fg_color, tr(error));
+        }
         match confirm(ui, tr("OK")) {
             Some(true) => {}
             outcome => return outcome.is_none(),

@@ -1,0 +1,145 @@
+//! A tag on each word, for any layer that has no model of its own: sentiment, register and the like.
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use super::evidence::{Evidence, Source};
+use super::learner::{Learner, Tuning};
+use super::sequence::{self, Observer, neighbour, tag_at};
+use super::tally::tag_key;
+use super::{Ballot, Example, Fitting, Model, On, Proposal, Request, Resources, Seen, Suggester, Tally};
+use crate::corpus::{Layer, SetId, Shape, TagId, Target};
+use crate::progress::Cancelled;
+
+const TUNING: Tuning = Tuning { rate: 0.25, hint_rate: 0.1, dropout: 0.15, binary: false };
+/// What a word's own accepted tags count for before anything is learned, in log odds.
+const ACCEPTED_PRIOR: f32 = 2.5;
+/// A word two places away says half as much as a neighbour.
+const FAR: f32 = 0.5;
+/// Each of a word's characters is a weaker sign than the word.
+const INSIDE: f32 = 0.5;
+const MOST_CHARACTERS: usize = 6;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct TagModel {
+    by_word: FxHashMap<u64, Tally>,
+    learner: Learner,
+}
+
+struct TagObserver<'a> {
+    by_word: &'a FxHashMap<u64, Tally>,
+    layer: Layer,
+    /// The layers of tags that this one rests on.
+    earlier: Vec<Layer>,
+    seen: Seen<'a>,
+    /// The example itself while it is being learned from.
+    training: Option<&'a Example<'a>>,
+}
+
+impl TagModel {
+    /// `None` while there are no examples to go by.
+    fn of(on: On<'_>) -> Option<&Self> {
+        on.model::<Self>().filter(|model| !model.by_word.is_empty())
+    }
+
+    fn count(&mut self, example: &Example<'_>, index: usize, layer: Layer) {
+        if let Some((tag, count)) = example.own_count(index, layer) {
+            self.by_word.entry(example.words[index].key).or_default().add(tag, count);
+        }
+    }
+
+    fn observer<'a>(&'a self, resources: &Resources, layer: Layer, seen: Seen<'a>) -> TagObserver<'a> {
+        let mut earlier = resources.schema.layers_of(Shape::Tag);
+        earlier.retain(|&other| layer.rests_on(other));
+        TagObserver { by_word: &self.by_word, layer, earlier, seen, training: None }
+    }
+}
+
+impl Model for TagModel {
+    const NEEDS_FILLED_EXAMPLES: bool = true;
+
+    fn fit(&Fitting { layer, examples, resources, progress, .. }: &Fitting<'_>) -> Result<Self, Cancelled> {
+        let mut learner = Learner::new(resources.schema.set(SetId::Of(layer)).size(), TUNING);
+        let mut model = Self { by_word: FxHashMap::default(), learner: learner.clone() };
+        for example in examples {
+            for index in 0..example.words.len() {
+                model.count(example, index, layer);
+            }
+        }
+
+        learner.fit(examples.len(), sequence::passes(examples), progress, |index, lesson| {
+            let example = examples[index];
+            let observer = TagObserver { training: Some(example), ..model.observer(resources, layer, example.seen()) };
+            sequence::present(&observer, example, layer, lesson);
+        })?;
+        Ok(Self { learner: learner.packed(), ..model })
+    }
+
+    fn teach(&mut self, resources: &Resources, example: &Example<'_>, targets: &[Target]) {
+        let Some(&Target { layer, .. }) = targets.first() else { return };
+        let indices = example.indices(targets);
+        self.learner.grow(resources.schema.set(SetId::Of(layer)).size());
+        for &index in &indices {
+            self.count(example, index, layer);
+        }
+
+        let observer = self.observer(resources, layer, example.seen());
+        for (evidence, truth, is_correction) in sequence::reviewed(&observer, example, layer, &indices) {
+            self.learner.teach(&evidence, truth, is_correction);
+        }
+    }
+}
+
+impl Observer for TagObserver<'_> {
+    fn observe(&self, index: usize, tags: &[Option<TagId>], evidence: &mut Evidence) {
+        let Seen { sentence, text, words } = self.seen;
+        let [before2, before, word, after, after2] =
+            [-2, -1, 0, 1, 2].map(|distance| neighbour(words, index, distance));
+
+        evidence.add(Source::Prior, "bias", []);
+        evidence.add(Source::At(0), "word", [word.key]);
+        evidence.add(Source::At(-1), "before", [before.key]);
+        evidence.add(Source::At(1), "after", [after.key]);
+        evidence.add(Source::At(-1), "left pair", [before.key, word.key]);
+        evidence.add(Source::At(1), "right pair", [word.key, after.key]);
+        evidence.add_faint(Source::At(-2), "before2", [before2.key], FAR);
+        evidence.add_faint(Source::At(2), "after2", [after2.key], FAR);
+        evidence.add(Source::Neighbours, "tag before", [tag_at(tags, index, -1)]);
+
+        evidence.add(Source::Characters, "outline", [word.outline()]);
+        evidence.add(Source::Characters, "last", [word.last.into()]);
+        for &c in text.chars[word.span()].iter().take(MOST_CHARACTERS) {
+            evidence.add_faint(Source::Characters, "holds", [c.into()], INSIDE);
+        }
+
+        for &layer in &self.earlier {
+            let tag = |index: usize| tag_key(sentence.tokens.get(index).and_then(|token| token.tag(layer)));
+            let (id, own) = (layer.index() as u64, tag(index));
+            evidence.add(Source::OtherLayers, "own", [id, own]);
+            evidence.add_faint(Source::OtherLayers, "left", [id, tag(index.wrapping_sub(1)), own], FAR);
+            evidence.add_faint(Source::OtherLayers, "right", [id, own, tag(index + 1)], FAR);
+        }
+
+        let own = self.training.and_then(|example| example.own_count(index, self.layer));
+        let shares = self.by_word.get(&word.key).map(|tally| tally.shares(own)).unwrap_or_default();
+        for &share in &shares.best {
+            evidence.hint(Source::Accepted, "share", [shares.support()], share, ACCEPTED_PRIOR);
+        }
+    }
+}
+
+pub struct Learned;
+
+impl Suggester for Learned {
+    fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
+        let Some(model) = TagModel::of(on) else { return Proposal::Nothing };
+        let observer = model.observer(on.resources, on.layer, seen);
+        Proposal::Tags(sequence::decode(&model.learner, &observer, &seen.kept(on.layer, request.keep), request.detail))
+    }
+
+    fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {
+        let Some(model) = TagModel::of(on) else { return Vec::new() };
+        let observer = model.observer(on.resources, on.layer, example.seen());
+        sequence::ballots(&model.learner, &observer, example, target, on.resources)
+    }
+}

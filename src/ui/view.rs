@@ -1,0 +1,31 @@
+//! What a view is. Each lists itself, and the frame round them knows none by its type.
+
+use egui::{KeyboardShortcut, Ui};
+
+use super::command::{Command, Entry, Menu, ViewId};
+use super::request::{Request, Scene};
+
+pub trait View {
+    fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>);
+
+    /// The user has asked for this view by its tab or key.
+    fn enter(&mut self) {}
+
+    /// What the digit of this rank, from 0, does here. `None` leaves the key alone.
+    fn digit(&self, _rank: usize) -> Option<Request> {
+        None
+    }
+}
+
+pub struct Listing {
+    /// Its tab, menu item and keys.
+    pub entry: Entry,
+    pub new: fn() -> Box<dyn View>,
+}
+
+impl Listing {
+    pub const fn of<V: View + Default + 'static>(id: ViewId, keys: &'static [KeyboardShortcut]) -> Self {
+        let entry = Entry { command: Command::View(id), menu: Menu::View, label: id.0, keys };
+        Self { entry, new: || Box::new(V::default()) }
+    }
+}

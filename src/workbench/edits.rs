@@ -1,0 +1,165 @@
+//! Saving an edit, bringing the window's state into line with it, and undoing it.
+
+use std::rc::Rc;
+
+use anyhow::{Result, ensure};
+
+use super::{Cursor, JobKind, Shown, Workbench};
+use crate::corpus::{Decision, Key, Sentence, Shape, Status, Target};
+use crate::project::{Change, Edit, Overrides, Project, Slot};
+use crate::tagging::{Keep, Request};
+
+/// A larger edit is left to the refit, since teaching it would hold up the window.
+const MOST_SENTENCES_TAUGHT: usize = 50;
+
+/// The reviewed decisions of `after` that `before` did not have.
+pub(super) fn newly_reviewed(before: Option<&Sentence>, after: &Sentence) -> Vec<Target> {
+    let was_so = |target, decision: &Decision| {
+        before.is_some_and(|before| {
+            before.span(target) == after.span(target)
+                && before.decision(target).and_then(Decision::truth) == Some(decision.tag)
+        })
+    };
+    let fresh = after.decisions().filter(|(target, decision)| decision.is_reviewed() && !was_so(*target, decision));
+    let mut targets: Vec<Target> = fresh.map(|(target, _)| target).collect();
+
+    // That a span is absent is a decision too.
+    let rejected = after.rejected.iter().filter(|span| before.is_none_or(|before| !before.rejected.contains(span)));
+    targets.extend(rejected.map(|span| Target::over(span.range(), span.layer)));
+    let completed = after.complete.iter().filter(|layer| before.is_none_or(|before| !before.complete.contains(layer)));
+    targets.extend(completed.map(|&layer| Target::new(0, layer)));
+    targets
+}
+
+impl Workbench {
+    /// Runs a write to the project, and notes whether the disk took it.
+    pub(super) fn writing<T>(&mut self, write: impl FnOnce(&mut Project) -> Result<T>) -> Result<T> {
+        let result = write(&mut self.project);
+        self.unsaved = result.as_ref().err().map(|error| format!("{error:#}"));
+        result
+    }
+
+    /// An import works on a copy of the tag sets, which would overwrite any change made meanwhile.
+    pub(super) fn ensure_not_importing(&self) -> Result<()> {
+        ensure!(!self.jobs.is_running(JobKind::Import), "wait for the import to end, or cancel it");
+        Ok(())
+    }
+
+    pub(super) fn commit(&mut self, edit: &Edit) -> Result<()> {
+        if edit.touches(Slot::Schema) {
+            self.ensure_not_importing()?;
+        }
+        self.writing(|project| project.commit(edit))?;
+        self.absorb(edit)
+    }
+
+    pub(super) fn set_value(&mut self, label: &str, slot: Slot, value: &impl serde::Serialize) -> Result<()> {
+        self.commit(&Edit::new(label, [self.project.change(slot, value)?]))
+    }
+
+    /// Brings everything in memory into line with an edit that is on the disk.
+    pub(super) fn absorb(&mut self, edit: &Edit) -> Result<()> {
+        let resources_changed = [Slot::Schema, Slot::Settings, Slot::Thesaurus, Slot::Lexicon, Slot::Words]
+            .into_iter()
+            .any(|slot| edit.touches(slot));
+        if resources_changed {
+            let resources = self.project.resources(&Overrides::default())?;
+            self.learning
+                .note(resources.layers_changed_from(&self.engine.resources.schema, &self.engine.resources.settings));
+            self.learning.owe_pass();
+            self.engine.set_resources(resources);
+        }
+        if [Slot::Catalog, Slot::Thesaurus, Slot::Lexicon, Slot::Words].into_iter().any(|slot| edit.touches(slot)) {
+            self.learning.note(self.project.schema.layers());
+        }
+        for change in &edit.changes {
+            let Change::Sentence { key, before, after } = change else { continue };
+            self.outline.update(&self.project.catalog, *key, after.as_ref());
+            self.shown.remove(key);
+            if let Some(before) = before {
+                self.learning.note(newly_reviewed(after.as_ref(), before).into_iter().map(|target| target.layer));
+            }
+            if let Some(after) = after {
+                let targets = newly_reviewed(before.as_ref(), after);
+                self.learning.note(targets.iter().map(|target| target.layer));
+                if edit.changes.len() <= MOST_SENTENCES_TAUGHT {
+                    self.teach(after, targets);
+                }
+            }
+        }
+        if edit.touches(Slot::Catalog) || self.outline.layers != self.layers().into_iter().collect() {
+            self.outline.reload(&self.project)?;
+        }
+        if resources_changed {
+            self.shown.clear();
+        }
+        self.refresh();
+        // The sentence in hand stays as it was saved, whatever the model has just learned.
+        if let Some((key, sentence)) = edit.changes.iter().find_map(|change| match change {
+            Change::Sentence { key, after: Some(after), .. }
+                if self.cursor.is_some_and(|cursor| cursor.key == *key) =>
+            {
+                Some((*key, after))
+            }
+            _ => None,
+        }) {
+            self.hold(key, sentence.clone());
+        }
+        self.settle_cursor()
+    }
+
+    fn hold(&mut self, key: Key, mut sentence: Sentence) {
+        self.fill(&mut sentence);
+        self.shown.insert(key, Rc::new(Shown::new(sentence)));
+    }
+
+    /// Suggests only where nothing stands.
+    pub(super) fn fill(&self, sentence: &mut Sentence) {
+        self.engine.suggest(sentence, Request { keep: Keep::All, ..self.request() });
+    }
+
+    /// Undoes or redoes, and shows the place.
+    pub(super) fn replay(&mut self, is_undo: bool) -> Result<()> {
+        self.ensure_not_importing()?;
+        let Some(edit) = self.writing(|project| if is_undo { project.undo() } else { project.redo() })? else {
+            self.tell(if is_undo { "Nothing to undo." } else { "Nothing to redo." });
+            return Ok(());
+        };
+        self.alike = None;
+        self.absorb(&edit)?;
+        // A change to one sentence shows itself under the cursor, and any other needs a word.
+        if !matches!(edit.changes[..], [Change::Sentence { .. }]) {
+            self.tell(format!("{} {}", if is_undo { "↶" } else { "↷" }, edit.label));
+        }
+        let changed = edit.changes.iter().find_map(|change| match change {
+            Change::Sentence { key, before, after: Some(after) } => Some((*key, before, after)),
+            _ => None,
+        });
+        if let Some((key, before, after)) = changed {
+            let differs = |(target, decision): &(Target, &Decision)| {
+                before
+                    .as_ref()
+                    .and_then(|b| b.decision(*target))
+                    .is_none_or(|old| old.status != decision.status || (old.is_reviewed() && old.tag != decision.tag))
+            };
+            let is_corrected = |target: &Target| {
+                [before.as_ref(), Some(after)]
+                    .into_iter()
+                    .flatten()
+                    .any(|s| s.decision(*target).is_some_and(|d| d.status == Status::Corrected))
+            };
+            let targets: Vec<Target> = after.decisions().filter(differs).map(|(target, _)| target).collect();
+            let corrected = targets.iter().copied().find(is_corrected);
+            let at = corrected.or(targets.first().copied()).map_or(0, |target| target.at);
+            // On the word layer the digits split, which an undo must not spring on the user.
+            let tagged = corrected.filter(|target| target.layer.shape != Shape::Cuts);
+            let target = tagged.unwrap_or(Target::new(at, self.word_layer));
+            self.hold(key, after.clone());
+            self.go(Cursor { key, target })?;
+            if is_undo && let ([_], Some(before)) = (&edit.changes[..], before) {
+                self.outcomes.truncate(self.outcomes.len().saturating_sub(newly_reviewed(Some(after), before).len()));
+            }
+        }
+        self.search_again()
+    }
+}
