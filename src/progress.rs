@@ -37,9 +37,14 @@ impl Progress {
 
     /// Runs `work` as one step. Its own steps are announced too late to be counted, but it can be cancelled.
     pub fn step<T, E: From<Cancelled>>(&self, work: impl FnOnce(&Self) -> Result<T, E>) -> Result<T, E> {
-        let result = work(&Self { cancelled: self.cancelled.clone(), ..Self::default() })?;
+        let result = self.aside(work)?;
         self.advance(1)?;
         Ok(result)
+    }
+
+    /// The same, for work that counts for no step.
+    pub fn aside<T>(&self, work: impl FnOnce(&Self) -> T) -> T {
+        work(&Self { cancelled: self.cancelled.clone(), ..Self::default() })
     }
 
     pub fn cancel(&self) {

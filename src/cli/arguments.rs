@@ -42,6 +42,14 @@ pub enum Command {
         #[command(flatten)]
         report: Report,
     },
+    /// List a project's words, those worth asking about, or new ones
+    Words(Words),
+    /// Say which classes words can have, from lines of `word<TAB>classes`; `?` is "asked, not known"
+    Teach {
+        project: PathBuf,
+        /// `-` for standard input
+        file: PathBuf,
+    },
     /// Take back the last edit
     Undo { project: PathBuf },
     /// Make the last undone edit again
@@ -204,6 +212,24 @@ pub struct Use {
 }
 
 #[derive(Args)]
+pub struct Words {
+    pub project: PathBuf,
+    #[arg(long, value_name = "NAME")]
+    pub corpus: Option<String>,
+    /// Only the N unanswered words that are worth the most, best first
+    #[arg(long, value_name = "N")]
+    pub ask: Option<usize>,
+    /// Only strings that look like words and that no lexicon has
+    #[arg(long)]
+    pub new: bool,
+    /// Print the answers so far, as a thesaurus that another project can load
+    #[arg(long, conflicts_with_all = ["ask", "new", "corpus", "json", "csv"])]
+    pub answers: bool,
+    #[command(flatten)]
+    pub report: Report,
+}
+
+#[derive(Args)]
 pub struct Tag {
     /// None, or `-`, for standard input
     pub files: Vec<PathBuf>,
@@ -279,6 +305,9 @@ pub struct Simulate {
     /// Stop when this percentage of the corpus is right
     #[arg(long, default_value_t = 95, value_parser = clap::value_parser!(u8).range(1..=100))]
     pub target: u8,
+    /// Play only this order of review [default: each that the layer allows]
+    #[arg(long, value_enum)]
+    pub order: Option<crate::workbench::simulate::Plan>,
     /// Start from the starter models and built-in tags, not from a blank project
     #[arg(long)]
     pub starter: bool,

@@ -5,6 +5,7 @@ mod console;
 mod projects;
 mod reports;
 mod tagging;
+mod words;
 
 use std::process::ExitCode;
 
@@ -34,6 +35,8 @@ fn dispatch(arguments: Arguments, console: &mut Console) -> Result<()> {
         Command::Layer { project, change: None, report } => {
             reports::print(&[crate::project::Project::open_for_reading(project)?.layer_table()], report)
         }
+        Command::Words(words) => words::list(words, console),
+        Command::Teach { project, file } => words::teach(project, file, &annotator(), console),
         Command::Undo { project } => projects::replay(project, true, &annotator(), console),
         Command::Redo { project } => projects::replay(project, false, &annotator(), console),
         Command::Train { project } => projects::train(project, &annotator(), console),

@@ -47,7 +47,7 @@ pub fn use_resources(flags: &arguments::Use, annotator: &str, console: &mut Cons
     {
         let Some(path) = path else { continue };
         console.each_file(std::slice::from_ref(path), |console, path| {
-            let mut input = Input::open(path, None)?;
+            let mut input = crate::lexicon::open_list(path)?;
             let text = input.rest_as_lines()?;
             let (changes, notes) = project.resource_changes(slot, &input.name, &text)?;
             project.commit(&Edit::new(format!("use {}", slot.name()), changes))?;

@@ -14,8 +14,7 @@ use crate::formats::ReadOptions;
 use crate::learning::{Cell, Table, agreement, evaluation, model_tables};
 use crate::project::{Overrides, Project};
 use crate::tagging::Request;
-use crate::workbench::Order;
-use crate::workbench::simulate::Simulation;
+use crate::workbench::simulate::{Plan, Simulation};
 
 pub fn print_plain(tables: &[Table]) -> Result<()> {
     let mut out = std::io::stdout().lock();
@@ -116,11 +115,18 @@ pub fn simulate(flags: &arguments::Simulate, console: &Console) -> Result<()> {
         .rfind(has)
         .with_context(|| format!("{} has no decisions to review", flags.gold.display()))?;
     let simulation = Simulation { schema: &schema, gold: &gold, layer, target: f64::from(flags.target) / 100.0 };
-    let run = |order: Order| {
+    let run = |order: Plan| {
         console.progress.begin(order.name());
         Ok((order, simulation.run(order, &console.progress)?))
     };
-    let runs: Vec<_> = Order::VARIANTS.iter().copied().map(run).collect::<Result<_>>()?;
+    let is_possible = |plan: &Plan| *plan != Plan::WordsFirst || layer == Layer::SEM;
+    anyhow::ensure!(flags.order.is_none_or(|plan| is_possible(&plan)), "answers about words are for the sem layer");
+    let plans = Plan::VARIANTS
+        .iter()
+        .copied()
+        .filter(is_possible)
+        .filter(|plan| flags.order.is_none_or(|asked| asked == *plan));
+    let runs: Vec<_> = plans.map(run).collect::<Result<_>>()?;
     console.end_progress();
     print(&simulation.tables(&runs), &flags.report)
 }

@@ -15,7 +15,7 @@ use crate::learning::starter_engine;
 use crate::project::{Overrides, Project, Slot, check_resource};
 use crate::speech::Reading;
 use crate::tagging::{Detail, Engine, Keep, Request, Settings};
-use crate::text::{Encoding, Input, Script, sentences};
+use crate::text::{Encoding, Script, sentences};
 
 /// Enough to keep every core busy, and little enough that memory does not grow with the input.
 const BATCH_BYTES: usize = 1 << 18;
@@ -25,7 +25,7 @@ pub fn load(flags: &arguments::Models, console: &Console) -> Result<(Engine, Opt
     let mut schema = project.as_ref().map_or_else(Schema::built_in, |project| project.schema.clone());
     let mut read = |slot: Slot, path: &Option<PathBuf>| -> Result<Option<String>> {
         let Some(path) = path else { return Ok(None) };
-        let mut input = Input::open(path, None)?;
+        let mut input = crate::lexicon::open_list(path)?;
         let text = input.rest_as_lines()?;
         console.tell(input.warnings().into_iter().chain(check_resource(slot, &input.name, &text, &mut schema)?.1));
         Ok(Some(text))
@@ -43,7 +43,7 @@ pub fn load(flags: &arguments::Models, console: &Console) -> Result<(Engine, Opt
                     .then_some("the project has changed since its models were fitted; `zhupi train` fits them again"),
             );
             let resources = overrides.resources(schema, project.settings.clone(), |slot| project.store.text(slot))?;
-            project.engine(Arc::new(resources), &console.progress)?
+            project.engine(Arc::new(resources.with_answers(project.answers.clone())), &console.progress)?
         }
         None => {
             starter_engine(overrides.resources(schema, Settings::default(), |_| Ok(String::new()))?, &console.progress)?

@@ -51,6 +51,13 @@ impl Catalog {
         self.corpora.iter().any(|corpus| corpus == name)
     }
 
+    /// For a name that a person typed. `None` is all corpora.
+    pub fn check_corpus(&self, name: Option<&str>) -> Result<()> {
+        let Some(name) = name else { return Ok(()) };
+        ensure!(self.has_corpus(name), "there is no corpus {name}; the project has: {}", self.corpora.join(", "));
+        Ok(())
+    }
+
     pub fn rename_corpus(&mut self, old: &str, new: &str) -> Result<()> {
         ensure!(!new.trim().is_empty(), "a corpus needs a name");
         ensure!(old == new || !self.has_corpus(new), "there is already a corpus named {new}");

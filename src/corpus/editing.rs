@@ -98,6 +98,11 @@ impl Sentence {
         Ok(())
     }
 
+    pub fn join_with_previous(&mut self, at: usize, stamp: Stamp) -> Result<()> {
+        let before = self.token_index(at).and_then(|index| index.checked_sub(1));
+        self.join_words(self.tokens[before.context("there is no word before this one")?].start, stamp)
+    }
+
     /// Makes the span one word, whatever stood there.
     pub fn set_word(&mut self, span: std::ops::Range<usize>, stamp: Stamp) {
         if self.token_at(span.start).is_some_and(|token| token.span() == span) {

@@ -1,5 +1,6 @@
 //! Sentences, tokens, symbols and tag sets: plain data.
 
+mod answer;
 mod catalog;
 mod decision;
 mod editing;
@@ -11,6 +12,7 @@ mod stored;
 mod tag_set;
 mod token;
 
+pub use answer::{Answer, Answers};
 pub use catalog::{Catalog, Document, Key};
 pub use decision::{Decision, Stamp, Status, Target};
 pub use layer::{Layer, LayerInfo, LayerSet, Shape};

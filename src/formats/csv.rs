@@ -144,7 +144,7 @@ pub fn guard_cell(text: &str) -> Cow<'_, str> {
     if is_formula || (is_numeric && !is_plain_count) { format!("'{text}").into() } else { text.into() }
 }
 
-fn unguard(cell: &str) -> &str {
+pub fn unguard_cell(cell: &str) -> &str {
     cell.strip_prefix('\'').filter(|rest| guard_cell(rest).len() > rest.len()).unwrap_or(cell)
 }
 
@@ -179,7 +179,7 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
         let mut row: Row = header
             .places
             .iter()
-            .map(|place| unguard(place.and_then(|place| record.get(place)).unwrap_or("")).to_owned())
+            .map(|place| unguard_cell(place.and_then(|place| record.get(place)).unwrap_or("")).to_owned())
             .collect();
         row[SENTENCE] = fold(&row[SENTENCE]);
         let is_blank = row.iter().all(|cell| cell.trim().is_empty());

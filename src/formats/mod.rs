@@ -28,7 +28,7 @@ pub use reading::{ReadOptions, Source};
 pub use spec::Format;
 pub use writing::{Style, Writer};
 
-pub use self::csv::guard_cell;
+pub use self::csv::{guard_cell, unguard_cell};
 
 /// In the order in which they are asked whether a file is theirs. Running text takes what is left.
 pub static FORMATS: &[Format] = &[

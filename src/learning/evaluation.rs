@@ -13,7 +13,7 @@ use crate::progress::Progress;
 use crate::tagging::semantic::Lessons;
 use crate::tagging::{Engine, Method, Resources};
 
-const FOLDS: usize = 5;
+use super::folds;
 /// Past this many accepted words, slips are sought in the held-out fifth alone.
 const MOST_WORDS_FOR_ALL_FOLDS: usize = 100_000;
 const MOST_INSIDE_SENTENCES: usize = 4000;
@@ -39,17 +39,19 @@ pub struct Evaluation {
 
 /// `current` is the project's engine, from which Lua's distributions are read.
 pub fn evaluate(current: &Engine, accepted: &[(Key, Sentence)], progress: &Progress) -> Result<Evaluation> {
-    ensure!(accepted.len() >= FOLDS, "figures need at least {FOLDS} sentences with accepted decisions");
+    let dealt = folds::deal(accepted.iter().map(|(_, sentence)| sentence));
+    let last_fold = dealt.iter().copied().max().unwrap_or(0);
+    ensure!(last_fold > 0, "figures need several different sentences with accepted decisions");
     let resources: &Arc<Resources> = &current.resources;
     let split = |fold: usize| -> (Vec<_>, Vec<_>) {
-        let (test, train): (Vec<_>, Vec<_>) = accepted.iter().enumerate().partition(|(index, _)| index % FOLDS == fold);
+        let (test, train): (Vec<_>, Vec<_>) = accepted.iter().enumerate().partition(|(index, _)| dealt[*index] == fold);
         (train.into_iter().map(|(_, entry)| entry).collect(), test.into_iter().map(|(_, entry)| entry).collect())
     };
     let fit = |train: &[&(Key, Sentence)], progress: &Progress| {
         Training::new(resources, train.iter().map(|(_, sentence)| sentence)).fit(progress)
     };
     let fit_as_step = |train: &[&(Key, Sentence)]| progress.step(|progress| fit(train, progress));
-    let (train, test) = split(FOLDS - 1);
+    let (train, test) = split(last_fold);
     progress.begin("fitting");
     let engine = fit(&train, progress)?;
     let seen: Vec<_> = train.iter().copied().step_by(train.len().div_ceil(MOST_INSIDE_SENTENCES)).collect();
@@ -72,7 +74,7 @@ pub fn evaluate(current: &Engine, accepted: &[(Key, Sentence)], progress: &Progr
 
     progress.begin("looking for slips");
     let words: usize = accepted.iter().map(|(_, sentence)| sentence.tokens.len()).sum();
-    let folds = if words <= MOST_WORDS_FOR_ALL_FOLDS { FOLDS - 1 } else { 0 };
+    let folds = if words <= MOST_WORDS_FOR_ALL_FOLDS { last_fold } else { 0 };
     progress.expect(folds);
     let other_folds = (0..folds).into_par_iter().map(|fold| {
         let (train, test) = split(fold);

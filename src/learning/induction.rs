@@ -1,27 +1,29 @@
 //! The A → B → C → Z loop, with each round judged on accepted sentences that it has not seen.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use anyhow::Result;
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
-use super::lessons::{self, each_open, tag_all};
-use super::{Cell, Proportion, Table, Training};
+use super::lessons::{self, Texts, each_open, tag_all, teacher};
+use super::{Cell, Finding, Paired, Proportion, Table, Training, folds};
 use crate::corpus::{Key, Layer, Sentence, TagId};
 use crate::progress::Progress;
 use crate::tagging::semantic::Lessons;
 use crate::tagging::{Detail, Engine, Example, Keep, Method, Origin, Request, Resources, Verdict};
 
 const MOST_LISTED_CHANGES: usize = 2000;
-/// Up to this many accepted classes, every one is held out in turn; past it, or with the starter
-/// examples to fit each time as well, one sentence in five has to do.
-const SMALL_SEED: usize = 10_000;
-const FOLDS: usize = 5;
+/// Up to this many checked classes of a later corpus are all kept from the judge. Past it, a fifth are enough.
+const MOST_HELD_WHOLE: usize = 3000;
 const SENTENCES_BETWEEN_REPORTS: usize = 2000;
 
 pub struct Corpus {
     pub name: String,
+    pub keys: Vec<Range<Key>>,
+    /// Those that the machine still has a say in.
     pub sentences: Vec<(Key, Sentence)>,
 }
 
@@ -48,11 +50,13 @@ pub struct Round {
     pub changes: Vec<Changed>,
     /// What the models go by after this round.
     pub lessons: Arc<Lessons>,
+    /// On the checked classes of the corpus that the round grew.
+    pub paired: Paired,
 }
 
-/// A semantic model fitted without one fold of the accepted sentences, or with all of them.
+/// The models that are kept, or the judge: the same, fitted without the sentences that rounds are judged on.
 struct Track {
-    held_out: Option<usize>,
+    is_judge: bool,
     engine: Engine,
 }
 
@@ -60,8 +64,10 @@ struct Loop<'a> {
     method: Method,
     resources: &'a Arc<Resources>,
     accepted: &'a [(Key, Sentence)],
-    /// The fold of each sentence that has an accepted class.
-    folds: rustc_hash::FxHashMap<Key, usize>,
+    /// The texts that the judge never sees.
+    held_texts: FxHashSet<String>,
+    /// One copy of each of those, with its corpus.
+    held: Vec<(usize, Example<'a>)>,
     /// The sentences with a class still open: their corpus, key and preparation.
     open: Vec<(usize, Key, Example<'a>)>,
     progress: &'a Progress,
@@ -77,18 +83,19 @@ pub fn induce(
 ) -> Result<(Engine, Vec<Round>)> {
     progress.begin("fitting");
     let engine = Training::new(resources, accepted.iter().map(|(_, sentence)| sentence)).fit(progress)?;
+    corpora.retain(|corpus| !corpus.keys.is_empty());
     if !engine.models.semantic().has_examples() || corpora.is_empty() {
         return Ok((engine, Vec::new()));
     }
+
     progress.begin("tagging");
     let request = Request { method, keep: Keep::Reviewed, detail: Detail::Winner };
-    corpora.iter_mut().try_for_each(|corpus| {
-        progress.expect(corpus.sentences.len());
-        corpus.sentences.chunks_mut(SENTENCES_BETWEEN_REPORTS).try_for_each(|batch| {
-            engine.suggest_all(batch.iter_mut().map(|(_, sentence)| sentence), request);
-            progress.advance(batch.len())
-        })
-    })?;
+    progress.expect(corpora.iter().map(|corpus| corpus.sentences.len()).sum());
+    for batch in corpora.iter_mut().flat_map(|corpus| corpus.sentences.chunks_mut(SENTENCES_BETWEEN_REPORTS)) {
+        engine.suggest_all(batch.iter_mut().map(|(_, sentence)| sentence), request);
+        progress.advance(batch.len())?;
+    }
+
     let all = corpora
         .iter()
         .enumerate()
@@ -98,77 +105,119 @@ pub fn induce(
         .into_par_iter()
         .map(|(place, key, sentence)| (place, key, Example::new(sentence, Origin::User, resources)))
         .collect();
-    let judged = accepted.iter().filter(|(_, sentence)| sentence.has_truth(Layer::SEM));
-    let folds = judged.enumerate().map(|(index, (key, _))| (*key, index % FOLDS)).collect();
+
+    let (held_texts, held) = hold_out(accepted, &corpora);
+    let held =
+        held.into_iter().map(|(place, sentence)| (place, Example::new(sentence, Origin::User, resources))).collect();
     let names: Vec<&str> = corpora.iter().map(|corpus| corpus.name.as_str()).collect();
-    Loop { method, resources, accepted, folds, open, progress }.run(engine, &names)
+    Loop { method, resources, accepted, held_texts, held, open, progress }.run(engine, &names)
+}
+
+/// A fifth of the seed, and what has been checked in each later corpus.
+fn hold_out<'a>(
+    accepted: &'a [(Key, Sentence)],
+    corpora: &[Corpus],
+) -> (FxHashSet<String>, Vec<(usize, &'a Sentence)>) {
+    let (mut texts, mut held) = (FxHashSet::default(), Vec::new());
+
+    // Later corpora go first, so that a sentence that the seed has too still counts for them.
+    for (place, corpus) in corpora.iter().enumerate().rev() {
+        let inside = accepted.iter().filter(|(key, _)| corpus.keys.iter().any(|keys| keys.contains(key)));
+        let checked: Vec<&Sentence> =
+            inside.map(|(_, sentence)| sentence).filter(|sentence| sentence.has_truth(Layer::SEM)).collect();
+        let classes =
+            checked.iter().flat_map(|sentence| &sentence.tokens).filter(|token| token.truth(Layer::SEM).is_some());
+        let is_whole = place > 0 && classes.count() <= MOST_HELD_WHOLE;
+
+        for (&sentence, fold) in checked.iter().zip(folds::deal(checked.iter().copied())) {
+            if (is_whole || fold == 0) && texts.insert(folds::text_of(sentence)) {
+                held.push((place, sentence));
+            }
+        }
+    }
+    (texts, held)
+}
+
+/// For each reviewed class of the example, whether the machine would have said the same.
+pub(super) fn outcomes(engine: &Engine, method: Method, example: &Example<'_>) -> Vec<Option<bool>> {
+    let request = Request { method, keep: Keep::Nothing, detail: Detail::Winner };
+    let said = engine.propose(Layer::SEM, example.seen(), request).into_tags();
+    let is_right = |(index, truth): (usize, Option<TagId>)| {
+        truth.map(|truth| said.get(index).is_some_and(|verdict| verdict.tag == truth))
+    };
+    example.truths(Layer::SEM).into_iter().enumerate().map(is_right).collect()
 }
 
 impl<'a> Loop<'a> {
-    fn run(&'a self, engine: Engine, names: &[&str]) -> Result<(Engine, Vec<Round>)> {
-        let seed_size =
-            self.accepted.iter().flat_map(|(_, s)| &s.tokens).filter(|token| token.truth(Layer::SEM).is_some()).count();
-        let judges =
-            if seed_size <= SMALL_SEED && self.resources.schema.blank { FOLDS } else { 1 }.min(self.folds.len());
-        let mut main = Track { held_out: None, engine };
-        self.progress.begin("holding out");
-        self.progress.expect(judges);
-        let judge = |fold| self.refitted(&Track { held_out: Some(fold), engine: main.engine.clone() }, Arc::default());
-        let mut judges: Vec<Track> = (0..judges).into_par_iter().map(judge).collect::<Result<_>>()?;
+    /// Each later corpus that has something open, then all of them together. A lone corpus is its own later one.
+    fn steps<'n>(&self, names: &[&'n str]) -> Vec<(&'n str, Range<usize>)> {
+        let first = usize::from(names.len() > 1);
+        let places = (first..names.len()).filter(|place| self.open.iter().any(|open| open.0 == *place));
+        let mut steps: Vec<_> = places.map(|place| (names[place], place..place + 1)).collect();
+        if steps.len() > 1 {
+            steps.push(("Z", first..names.len()));
+        }
+        steps
+    }
 
-        let everything = self.corpus(&main, 0..names.len());
+    fn run(&'a self, engine: Engine, names: &[&str]) -> Result<(Engine, Vec<Round>)> {
+        self.progress.begin("holding out");
+        self.progress.expect(1);
+        let mut main = Track { is_judge: false, engine };
+        let mut judge = self.refitted(&Track { is_judge: true, engine: main.engine.clone() }, Arc::default())?;
+
+        let all = 0..names.len();
+        let everything = self.corpus(all.clone());
         let mut tags = self.tag(&main, &everything);
-        let seed = Round {
+        let held_out = self.judged(&judge, all.clone()).into_iter().collect();
+        let mut rounds = vec![Round {
             corpus: names[0].to_owned(),
             coverage: self.coverage(&main, 0..1),
-            held_out: self.hit_rate(&judges),
+            held_out,
             ..Round::default()
-        };
-        let (mut best, mut rounds) = (seed.held_out.hits, vec![seed]);
-        // Each later corpus in turn, then all of them together. A lone corpus is its own later one.
-        let first = usize::from(names.len() > 1);
-        let mut steps: Vec<(&str, std::ops::Range<usize>)> =
-            (first..names.len()).map(|place| (names[place], place..place + 1)).collect();
-        steps.extend((steps.len() > 1).then_some(("Z", first..names.len())));
+        }];
+
+        let (first, steps) = (usize::from(names.len() > 1), self.steps(names));
         let mut previous = 0..first;
         self.progress.begin("inducing");
-        self.progress.expect(steps.len() * (1 + judges.len()));
+        self.progress.expect(steps.len() * 3);
         for (name, places) in steps {
             let advance = |track: &Track| self.advance(track, previous.clone(), places.clone(), first);
-            let (next, next_judges) = rayon::join(
-                || advance(&main),
-                || judges.par_iter().map(|track| Ok(advance(track)?.0)).collect::<Result<Vec<_>>>(),
-            );
-            let ((next, passes), next_judges) = (next?, next_judges?);
-            let (held_out, next_tags) = (self.hit_rate(&next_judges), self.tag(&next, &everything));
+            let (next, next_judge) = rayon::join(|| advance(&main), || advance(&judge));
+            let ((next, passes), (next_judge, _)) = (next?, next_judge?);
+
+            let paired = Paired::of(&self.judged(&judge, places.clone()), &self.judged(&next_judge, places.clone()));
+            let next_tags = self.tag(&next, &everything);
             let mut round = Round {
                 corpus: name.to_owned(),
                 coverage: self.coverage(&next, places.clone()),
                 agreement: lessons::agreement(&everything, &tags, &next_tags),
-                rolled_back: self.method == Method::Learned && held_out.hits < best,
+                // Lua's loop keeps every round.
+                rolled_back: teacher(self.method).can_be_rolled_back && paired.finding() == Finding::Worse,
                 changes: self.changes(&everything, &tags, &next_tags),
-                held_out,
+                held_out: self.judged(&next_judge, all.clone()).into_iter().collect(),
                 passes,
+                paired,
                 ..Round::default()
             };
             if !round.rolled_back {
-                (main, judges, tags, best) = (next, next_judges, next_tags, held_out.hits);
+                (main, judge, tags) = (next, next_judge, next_tags);
             }
+
             round.lessons = main.engine.models.semantic().lessons().clone();
             rounds.push(round);
             previous = places;
+            self.progress.advance(1)?;
         }
         Ok((main.engine, rounds))
     }
 
-    fn is_held_out(&self, track: &Track, key: Key) -> bool {
-        track.held_out.is_some() && self.folds.get(&key).copied() == track.held_out
+    fn corpus(&'a self, places: Range<usize>) -> Vec<&'a Example<'a>> {
+        self.open.iter().filter(|(place, ..)| places.contains(place)).map(|(_, _, example)| example).collect()
     }
 
-    fn corpus(&'a self, track: &Track, places: std::ops::Range<usize>) -> Vec<&'a Example<'a>> {
-        let chosen =
-            self.open.iter().filter(|(place, key, _)| places.contains(place) && !self.is_held_out(track, *key));
-        chosen.map(|(_, _, example)| example).collect()
+    fn is_seen_by(&self, track: &Track, sentence: &Sentence) -> bool {
+        !track.is_judge || !self.held_texts.contains(&folds::text_of(sentence))
     }
 
     fn tag(&self, track: &Track, corpus: &[&Example<'_>]) -> Vec<Vec<Verdict>> {
@@ -176,56 +225,47 @@ impl<'a> Loop<'a> {
     }
 
     fn refitted(&self, track: &Track, lessons: Arc<Lessons>) -> Result<Track> {
-        let seen = self.accepted.iter().filter(|(key, _)| !self.is_held_out(track, *key)).map(|(_, sentence)| sentence);
+        let seen =
+            self.accepted.iter().map(|(_, sentence)| sentence).filter(|sentence| self.is_seen_by(track, sentence));
         let training =
             Training::new(self.resources, seen).with_lessons(lessons).updating(&track.engine.models, &[Layer::SEM]);
-        Ok(Track { held_out: track.held_out, engine: self.progress.step(|progress| training.fit(progress))? })
+        Ok(Track { is_judge: track.is_judge, engine: self.progress.step(|progress| training.fit(progress))? })
     }
 
     /// One round on one track, and how many times TAG ran in it.
     fn advance(
         &'a self,
         track: &Track,
-        previous: std::ops::Range<usize>,
-        places: std::ops::Range<usize>,
+        previous: Range<usize>,
+        places: Range<usize>,
         first: usize,
     ) -> Result<(Track, usize)> {
-        if self.method == Method::Learned {
-            // The learner keeps no counts of its own, so it takes from all the later corpora so far.
-            let lessons = lessons::by_learning(&track.engine, &self.corpus(track, first..places.end));
-            return Ok((self.refitted(track, Arc::new(lessons))?, 1));
+        let seen = |places| {
+            self.corpus(places).into_iter().filter(|example| self.is_seen_by(track, example.sentence)).collect()
+        };
+        let texts = Texts { previous: seen(previous), so_far: seen(first..places.end), own: seen(places) };
+        let teacher = teacher(self.method);
+        let (lessons, passes) = self.progress.aside(|progress| (teacher.teach)(&track.engine, &texts, progress))?;
+        if teacher.needs_refit {
+            return Ok((self.refitted(track, Arc::new(lessons))?, passes));
         }
-        let (previous, corpus) = (self.corpus(track, previous), self.corpus(track, places));
-        let (lessons, passes) =
-            self.progress.step(|progress| lessons::by_paper(&track.engine, &previous, &corpus, progress))?;
+
         let mut engine = track.engine.clone();
         engine.models.semantic_mut().set_lessons(Arc::new(lessons));
-        Ok((Track { held_out: track.held_out, engine }, passes))
+        self.progress.advance(1)?;
+        Ok((Track { is_judge: track.is_judge, engine }, passes))
     }
 
-    fn hit_rate(&self, judges: &[Track]) -> Proportion {
-        let mut hits = Proportion::default();
-        for track in judges {
-            for (_, sentence) in self.accepted.iter().filter(|(key, _)| self.is_held_out(track, *key)) {
-                let example = Example::new(sentence, Origin::User, self.resources);
-                let request = Request { method: self.method, keep: Keep::Nothing, detail: Detail::Winner };
-                let said = track.engine.propose(Layer::SEM, example.seen(), request).into_tags();
-                for (index, truth) in
-                    example.truths(Layer::SEM).into_iter().enumerate().filter(|(_, truth)| truth.is_some())
-                {
-                    hits.add(said.get(index).map(|verdict| verdict.tag) == truth);
-                }
-            }
-        }
-        hits
+    /// Whether the judge is right about each held-out class of these corpora.
+    fn judged(&self, judge: &Track, places: Range<usize>) -> Vec<bool> {
+        let held = self.held.par_iter().filter(|(place, _)| places.contains(place));
+        held.flat_map_iter(|(_, example)| outcomes(&judge.engine, self.method, example).into_iter().flatten()).collect()
     }
 
-    fn coverage(&'a self, track: &Track, places: std::ops::Range<usize>) -> Proportion {
+    fn coverage(&'a self, track: &Track, places: Range<usize>) -> Proportion {
         let lua = track.engine.models.semantic().lua(self.resources);
-        let words = self
-            .corpus(track, places)
-            .into_iter()
-            .flat_map(|example| example.words.iter().zip(&example.sentence.tokens));
+        let words =
+            self.corpus(places).into_iter().flat_map(|example| example.words.iter().zip(&example.sentence.tokens));
         words
             .map(|(word, token)| {
                 lua.pick(word, token.tag(Layer::POS), 1).first().is_some_and(|pick| pick.in_dictionary)
@@ -258,7 +298,9 @@ impl<'a> Loop<'a> {
 }
 
 pub fn table(rounds: &[Round]) -> Table {
-    let row = |round: &Round| {
+    let row = |(index, round): (usize, &Round)| {
+        let Paired { checked, mended, broken } = round.paired;
+        let verdict: &str = if index == 0 { "" } else { round.paired.finding().into() };
         let (low, high) = round.held_out.interval().unzip();
         let outcome = if round.rolled_back { "rolled back" } else { "kept" };
         let changed = round.agreement.total - round.agreement.hits;
@@ -271,6 +313,10 @@ pub fn table(rounds: &[Round]) -> Table {
             Cell::percent(low),
             Cell::percent(high),
             outcome.into(),
+            checked.into(),
+            mended.into(),
+            broken.into(),
+            verdict.into(),
         ]
     };
     let columns = [
@@ -282,6 +328,10 @@ pub fn table(rounds: &[Round]) -> Table {
         "lower bound %",
         "upper bound %",
         "outcome",
+        "checked",
+        "mended",
+        "broken",
+        "verdict",
     ];
-    Table::new("rounds", "Rounds of induction", &columns, rounds.iter().map(row))
+    Table::new("rounds", "Rounds of induction", &columns, rounds.iter().enumerate().map(row))
 }

@@ -7,13 +7,47 @@ use rayon::prelude::*;
 use super::Proportion;
 use crate::corpus::{Decision, Layer, Sentence, Stamp, Status, TagId};
 use crate::progress::{Cancelled, Progress};
-use crate::tagging::semantic::{Counts, Lessons};
+use crate::tagging::semantic::{Counts, Lessons, company};
 use crate::tagging::{Detail, Engine, Example, Keep, Method, Request, Verdict};
 
 /// The most words of the machine's own tagging that the learner is refitted on.
 const MOST_EXAMPLE_WORDS: usize = 60_000;
 /// Low for a threshold, but an unusual class for an unseen word seldom gets more, and is then usually right to lean to.
 const LEAST_CONFIDENCE: f32 = 0.3;
+
+/// The open sentences that a round can learn from.
+pub struct Texts<'a> {
+    pub previous: Vec<&'a Example<'a>>,
+    pub own: Vec<&'a Example<'a>>,
+    /// Of all the later corpora up to this one.
+    pub so_far: Vec<&'a Example<'a>>,
+}
+
+/// The lessons, and how many times TAG ran.
+type Taught = Result<(Lessons, usize), Cancelled>;
+
+/// How one method runs a round.
+pub struct Teacher {
+    pub teach: fn(&Engine, &Texts<'_>, &Progress) -> Taught,
+    pub needs_refit: bool,
+    pub can_be_rolled_back: bool,
+}
+
+pub fn teacher(method: Method) -> Teacher {
+    match method {
+        Method::Paper => Teacher {
+            teach: |engine, texts, progress| by_paper(engine, &texts.previous, &texts.own, progress),
+            needs_refit: false,
+            can_be_rolled_back: false,
+        },
+        // The learner keeps no counts of its own, so it takes from all the later corpora so far.
+        _ => Teacher {
+            teach: |engine, texts, progress| Ok((by_learning(engine, &texts.so_far, progress)?, 1)),
+            needs_refit: true,
+            can_be_rolled_back: true,
+        },
+    }
+}
 
 /// The class of each word of each sentence. Accepted ones are fixed points.
 pub fn tag_all(engine: &Engine, corpus: &[&Example<'_>], method: Method, detail: Detail) -> Vec<Vec<Verdict>> {
@@ -96,9 +130,13 @@ pub fn by_paper(
     }
 }
 
-/// For the learned method: the parts of speech round every word, and a sample of confident suggestions to learn from.
-pub fn by_learning(engine: &Engine, corpus: &[&Example<'_>]) -> Lessons {
-    let (mut lessons, lua) = (Lessons::default(), engine.models.semantic().lua(&engine.resources));
+/// For the learned method: every word's company and, with no thesaurus, a sample of confident suggestions to learn from.
+pub fn by_learning(engine: &Engine, corpus: &[&Example<'_>], progress: &Progress) -> Result<Lessons, Cancelled> {
+    let mut lessons = Lessons { company: company(engine, corpus, progress)?, ..Lessons::default() };
+    // A thesaurus knows far more words than a seed, and the machine's own tags would only blur what it says.
+    if engine.resources.thesauri().next().is_some() {
+        return Ok(lessons);
+    }
     for example in corpus {
         let pos = example.tags(Layer::POS);
         for (index, word) in example.words.iter().enumerate() {
@@ -111,6 +149,8 @@ pub fn by_learning(engine: &Engine, corpus: &[&Example<'_>]) -> Lessons {
             }
         }
     }
+
+    let lua = engine.models.semantic().lua(&engine.resources);
     let words: usize = corpus.iter().map(|example| example.words.len()).sum();
     let sample: Vec<&Example<'_>> = corpus.iter().copied().step_by(words.div_ceil(MOST_EXAMPLE_WORDS).max(1)).collect();
     for (example, verdicts) in sample.iter().zip(tag_all(engine, &sample, Method::Learned, Detail::Confidence)) {
@@ -126,5 +166,5 @@ pub fn by_learning(engine: &Engine, corpus: &[&Example<'_>]) -> Lessons {
         }
         lessons.examples.extend(sentence.has_truth(Layer::SEM).then_some(sentence));
     }
-    lessons
+    Ok(lessons)
 }

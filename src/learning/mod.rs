@@ -1,11 +1,15 @@
 //! Training, induction, evaluation, the review order and agreement.
 
 pub mod agreement;
+pub mod census;
 pub mod evaluation;
+mod folds;
+pub mod growth;
 pub mod induction;
 mod lessons;
 mod model_file;
 pub mod model_tables;
+mod new_words;
 mod paper_tables;
 pub mod queue;
 mod starter;
@@ -18,6 +22,6 @@ mod training;
 pub mod trial;
 
 pub use model_file::{decode_models, encode_models};
-pub use statistics::Proportion;
+pub use statistics::{Finding, Paired, Proportion};
 pub use table::{Cell, Table};
 pub use training::{Training, starter_engine};

@@ -10,6 +10,11 @@ const SETTLED: f32 = 0.995;
 /// Below this a suggestion is marked in the text, and Tab stops at it.
 const DOUBTFUL: f32 = 0.6;
 
+/// A decision settles its near-copies only in part, so a group counts as this power of its size.
+const CARRY: f32 = 0.3;
+/// A word whose boundaries are this doubtful may be a fragment, whose tags are not worth asking about.
+const FRAGMENT: f32 = 0.5;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Item {
     pub key: Key,
@@ -47,6 +52,10 @@ pub fn items(key: Key, sentence: &Sentence, layers: &[Layer]) -> Vec<Item> {
     let text = Folded::new(&sentence.text);
     let item = |target: Target| {
         let (decision, mut span) = (sentence.decision(target), sentence.span(target)?);
+        if target.layer.shape == Shape::Tag && doubt(sentence.decision(Target::new(target.at, Layer::WORD))) > FRAGMENT
+        {
+            return None;
+        }
         if target.layer.shape == Shape::Symbol {
             span = span.start.saturating_sub(1)..text.len().min(span.end + 1);
         }
@@ -70,7 +79,8 @@ pub fn rank(items: &mut [Item]) {
     items.sort_by(by_priority);
     for item in items.iter_mut() {
         let (errors, placed) = groups.entry(item.group).or_default();
-        item.weight = (1.0 + 0.1 * (*errors - item.doubt).max(0.0).ln_1p()) / (1.0 + 0.1 * placed.ln_1p());
+        let settled = *errors / item.doubt.max(f32::MIN_POSITIVE);
+        item.weight = (settled / (1.0 + *placed).powi(2)).powf(CARRY);
         *placed += 1.0;
     }
     items.sort_by(by_priority);
@@ -86,6 +96,14 @@ mod tests {
         let mut items = [vec![item(1, 0.55)], vec![item(2, 0.5); 20]].concat();
         rank(&mut items);
         assert_eq!(items[0].group, 2);
-        assert!(items.iter().position(|item| item.group == 1).unwrap() < 15);
+        assert!(items.iter().position(|item| item.group == 1).unwrap() < 5);
+    }
+
+    #[test]
+    fn a_thousand_fairly_sure_copies_come_before_one_blind_guess() {
+        let item = |group, doubt| Item { key: 0, target: Target::new(0, Layer::SEM), group, doubt, weight: 1.0 };
+        let mut items = [vec![item(1, 1.0)], vec![item(2, 0.2); 1000]].concat();
+        rank(&mut items);
+        assert_eq!(items[0].group, 2);
     }
 }

@@ -12,7 +12,8 @@ const OUTGROWN: usize = 3;
 /// A few uses of a new tag are an addition to the tag set, and this many are another tag set.
 const FEWEST_IN_OTHER_TAGS: usize = 200;
 
-pub const FILES: [&str; 6] = [
+pub const FILES: [&str; 7] = [
+    include_str!("../../assets/starter/words/informal.txt"),
     include_str!("../../assets/starter/words/reference.txt"),
     include_str!("../../assets/starter/words/encyclopaedia.txt"),
     include_str!("../../assets/starter/words/news.txt"),
@@ -60,13 +61,13 @@ pub fn retagged(sentence: &Sentence, schema: &Schema) -> Sentence {
     sentence
 }
 
-/// A starter example with its classes brought into line with a loaded CILIN.
+/// A starter example with its classes brought into line with the user's answers and thesaurus.
 fn refiled(mut sentence: Sentence, resources: &Resources) -> Sentence {
-    if resources.thesaurus.is_some() {
+    if resources.thesaurus.is_some() || !resources.answers.is_empty() {
         let text = Folded::new(&sentence.text);
         for token in &mut sentence.tokens {
             let word = hash::of_chars(&text.chars[token.span()]);
-            let refile = |old: &Decision| Some(Decision { tag: resources.dictionary.refiled(word, old.tag)?, ..*old });
+            let refile = |old: &Decision| Some(Decision { tag: resources.refiled(word, old.tag)?, ..*old });
             token.set(Layer::SEM, token.decision(Layer::SEM).and_then(refile));
         }
     }

@@ -52,6 +52,53 @@ impl std::fmt::Display for Proportion {
     }
 }
 
+/// The same decisions judged before and after a change.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Paired {
+    pub checked: usize,
+    /// Wrong before, and right after.
+    pub mended: usize,
+    pub broken: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::IntoStaticStr)]
+pub enum Finding {
+    #[strum(serialize = "better")]
+    Better,
+    #[strum(serialize = "worse")]
+    Worse,
+    #[strum(serialize = "too few checked to tell")]
+    TooFew,
+}
+
+impl Paired {
+    pub fn of(before: &[bool], after: &[bool]) -> Self {
+        let count = |wanted: (bool, bool)| before.iter().zip(after).filter(|(was, is)| (**was, **is) == wanted).count();
+        Self { checked: before.len(), mended: count((false, true)), broken: count((true, false)) }
+    }
+
+    /// McNemar's exact test, two-sided: the chance of so uneven a split if a change were as likely to mend as to break.
+    pub fn p_value(self) -> f64 {
+        let changed = self.mended + self.broken;
+        // In logarithms, since a half to the power of a few thousand is too small to hold.
+        let (mut term, mut tail) = (changed as f64 * 0.5f64.ln(), 0.0);
+        for fewer in 0..=self.mended.min(self.broken) {
+            tail += term.exp();
+            term += ((changed - fewer) as f64 / (fewer + 1) as f64).ln();
+        }
+        (2.0 * tail).min(1.0)
+    }
+
+    pub fn finding(self) -> Finding {
+        const SIGNIFICANT: f64 = 0.05;
+        match self.p_value() < SIGNIFICANT {
+            true if self.mended > self.broken => Finding::Better,
+            true => Finding::Worse,
+            false => Finding::TooFew,
+        }
+    }
+}
+
 /// The harmonic mean of precision and recall, from their counts.
 pub fn f1(right: usize, said: usize, actual: usize) -> Option<f64> {
     Proportion { hits: right * 2, total: said + actual }.share()
@@ -111,6 +158,17 @@ mod tests {
             &[3],
         ];
         assert!((alpha(&units.map(<[u8]>::to_vec)).unwrap() - 0.743).abs() < 5e-4);
+    }
+
+    #[test]
+    fn nine_against_one_is_a_finding_and_five_against_none_is_not() {
+        let paired = |mended, broken| Paired { checked: 100, mended, broken };
+        // Twice (1 + 10) / 1024, and twice 1 / 32.
+        assert!((paired(9, 1).p_value() - 22.0 / 1024.0).abs() < 1e-12);
+        assert_eq!(
+            [paired(9, 1), paired(1, 9), paired(5, 0), paired(0, 0)].map(Paired::finding),
+            [Finding::Better, Finding::Worse, Finding::TooFew, Finding::TooFew]
+        );
     }
 
     #[test]

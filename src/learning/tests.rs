@@ -16,6 +16,7 @@ fn induced(corpora: &[(&str, &str)], method: Method) -> (Engine, Vec<Round>) {
     let mut schema = Schema::blank();
     let corpus = |(first, (name, lines)): (Key, &(&str, &str))| Corpus {
         name: name.to_string(),
+        keys: (!lines.is_empty()).then(|| first * 1000..(first + 1) * 1000).into_iter().collect(),
         sentences: keyed(parse(lines, &mut schema), first * 1000),
     };
     let corpora: Vec<Corpus> = (0..).zip(corpora).map(corpus).collect();
@@ -53,41 +54,49 @@ fn one_small_induction_through_every_table() {
     assert_eq!(lines(&class_by_class), ["Aa Fc 1.00", "Bi Fb 1.00", "Bi Fc 3.00"]);
     assert!(class_by_class.rows.iter().any(|row| row[3] == Cell::Number(0.75, 6)));
     assert_eq!((lines(&pos_by_word).len(), lines(&pos_by_pos)), (7, vec!["n v 5.00".to_owned()]));
-    // Each seed sentence is held out in turn. 人 and 跑 have classes that the other two lack, and 貓 and 吃 may win a tie.
-    assert!(rounds.iter().all(|round| round.held_out.total == 6 && round.held_out.hits <= 4));
+    // The first seed sentence is held out. The other two give 吃 its class, and tie on 貓's, where the earlier wins.
+    assert!(rounds.iter().all(|round| round.held_out == Proportion { hits: 2, total: 2 }));
+}
+
+/// Sentences that differ only in a number at the end.
+fn numbered(line: &str, count: usize) -> Vec<String> {
+    (0..count).map(|number| format!("{line} {number}/m/Ma")).collect()
 }
 
 #[test]
-fn no_kept_round_is_worse_than_the_one_before_and_a_worse_one_leaves_no_trace() {
-    let seed: Vec<&str> = crate::workbench::sample::SEED.lines().collect();
-    let open = |lines: &[&str]| {
-        lines
-            .iter()
-            .map(|line| {
-                line.split(' ').map(|token| format!("{}_", &token[..token.len() - 2])).collect::<Vec<_>>().join(" ")
-            })
-            .collect::<Vec<_>>()
-            .join("\n")
-    };
-    let mut outcomes = Vec::new();
-    for size in [10, 20, 30] {
-        let (engine, rounds) = induced(
-            &[("A", &seed[..size].join("\n")), ("B", &open(&seed[60..120])), ("C", &open(&seed[120..]))],
-            Method::Learned,
-        );
-        let mut kept = &rounds[0];
-        for round in &rounds[1..] {
-            assert_eq!(round.rolled_back, round.held_out.hits < kept.held_out.hits);
-            kept = if round.rolled_back { kept } else { round };
-            assert!(
-                std::sync::Arc::ptr_eq(&round.lessons, &kept.lessons)
-                    || round.lessons.is_empty() && kept.lessons.is_empty()
-            );
-            outcomes.push(round.rolled_back);
-        }
-        assert_eq!(engine.models.semantic().lessons().examples.len(), kept.lessons.examples.len());
+fn a_round_is_judged_on_the_checked_classes_of_its_own_corpus_and_an_empty_corpus_gets_none() {
+    let seed = numbered("貓/n/Bi 吃/v/Fc", 6).join("\n");
+    let checked_twice = "狗/n/Bi 吃/v/Fc\n狗/n/Bi 吃/v/Fc\n鳥/n/_ 吃/v/_";
+    let (_, rounds) =
+        induced(&[("A", &seed), ("B", checked_twice), ("C", ""), ("D", "魚/n/_ 吃/v/_")], Method::Learned);
+
+    let judged: Vec<_> = rounds.iter().map(|round| (round.corpus.as_str(), round.paired.checked)).collect();
+    assert_eq!(judged, [("A", 0), ("B", 2), ("D", 0), ("Z", 2)]);
+    assert!(rounds.iter().all(|round| round.paired.finding() == Finding::TooFew && !round.rolled_back));
+}
+
+#[test]
+fn copies_of_a_sentence_share_a_fold_in_either_script() {
+    let sentences = ["我們", "你們", "我们", "他們", "你們"].map(Sentence::new);
+    assert_eq!(folds::deal(&sentences), [0, 1, 0, 2, 1]);
+}
+
+#[test]
+fn a_new_word_takes_the_class_of_the_words_whose_company_it_keeps() {
+    let frames = [("養/v/Hd", "貓狗雞鴨牛羊馬豬", "Bi", "甲"), ("喝/v/Fc", "茶酒湯奶粥醋汁蜜", "Br", "乙")];
+    let (mut seed, mut raw) = (Vec::new(), Vec::new());
+    for (verb, nouns, class, unknown) in frames {
+        seed.extend(nouns.chars().map(|noun| format!("{noun}/n/{class}")));
+        raw.extend(nouns.chars().chain(unknown.chars()).flat_map(|noun| vec![format!("{verb} {noun}/n/_"); 3]));
     }
-    assert!(outcomes.contains(&true) && outcomes.contains(&false), "{outcomes:?}");
+    let (engine, _) = induced(&[("A", &seed.join("\n")), ("B", &raw.join("\n"))], Method::Learned);
+
+    let company = |word: &str| {
+        let votes = &engine.models.semantic().lessons().company[&crate::text::hash::of_str(word)];
+        let best = votes.iter().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
+        engine.resources.schema.classes().code(best.0)
+    };
+    assert_eq!([company("甲"), company("乙")], ["Bi", "Br"]);
 }
 
 #[test]
@@ -106,17 +115,17 @@ fn the_machines_own_tags_never_outvote_an_accepted_class() {
 
 #[test]
 fn evaluation_finds_the_slip_and_the_gap_in_the_dictionary() {
-    let mut lines = vec!["我/r/Aa 吃/v/Fc 飯/n/Br"; 40];
-    lines[7] = "我/r/Aa 吃/v/Br 飯/n/Br";
-    lines[9] = "我/r/Aa 吃/v/Fc 虧/n/If";
+    let mut lines = numbered("我/r/Aa 吃/v/Fc 飯/n/Br", 40);
+    lines[7] = "我/r/Aa 吃/v/Br 飯/n/Br".into();
+    lines[9] = "我/r/Aa 吃/v/Fc 香蕉/n/Bh".into();
     let mut schema = Schema::blank();
     let accepted = keyed(parse(&lines.join("\n"), &mut schema), 0);
     let engine =
         Training::new(&resources(schema), accepted.iter().map(|entry| &entry.1)).fit(&Progress::default()).unwrap();
     let evaluation = evaluate(&engine, &accepted, &Progress::default()).unwrap();
-    assert_eq!(evaluation.outside[0].hits(Layer::SEM), Proportion { hits: 23, total: 24 });
+    assert_eq!(evaluation.outside[0].hits(Layer::SEM), Proportion { hits: 30, total: 31 });
     let wrong = evaluation.outside[1].on(Layer::SEM).find(|judged| !judged.is_right()).unwrap();
-    assert!(wrong.key == 9 && matches!(wrong.cause, Some(Cause::Dictionary | Cause::Boundary)));
+    assert_eq!((wrong.key, wrong.cause), (9, Some(Cause::Dictionary)));
     assert!(evaluation.slips.iter().any(|slip| (slip.key, slip.target.at, slip.target.layer) == (7, 1, Layer::SEM)));
 }
 
@@ -140,9 +149,9 @@ fn agreement_counts_only_what_both_reviewed() {
 
 #[test]
 fn span_f1_counts_both_a_missed_span_and_a_false_one() {
-    let mut lines = vec!["[台北/n/_]LOC 很/d/_ 大/a/_"; 20];
-    lines[4] = "台北/n/_ 很/d/_ 大/a/_";
-    lines[9] = "[台北/n/_]LOC 很/d/_ [大/a/_]BIG";
+    let mut lines = numbered("[台北/n/_]LOC 很/d/_ 大/a/_", 20);
+    lines[4] = "台北/n/_ 很/d/_ 大/a/_".into();
+    lines[9] = "[台北/n/_]LOC 很/d/_ [大/a/_]BIG 9/m/Ma".into();
     let mut schema = Schema::blank();
     let accepted = keyed(parse(&lines.join("\n"), &mut schema), 0);
     let (layer, resources) = (schema.layer_named("entity").unwrap(), resources(schema));

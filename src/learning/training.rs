@@ -67,8 +67,9 @@ impl<'a> Training<'a> {
 
     /// Whether fitting this layer would only make the starter's model again.
     fn is_as_in_starter(&self, layer: Layer) -> bool {
-        let Resources { schema, thesaurus, .. } = &**self.resources;
-        let has_more_to_go_by = layer == Lessons::LAYER && (thesaurus.is_some() || !self.lessons.is_empty());
+        let Resources { schema, thesaurus, answers, .. } = &**self.resources;
+        let has_more_to_go_by =
+            layer == Lessons::LAYER && (thesaurus.is_some() || !answers.is_empty() || !self.lessons.is_empty());
         !schema.blank
             && schema.layer(layer).built_in
             && !has_more_to_go_by

@@ -1,4 +1,5 @@
-//! The general lexicon: jieba's dictionary, with its tags mapped and its long compounds taken apart.
+//! The general lexicon: jieba's dictionary, with its tags mapped and its long compounds taken apart, and CC-CEDICT
+//! for the words that it lacks.
 
 use std::cell::RefCell;
 use std::sync::LazyLock;
@@ -6,6 +7,7 @@ use std::sync::LazyLock;
 use jieba_rs::Jieba;
 use rustc_hash::FxHashMap;
 
+use super::gloss::{self, Gloss};
 use super::{Lengths, MORPHOLOGY, Role};
 use crate::text::Kind;
 
@@ -13,6 +15,10 @@ use crate::text::Kind;
 pub(super) const LOG_TOTAL: f32 = 17.9;
 /// The cost of a character that is no word.
 pub const UNKNOWN_COST: f32 = 16.0;
+/// A word that only a dictionary without frequencies has counts as a rare one.
+pub(super) const RARE_COST: f32 = 14.0;
+/// The longest of CC-CEDICT's entries that are words and not phrases.
+const LONGEST_GLOSSED: usize = 4;
 /// Text with endless new words must not grow the cache without bound.
 const MAX_CACHED: usize = 200_000;
 
@@ -38,7 +44,39 @@ pub fn matches(chars: &[char]) -> Vec<Lengths> {
             found[token.start].insert(token.end - token.start);
         }
     }
+    add_glossed(chars, &mut found);
     found
+}
+
+/// Asks CC-CEDICT only where a character is left with no word, and is not one that commonly stands alone.
+fn add_glossed(chars: &[char], found: &mut [Lengths]) {
+    let (mut covered_to, mut asked_to, mut text) = (0, 0, String::new());
+    for at in 0..chars.len() {
+        if found[at].longest() > 1 {
+            covered_to = covered_to.max(at + found[at].longest());
+        }
+        if at < covered_to || Kind::of(chars[at]) != Kind::Han || MORPHOLOGY.is(chars[at], Role::FrequentSingle) {
+            continue;
+        }
+
+        for start in asked_to.max(at.saturating_sub(LONGEST_GLOSSED - 2))..=at {
+            text.clear();
+            text.extend(chars[start..].iter().take(LONGEST_GLOSSED).take_while(|&&c| Kind::of(c).is_han()));
+            found[start].insert(Some(gloss::longest_at(&text)).filter(|&length| length > 1).unwrap_or(0));
+        }
+        asked_to = at + 1;
+    }
+}
+
+pub fn has(word: &str) -> bool {
+    JIEBA.has_word(word)
+}
+
+fn glossed(word: &[char]) -> Option<Entry> {
+    let text: String = word.iter().collect();
+    let is_word =
+        (2..=LONGEST_GLOSSED).contains(&word.len()) && word.iter().all(|&c| Kind::of(c).is_han()) && gloss::has(&text);
+    is_word.then(|| Entry { cost: RARE_COST, seams: Lengths::default(), pos: Gloss::of(&text).part_of_speech() })
 }
 
 /// jieba's entries cannot be listed, and asking for one is slow, so each thread remembers the answers.
@@ -51,7 +89,7 @@ pub fn entry(word: &[char], hash: u64) -> Option<Entry> {
         if cache.len() >= MAX_CACHED {
             cache.clear();
         }
-        let found = look_up(word).map(|entry| Entry { seams: seams(word, entry), ..entry });
+        let found = look_up(word).or_else(|| glossed(word)).map(|entry| Entry { seams: seams(word, entry), ..entry });
         cache.insert(hash, found);
         found
     })

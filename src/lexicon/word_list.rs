@@ -2,8 +2,8 @@
 
 use std::sync::Mutex;
 
-use super::general::LOG_TOTAL;
-use super::{Entry, Lengths, Trie};
+use super::general::{self, LOG_TOTAL, RARE_COST};
+use super::{Entry, Lengths, Thesaurus, Trie};
 use crate::text::fold;
 
 /// A listed word with no frequency counts as a fairly common one.
@@ -35,6 +35,39 @@ impl WordList {
             }
         }
         (list, problems)
+    }
+
+    /// The words of these thesauri that the general lexicon lacks.
+    pub fn of_thesauri<'a>(thesauri: impl Iterator<Item = &'a Thesaurus>) -> Self {
+        // CILIN's longer entries are mostly phrases. A table of the user's own means every word that it has.
+        const LONGEST_OF_CILIN: usize = 3;
+
+        let mut list = Self::default();
+        for thesaurus in thesauri {
+            let (longest, cost) =
+                if thesaurus.is_cilin { (LONGEST_OF_CILIN, RARE_COST) } else { (Lengths::MAX, DEFAULT_COST) };
+            for group in thesaurus.groups() {
+                let pos = match thesaurus.class(group).as_bytes() {
+                    _ if !thesaurus.is_cilin => "",
+                    b"Ma" => continue,
+                    b"Nd" => "ns",
+                    [b'A' | b'B' | b'D', _] => "n",
+                    [b'F'..=b'J', _] => "v",
+                    _ => "",
+                };
+
+                let words = group.words.iter().filter(|(word, _)| (2..=longest).contains(&word.chars().count()));
+                for word in words.map(|(word, _)| fold(word)).filter(|word| !thesaurus.is_cilin || !general::has(word))
+                {
+                    list.words.entry(&word.chars().collect::<Vec<_>>(), || Entry {
+                        cost,
+                        seams: Lengths::default(),
+                        pos,
+                    });
+                }
+            }
+        }
+        list
     }
 
     pub fn len(&self) -> usize {

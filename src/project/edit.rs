@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::row::Row;
 use super::{Project, checksum};
-use crate::corpus::{Catalog, Key, Schema, Sentence};
+use crate::corpus::{Answer, Catalog, Key, Schema, Sentence};
 use crate::learning::Table;
 use crate::tagging::Settings;
 
@@ -33,8 +33,22 @@ impl Slot {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[expect(clippy::large_enum_variant, reason = "nearly every change is the large kind")]
 pub enum Change {
-    Sentence { key: Key, before: Option<Sentence>, after: Option<Sentence> },
-    Value { slot: Slot, before: String, after: String },
+    Sentence {
+        key: Key,
+        before: Option<Sentence>,
+        after: Option<Sentence>,
+    },
+    Value {
+        slot: Slot,
+        before: String,
+        after: String,
+    },
+    /// About this folded word.
+    Answer {
+        word: String,
+        before: Option<Answer>,
+        after: Option<Answer>,
+    },
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -48,6 +62,7 @@ impl Edit {
         let differs = |change: &Change| match change {
             Change::Sentence { before, after, .. } => before != after,
             Change::Value { before, after, .. } => before != after,
+            Change::Answer { before, after, .. } => before != after,
         };
         Self { label: label.into(), changes: changes.into_iter().filter(differs).collect() }
     }
@@ -61,8 +76,15 @@ impl Edit {
         let invert = |change| match change {
             Change::Sentence { key, before, after } => Change::Sentence { key, before: after, after: before },
             Change::Value { slot, before, after } => Change::Value { slot, before: after, after: before },
+            Change::Answer { word, before, after } => Change::Answer { word, before: after, after: before },
         };
         Self { label: self.label, changes: self.changes.into_iter().rev().map(invert).collect() }
+    }
+
+    pub fn answered_words(&self) -> impl Iterator<Item = &str> {
+        self.changes
+            .iter()
+            .filter_map(|change| if let Change::Answer { word, .. } = change { Some(word.as_str()) } else { None })
     }
 
     pub fn touches(&self, slot: Slot) -> bool {
@@ -129,6 +151,7 @@ impl Project {
                 match change {
                     Change::Sentence { key, after: Some(sentence), .. } => store.put(&Row::new(*key, sentence)?)?,
                     Change::Sentence { key, after: None, .. } => store.delete(*key..key + 1)?,
+                    Change::Answer { word, after, .. } => store.put_answer(word, after.as_ref())?,
                     Change::Value { slot: Slot::Schema, after, .. } => {
                         let schema = schema.insert(serde_json::from_str(after)?);
                         schema.reserve_ids_of(&self.schema);
@@ -156,6 +179,11 @@ impl Project {
         }
         if let Some(settings) = settings {
             self.settings = settings;
+        }
+        for change in &edit.changes {
+            if let Change::Answer { word, after, .. } = change {
+                std::sync::Arc::make_mut(&mut self.answers).set(crate::text::hash::of_str(word), after.clone());
+            }
         }
         Ok(())
     }

@@ -26,13 +26,7 @@ pub struct Export {
 
 impl Project {
     pub fn export(&self, style: Style, corpus: Option<&str>, accepted: bool) -> Result<Export> {
-        if let Some(name) = corpus {
-            ensure!(
-                self.catalog.has_corpus(name),
-                "there is no corpus {name}; the project has: {}",
-                self.catalog.corpora.join(", ")
-            );
-        }
+        self.catalog.check_corpus(corpus)?;
         Ok(Export { style, ranges: self.catalog.ranges(corpus), schema: self.schema.clone(), accepted, tagger: None })
     }
 }

@@ -180,8 +180,18 @@ fn rounds(old: &[u8]) -> Result<Vec<u8>> {
         let Round { corpus, coverage, agreement, held_out, rolled_back, passes, changes, lessons } = old;
         let Lessons { counts, repairs, profiles, examples } = lessons;
         let examples = examples.into_iter().map(sentence).collect();
-        let lessons = Arc::new(semantic::Lessons { counts, repairs, profiles, examples });
-        induction::Round { corpus, coverage, agreement, held_out, rolled_back, passes, changes, lessons }
+        let lessons = Arc::new(semantic::Lessons { counts, repairs, profiles, examples, ..Default::default() });
+        induction::Round {
+            corpus,
+            coverage,
+            agreement,
+            held_out,
+            rolled_back,
+            passes,
+            changes,
+            lessons,
+            ..Default::default()
+        }
     };
     let old: Vec<Round> = postcard::from_bytes(old).unwrap_or_default();
     Ok(postcard::to_stdvec(&old.into_iter().map(round).collect::<Vec<_>>())?)

@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use anyhow::Result;
 
+use crate::corpus::{Schema, SetId, TagId};
+
 use super::{Change, Edit, Project, Slot};
 use crate::corpus::{Decision, Sentence, Span, Target, Token};
 use crate::learning::agreement::{Work, align, compare, has_work};
@@ -53,9 +55,14 @@ impl Project {
         }
 
         let mut edit = Edit::new(format!("merge {}", theirs.name), changes);
-        let (taken, added) = (edit.changes.len(), new.values().map(Vec::len).sum::<usize>());
+        let taken = edit.changes.len();
+        edit.changes.extend(self.answer_changes(self.answers_only_in(other, &mut schema)?));
+        let (answers, added) = (edit.changes.len() - taken, new.values().map(Vec::len).sum::<usize>());
         let mut report =
             format!("{}: decisions taken into {taken} sentences, and {added} sentences added", theirs.name);
+        if answers > 0 {
+            report += &format!(", with {answers} answers about words");
+        }
         if conflicts > 0 {
             report += &format!(
                 "\n{conflicts} decisions conflict; this project's were kept, and comparing the projects lists them"
@@ -73,6 +80,24 @@ impl Project {
         self.copy_history(other)?;
         self.commit(&edit)?;
         Ok(Merged { edit, conflicts, report })
+    }
+
+    /// Their answers about the words that have none here, in this project's classes.
+    fn answers_only_in(&self, other: &Self, schema: &mut Schema) -> Result<Vec<(String, Vec<TagId>)>> {
+        let (mut found, theirs) = (Vec::new(), other.schema.classes());
+        for answer in other.answers.in_order() {
+            if self.answers.get(answer.key()).is_some_and(|own| !own.classes.is_empty()) {
+                continue;
+            }
+
+            let mut classes = Vec::new();
+            for tag in answer.classes_in(theirs).filter_map(|class| theirs.get(class)) {
+                let known = schema.classes().counterpart(tag);
+                classes.push(known.map_or_else(|| schema.set_mut(SetId::CLASSES).find_or_add(&tag.code), Ok)?);
+            }
+            found.push((answer.word.to_string(), classes));
+        }
+        Ok(found)
     }
 
     /// The copied steps are a record only: their keys and ids are the other project's, so they cannot be undone here.

@@ -1,5 +1,7 @@
 //! The SQLite project file: its sentences, its history, and what goes in and out of it.
 
+mod answers;
+mod census;
 mod checksum;
 mod edit;
 mod export;
@@ -17,6 +19,7 @@ mod summary;
 mod tests;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use anyhow::{Context, Result};
 pub use edit::{Change, Edit, Slot};
@@ -26,7 +29,7 @@ pub use models::{Overrides, check_resource};
 pub use store::Store;
 pub use summary::Summary;
 
-use crate::corpus::{Catalog, Schema, Stamp};
+use crate::corpus::{Answers, Catalog, Schema, Stamp};
 use crate::tagging::Settings;
 
 pub struct Project {
@@ -34,6 +37,7 @@ pub struct Project {
     pub schema: Schema,
     pub catalog: Catalog,
     pub settings: Settings,
+    pub answers: Arc<Answers>,
     /// The name that new decisions carry.
     annotator: String,
     stamp_id: u16,
@@ -69,7 +73,16 @@ impl Project {
     fn load(store: Store, lock: Option<file::Lock>) -> Result<Self> {
         let (schema, catalog, settings) =
             (store.json(Slot::Schema)?, store.json(Slot::Catalog)?, store.json(Slot::Settings)?);
-        Ok(Self { store, schema, catalog, settings, annotator: String::new(), stamp_id: 0, _lock: lock })
+        Ok(Self {
+            answers: Arc::new(store.answers()?),
+            store,
+            schema,
+            catalog,
+            settings,
+            annotator: String::new(),
+            stamp_id: 0,
+            _lock: lock,
+        })
     }
 
     pub fn path(&self) -> PathBuf {

@@ -6,6 +6,7 @@ use anyhow::{Context, Result, bail};
 
 use super::{Change, Project, Slot, Store, Summary};
 use crate::corpus::{Key, Schema, Sentence};
+use crate::learning::growth::{self, Grown, Growth};
 use crate::learning::induction::{self, Corpus, Round};
 use crate::learning::{Training, decode_models, encode_models};
 use crate::lexicon::{Lexicon, Thesaurus, WordList};
@@ -19,8 +20,15 @@ const ROUNDS: &str = "rounds";
 /// Induction takes its lessons from an even sample of about this many characters of each corpus, and then tags all of it.
 const MOST_INDUCED_CHARS: usize = 700_000;
 
-/// A corpus's name, and the summaries of its sentences that the machine still has a say in.
-pub type OpenCorpus = (String, Vec<Summary>);
+const GROWTH: &str = "growth";
+const DRAWN: &str = "drawn";
+
+pub struct OpenCorpus {
+    pub name: String,
+    pub keys: Vec<std::ops::Range<Key>>,
+    /// Of its sentences that the machine still has a say in.
+    pub open: Vec<Summary>,
+}
 
 /// Resources for one run, in place of the project's own.
 #[derive(Default)]
@@ -41,7 +49,8 @@ impl Overrides {
         };
         let thesaurus = text(Slot::Thesaurus, &self.thesaurus)?.map(|text| Thesaurus::parse(&text)).transpose()?;
         let replacement = text(Slot::Lexicon, &self.lexicon)?.map(|text| Arc::new(WordList::parse(&text).0));
-        let lexicon = Lexicon { replacement, user: Arc::new(WordList::parse(&own(Slot::Words)?).0) };
+        let lexicon =
+            Lexicon { replacement, user: Arc::new(WordList::parse(&own(Slot::Words)?).0), ..Lexicon::default() };
         Resources::new(schema, settings, lexicon, thesaurus.map(|(thesaurus, _)| Arc::new(thesaurus)))
     }
 }
@@ -66,7 +75,9 @@ pub fn check_resource(slot: Slot, name: &str, text: &str, schema: &mut Schema) -
 
 impl Project {
     pub fn resources(&self, overrides: &Overrides) -> Result<Arc<Resources>> {
-        overrides.resources(self.schema.clone(), self.settings.clone(), |slot| self.store.text(slot)).map(Arc::new)
+        let resources =
+            overrides.resources(self.schema.clone(), self.settings.clone(), |slot| self.store.text(slot))?;
+        Ok(Arc::new(resources.with_answers(self.answers.clone())))
     }
 
     /// The changes that copy a resource in, and the report on it. The user's words add up; the others replace.
@@ -117,8 +128,9 @@ impl Project {
     pub fn open_corpora(&self) -> Result<Vec<OpenCorpus>> {
         let layers = self.schema.layers().into_iter().collect();
         let corpus = |name: &String| {
-            let summaries = self.store.summaries(&self.catalog.ranges(Some(name)))?;
-            Ok((name.clone(), summaries.into_iter().filter(|summary| summary.is_open(layers)).collect()))
+            let keys = self.catalog.ranges(Some(name));
+            let open = self.store.summaries(&keys)?.into_iter().filter(|summary| summary.is_open(layers)).collect();
+            Ok(OpenCorpus { name: name.clone(), keys, open })
         };
         self.catalog.corpora.iter().map(corpus).collect()
     }
@@ -150,6 +162,51 @@ impl Store {
         Ok(self.rounds()?.pop().map(|round| round.lessons).unwrap_or_default())
     }
 
+    /// An even sample of a corpus's open sentences.
+    fn sample(&self, OpenCorpus { open, .. }: &OpenCorpus) -> Result<Vec<(Key, Sentence)>> {
+        let step =
+            open.iter().map(|summary| summary.length as usize).sum::<usize>().div_ceil(MOST_INDUCED_CHARS).max(1);
+        self.sentences(open.iter().step_by(step).map(|summary| summary.key))
+    }
+
+    fn optional_json<T: serde::de::DeserializeOwned + Default>(&self, name: &str) -> Result<T> {
+        Ok(self.value(name)?.and_then(|bytes| serde_json::from_slice(&bytes).ok()).unwrap_or_default())
+    }
+
+    /// The start of every word that has been drawn at random to be checked.
+    pub fn drawn(&self) -> Result<Vec<(Key, usize)>> {
+        self.optional_json(DRAWN)
+    }
+
+    pub fn save_drawn(&self, drawn: &[(Key, usize)]) -> Result<()> {
+        self.set_value(DRAWN, &serde_json::to_vec(drawn)?)
+    }
+
+    /// The last measurement of each corpus.
+    pub fn growth(&self) -> Result<Vec<Growth>> {
+        self.optional_json(GROWTH)
+    }
+
+    /// Measures what the answers have bought in one corpus, and returns the measurements of all.
+    pub fn measure_growth(
+        &self,
+        engine: &Engine,
+        accepted: &[(Key, Sentence)],
+        corpus: &OpenCorpus,
+        method: Method,
+        progress: &Progress,
+    ) -> Result<Vec<Growth>> {
+        let mut drawn = self.drawn()?;
+        drawn.retain(|(key, _)| corpus.keys.iter().any(|keys| keys.contains(key)));
+        let grown = Grown { corpus: &corpus.name, sentences: &self.sample(corpus)?, drawn: &drawn };
+
+        let mut all = self.growth()?;
+        all.retain(|other| other.corpus != corpus.name);
+        all.push(growth::measure(engine, accepted, &grown, method, progress)?);
+        self.set_value(GROWTH, &serde_json::to_vec(&all)?)?;
+        Ok(all)
+    }
+
     /// Runs the loop, and stores its rounds and its suggestions.
     pub fn induce(
         &self,
@@ -159,13 +216,8 @@ impl Store {
         method: Method,
         progress: &Progress,
     ) -> Result<(Engine, Vec<Round>)> {
-        let sample = |(name, open): &OpenCorpus| {
-            let step =
-                open.iter().map(|summary| summary.length as usize).sum::<usize>().div_ceil(MOST_INDUCED_CHARS).max(1);
-            Ok(Corpus {
-                name: name.clone(),
-                sentences: self.sentences(open.iter().step_by(step).map(|summary| summary.key))?,
-            })
+        let sample = |corpus: &OpenCorpus| {
+            Ok(Corpus { name: corpus.name.clone(), keys: corpus.keys.clone(), sentences: self.sample(corpus)? })
         };
         let (engine, rounds) = induction::induce(
             resources,
@@ -175,7 +227,7 @@ impl Store {
             progress,
         )?;
         progress.begin("tagging");
-        let keys: Vec<Key> = corpora.iter().flat_map(|(_, open)| open).map(|summary| summary.key).collect();
+        let keys: Vec<Key> = corpora.iter().flat_map(|corpus| &corpus.open).map(|summary| summary.key).collect();
         self.retag(&keys, &engine, Request { keep: Keep::Reviewed, ..Request::new(method) }, progress, |_, _| ())?;
         self.save_rounds(&rounds)?;
         Ok((engine, rounds))

@@ -36,7 +36,7 @@ impl Store {
         Ok(Self::new(connection, path))
     }
 
-    fn damaged(&self, what: impl std::fmt::Display) -> String {
+    pub(super) fn damaged(&self, what: impl std::fmt::Display) -> String {
         format!("{} is damaged: {what} cannot be read", self.path.display())
     }
 

@@ -14,6 +14,10 @@ pub enum Source {
     Lexicon,
     UserWords,
     Dictionary,
+    Entry,
+    Gloss,
+    Parts,
+    Company,
     Accepted,
     Induced,
     Neighbours,
@@ -39,6 +43,10 @@ impl Source {
             Self::Lexicon => "lexicon",
             Self::UserWords => "your words",
             Self::Dictionary => "dictionary",
+            Self::Entry => "the word's entry",
+            Self::Gloss => "gloss",
+            Self::Parts => "its parts",
+            Self::Company => "company",
             Self::Accepted => "accepted text",
             Self::Induced => "induction",
             Self::Neighbours => "neighbouring tags",
@@ -76,6 +84,10 @@ pub struct Hint {
 pub struct Evidence {
     pub features: Vec<Feature>,
     pub hints: Vec<Hint>,
+    /// If there are any, only these tags can win. Training pays no heed to them.
+    pub allowed: Vec<TagId>,
+    /// Why the others cannot.
+    pub limit: &'static str,
 }
 
 /// Inlined, so that the hash of the template's name is worked out at compile time.
@@ -86,9 +98,13 @@ fn key<const N: usize>(template: &str, parts: [u64; N]) -> u64 {
 }
 
 impl Evidence {
+    pub fn allows(&self, tag: TagId) -> bool {
+        self.allowed.is_empty() || self.allowed.contains(&tag)
+    }
     pub fn clear(&mut self) {
         self.features.clear();
         self.hints.clear();
+        self.allowed.clear();
     }
 
     #[inline(always)]

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use super::Voter;
 use super::evidence::{Evidence, Source};
 use super::packed::Packed;
 use super::verdict::{Detail, Verdict, arg_max, by_tag, highest};
 use super::weights::{Cell, Row};
-use crate::corpus::TagId;
+use super::{Ballot, Candidate, Voter};
+use crate::corpus::{TagId, TagSet};
 use crate::progress::{Cancelled, Progress};
 
 /// Gradients below this change nothing worth storing.
@@ -20,6 +20,8 @@ const MOST_CALIBRATION_SENTENCES: usize = 400;
 /// A correction is repeated until the model is this sure of it.
 const TAUGHT: f32 = 0.7;
 const MOST_REPEATS: usize = 40;
+/// More than any tag can lead by.
+const RULED_OUT: f32 = 1000.0;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Tuning {
@@ -85,11 +87,28 @@ impl Learner {
     #[inline]
     pub fn decide(&self, evidence: &Evidence, given: Option<TagId>, detail: Detail, scores: &mut Vec<f32>) -> Verdict {
         self.score(evidence, scores);
+        if !evidence.allowed.is_empty() {
+            for (_, score) in scores.iter_mut().enumerate().filter(|(tag, _)| !evidence.allows(TagId::at(*tag))) {
+                *score -= RULED_OUT;
+            }
+        }
+
         let tag = given.unwrap_or_else(|| TagId::at(arg_max(scores)));
         if detail > Detail::Winner {
             softmax(scores, self.sharpness);
         }
         Verdict::among(tag, by_tag(scores), detail)
+    }
+
+    /// The ballot over a tag set, whose winner is that of [`Self::decide`].
+    pub fn ballot(&self, title: &str, evidence: &Evidence, set: &TagSet, token: impl Fn(i8) -> String) -> Ballot {
+        let mut candidates = Candidate::all_of(set);
+        for candidate in
+            candidates.iter_mut().filter(|candidate| candidate.tag.is_some_and(|tag| !evidence.allows(tag)))
+        {
+            candidate.excluded = Some(evidence.limit.to_owned());
+        }
+        Ballot::count(title, candidates, self.voters(evidence, set.size(), token))
     }
 
     /// The same scores, split by voter. `token` names the token at a distance.
@@ -182,19 +201,40 @@ impl Learner {
             random.shuffle(shown);
             for &sentence in &*shown {
                 present(sentence, &mut |evidence, truth, weight| {
-                    let kept = 1.0 - self.tuning.dropout;
-                    thinned.clear();
-                    thinned.hints.extend(&evidence.hints);
-                    thinned.features.extend(evidence.features.iter().filter(|_| random.f32() < kept));
-                    for feature in thinned.features.iter_mut() {
-                        feature.value /= kept;
-                    }
+                    self.thin(evidence, &mut thinned, &mut random);
                     self.learn(&thinned, truth, weight, 1.0, &mut scratch);
                 });
                 progress.advance(1)?;
             }
         }
         Ok(())
+    }
+
+    /// Goes on from a fit with a few more cases. A learner that has had no fit is fitted on them.
+    pub fn refine(
+        &mut self,
+        cases: usize,
+        passes: usize,
+        progress: &Progress,
+        present: impl Fn(usize, Lesson<'_>),
+    ) -> Result<(), Cancelled> {
+        let sharpness = self.sharpness;
+        self.fit(cases, passes, progress, present)?;
+        if cases < MOST_CALIBRATION_SENTENCES {
+            self.sharpness = sharpness;
+        }
+        Ok(())
+    }
+
+    /// Dropout: a copy of the evidence with some features hidden, and the rest made louder to match.
+    fn thin(&self, evidence: &Evidence, thinned: &mut Evidence, random: &mut fastrand::Rng) {
+        let kept = 1.0 - self.tuning.dropout;
+        thinned.clear();
+        thinned.hints.extend(&evidence.hints);
+        thinned.features.extend(evidence.features.iter().filter(|_| random.f32() < kept));
+        for feature in &mut thinned.features {
+            feature.value /= kept;
+        }
     }
 
     /// Ends fitting, and lays the weights out for speed.

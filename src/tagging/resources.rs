@@ -8,8 +8,8 @@ use rustc_hash::FxHashMap;
 use super::semantic::Dictionary;
 use super::symbols::Guide;
 use super::{Settings, Word};
-use crate::corpus::{Layer, Schema, TagId};
-use crate::lexicon::{Lexicon, Thesaurus};
+use crate::corpus::{Answers, Layer, Schema, TagId};
+use crate::lexicon::{Lexicon, Thesaurus, WordList};
 use crate::text::hash;
 
 #[derive(Clone)]
@@ -20,6 +20,7 @@ pub struct Resources {
     /// The thesaurus that the user loaded, if any.
     pub thesaurus: Option<Arc<Thesaurus>>,
     pub dictionary: Arc<Dictionary>,
+    pub answers: Arc<Answers>,
     /// One for each kind of symbol.
     pub guides: Vec<Guide>,
     pos_by_code: FxHashMap<u64, TagId>,
@@ -29,16 +30,33 @@ impl Resources {
     pub fn new(
         schema: Schema,
         settings: Settings,
-        lexicon: Lexicon,
+        mut lexicon: Lexicon,
         thesaurus: Option<Arc<Thesaurus>>,
     ) -> Result<Self> {
-        let (dictionary, guides) = rayon::join(
-            || Arc::new(Dictionary::new(&schema, thesaurus.as_deref(), &settings)),
-            || schema.symbols.iter().map(Guide::new).collect::<Result<_>>(),
+        crate::lexicon::gloss::warm_up();
+        let thesauri = thesaurus.as_deref().into_iter().chain((!schema.blank).then(Thesaurus::starter));
+        let ((dictionary, guides), listed) = rayon::join(
+            || {
+                (
+                    Arc::new(Dictionary::new(&schema, thesaurus.as_deref(), &settings)),
+                    schema.symbols.iter().map(Guide::new).collect::<Result<_>>(),
+                )
+            },
+            || WordList::of_thesauri(thesauri),
         );
+        lexicon.listed = Arc::new(listed);
         let codes = schema.pos().iter().flat_map(|(id, tag)| [(&tag.origin, id), (&tag.code, id)]);
         let pos_by_code = codes.map(|(code, id)| (hash::of_str(code), id)).collect();
-        Ok(Self { schema, settings, lexicon, thesaurus, dictionary, guides: guides?, pos_by_code })
+        Ok(Self {
+            schema,
+            settings,
+            lexicon,
+            thesaurus,
+            dictionary,
+            answers: Arc::default(),
+            guides: guides?,
+            pos_by_code,
+        })
     }
 
     pub fn built_in() -> Result<Self> {
@@ -52,6 +70,35 @@ impl Resources {
             other_schema.layer(layer).removed || (super::kind_of(&self.schema, layer).is_outdated_by)(layer, other, own)
         };
         self.schema.layers().into_iter().filter(is_changed).collect()
+    }
+
+    pub fn with_answers(self, answers: Arc<Answers>) -> Self {
+        Self { answers, ..self }
+    }
+
+    pub fn answered_nothing(&self) -> bool {
+        self.answers.is_empty() || self.schema.classes().size() == 0
+    }
+
+    /// The classes that a person has said the word can have. Empty if nobody has, or they did not know.
+    pub fn answered(&self, word: u64) -> Vec<TagId> {
+        self.answers.get(word).map_or_else(Vec::new, |answer| answer.classes_in(self.schema.classes()).collect())
+    }
+
+    /// A starter example's class as the user would have it, or `None` where that cannot be told.
+    pub fn refiled(&self, word: u64, class: TagId) -> Option<TagId> {
+        let mut own = self.answered(word);
+        if own.is_empty() && !self.dictionary.is_beyond_cilin(class) {
+            own.extend(self.dictionary.loaded_classes(word));
+        }
+        if own.is_empty() || own.contains(&class) {
+            return Some(class);
+        }
+
+        if own.len() > 1 {
+            own.retain(|&other| self.dictionary.major(other) == self.dictionary.major(class));
+        }
+        own.first().copied().filter(|_| own.len() == 1)
     }
 
     /// The lexicon's POS for the word, if the tag set has it.

@@ -3,7 +3,7 @@
 use super::evidence::Evidence;
 use super::learner::{Learner, Lesson};
 use super::verdict::{Detail, Verdict};
-use super::{Ballot, Candidate, Example, Resources, Word};
+use super::{Ballot, Example, Resources, Word};
 use crate::corpus::{Layer, SetId, Status, TagId, Target};
 
 pub const SHOWN_CANDIDATES: usize = 9;
@@ -83,10 +83,10 @@ pub fn ballots(
     let mut evidence = Evidence::default();
     observer.observe(index, &example.tags(layer), &mut evidence);
     let name = |distance: i8| example.text.as_written(neighbour(&example.words, index, distance.into()).span());
-    let voters = learner.voters(&evidence, set.size(), name);
-    let ballot = Ballot::count("learned", Candidate::all_of(set), voters);
+    let ballot = learner.ballot("learned", &evidence, set, name);
     // Tags that nothing speaks for would only be listed in the tag set's order.
-    let supported = ballot.candidates.iter().take_while(|candidate| candidate.total > 0.0).count();
+    let supported =
+        ballot.candidates.iter().take_while(|candidate| candidate.total > 0.0 && candidate.excluded.is_none()).count();
     vec![ballot.best(supported.clamp(2, SHOWN_CANDIDATES))]
 }
 

@@ -76,6 +76,9 @@ pub struct SemanticSettings {
     /// Re-tagging stops when this share of tags agrees with the pass before.
     pub agreement: f32,
     pub most_passes: usize,
+    /// Whether PICK takes a word's entry for its dictionary class where it has none. The paper does not.
+    #[serde(default)]
+    pub entries: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]

@@ -23,6 +23,14 @@ impl Verdict {
         Self { tag, ..Self::default() }
     }
 
+    /// Allows for the chance that what the model learned from is itself wrong.
+    pub fn discount(&mut self, reliability: f32) {
+        self.confidence = self.confidence.map(|confidence| confidence * reliability);
+        for (_, share) in &mut self.ranking {
+            *share *= reliability;
+        }
+    }
+
     /// The verdict for `tag`, given scores that are in proportion to probabilities.
     #[inline]
     pub fn among(tag: TagId, scores: impl Iterator<Item = (TagId, f32)> + Clone, detail: Detail) -> Self {

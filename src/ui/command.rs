@@ -12,6 +12,7 @@ pub struct ViewId(pub &'static str);
 
 impl ViewId {
     pub const ANNOTATE: Self = Self("Annotate");
+    pub const WORDS: Self = Self("Words");
     pub const CONCORDANCE: Self = Self("Concordance");
     pub const ERRORS: Self = Self("Errors");
     pub const INDUCTION: Self = Self("Induction");
@@ -29,6 +30,8 @@ pub enum Command {
     Export,
     SaveAs,
     Use(Slot),
+    Teach,
+    ExportAnswers,
     NewCorpus,
     Compare,
     Merge,
@@ -42,6 +45,7 @@ pub enum Command {
     AcceptSentence,
     Split,
     Join,
+    JoinWithPrevious,
     RemoveSpan,
     SplitSentence,
     JoinSentences,
@@ -139,6 +143,8 @@ pub const COMMANDS: &[Entry] = {
         entry(File, C::Use(Slot::Thesaurus), "Load a thesaurus…", &[]),
         entry(File, C::Use(Slot::Words), "Add a word list…", &[]),
         entry(File, C::Use(Slot::Lexicon), "Replace the general lexicon…", &[]),
+        entry(File, C::Teach, "Load answers about words…", &[]),
+        entry(File, C::ExportAnswers, "Export the answers as a thesaurus…", &[]),
         entry(File, C::Compare, "Compare with other projects…", &[]),
         entry(File, C::Merge, "Merge other projects in…", &[]),
         entry(File, C::Quit, "Quit", &[control(Key::Q)]),
@@ -149,6 +155,7 @@ pub const COMMANDS: &[Entry] = {
         entry(Edit, C::Pick, "Find a tag…", &[plain(Key::T), plain(Key::Slash)]),
         entry(Edit, C::Split, "Split the word", &[plain(Key::S)]),
         entry(Edit, C::Join, "Join with the next word", &[plain(Key::J)]),
+        entry(Edit, C::JoinWithPrevious, "Join with the word before", &[plain(Key::B)]),
         entry(Edit, C::RemoveSpan, "Remove the span", &[plain(Key::Delete), plain(Key::Backspace)]),
         entry(Edit, C::SplitSentence, "Start a new sentence here", &[shift(Key::S)]),
         entry(Edit, C::JoinSentences, "Join with the next sentence", &[shift(Key::J)]),

@@ -41,6 +41,11 @@ impl App {
             Command::Use(slot) => {
                 open(Files::open(label, move |mut paths| Request::Act(Action::Use(slot, paths.swap_remove(0)))))
             }
+            Command::Teach => open(Files::open(label, |mut paths| Request::Act(Action::Teach(paths.swap_remove(0))))),
+            Command::ExportAnswers => {
+                let table = self.bench.project.answers_as_thesaurus().into_bytes();
+                open(Files::save(label, "answers.tsv", move |path| Request::Write(path, table)))
+            }
             Command::NewCorpus => open(Prompt::corpus(None)),
             Command::Compare => {
                 self.view = ViewId::AGREEMENT;
@@ -111,6 +116,7 @@ impl App {
                 }
             }
             Command::Join => Action::Join,
+            Command::JoinWithPrevious => Action::JoinWithPrevious,
             Command::RemoveSpan => Action::RemoveSpan,
             Command::Stretch(step) if self.bench.word_layer.shape == Shape::Span => Action::Move(Move::SpanEnd(step)),
             Command::Stretch(step) => Action::Move(Move::Stops(step * WORDS_IN_A_LEAP)),

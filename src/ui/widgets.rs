@@ -51,6 +51,48 @@ pub fn focus_and_select(field: &Response, text: &str) {
     state.store(&field.ctx, field.id);
 }
 
+/// How often a plain key was pressed, while no control or dialog has the keyboard.
+pub fn presses(ui: &Ui, key: egui::Key) -> usize {
+    let is_elsewhere = ui.memory(|memory| memory.focused().is_some() || memory.top_modal_layer().is_some());
+    if is_elsewhere || egui::Popup::is_any_open(ui.ctx()) {
+        return 0;
+    }
+    ui.input_mut(|input| input.count_and_consume_key(egui::Modifiers::NONE, key))
+}
+
+/// Chooses the corpus that every view shows. Returns whether it changed.
+pub fn corpus_choice(ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
+    let mut corpus = scene.bench.outline.corpus.clone();
+    let corpora = scene.bench.project.catalog.corpora.iter().map(|name| (name.clone(), name.clone()));
+    let has_changed = choice(ui, tr("Corpus"), &mut corpus, or_none(tr("all corpora"), corpora));
+    if has_changed {
+        scene.act(crate::workbench::Action::Show(corpus, scene.bench.outline.filter));
+    }
+    has_changed
+}
+
+/// A word's pinyin and gloss, and the listed words that are most like it.
+pub fn word_facts(ui: &mut Ui, scene: &Scene<'_>, word: &str, script: crate::text::Script) {
+    let folded = crate::text::fold(word);
+    let gloss = crate::lexicon::gloss::Gloss::of(&folded);
+    if let Some(pinyin) = gloss.pinyin() {
+        let senses: Vec<&str> = gloss.senses().take(4).collect();
+        ui.add(egui::Label::new(format!("{pinyin}  ·  {}", senses.join("; "))).wrap());
+    }
+
+    let classes = scene.bench.project.schema.classes();
+    let like = |(other, class): &(String, TagId)| {
+        format!("{}\u{a0}{}", script.write(&crate::text::fold(other)), classes.code(*class))
+    };
+    let like: Vec<String> = scene.bench.like_words(word).iter().map(like).collect();
+    if !like.is_empty() {
+        ui.add(
+            egui::Label::new(RichText::new(format!("{}  {}", tr("like it:"), like.join("  ·  "))).small().weak())
+                .wrap(),
+        );
+    }
+}
+
 /// A drop-down list. Returns whether the value changed.
 pub fn choice<T: PartialEq + Clone>(
     ui: &mut Ui,

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::{Cursor, ExportRequest, Filter, ImportRequest, JobKind, Review, Workbench};
+use super::{Cursor, ExportRequest, Filter, ImportRequest, JobKind, Review, WordAction, Workbench};
 use crate::corpus::{Catalog, Key, Layer, Schema, SetId, Shape, TagId};
 use crate::project::search::Query;
 use crate::project::{LayerChange, Slot};
@@ -55,6 +55,7 @@ pub enum Action {
     /// Turns the digits to the word's gaps for one key.
     AskWhereToSplit,
     Join,
+    JoinWithPrevious,
     SetWord(Range<usize>),
     RemoveSpan,
     SplitSentence,
@@ -86,6 +87,9 @@ pub enum Action {
     /// Gives the class to the word under the cursor, or with `false` takes it away.
     SetWordClass(TagId, bool),
 
+    Words(WordAction),
+    /// Takes in a file of answers.
+    Teach(PathBuf),
     Retrain,
     Induce,
     /// Undoes this round of induction and those after it.
@@ -135,6 +139,11 @@ impl Workbench {
                 sentence.set_word(span, stamp);
                 Ok(())
             }),
+            Action::JoinWithPrevious => {
+                self.recut("join words", |sentence, at, stamp| sentence.join_with_previous(at, stamp))
+            }
+            Action::Words(action) => self.perform_on_words(action),
+            Action::Teach(path) => self.teach_file(&path),
             Action::RemoveSpan => self.remove_span(),
             Action::SplitSentence => self.split_sentence(),
             Action::JoinSentences => self.join_sentences(),

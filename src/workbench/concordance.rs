@@ -135,9 +135,23 @@ impl Workbench {
         Ok(())
     }
 
+    /// Changes every hit that stands as one word, without showing them first.
+    pub(super) fn change_everywhere(&mut self, query: Query, bulk: Bulk) -> Result<()> {
+        self.start_search(JobKind::Alike, query, move |workbench, found| {
+            let whole = found.ticked().filter(|hit| !hit.form.contains(' ')).cloned().collect();
+            if let Err(error) = workbench.change_hits(whole, bulk) {
+                workbench.report(&error);
+            }
+        })
+    }
+
     pub(super) fn bulk(&mut self, bulk: Bulk) -> Result<()> {
-        let mut hits: Vec<Hit> = self.concordance.ticked().cloned().collect();
+        let hits: Vec<Hit> = self.concordance.ticked().cloned().collect();
         ensure!(!hits.is_empty(), "no hit is ticked");
+        self.change_hits(hits, bulk)
+    }
+
+    fn change_hits(&mut self, mut hits: Vec<Hit>, bulk: Bulk) -> Result<()> {
         hits.sort_by_key(|hit| (hit.key, hit.span.start));
         let (mut changes, mut count, stamp) = (Vec::new(), 0, self.project.stamp());
         for hits in hits.chunk_by(|a, b| a.key == b.key) {

@@ -97,8 +97,17 @@ impl Workbench {
         })
     }
 
-    pub(super) fn use_resource(&mut self, slot: Slot, path: &Path) -> Result<()> {
+    pub(super) fn teach_file(&mut self, path: &Path) -> Result<()> {
         let mut input = Input::open(path, None)?;
+        let text = input.rest_as_lines()?;
+        let (edit, notes) = self.project.teaching(&input.name, &text)?;
+        self.commit(&edit)?;
+        self.tell_all(input.warnings().into_iter().chain(notes).collect());
+        Ok(())
+    }
+
+    pub(super) fn use_resource(&mut self, slot: Slot, path: &Path) -> Result<()> {
+        let mut input = crate::lexicon::open_list(path)?;
         let text = input.rest_as_lines()?;
         let (changes, notes) = self.project.resource_changes(slot, &input.name, &text)?;
         self.commit(&Edit::new(format!("use {}", slot.name()), changes))?;

@@ -98,6 +98,7 @@ impl Workbench {
     pub(super) fn show(&mut self, corpus: Option<String>, filter: Filter) -> Result<()> {
         (self.outline.corpus, self.outline.filter) = (corpus, filter);
         self.outline.list(&self.project.catalog);
+        self.list_words();
         self.cursor.take_if(|cursor| filter == Filter::LeastSure || self.outline.row_of(cursor.key).is_none());
         self.settle_cursor()
     }

@@ -5,9 +5,10 @@ use std::rc::Rc;
 use anyhow::{Result, ensure};
 
 use super::{Cursor, JobKind, Shown, Workbench};
-use crate::corpus::{Decision, Key, Sentence, Shape, Status, Target};
+use crate::corpus::{Decision, Key, Layer, Sentence, Shape, Status, Target};
 use crate::project::{Change, Edit, Overrides, Project, Slot};
 use crate::tagging::{Keep, Request};
+use crate::text::{fold, hash};
 
 /// A larger edit is left to the refit, since teaching it would hold up the window.
 const MOST_SENTENCES_TAUGHT: usize = 50;
@@ -49,8 +50,32 @@ impl Workbench {
         if edit.touches(Slot::Schema) {
             self.ensure_not_importing()?;
         }
+        let widened = self.widened_answers(edit);
+        let edit = &Edit { label: edit.label.clone(), changes: [&edit.changes[..], &widened].concat() };
         self.writing(|project| project.commit(edit))?;
         self.absorb(edit)
+    }
+
+    /// A correction to a class that the word's answer lacks adds that class to it, or the correction could not carry.
+    fn widened_answers(&self, edit: &Edit) -> Vec<Change> {
+        let mut widened = std::collections::BTreeMap::new();
+        for change in edit.changes.iter().filter(|_| !self.project.answers.is_empty() && !edit.touches(Slot::Schema)) {
+            let Change::Sentence { before, after: Some(after), .. } = change else { continue };
+            for target in newly_reviewed(before.as_ref(), after).into_iter().filter(|target| target.layer == Layer::SEM)
+            {
+                let word = fold(&after.slice(after.span(target).unwrap_or_default()));
+                let Some(decision) = after.decision(target).filter(|decision| decision.status == Status::Corrected)
+                else {
+                    continue;
+                };
+
+                let answered = self.engine.resources.answered(hash::of_str(&word));
+                if !answered.is_empty() && !answered.contains(&decision.tag) {
+                    widened.insert(word, [answered, vec![decision.tag]].concat());
+                }
+            }
+        }
+        self.project.answer_changes(widened)
     }
 
     pub(super) fn set_value(&mut self, label: &str, slot: Slot, value: &impl serde::Serialize) -> Result<()> {
@@ -71,11 +96,21 @@ impl Workbench {
         }
         if [Slot::Catalog, Slot::Thesaurus, Slot::Lexicon, Slot::Words].into_iter().any(|slot| edit.touches(slot)) {
             self.learning.note(self.project.schema.layers());
+            self.words.is_stale = true;
+        }
+        if edit.touches(Slot::Thesaurus) {
+            self.index_like_words()?;
+        }
+
+        let answered: Vec<&str> = edit.answered_words().collect();
+        if !answered.is_empty() {
+            self.absorb_answers(&answered);
         }
         for change in &edit.changes {
             let Change::Sentence { key, before, after } = change else { continue };
             self.outline.update(&self.project.catalog, *key, after.as_ref());
             self.shown.remove(key);
+            self.words.is_stale = true;
             if let Some(before) = before {
                 self.learning.note(newly_reviewed(after.as_ref(), before).into_iter().map(|target| target.layer));
             }
@@ -90,7 +125,7 @@ impl Workbench {
         if edit.touches(Slot::Catalog) || self.outline.layers != self.layers().into_iter().collect() {
             self.outline.reload(&self.project)?;
         }
-        if resources_changed {
+        if resources_changed || !answered.is_empty() {
             self.shown.clear();
         }
         self.refresh();
@@ -127,6 +162,9 @@ impl Workbench {
         };
         self.alike = None;
         self.absorb(&edit)?;
+        if let Some(word) = edit.answered_words().next() {
+            self.return_to_word(word);
+        }
         // A change to one sentence shows itself under the cursor, and any other needs a word.
         if !matches!(edit.changes[..], [Change::Sentence { .. }]) {
             self.tell(format!("{} {}", if is_undo { "↶" } else { "↷" }, edit.label));

@@ -27,6 +27,10 @@ pub enum JobKind {
     Evaluate,
     #[strum(serialize = "comparing")]
     Compare,
+    #[strum(serialize = "counting words")]
+    Census,
+    #[strum(serialize = "indexing")]
+    Index,
 }
 
 impl JobKind {

@@ -6,6 +6,7 @@ mod corpora;
 mod cursor;
 mod decisions;
 mod edits;
+mod growing;
 mod inspection;
 mod jobs;
 mod outline;
@@ -18,6 +19,7 @@ mod tags;
 mod team;
 #[cfg(test)]
 pub mod tests;
+mod words;
 
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -34,14 +36,17 @@ pub use outline::Filter;
 pub use preferences::{Language, Preferences, Theme};
 pub use review::{Order, Review};
 use rustc_hash::FxHashMap;
+pub use words::{WordAction, WordDetail, WordOrder};
 
 use crate::corpus::{Key, Layer};
 use crate::learning::agreement::Agreement;
 use crate::learning::evaluation::Evaluation;
+use crate::learning::growth::Growth;
 use crate::learning::induction::Round;
 use crate::learning::{Proportion, Training};
 use crate::progress::Progress;
 use crate::project::{Overrides, Project};
+use crate::tagging::semantic::Likeness;
 use crate::tagging::{Engine, Method, Request};
 
 const MOST_CACHED_SENTENCES: usize = 400;
@@ -67,6 +72,10 @@ pub struct Workbench {
     pub alike: Option<Concordance>,
     pub evaluation: Option<Arc<Evaluation>>,
     pub rounds: Vec<Round>,
+    /// The last measurement of each corpus.
+    pub growth: Vec<Growth>,
+    pub words: words::Wordbook,
+    likeness: Option<Likeness>,
     pub agreement: Option<Agreement>,
     pub jobs: jobs::Jobs,
     /// Waiting to be shown.
@@ -93,6 +102,9 @@ impl Workbench {
         let mut workbench = Self {
             outline: outline::Outline::load(&project)?,
             rounds: project.store.rounds()?,
+            growth: project.store.growth()?,
+            words: words::Wordbook::default(),
+            likeness: None,
             learning: refit::Learning::new(if is_current { Vec::new() } else { project.schema.layers() }),
             project,
             engine,
@@ -113,6 +125,7 @@ impl Workbench {
             saved_cursor: None,
         };
         workbench.restore_cursor()?;
+        workbench.index_like_words()?;
         Ok(workbench)
     }
 

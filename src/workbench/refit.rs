@@ -160,6 +160,10 @@ impl Workbench {
                 workbench.learning.has_unsaved_models |= !layers.is_empty();
                 workbench.take_models(engine, revision)?;
                 workbench.take_summaries(summaries, revision)?;
+                workbench.rerank_words();
+                if layers.contains(&Layer::WORD) && workbench.words.census.is_some() {
+                    workbench.count_words(false)?;
+                }
                 if in_full { workbench.save_models().and_then(|()| workbench.refresh_all()) } else { Ok(()) }
             }) as Finish)
         })
@@ -211,17 +215,26 @@ impl Workbench {
         self.begin_fit();
         let (resources, keys, corpora, method) =
             (self.resources(), self.training_keys(), self.project.open_corpora()?, self.method());
-        let revision = self.project.revision()?;
+        let (revision, growing) = (self.project.revision()?, self.growing());
+
         self.start(JobKind::Induce, move |store, progress| {
-            let (engine, rounds) = store.induce(&resources, &store.sentences(keys)?, &corpora, method, progress)?;
+            let accepted = store.sentences(keys)?;
+            let (engine, rounds) = store.induce(&resources, &accepted, &corpora, method, progress)?;
             store.save_models(&engine.models, Some(revision))?;
+
+            let has_work = !resources.answers.is_empty() || !store.drawn()?.is_empty();
+            let growth = match corpora.iter().find(|corpus| has_work && Some(&corpus.name) == growing.as_ref()) {
+                Some(corpus) => store.measure_growth(&engine, &accepted, corpus, method, progress)?,
+                None => store.growth()?,
+            };
+
             Ok(Box::new(move |workbench: &mut Self| {
                 workbench.tell(match rounds.iter().any(|round| round.rolled_back) {
                     _ if rounds.is_empty() => "Retrained. Induction needs some accepted classes to start from.",
                     true => "Induction is done. A round did worse, and was rolled back.",
                     false => "Induction is done.",
                 });
-                workbench.rounds = rounds;
+                (workbench.rounds, workbench.growth, workbench.words.is_stale) = (rounds, growth, true);
                 workbench.take_models(engine, revision)?;
                 workbench.outline.reload(&workbench.project)?;
                 workbench.learning.owe_pass();

@@ -52,6 +52,8 @@ pub struct Reviewing {
     /// Whether the sample, and not the order, says what comes next.
     pub is_checking: bool,
     pub(super) queue: Vec<Item>,
+    /// How many questions this review has moved on from.
+    pub done: usize,
     passed: FxHashSet<Cursor>,
     /// The decision that the review last led to.
     asked: Option<Cursor>,
@@ -67,6 +69,7 @@ impl Default for Reviewing {
             sample: None,
             is_checking: false,
             queue: Vec::new(),
+            done: 0,
             passed: FxHashSet::default(),
             asked: None,
             last_group: 0,
@@ -81,7 +84,19 @@ impl Workbench {
         self.reviewing.layer = review.map_or(self.reviewing.layer, |review| review.layer);
         self.reviewing.passed.clear();
         self.reviewing.asked = None;
-        self.advance_review().map(drop)
+        self.advance_review()?;
+        self.reviewing.done = 0;
+        Ok(())
+    }
+
+    /// How many of the queued suggestions are expected to be wrong.
+    pub fn errors_queued(&self) -> usize {
+        let wanted = self
+            .reviewing
+            .queue
+            .iter()
+            .filter(|item| self.reviewing.layer.is_none_or(|layer| layer == item.target.layer));
+        wanted.map(|item| item.doubt).sum::<f32>().round() as usize
     }
 
     pub(super) fn skip(&mut self) -> Result<()> {
@@ -107,6 +122,7 @@ impl Workbench {
         {
             return self.go(asked).map(|()| true);
         }
+        self.reviewing.done += 1;
         let next = match order {
             _ if self.reviewing.is_checking => self.next_of_sample()?,
             Order::LeastSure => self.next_of_queue(layer)?,
@@ -228,11 +244,22 @@ impl Workbench {
             && let Some(cursor) = self.draw(Some(Layer::SEM))?
         {
             let Some(decision) = self.open_decision(cursor)?.flatten() else { break };
-            sample.drawn.push((cursor, decision.tag));
             self.reviewing.passed.insert(cursor);
+
+            // Marks and numbers are nearly always right, and would flatter the estimate.
+            let first = self.shown(cursor.key)?.sentence.text.chars().nth(cursor.target.at);
+            if first.is_some_and(|c| crate::text::Kind::of(c).is_han()) {
+                sample.drawn.push((cursor, decision.tag));
+            }
         }
         ensure!(!sample.drawn.is_empty(), "there are no suggested classes to check");
         self.reviewing.passed.clear();
+        let mut drawn = self.project.store.drawn()?;
+        drawn.extend(sample.drawn.iter().map(|(cursor, _)| (cursor.key, cursor.target.at)));
+        drawn.sort_unstable();
+        drawn.dedup();
+        self.writing(|project| project.store.save_drawn(&drawn))?;
+
         let first = sample.drawn[0].0;
         (self.reviewing.sample, self.reviewing.asked) = (Some(sample), Some(first));
         (self.reviewing.active, self.reviewing.is_checking) =

@@ -3,17 +3,42 @@
 use anyhow::{Context, Result, bail};
 use rustc_hash::FxHashMap;
 
-use super::{Action, Cursor, JobKind, Order, Review, Workbench};
+use super::{Action, Cursor, JobKind, Order, Review, WordAction, Workbench};
 use crate::corpus::{Key, Layer, Schema, Sentence, Shape};
 use crate::learning::trial::hidden_from;
 use crate::learning::{Cell, Proportion, Table};
 use crate::progress::Progress;
 use crate::project::Project;
+use crate::tagging::Tally;
+use crate::text::{fold, hash};
 
 /// The models are refitted, and the corpus scored, each time the decisions looked at have grown by this share.
 const GROWTH: f64 = 0.08;
 const SMALLEST_STEP: usize = 10;
 const DIGITS: usize = 10;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, strum::VariantArray)]
+pub enum Plan {
+    LeastSure,
+    Random,
+    Reading,
+    /// Answers about words for as long as the Induction view advises it, then the least sure tokens.
+    WordsFirst,
+}
+
+impl Plan {
+    fn order(self) -> Order {
+        match self {
+            Self::LeastSure | Self::WordsFirst => Order::LeastSure,
+            Self::Random => Order::Random,
+            Self::Reading => Order::Reading,
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        if self == Self::WordsFirst { "words first" } else { self.order().name() }
+    }
+}
 
 pub struct Simulation<'a> {
     /// Starts as the project's schema, with the gold file's labels added.
@@ -32,8 +57,12 @@ pub struct Point {
     pub right: Proportion,
 }
 
+fn next_scoring(looked_at: usize) -> usize {
+    looked_at + SMALLEST_STEP.max((looked_at as f64 * GROWTH) as usize)
+}
+
 impl Simulation<'_> {
-    pub fn run(&self, order: Order, progress: &Progress) -> Result<Vec<Point>> {
+    pub fn run(&self, plan: Plan, progress: &Progress) -> Result<Vec<Point>> {
         let folder = tempfile::tempdir()?;
         let mut project = Project::create(&folder.path().join("simulated.zhupi"), self.schema.blank, "simulated")?;
         let given: Vec<Sentence> = self.gold.iter().map(|sentence| hidden_from(sentence, self.layer)).collect();
@@ -42,9 +71,13 @@ impl Simulation<'_> {
         let mut workbench = Workbench::open(project)?;
         workbench.reviewing.random = fastrand::Rng::with_seed(1);
         let gold: FxHashMap<Key, &Sentence> = workbench.outline.rows.iter().copied().zip(self.gold).collect();
-        let (mut looked_at, mut keys) = (0, 0);
-        let mut points = vec![Point { looked_at, keys, right: self.score(&mut workbench, &gold)? }];
+        let mut points = vec![Point { looked_at: 0, keys: 0, right: self.score(&mut workbench, &gold)? }];
         progress.expect(points[0].right.total);
+        if plan == Plan::WordsFirst {
+            self.answer_words(&mut workbench, &gold, &mut points)?;
+        }
+
+        let (Point { mut looked_at, mut keys, .. }, order) = (points[points.len() - 1], plan.order());
         let review = Review { order, layer: Some(self.layer) };
         workbench.reviewing.active = Some(review);
         // Reading starts with the decision under the cursor, which a review would pass over.
@@ -56,7 +89,7 @@ impl Simulation<'_> {
         while workbench.reviewing.active.is_some()
             && points.last().and_then(|point| point.right.share()).is_some_and(|share| share < self.target)
         {
-            let goal = looked_at + SMALLEST_STEP.max((looked_at as f64 * GROWTH) as usize);
+            let goal = next_scoring(looked_at);
             while looked_at < goal && workbench.reviewing.active.is_some() {
                 let cursor = workbench.here()?;
                 if let Some(pressed) = self.decide(&mut workbench, cursor, gold[&cursor.key])? {
@@ -67,6 +100,48 @@ impl Simulation<'_> {
             points.push(Point { looked_at, keys, right: self.score(&mut workbench, &gold)? });
         }
         Ok(points)
+    }
+
+    /// The annotator knows every class that the gold file gives a word, and ticks the commonest first.
+    fn answer_words(
+        &self,
+        workbench: &mut Workbench,
+        gold: &FxHashMap<Key, &Sentence>,
+        points: &mut Vec<Point>,
+    ) -> Result<()> {
+        let mut known: FxHashMap<u64, Tally> = FxHashMap::default();
+        for sentence in self.gold {
+            for (token, class) in sentence.tokens.iter().filter_map(|token| Some((token, token.truth(self.layer)?))) {
+                known.entry(hash::of_str(&fold(&sentence.slice(token.span())))).or_default().add(class, 1.0);
+            }
+        }
+
+        let Point { mut looked_at, mut keys, mut right } = points[0];
+        while right.share().is_some_and(|share| share < self.target) {
+            workbench.words.detail = None;
+            workbench.count_words(false)?;
+            workbench.wait();
+            if workbench.standing(None).is_none_or(|standing| standing.should_stop_answering()) {
+                break;
+            }
+
+            for _ in 0..(next_scoring(looked_at) - looked_at).min(workbench.words.rows.len()) {
+                let word = workbench.words.detail.as_ref().context("no word is listed")?.row.key;
+                let classes = known.get(&word).cloned().unwrap_or_default();
+                for (class, _) in classes.iter() {
+                    workbench.perform(Action::Words(WordAction::Tick(class)))?;
+                }
+                workbench.perform(Action::Words(if classes.len() == 0 {
+                    WordAction::NotKnown
+                } else {
+                    WordAction::Answer
+                }))?;
+                (looked_at, keys) = (looked_at + 1, keys + classes.len() + 1);
+            }
+            right = self.score(workbench, gold)?;
+            points.push(Point { looked_at, keys, right });
+        }
+        Ok(())
     }
 
     /// Gives the gold answer and returns the keys that took, or skips a place that the gold file leaves undecided.
@@ -123,9 +198,9 @@ impl Simulation<'_> {
     }
 
     /// The effort at which each order reached the target, read off between two scorings, and the curves.
-    pub fn tables(&self, runs: &[(Order, Vec<Point>)]) -> [Table; 2] {
+    pub fn tables(&self, runs: &[(Plan, Vec<Point>)]) -> [Table; 2] {
         let share = |point: &Point| point.right.share().unwrap_or(0.0);
-        let reached = |(order, points): &(Order, Vec<Point>)| {
+        let reached = |(order, points): &(Plan, Vec<Point>)| {
             let crossing = points
                 .iter()
                 .position(|point| share(point) >= self.target)

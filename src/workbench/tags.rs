@@ -77,7 +77,11 @@ impl Workbench {
 
     pub(super) fn add_to_lexicon(&mut self) -> Result<()> {
         let word = self.word_here()?;
-        let (changes, _) = self.project.resource_changes(Slot::Words, &word, &word)?;
+        self.add_word(&word)
+    }
+
+    pub(super) fn add_word(&mut self, word: &str) -> Result<()> {
+        let (changes, _) = self.project.resource_changes(Slot::Words, word, word)?;
         self.commit(&Edit::new("add to the lexicon", changes))?;
         self.tell(format!("{word} ✓"));
         Ok(())

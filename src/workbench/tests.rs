@@ -208,7 +208,7 @@ fn the_queue_needs_fewer_looks_than_reading_order() {
         &mut schema,
     );
     let simulation = simulate::Simulation { schema: &schema, gold: &gold, layer: Layer::SEM, target: 1.0 };
-    let [queue, reading] = [Order::LeastSure, Order::Reading]
+    let [queue, reading] = [simulate::Plan::LeastSure, simulate::Plan::Reading]
         .map(|order| *simulation.run(order, &Progress::default()).unwrap().last().unwrap());
     assert_eq!((queue.right.hits, reading.right.hits), (144, 144));
     assert!(queue.looked_at * 3 < reading.looked_at, "{queue:?} {reading:?}");

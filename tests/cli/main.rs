@@ -6,6 +6,7 @@ mod layers;
 mod projects;
 mod safety;
 mod tagging;
+mod words;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

@@ -59,10 +59,11 @@ fn an_accepted_sense_decides_the_reading() {
 #[test]
 fn eval_serves_scripts_and_spreadsheets() {
     let scratch = seeded();
+    scratch.pipe("import p.zhupi --accept", "貓/n/ANIMAL 吃/v/ACT 肉/n/FOOD");
     let report = records(&scratch.run("eval p.zhupi --json --csv tables")).remove(0);
-    assert_eq!((&report["summary"][2]["held out"], &report["summary"][2]["paper outside"]), (&json!(6), &json!(100.0)));
+    assert_eq!((&report["summary"][2]["held out"], &report["summary"][2]["paper outside"]), (&json!(3), &json!(100.0)));
     assert!(
-        std::fs::read_to_string(scratch.path("tables/class_given_pos.csv")).unwrap().contains("n,FOOD,10.00,0.500000")
+        std::fs::read_to_string(scratch.path("tables/class_given_pos.csv")).unwrap().contains("n,FOOD,11.00,0.500000")
     );
 }
 

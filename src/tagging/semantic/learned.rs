@@ -1,25 +1,30 @@
 //! The evidence that the learned semantic tagger goes by.
 
-use super::SemanticModel;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
 use super::counts::Estimates;
-use super::dictionary::{Dictionary, End, Listings};
-use crate::corpus::{Layer, TagId};
+use super::dictionary::{Dictionary, Listings};
+use super::entry::starter_reliability;
+use super::{Basis, SemanticModel};
+use crate::corpus::{Layer, Ranking, TagId};
 use crate::tagging::evidence::{Evidence, Source};
 use crate::tagging::sequence::{Observer, neighbour, tag_at};
 use crate::tagging::tally::{Shares, tag_key};
 use crate::tagging::word::Shape;
-use crate::tagging::{Example, Origin, Resources, Word};
+use crate::tagging::{Example, Origin, Resources, Seen, Word};
 
 // What each hint counts for before anything is learned, in log odds.
 /// P(S|W) of a word seen at most once.
 const ACCEPTED_PRIOR: f32 = 1.5;
 /// The starter thesaurus gives a word's likeliest class first.
-const FIRST_STARTER_PRIOR: f32 = 4.0;
-const FURTHER_STARTER_PRIOR: f32 = 3.0;
+const FIRST_STARTER_PRIOR: f32 = 3.0;
+const FURTHER_STARTER_PRIOR: f32 = 2.0;
 /// A loaded thesaurus has no order, so its vote is split: being listed, the share of the word's groups, heading one.
 const LOADED_PRIOR: f32 = 2.5;
 const GROUPS_PRIOR: f32 = 2.0;
-const HEADS_PRIOR: f32 = 0.5;
+const HEADS_PRIOR: f32 = 1.5;
 /// What the user gave to a word or took from it must outweigh all of those.
 const ADDED_PRIOR: f32 = 7.0;
 const REMOVED_PRIOR: f32 = -12.0;
@@ -27,8 +32,20 @@ const REMOVED_PRIOR: f32 = -12.0;
 const FITS_POS_PRIOR: f32 = 1.0;
 /// A numeral, name or mark has its class by definition.
 const DEFINITION_PRIOR: f32 = 3.0;
-/// For an unknown word, the classes of words that share a character. The last is usually the head.
-const ALIKE_PRIORS: [(End, f32); 2] = [(End::Last, 3.0), (End::First, 2.0)];
+/// The word's entry, for each step by which a class is likelier than `UNLIKELY`.
+const ENTRY_PRIOR: f32 = 1.5;
+/// For a word that is listed, from which the entry may have learned.
+const KNOWN_ENTRY_PRIOR: f32 = 1.0;
+/// With no thesaurus, the entry has few words to go by.
+const UNAIDED_ENTRY_SHARE: f32 = 0.15;
+
+/// An answer gives a word's likeliest class first.
+const FIRST_ANSWERED_PRIOR: f32 = 2.0;
+const UNLIKELY: f32 = 0.004;
+/// Beside a thesaurus, what holds for words in general counts for this much: for a word never seen, and for others.
+/// At full strength it would pull each word toward the classes that are common in the few examples.
+const GENERAL_WHEN_UNSEEN: f32 = 0.2;
+const GENERAL_WHEN_SEEN: f32 = 0.5;
 
 /// A class fits a POS fully once it is one in this many of its words.
 const FULL_FIT: f32 = 50.0;
@@ -49,6 +66,11 @@ struct Facts<'a> {
 
 pub struct SemanticObserver<'a> {
     model: &'a SemanticModel,
+    resources: &'a Resources,
+    /// Folded.
+    chars: &'a [char],
+    /// In training: guesses for the user's words that were made without them.
+    held_out: Option<&'a FxHashMap<u64, Ranking>>,
     dictionary: &'a Dictionary,
     estimates: &'a Estimates,
     words: &'a [Word],
@@ -56,28 +78,72 @@ pub struct SemanticObserver<'a> {
     facts: Vec<Facts<'a>>,
     /// Lets a word mean one thing in the starter examples and another in the user's text.
     is_users: bool,
+    has_thesaurus: bool,
 }
 
 impl<'a> SemanticObserver<'a> {
-    /// `training` is the example itself while it is being learned from.
+    /// `training` is the example itself while it is being learned from, with the guesses to go by.
     pub fn new(
         model: &'a SemanticModel,
         resources: &'a Resources,
-        words: &'a [Word],
+        seen: Seen<'a>,
         pos: &'a [Option<TagId>],
-        training: Option<&Example<'_>>,
+        training: Option<(&Example<'_>, &'a FxHashMap<u64, Ranking>)>,
     ) -> Self {
+        let (words, (training, held_out)) = (seen.words, training.unzip());
         let dictionary = &*resources.dictionary;
         let facts = |(index, word): (usize, &Word)| {
             let own = training.and_then(|example| example.own_count(index, Layer::SEM));
             let shares = model.accepted.classes_of(word.key).map(|tally| tally.shares(own)).unwrap_or_default();
             let listings = dictionary.listings(word.key);
             let listed = || Some(listings?.classes.first()?.class);
-            Facts { likeliest: shares.best.first().map(|best| best.0).or_else(listed), shares, listings }
+            let answered = resources.answered(word.key);
+            let accepted =
+                shares.best.iter().map(|best| best.0).find(|class| answered.is_empty() || answered.contains(class));
+            Facts { likeliest: accepted.or(answered.first().copied()).or_else(listed), shares, listings }
         };
         let is_users = !resources.schema.blank && training.is_none_or(|example| example.origin != Origin::Starter);
         let facts = words.iter().enumerate().map(facts).collect();
-        Self { model, dictionary, estimates: model.lua(resources).estimates, words, pos, facts, is_users }
+        Self {
+            model,
+            resources,
+            chars: &seen.text.chars,
+            held_out,
+            dictionary,
+            estimates: model.lua(resources).estimates,
+            words,
+            pos,
+            facts,
+            is_users,
+            has_thesaurus: resources.thesauri().next().is_some(),
+        }
+    }
+
+    fn guess(&self, word: &Word) -> Rc<Ranking> {
+        match self.held_out.and_then(|guesses| guesses.get(&word.key)) {
+            Some(guess) => Rc::new(guess.clone()),
+            None => self.model.guess(self.resources, word.key, &self.chars[word.span()]),
+        }
+    }
+
+    /// The chance that the starter data is right about this word, where nothing else speaks for its class.
+    pub fn reliability(&self, index: usize, class: TagId) -> f32 {
+        let word = &self.words[index];
+        let is_vouched_for = !self.model.rests_on_starter
+            || self.model.basis(self.resources, word.key) < Basis::Starter
+            || self.dictionary.defined_class(word, self.pos[index]) == Some(class);
+        if is_vouched_for { 1.0 } else { starter_reliability(&self.guess(word), class) }
+    }
+
+    fn limit(&self, index: usize, evidence: &mut Evidence) {
+        let word = &self.words[index];
+        self.model.limit(self.resources, word.key, evidence);
+
+        // What is said of a common word does not speak of the surname or the measure word that is written like it.
+        let is_answered = self.resources.answers.get(word.key).is_some();
+        if !evidence.allowed.is_empty() && (word.length == 1 || (!is_answered && self.dictionary.has_cilin())) {
+            evidence.allowed.extend(self.dictionary.defined_class(word, self.pos[index]));
+        }
     }
 
     /// What the word is made of, which is most of what is known of a rare one.
@@ -127,6 +193,10 @@ impl<'a> SemanticObserver<'a> {
         for &share in shares.best.iter().filter(|_| shares.total <= 1.0) {
             evidence.hint(Source::Accepted, "share", [shares.support()], share, ACCEPTED_PRIOR);
         }
+        if let [first, _, ..] = self.resources.answered(word.key)[..] {
+            evidence.hint(Source::UserWords, "answered first", [], (first, 1.0), FIRST_ANSWERED_PRIOR);
+        }
+
         let listed = listings.map_or(&[][..], |listings| &listings.classes);
         let loaded: f32 = listed.iter().map(|listing| f32::from(listing.groups)).sum();
         for listing in listed {
@@ -161,24 +231,28 @@ impl<'a> SemanticObserver<'a> {
         for &class in listings.iter().flat_map(|listings| &listings.removed) {
             evidence.hint(Source::UserWords, "removed", [], (class, 1.0), REMOVED_PRIOR);
         }
-        if let Some(class) = self.dictionary.overriding_class(word, pos) {
+        if let Some(class) = self.dictionary.defined_class(word, pos) {
             evidence.hint(Source::Dictionary, "by definition", [word.shape as u64], (class, 1.0), DEFINITION_PRIOR);
         }
-        if listed.is_empty() && shares.best.is_empty() {
-            for ((end, prior), c) in ALIKE_PRIORS.into_iter().zip([word.last, word.first]) {
-                let Some(alike) = self.dictionary.by_character(end, c) else { continue };
-                let trust = alike.total / (alike.total + 1.0);
-                for &(class, share) in &alike.best {
-                    let fit = (given_pos.of(class) * 200.0).clamp(0.3, 1.0);
-                    evidence.hint(
-                        Source::Characters,
-                        "alike",
-                        [end as u64, word.length.min(3) as u64],
-                        (class, share.sqrt() * trust * fit),
-                        prior,
-                    );
-                }
-            }
+        if shares.total == 0.0 && word.shape != Shape::Punctuation {
+            self.hint_entry(word, !listed.is_empty() && (loaded > 0.0 || !self.dictionary.has_cilin()), evidence);
+        }
+    }
+
+    /// A word that has been seen has weights of its own, and its entry would add nothing to them.
+    fn hint_entry(&self, word: &Word, is_listed: bool, evidence: &mut Evidence) {
+        // With only the accepted words to go by, it knows nothing that the tagger does not.
+        if !self.has_thesaurus && self.resources.answered_nothing() {
+            return;
+        }
+
+        let mut prior = if is_listed { KNOWN_ENTRY_PRIOR } else { ENTRY_PRIOR };
+        if !self.has_thesaurus {
+            prior *= UNAIDED_ENTRY_SHARE;
+        }
+
+        for &(class, share) in self.guess(word).iter().filter(|guess| guess.1 > UNLIKELY) {
+            evidence.hint(Source::Entry, "entry", [is_listed.into()], (class, (share / UNLIKELY).ln()), prior);
         }
     }
 }
@@ -204,6 +278,8 @@ impl Observer for SemanticObserver<'_> {
         evidence.add(Source::At(1), "word, next pos", [word.key, pos_after]);
         evidence.add(Source::Neighbours, "class, word", [class_before, word.key]);
         evidence.add(Source::Neighbours, "word, class", [word.key, class_after]);
+
+        let general = evidence.features.len();
         evidence.add(Source::At(-1), "before", [before.key, pos]);
         evidence.add(Source::At(1), "after", [after.key, pos]);
         evidence.add_faint(Source::At(-2), "before2", [before2.key, pos], FAR);
@@ -231,7 +307,14 @@ impl Observer for SemanticObserver<'_> {
             }
         }
         self.observe_characters(index, evidence);
+        if self.has_thesaurus {
+            let strength = if facts.shares.total == 0.0 { GENERAL_WHEN_UNSEEN } else { GENERAL_WHEN_SEEN };
+            for feature in &mut evidence.features[general..] {
+                feature.value *= strength;
+            }
+        }
         self.observe_clause(index, tags, evidence);
         self.hint(index, evidence);
+        self.limit(index, evidence);
     }
 }

@@ -5,18 +5,20 @@ use std::cell::RefCell;
 use super::column::{Column, PICKED, Pick, Picks};
 
 use super::counts::{Counts, Estimates};
-use super::{Dictionary, Lessons, decoders};
+use super::{Lessons, decoders};
 use crate::corpus::{Layer, TagId, TagSet};
 use crate::tagging::settings::{Decoder, SemanticSettings};
 use crate::tagging::tally::tag_key;
 use crate::tagging::verdict::{Detail, Verdict, arg_max};
-use crate::tagging::{Ballot, Candidate, Example, Keep, Voter, Word};
+use crate::tagging::{Ballot, Candidate, Example, Keep, Resources, Voter, Word};
 use crate::text::hash;
 
 const REMEMBERED_WORDS: usize = 1 << 15;
 
 pub struct Lua<'a> {
-    pub(super) dictionary: &'a Dictionary,
+    pub(super) resources: &'a Resources,
+    /// The class that stands in for the dictionary's, for some words that it lacks.
+    pub(super) guesses: Vec<(u64, TagId)>,
     pub(super) accepted: &'a Counts,
     pub(super) lessons: &'a Lessons,
     pub(super) estimates: &'a Estimates,
@@ -27,10 +29,15 @@ impl Lua<'_> {
     /// The best classes by dictionary membership plus P(S|P), best first.
     pub fn pick(&self, word: &Word, pos: Option<TagId>, count: usize) -> Picks {
         let given_pos = self.estimates.given_pos(pos);
-        let (listings, accepted) = (self.dictionary.listings(word.key), self.accepted.classes_of(word.key));
+        let (listings, accepted) = (self.resources.dictionary.listings(word.key), self.accepted.classes_of(word.key));
         let mut picks = Picks::new();
+        let answered = self.resources.answered(word.key);
         let mut offer = |class: TagId, in_dictionary: bool| {
-            if picks.iter().all(|pick| pick.class != class) && listings.is_none_or(|l| !l.removed.contains(&class)) {
+            let is_allowed = answered.is_empty() || answered.contains(&class);
+            if is_allowed
+                && picks.iter().all(|pick| pick.class != class)
+                && listings.is_none_or(|l| !l.removed.contains(&class))
+            {
                 let pick =
                     Pick { class, in_dictionary, given_pos: given_pos.of(class), given_word: self.estimates.unseen };
                 let beats = |other: &Pick| in_dictionary && pick.given_pos > other.given_pos;
@@ -39,12 +46,20 @@ impl Lua<'_> {
             }
             picks.len() < count
         };
-        let overriding = self.dictionary.overriding_class(word, pos);
+        let overriding = self.resources.dictionary.overriding_class(word, pos);
         let listed =
             listings.filter(|_| overriding.is_none()).into_iter().flat_map(|l| &l.classes).map(|listing| listing.class);
         let repaired = self.lessons.repairs.get(&word.key).into_iter().flatten().copied();
+        let guessed = self.guesses.iter().filter(|guess| guess.0 == word.key).map(|guess| guess.1);
         let seen = accepted.into_iter().flat_map(|tally| tally.iter().map(|(class, _)| class));
-        for class in overriding.into_iter().chain(seen).chain(listed).chain(repaired) {
+        for class in overriding
+            .into_iter()
+            .chain(seen)
+            .chain(listed)
+            .chain(repaired)
+            .chain(answered.iter().copied())
+            .chain(guessed)
+        {
             _ = offer(class, true);
         }
         // A POS that has had few classes leaves places open, which the commonest classes fill.

@@ -1,22 +1,33 @@
 //! Semantic classes: Lua's PICK and TAG, and the learned tagger.
 
 mod column;
+mod company;
 mod counts;
 mod decoders;
 mod dictionary;
+mod entry;
+mod guesser;
 mod learned;
+mod likeness;
 mod lua;
+mod signs;
 
+use std::cell::RefCell;
+use std::rc::Rc;
 use std::sync::{Arc, OnceLock};
 
 pub use column::PICKED;
+pub use company::{Company, company};
 pub use counts::Counts;
 use counts::Estimates;
 pub use dictionary::Dictionary;
+pub use entry::{Basis, Entry};
+pub use likeness::Likeness;
 pub use lua::Lua;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use self::guesser::{Guesser, Known};
 use self::learned::SemanticObserver;
 use super::learner::{Learner, Tuning};
 use super::model::SetUp;
@@ -24,10 +35,17 @@ use super::{
     Ballot, Example, Fitting, Keep, Model, Models, On, Origin, Proposal, Request, Resources, Seen, Suggester, Tally,
     sequence,
 };
+use crate::corpus::Ranking;
 use crate::corpus::{Layer, Sentence, TagId, Target};
 use crate::progress::Cancelled;
+use crate::text::hash;
 
 const TUNING: Tuning = Tuning { rate: 0.25, hint_rate: 0.1, dropout: 0.15, binary: false };
+/// The examples hold few of a thesaurus's words, so they must not soon change how far it is trusted.
+const HINT_RATE_BESIDE_THESAURUS: f32 = 0.02;
+
+/// Text with endless new words must not grow the cache of guesses without bound.
+const MOST_CACHED_GUESSES: usize = 100_000;
 
 /// What induction took from the unreviewed corpora. It outlives refits, and never counts as truth.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -40,19 +58,30 @@ pub struct Lessons {
     pub profiles: FxHashMap<u64, [Tally; 3]>,
     /// For the learned method: sentences whose confident suggestions are marked as accepted.
     pub examples: Vec<Sentence>,
+    /// For the learned method: what each word's company says of its class.
+    pub company: Company,
 }
 
 impl Lessons {
     /// The layer that induction grows.
     pub const LAYER: Layer = Layer::SEM;
     pub fn is_empty(&self) -> bool {
-        self.counts.total == 0.0 && self.repairs.is_empty() && self.profiles.is_empty() && self.examples.is_empty()
+        self.counts.total == 0.0
+            && self.repairs.is_empty()
+            && self.profiles.is_empty()
+            && self.examples.is_empty()
+            && self.company.is_empty()
     }
 }
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct SemanticModel {
+    /// Of the starter examples and the user's together.
     accepted: Counts,
+    /// The classes of each word in the user's own decisions.
+    own: FxHashMap<u64, Tally>,
+    rests_on_starter: bool,
+    guesser: Guesser,
     lessons: Arc<Lessons>,
     learner: Learner,
     #[serde(skip)]
@@ -61,20 +90,32 @@ pub struct SemanticModel {
 
 impl Model for SemanticModel {
     fn fit(&Fitting { examples, resources, lessons, progress, .. }: &Fitting<'_>) -> Result<Self, Cancelled> {
-        let mut accepted = Counts::default();
+        let (mut accepted, mut own) = (Counts::default(), FxHashMap::default());
         for example in examples {
             for index in 0..example.words.len() {
-                accepted.add_reviewed(example, index);
+                count(&mut accepted, &mut own, example, index);
             }
         }
-        let mut learner = Learner::new(resources.schema.classes().size(), TUNING);
-        let model = Self { accepted, lessons: lessons.clone(), learner: learner.clone(), estimates: OnceLock::new() };
+        let (guesser, held_out) = Guesser::fit(resources, lessons, &own_words(resources, &accepted, &own), progress)?;
 
+        let hint_rate =
+            if resources.thesauri().next().is_some() { HINT_RATE_BESIDE_THESAURUS } else { TUNING.hint_rate };
+        let mut learner = Learner::new(resources.schema.classes().size(), Tuning { hint_rate, ..TUNING });
+        let rests_on_starter = examples.iter().any(|example| example.origin == Origin::Starter);
+        let model = Self {
+            accepted,
+            own,
+            rests_on_starter,
+            guesser,
+            lessons: lessons.clone(),
+            learner: learner.clone(),
+            estimates: OnceLock::new(),
+        };
         let mut fit = |examples: &[&Example<'_>], passes: usize| {
             learner.fit(examples.len(), passes, progress, |index, lesson| {
                 let (example, pos) = (examples[index], examples[index].tags(Layer::POS));
                 sequence::present(
-                    &SemanticObserver::new(&model, resources, &example.words, &pos, Some(example)),
+                    &SemanticObserver::new(&model, resources, example.seen(), &pos, Some((example, &held_out))),
                     example,
                     Layer::SEM,
                     lesson,
@@ -92,11 +133,11 @@ impl Model for SemanticModel {
     fn teach(&mut self, resources: &Resources, example: &Example<'_>, targets: &[Target]) {
         let indices = &example.indices(targets);
         self.learner.grow(resources.schema.classes().size());
-        for &index in indices.iter() {
-            self.accepted.add_reviewed(example, index);
+        for &index in indices {
+            count(&mut self.accepted, &mut self.own, example, index);
         }
         let pos = example.tags(Layer::POS);
-        let observer = SemanticObserver::new(self, resources, &example.words, &pos, None);
+        let observer = SemanticObserver::new(self, resources, example.seen(), &pos, None);
         for (evidence, truth, is_correction) in sequence::reviewed(&observer, example, Layer::SEM, indices) {
             self.learner.teach(&evidence, truth, is_correction);
         }
@@ -116,6 +157,28 @@ impl Model for SemanticModel {
     }
 }
 
+fn count(all: &mut Counts, own: &mut FxHashMap<u64, Tally>, example: &Example<'_>, index: usize) {
+    all.add_reviewed(example, index);
+    if let Some(class) = example.sentence.tokens[index].truth(Layer::SEM).filter(|_| example.origin == Origin::User) {
+        own.entry(example.words[index].key).or_default().add(class, 1.0);
+    }
+}
+
+/// The words that the user has answered for or tagged.
+fn own_words(resources: &Resources, accepted: &Counts, own: &FxHashMap<u64, Tally>) -> Vec<Known> {
+    let mut words = Vec::new();
+    for (key, tally) in own.iter().filter(|(key, _)| resources.answered(**key).is_empty()) {
+        let classes = tally.iter().map(|(class, count)| (class, count / tally.total())).collect();
+        words.push(Known { word: accepted.by_word[key].form.chars().collect(), classes });
+    }
+    for answer in resources.answers.in_order().into_iter().filter(|answer| !answer.classes.is_empty()) {
+        words.push(Known::evenly(&answer.word, &resources.answered(answer.key())));
+    }
+
+    words.sort_by_cached_key(|known| hash::of_chars(&known.word));
+    words
+}
+
 impl Models {
     pub fn semantic(&self) -> &SemanticModel {
         self.get(Layer::SEM).expect("every fit covers the built-in layers")
@@ -129,7 +192,34 @@ impl Models {
 impl SemanticModel {
     /// `None` while there are no examples to go by.
     fn of(on: On<'_>) -> Option<&Self> {
-        on.model::<Self>().filter(|model| model.has_examples())
+        on.model::<Self>().filter(|model| model.has_examples() || !on.resources.answered_nothing())
+    }
+
+    /// What the word's form, gloss and company say. It is worked out once for each word and thread.
+    fn guess(&self, resources: &Resources, key: u64, word: &[char]) -> Rc<Ranking> {
+        thread_local!(static GUESSES: RefCell<FxHashMap<u64, Rc<Ranking>>> = RefCell::default());
+        let key = hash::mix(key, self.lua(resources).estimates.serial);
+        GUESSES.with_borrow_mut(|guesses| {
+            if guesses.len() >= MOST_CACHED_GUESSES {
+                guesses.clear();
+            }
+            guesses.entry(key).or_insert_with(|| Rc::new(self.guesser.guess(resources, &self.lessons, word))).clone()
+        })
+    }
+
+    /// Lua's tagger for one sentence. By a setting, the entry of a word that no dictionary has stands in for one.
+    fn lua_for<'a>(&'a self, resources: &'a Resources, seen: Seen<'_>) -> Lua<'a> {
+        let mut lua = self.lua(resources);
+        for word in seen
+            .words
+            .iter()
+            .filter(|word| resources.settings.semantic.entries && self.basis(resources, word.key) == Basis::Guess)
+        {
+            lua.guesses.extend(
+                self.guess(resources, word.key, &seen.text.chars[word.span()]).first().map(|best| (word.key, best.0)),
+            );
+        }
+        lua
     }
 
     pub fn lessons(&self) -> &Arc<Lessons> {
@@ -154,7 +244,8 @@ impl SemanticModel {
     pub fn lua<'a>(&'a self, resources: &'a Resources) -> Lua<'a> {
         let estimate = || Estimates::new(&[&self.accepted, &self.lessons.counts], resources);
         Lua {
-            dictionary: &resources.dictionary,
+            resources,
+            guesses: Vec::new(),
             accepted: &self.accepted,
             lessons: &self.lessons,
             estimates: self.estimates.get_or_init(estimate),
@@ -172,14 +263,19 @@ impl Suggester for Learned {
     fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
         let Some(model) = SemanticModel::of(on) else { return Proposal::Nothing };
         let pos = seen.kept(Layer::POS, Keep::All);
-        let observer = SemanticObserver::new(model, on.resources, seen.words, &pos, None);
-        Proposal::Tags(sequence::decode(&model.learner, &observer, &seen.kept(on.layer, request.keep), request.detail))
+        let observer = SemanticObserver::new(model, on.resources, seen, &pos, None);
+        let mut verdicts =
+            sequence::decode(&model.learner, &observer, &seen.kept(on.layer, request.keep), request.detail);
+        for (index, verdict) in verdicts.iter_mut().enumerate().filter(|(_, verdict)| verdict.confidence.is_some()) {
+            verdict.discount(observer.reliability(index, verdict.tag));
+        }
+        Proposal::Tags(verdicts)
     }
 
     fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {
         let Some(model) = SemanticModel::of(on) else { return Vec::new() };
         let pos = example.tags(Layer::POS);
-        let observer = SemanticObserver::new(model, on.resources, &example.words, &pos, None);
+        let observer = SemanticObserver::new(model, on.resources, example.seen(), &pos, None);
         sequence::ballots(&model.learner, &observer, example, target, on.resources)
     }
 }
@@ -195,13 +291,13 @@ impl Suggester for PickAndTag {
     fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
         let Some(model) = SemanticModel::of(on) else { return Proposal::Nothing };
         let (pos, given) = (seen.kept(Layer::POS, Keep::All), seen.kept(on.layer, request.keep));
-        Proposal::Tags(model.lua(on.resources).tag(seen.words, &pos, &given, request.detail))
+        Proposal::Tags(model.lua_for(on.resources, seen).tag(seen.words, &pos, &given, request.detail))
     }
 
     fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {
         let Some((model, index)) = SemanticModel::of(on).zip(example.sentence.token_index(target.at)) else {
             return Vec::new();
         };
-        model.lua(on.resources).explain(example, index, on.resources.schema.classes())
+        model.lua_for(on.resources, example.seen()).explain(example, index, on.resources.schema.classes())
     }
 }

@@ -66,6 +66,17 @@ impl Inspector {
             (None, _) => first_tags(ui, scene, inspection),
         }
 
+        if let Some(span) = inspection.shown.sentence.span(target).filter(|_| target.layer.is_of_words()) {
+            let sentence = &inspection.shown.sentence;
+            ui.add_space(6.0);
+            crate::ui::widgets::word_facts(
+                ui,
+                scene,
+                &sentence.slice(span),
+                crate::text::Script::of(&sentence.text).unwrap_or_default(),
+            );
+        }
+
         // The bars themselves show the parts of up to three voters.
         if let Some(ballot) = inspection.ballots.iter().find(|ballot| ballot.voters.len() > 3) {
             voters(ui, scene, ballot);

@@ -65,12 +65,15 @@ fn hint(ui: &mut Ui, scene: &mut Scene<'_>) {
             Some(sample) => trf("Sample: {} of {} checked", &[&sample.hits.total, &sample.drawn.len()]),
             None => {
                 let layer = review.layer.map(|layer| layer_name(&scene.bench.project.schema, layer));
-                format!("{} · {}", tr(review.order.name()), layer.as_deref().unwrap_or(tr("all layers")))
+                let progress =
+                    trf("{} done, about {} errors left", &[&reviewing.done, &count(scene.bench.errors_queued())]);
+                format!("{} · {} · {progress}", tr(review.order.name()), layer.as_deref().unwrap_or(tr("all layers")))
             }
         });
         for (label, command) in [
             (tr("Space: accept"), Command::Accept),
             (tr("N: skip"), Command::Skip),
+            (tr("B: join with the word before"), Command::JoinWithPrevious),
             (tr("F: flag"), Command::Flag),
             (tr("Esc: stop"), Command::StopReview),
         ] {

@@ -294,6 +294,7 @@ impl SentenceView<'_> {
                 Command::Accept,
                 Command::Split,
                 Command::Join,
+                Command::JoinWithPrevious,
                 of_layer,
                 Command::SplitSentence,
                 Command::JoinSentences,

@@ -14,6 +14,8 @@ pub struct Picker {
     set: SetId,
     /// The word under the cursor. `None` when the tag is for the concordance's ticked hits.
     word: Option<String>,
+    /// What choosing a tag does.
+    action: fn(SetId, TagId) -> Action,
     script: Script,
     /// The machine's candidates, which come first.
     ranked: Vec<TagId>,
@@ -32,6 +34,7 @@ impl Picker {
         Ok(Self {
             set: sentence.tag_set(target).context("there is no word here")?,
             word: sentence.span(target).map(|span| sentence.slice(span)),
+            action: |_, tag| Action::Choose(tag),
             script: Script::of(&sentence.text).unwrap_or_default(),
             ranked: inspection.choices.clone(),
             list: SearchList::default(),
@@ -39,7 +42,14 @@ impl Picker {
     }
 
     pub fn for_hits(set: SetId) -> Self {
-        Self { set, word: None, script: Script::Traditional, ranked: Vec::new(), list: SearchList::default() }
+        let action = |set, tag| Action::Bulk(Bulk::Tag(set, tag));
+        Self { set, word: None, action, script: Script::Traditional, ranked: Vec::new(), list: SearchList::default() }
+    }
+
+    /// Ticks a class in the Words view.
+    pub fn for_answer(word: &str) -> Self {
+        let action = |_, class| Action::Words(crate::workbench::WordAction::Tick(class));
+        Self { word: Some(word.to_owned()), action, ..Self::for_hits(SetId::CLASSES) }
     }
 
     /// Lower is better, and `None` is no match.
@@ -60,7 +70,7 @@ impl Picker {
     }
 
     fn choose(&self, scene: &mut Scene<'_>, tag: TagId) {
-        scene.act(if self.word.is_some() { Action::Choose(tag) } else { Action::Bulk(Bulk::Tag(self.set, tag)) });
+        scene.act((self.action)(self.set, tag));
     }
 
     fn row(&self, ui: &mut Ui, scene: &mut Scene<'_>, id: TagId, tag: &Tag, is_selected: bool) -> egui::Response {

@@ -110,6 +110,7 @@ impl Dialog for Settings {
                 &mut semantic.decoder,
                 [(Decoder::Tag, "TAG"), (Decoder::Viterbi, "Viterbi"), (Decoder::Genetic, tr("genetic"))],
             );
+            ui.checkbox(&mut semantic.entries, tr("PICK takes an unlisted word's entry"));
             number(ui, tr("candidates for TAG"), &mut semantic.candidates, 2..=7, 0.05);
             number(ui, tr("count of an unseen event"), &mut semantic.unseen_count, 0.01..=1.0, 0.01);
             number(ui, tr("agreement that ends re-tagging"), &mut semantic.agreement, 0.5..=1.0, 0.002);

@@ -293,13 +293,16 @@ pub fn flow(names: &[&str], rounds: &[Round], selected: usize, width: f32, palet
             _ => (tr("kept"), palette.pencil),
         };
         figure.text(pos2(card.right() - 12.0, card.top() + 22.0), Align::Max, outcome, 12.5, color);
-        let facts = [
-            trf("held out {}", &[&round.held_out]),
-            trf("in the dictionary {}", &[&percent(round.coverage)]),
-            trf("same as before {}", &[&percent(round.agreement)]),
-            trf("{} tags changed", &[&(round.agreement.total - round.agreement.hits)]),
-        ];
-        for (line, fact) in facts.iter().enumerate().take(if index == 0 { 2 } else { 4 }) {
+        let facts = match index {
+            0 => vec![trf("held out {}", &[&round.held_out]), trf("in the dictionary {}", &[&percent(round.coverage)])],
+            _ => vec![
+                tr(round.paired.finding().into()).to_owned(),
+                trf("{} checked: +{} −{}", &[&round.paired.checked, &round.paired.mended, &round.paired.broken]),
+                trf("in the dictionary {}", &[&percent(round.coverage)]),
+                trf("{} tags changed", &[&(round.agreement.total - round.agreement.hits)]),
+            ],
+        };
+        for (line, fact) in facts.iter().enumerate() {
             figure.text(
                 card.min + vec2(12.0, 54.0 + line as f32 * 20.0),
                 Align::Min,

@@ -4,6 +4,7 @@ mod annotate;
 mod layers;
 mod tables;
 mod views;
+mod words;
 
 use egui::{Key, Modifiers};
 use egui_kittest::Harness;
@@ -41,6 +42,8 @@ impl Window {
 
     /// Lets jobs and frames finish. Every control on screen must then have a name.
     fn settle(&mut self) {
+        self.harness.run_steps(2);
+        self.bench().wait();
         self.harness.run_steps(2);
         self.bench().wait();
         self.harness.run_steps(2);

@@ -48,8 +48,8 @@ fn more_like_this_is_one_key_away() {
 
 #[test]
 fn a_cell_of_the_matrix_leads_to_its_sentence_and_the_matrix_saves() {
-    let mut lines = ["我/r/A 吃/v/B 飯/n/C"; 10];
-    lines[9] = "我/r/A 吃/v/C 飯/n/C";
+    let mut lines: Vec<String> = (0..10).map(|number| format!("我/r/A 吃/v/B 飯/n/C {number}/m/D")).collect();
+    lines[9] = "我/r/A 吃/v/C 飯/n/C".into();
     let (folder, bench) = bench(true, &[("A", &lines.join("\n"))]);
     let mut window = Window::on(bench, folder);
     window.press(&[Key::F7]);

@@ -1,6 +1,6 @@
 //! Keyword-in-context rows, and one action for all that are ticked.
 
-use egui::{Align2, FontId, Key, Modifiers, Rect, Sense, Ui, WidgetInfo, pos2, vec2};
+use egui::{Align2, FontId, Key, Rect, Sense, Ui, WidgetInfo, pos2, vec2};
 
 use crate::ui::view::{Listing, View};
 use strum::VariantArray;
@@ -68,10 +68,7 @@ impl View for Concordance {
 impl Concordance {
     /// Returns whether another row was chosen.
     fn take_keys(&mut self, ui: &Ui, scene: &mut Scene<'_>) -> bool {
-        let is_elsewhere = ui.memory(|memory| memory.focused().is_some() || memory.top_modal_layer().is_some());
-        let is_free = !is_elsewhere && !egui::Popup::is_any_open(ui.ctx());
-        let presses =
-            |key| if is_free { ui.input_mut(|input| input.count_and_consume_key(Modifiers::NONE, key)) } else { 0 };
+        let presses = |key| widgets::presses(ui, key);
         let (hits, before) = (&mut scene.bench.concordance.hits, self.selected);
         self.selected =
             (before + presses(Key::ArrowDown)).saturating_sub(presses(Key::ArrowUp)).min(hits.len().saturating_sub(1));
@@ -105,14 +102,7 @@ impl Concordance {
             or_none(tr("any status"), Status::VARIANTS.iter().map(|&status| (status, tr(status.name()).to_owned()))),
         );
         is_asked |= ui.checkbox(&mut query.disputed, tr("the methods disagree")).changed();
-        let (mut corpus, corpora) = (
-            scene.bench.outline.corpus.clone(),
-            scene.bench.project.catalog.corpora.iter().map(|name| (name.clone(), name.clone())),
-        );
-        if choice(ui, tr("Corpus"), &mut corpus, or_none(tr("all corpora"), corpora)) {
-            scene.act(Action::Show(corpus, scene.bench.outline.filter));
-            is_asked = true;
-        }
+        is_asked |= widgets::corpus_choice(ui, scene);
         if is_asked {
             scene.act(Action::Search(Query { other_than: None, ..query.clone() }));
         }

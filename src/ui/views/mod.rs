@@ -3,8 +3,10 @@
 mod agreement;
 mod concordance;
 mod errors;
+mod guide;
 mod induction;
 mod tag_sets;
+mod words;
 
 use std::sync::LazyLock;
 
@@ -14,7 +16,7 @@ use super::view::{Listing, View};
 
 /// In the order of their tabs.
 const LISTED: &[Listing] =
-    &[annotate::VIEW, concordance::VIEW, errors::VIEW, induction::VIEW, tag_sets::VIEW, agreement::VIEW];
+    &[annotate::VIEW, words::VIEW, concordance::VIEW, errors::VIEW, induction::VIEW, tag_sets::VIEW, agreement::VIEW];
 
 /// Every command, those that open a view included.
 pub fn commands() -> &'static [Entry] {

@@ -1,0 +1,73 @@
+use egui::{Key, Modifiers};
+
+use super::Window;
+use crate::testing::{class_of, words};
+
+impl Window {
+    fn class(&mut self, row: usize, word: &str) -> String {
+        class_of(&self.bench().row(row), word, &self.bench().project.schema)
+    }
+}
+
+#[test]
+fn one_answer_settles_every_use_in_both_scripts_and_undo_takes_it_back() {
+    let mut window = Window::over(&[("A", "部落格很多。\n她寫部落格。\n这个部落格有名。")]);
+    let before = window.class(2, "部落格");
+    window.chord(Modifiers::COMMAND, Key::Num7);
+    window.click("部落格 3");
+    window.expect(&["blog", "like it:", "她寫[部落格]"]);
+
+    window.press(&[Key::T]);
+    window.answer("Bi");
+    window.press(&[Key::Enter]);
+    window.expect(&["部落格 3 Bi", "1 answers settle 3 of"]);
+    assert_eq!([1, 2].map(|row| window.class(row, "部落格")), ["Bi", "Bi"]);
+    assert!(!window.bench().row(1).has_reviewed());
+
+    window.chord(Modifiers::COMMAND, Key::Z);
+    window.chord(Modifiers::SHIFT, Key::F5);
+    assert_eq!(window.class(2, "部落格"), before);
+}
+
+#[test]
+fn a_correction_outside_the_answer_widens_it() {
+    let mut window = Window::over(&[("A", "部落格很多。\n部落格很好。")]);
+    window.chord(Modifiers::COMMAND, Key::Num7);
+    window.click("部落格 2");
+    window.press(&[Key::Num1, Key::Enter, Key::Escape, Key::T]);
+    window.answer("Bi");
+
+    assert_eq!(window.bench().project.answers.in_order()[0].classes.len(), 2);
+    assert_eq!(window.class(1, "部落格"), "Bi");
+}
+
+#[test]
+fn a_string_in_pieces_is_found_and_one_key_makes_it_a_word() {
+    let mut window = Window::over(&[("A", "他們愛吃蒜焗蟹。\n蒜焗蟹很貴。\n這道蒜焗蟹不錯。")]);
+    window.chord(Modifiers::COMMAND, Key::Num7);
+    window.click("Sort");
+    window.click("new words");
+    window.expect(&["蒜焗蟹 3"]);
+
+    window.press(&[Key::L]);
+    assert_eq!(words(&window.bench().row(1)), "蒜焗蟹 很 貴 。");
+}
+
+#[test]
+fn the_guided_round_measures_what_an_answer_bought() {
+    let text: Vec<String> = (0..8).map(|number| format!("部落格{number}")).collect();
+    let mut window = Window::over(&[("A", "貓/n/Bi"), ("B", &text.join("\n"))]);
+    window.chord(Modifiers::COMMAND, Key::Num4);
+    window.expect(&["1  Tag", "Z is all the corpora"]);
+
+    window.click("Answer words");
+    window.press(&[Key::T]);
+    window.answer("Bi");
+    window.press(&[Key::Enter]);
+
+    window.chord(Modifiers::COMMAND, Key::Num4);
+    window.click("Check a random sample");
+    window.press(&[Key::Space; 8]);
+    window.press(&[Key::F5]);
+    window.expect(&["B is about 100.0%", "8 were mended and 0 broken: better"]);
+}
