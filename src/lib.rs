@@ -16,6 +16,7 @@
 
 mod cli;
 mod corpus;
+mod encoder;
 mod files;
 mod formats;
 mod learning;

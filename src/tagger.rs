@@ -77,6 +77,11 @@ impl Tagger {
         Self { method, ..self }
     }
 
+    /// If the project's encoder fails, the sentence is tagged without its vote.
+    fn encode(&self, sentence: &Sentence) {
+        _ = self.engine.resources.encode([sentence], &Progress::default());
+    }
+
     fn request(&self) -> Request {
         Request { method: self.method, keep: Keep::Reviewed, detail: Detail::Winner }
     }
@@ -84,6 +89,7 @@ impl Tagger {
     /// Tags the text as one sentence.
     pub fn tag(&self, text: &str) -> Tagged {
         let mut sentence = Sentence::new(text);
+        self.encode(&sentence);
         self.engine.suggest(&mut sentence, self.request());
         let code = |set, tag: Option<_>| tag.map(|tag| self.engine.resources.schema.code(set, tag).to_owned());
         let words = sentence.tokens.iter().map(|token| Word {
@@ -101,6 +107,7 @@ impl Tagger {
     /// The text as it is read aloud, in its own script. Silence is a space.
     pub fn speak(&self, text: &str) -> String {
         let mut sentence = Sentence::new(text);
+        self.encode(&sentence);
         self.engine.suggest_senses(&mut sentence, self.request());
         Reading::of(&sentence, &self.engine.resources.schema, Script::default()).plain()
     }

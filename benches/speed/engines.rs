@@ -41,7 +41,12 @@ pub fn run(lines: &[String]) -> Result<()> {
     println!("jieba-rs tag            {:6.1} MB/s, {:.2} million words/s", megabytes / tag, peer_words / tag / 1e6);
     for (name, method) in [("Chen and Liu", Method::Paper), ("learned segmenter", Method::Learned)] {
         let segment = |line: &String| {
-            let seen = crate::tagging::Seen { sentence: &Sentence::default(), text: &Folded::new(line), words: &[] };
+            let seen = crate::tagging::Seen {
+                sentence: &Sentence::default(),
+                text: &Folded::new(line),
+                words: &[],
+                vectors: None,
+            };
             engine.propose(Layer::WORD, seen, Request { detail: Detail::Winner, ..Request::new(method) })
         };
         let time = best(|| {

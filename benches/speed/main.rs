@@ -1,6 +1,6 @@
 //! Speed beside jieba-rs, and the cost of a very large project.
 //!
-//! `cargo bench [-- engines|process|project]`. `ZHUPI_BENCH_TEXT` names a file in any format to use in place of the
+//! `cargo bench [-- engines|encoder|process|project]`. `ZHUPI_BENCH_TEXT` names a file in any format to use in place of the
 //! sample corpora.
 
 // The library's modules are compiled in, so that measuring them adds nothing to its public surface.
@@ -8,6 +8,8 @@
 
 #[path = "../../src/corpus/mod.rs"]
 mod corpus;
+#[path = "../../src/encoder/mod.rs"]
+mod encoder;
 #[path = "../../src/files.rs"]
 mod files;
 #[path = "../../src/formats/mod.rs"]
@@ -32,6 +34,7 @@ mod text;
 #[path = "../../src/workbench/mod.rs"]
 mod workbench;
 
+mod encoding;
 mod engines;
 mod large_project;
 mod process;
@@ -54,8 +57,12 @@ fn main() -> Result<()> {
         _ => {}
     }
     let lines = lines()?;
-    let parts: [(&str, Part); 3] =
-        [("engines", engines::run), ("process", process::run), ("project", large_project::run)];
+    let parts: [(&str, Part); 4] = [
+        ("engines", engines::run),
+        ("encoder", encoding::run),
+        ("process", process::run),
+        ("project", large_project::run),
+    ];
     let mut chosen =
         parts.into_iter().filter(|(name, _)| arguments.is_empty() || arguments.iter().any(|argument| argument == name));
     chosen.try_for_each(|(_, run)| run(&lines))

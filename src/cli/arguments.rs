@@ -32,7 +32,7 @@ pub enum Command {
     },
     /// Add files or folders to a corpus
     Import(Import),
-    /// Copy a thesaurus or word list into a project
+    /// Copy a thesaurus or word list into a project, or choose its encoder
     Use(Use),
     /// List a project's layers, or add, rename, hide or remove one
     Layer {
@@ -170,6 +170,9 @@ pub struct Models {
     /// Replace the project's thesaurus for this run
     #[arg(long, value_name = "FILE")]
     pub thesaurus: Option<PathBuf>,
+    /// Replace the project's encoder for this run: a name on Hugging Face, which is downloaded, a folder, or `none`
+    #[arg(long, value_name = "NAME|FOLDER|none")]
+    pub encoder: Option<String>,
 }
 
 #[derive(Args)]
@@ -209,6 +212,9 @@ pub struct Use {
     /// A word list that adds to the lexicon
     #[arg(long, value_name = "FILE", group = "resource")]
     pub words: Option<PathBuf>,
+    /// A pretrained BERT model to vote on every layer: its name on Hugging Face, which is downloaded, a folder, or `none`
+    #[arg(long, value_name = "NAME|FOLDER|none", group = "resource")]
+    pub encoder: Option<String>,
 }
 
 #[derive(Args)]

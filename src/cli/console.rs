@@ -57,6 +57,13 @@ impl Console {
         });
     }
 
+    /// The project's resources, with a warning if its encoder is missing.
+    pub fn resources(&self, project: &crate::project::Project) -> Result<Arc<crate::tagging::Resources>> {
+        let resources = project.resources(&crate::project::Overrides::default())?;
+        self.tell(&resources.encoder_fault);
+        Ok(resources)
+    }
+
     /// Takes the bar off the screen before results are printed.
     pub fn end_progress(&self) {
         self.bar.finish_and_clear();

@@ -11,7 +11,7 @@ use crate::corpus::{LayerSet, Shape, Status};
 use crate::formats::{ReadOptions, Style};
 use crate::learning::induction;
 use crate::project::{Edit, Import, LayerChange, Overrides, Project, Slot, Store};
-use crate::tagging::{Keep, Method, Request};
+use crate::tagging::{Keep, Method, Request, Settings};
 use crate::text::Input;
 
 pub fn import(flags: &arguments::Import, annotator: &str, console: &mut Console) -> Result<()> {
@@ -42,6 +42,11 @@ pub fn import(flags: &arguments::Import, annotator: &str, console: &mut Console)
 
 pub fn use_resources(flags: &arguments::Use, annotator: &str, console: &mut Console) -> Result<()> {
     let mut project = Project::open(&flags.project, annotator)?;
+    if let Some(name) = &flags.encoder {
+        let settings =
+            Settings { encoder: crate::encoder::chosen(name, &console.progress)?, ..project.settings.clone() };
+        project.commit(&Edit::new("use encoder", [project.change(Slot::Settings, &settings)?]))?;
+    }
     for (slot, path) in
         [(Slot::Thesaurus, &flags.thesaurus), (Slot::Lexicon, &flags.lexicon), (Slot::Words, &flags.words)]
     {
@@ -85,15 +90,26 @@ pub fn replay(path: &Path, is_undo: bool, annotator: &str, console: &Console) ->
 
 pub fn train(path: &Path, annotator: &str, console: &Console) -> Result<()> {
     let project = Project::open(path, annotator)?;
-    let engine = project.train(&project.resources(&Overrides::default())?, &console.progress)?;
+    let engine = project.train(&console.resources(&project)?, &console.progress)?;
     console.progress.begin("saving");
     project.store.save_models(&engine.models, Some(project.revision()?))
 }
 
 pub fn induce(path: &Path, method: Method, annotator: &str, console: &Console) -> Result<()> {
     let project = Project::open(path, annotator)?;
-    let (resources, accepted) =
-        (project.resources(&Overrides::default())?, project.store.accepted(&project.catalog.ranges(None))?);
+    let (resources, accepted) = (console.resources(&project)?, project.store.accepted(&project.catalog.ranges(None))?);
+    crate::learning::encode_for_training(&resources, &accepted, &console.progress)?;
+    if resources.encoder.is_some() {
+        project.store.for_each_batch(
+            &project.catalog.ranges(None),
+            &crate::progress::Progress::default(),
+            |batch| {
+                resources
+                    .encode(batch.iter().map(|(_, sentence)| sentence), &console.progress)
+                    .map(std::ops::ControlFlow::Continue)
+            },
+        )?;
+    }
     let (engine, rounds) =
         project.store.induce(&resources, &accepted, &project.open_corpora()?, method, &console.progress)?;
     project.store.save_models(&engine.models, Some(project.revision()?))?;

@@ -12,7 +12,7 @@ use super::tagging::load;
 use crate::corpus::{Layer, Schema, Sentence, Shape, Status, Target};
 use crate::formats::ReadOptions;
 use crate::learning::{Cell, Table, agreement, evaluation, model_tables};
-use crate::project::{Overrides, Project};
+use crate::project::Project;
 use crate::tagging::Request;
 use crate::workbench::simulate::{Plan, Simulation};
 
@@ -42,8 +42,9 @@ pub fn print(tables: &[Table], report: &Report) -> Result<()> {
 
 pub fn eval(path: &Path, report: &Report, console: &Console) -> Result<()> {
     let project = Project::open_for_reading(path)?;
-    let engine = project.engine(project.resources(&Overrides::default())?, &console.progress)?;
+    let engine = project.engine(console.resources(&project)?, &console.progress)?;
     let accepted = project.store.accepted(&project.catalog.ranges(None))?;
+    crate::learning::encode_for_training(&engine.resources, &accepted, &console.progress)?;
     let evaluation =
         evaluation::evaluate(&engine, &accepted, &console.progress).with_context(|| path.display().to_string())?;
     console.end_progress();
@@ -63,6 +64,7 @@ pub fn explain(flags: &arguments::Explain, console: &Console) -> Result<()> {
 
     for line in text.lines().filter(|line| !line.trim().is_empty()) {
         let mut sentence = Sentence::new(line);
+        engine.resources.encode([&sentence], &console.progress)?;
         engine.suggest(&mut sentence, Request::new(flags.models.method));
         let layer = asked.unwrap_or(if sentence.symbols.is_empty() { Layer::SEM } else { Layer::SENSE });
         let targets = sentence.decisions().map(|(target, _)| target).filter(|target| target.layer == layer);

@@ -12,6 +12,7 @@ use super::console::{Console, open_input, open_source};
 use crate::corpus::{Layer, Schema, Sentence};
 use crate::formats::{Format, Style, Writer};
 use crate::learning::starter_engine;
+use crate::progress::Progress;
 use crate::project::{Overrides, Project, Slot, check_resource};
 use crate::speech::Reading;
 use crate::tagging::{Detail, Engine, Keep, Request, Settings};
@@ -34,21 +35,30 @@ pub fn load(flags: &arguments::Models, console: &Console) -> Result<(Engine, Opt
         thesaurus: read(Slot::Thesaurus, &flags.thesaurus)?,
         lexicon: read(Slot::Lexicon, &flags.lexicon)?,
     };
+    let own = project.as_ref().map_or_else(Settings::default, |project| project.settings.clone());
+    let encoder = flags
+        .encoder
+        .as_deref()
+        .map_or(Ok(own.encoder.clone()), |name| crate::encoder::chosen(name, &console.progress))?;
+    let has_new_encoder = encoder.is_some() && encoder != own.encoder;
+    let settings = Settings { encoder, ..own };
+
     console.progress.begin("loading the models");
     let engine = match &project {
         Some(project) => {
-            console.tell(
-                project
-                    .has_outdated_models()?
-                    .then_some("the project has changed since its models were fitted; `zhupi train` fits them again"),
-            );
-            let resources = overrides.resources(schema, project.settings.clone(), |slot| project.store.text(slot))?;
-            project.engine(Arc::new(resources.with_answers(project.answers.clone())), &console.progress)?
+            let resources = overrides.resources(schema, settings, |slot| project.store.text(slot))?;
+            let resources = Arc::new(resources.with_answers(project.answers.clone()));
+            if has_new_encoder {
+                project.train(&resources, &console.progress)?
+            } else {
+                let warning = "the project has changed since its models were fitted; `zhupi train` fits them again";
+                console.tell(project.has_outdated_models()?.then_some(warning));
+                project.engine(resources, &console.progress)?
+            }
         }
-        None => {
-            starter_engine(overrides.resources(schema, Settings::default(), |_| Ok(String::new()))?, &console.progress)?
-        }
+        None => starter_engine(overrides.resources(schema, settings, |_| Ok(String::new()))?, &console.progress)?,
     };
+    console.tell(&engine.resources.encoder_fault);
     console.progress.begin("");
     Ok((engine, project))
 }
@@ -70,6 +80,7 @@ pub fn tag(flags: &arguments::Tag, console: &mut Console) -> Result<()> {
     // The input's own labels are added to this copy, after the ids that the models know.
     let mut schema = engine.resources.schema.clone();
     let mut flush = |batch: &mut Vec<Sentence>, schema: &Schema| {
+        engine.resources.encode(batch.iter(), &Progress::default())?;
         let rankings = engine.suggest_all(batch.iter_mut(), request);
         writer.write(&std::mem::take(batch), if with_scores { &rankings } else { &[] }, schema)
     };
@@ -114,11 +125,13 @@ pub fn speak(flags: &arguments::Speak, console: &mut Console) -> Result<()> {
             let parts = if reviewed.contains_key(line.trim()) { vec![(line.trim(), "")] } else { sentences(&line) };
             let read = |(text, gap): (&str, &str)| {
                 let mut sentence = reviewed.get(text).map_or_else(|| Sentence::new(text), |&known| known.clone());
-                engine.suggest_senses(&mut sentence, request);
+                engine.resources.schema.mark_symbols(&mut sentence, &text.chars().collect::<Vec<_>>());
+engine.resources.encode(Some(&sentence).filter(|sentence| !sentence.symbols.is_empty()), &Progress::default())?;
+engine.suggest_senses(&mut sentence, request);
                 let reading = Reading::of(&sentence, &engine.resources.schema, script);
-                if flags.ssml { reading.ssml() + &crate::text::escape_xml(gap) } else { reading.plain() + gap }
+                Ok(if flags.ssml { reading.ssml() + &crate::text::escape_xml(gap) } else { reading.plain() + gap })
             };
-            let spoken: String = parts.into_iter().map(read).collect();
+            let spoken: String = parts.into_iter().map(read).collect::<Result<_>>()?;
             let language = if script == Script::Traditional { "zh-TW" } else { "zh-CN" };
             match flags.ssml {
                 true => writeln!(out, r#"<speak version="1.1" xmlns="http://www.w3.org/2001/10/synthesis" xml:lang="{language}">{spoken}</speak>"#)?,

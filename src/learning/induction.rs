@@ -103,7 +103,7 @@ pub fn induce(
     let open: Vec<_> = all.filter(|(_, _, s)| s.tokens.iter().any(|token| token.truth(Layer::SEM).is_none())).collect();
     let open = open
         .into_par_iter()
-        .map(|(place, key, sentence)| (place, key, Example::new(sentence, Origin::User, resources)))
+        .map(|(place, key, sentence)| (place, key, Example::without_vectors(sentence, Origin::User, resources)))
         .collect();
 
     let (held_texts, held) = hold_out(accepted, &corpora);

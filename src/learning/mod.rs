@@ -20,8 +20,9 @@ mod table;
 mod tests;
 mod training;
 pub mod trial;
+pub mod usage;
 
 pub use model_file::{decode_models, encode_models};
 pub use statistics::{Finding, Paired, Proportion};
 pub use table::{Cell, Table};
-pub use training::{Training, starter_engine};
+pub use training::{Training, encode_for_training, starter_engine, to_encode};

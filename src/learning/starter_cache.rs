@@ -12,27 +12,31 @@ use crate::tagging::Models;
 use crate::text::hash;
 
 /// A few are kept, so that two installed versions do not evict each other.
-const CACHED_VERSIONS: usize = 3;
+const CACHED_VERSIONS: usize = 5;
 
 pub fn models(fit: impl FnOnce() -> Result<Models>) -> Result<Models> {
     static LOADED: Mutex<Option<Models>> = Mutex::new(None);
     if let Some(models) = LOADED.lock().map_err(|_| anyhow!("fitting the starter models failed earlier"))?.clone() {
         return Ok(models);
     }
-    let path = files::cache_folder().join(format!("starter-{:016x}.models", inputs_hash()));
-    let models = match std::fs::read(&path).ok().and_then(|bytes| decode_models(&bytes)) {
-        Some(models) => models,
-        None => {
-            let models = fit()?;
-            // The cache only saves time, so a folder that cannot be written is no error. Unit tests leave it alone.
-            if !cfg!(test) {
-                _ = store(&path, &models);
-            }
-            models
-        }
-    };
-    for loaded in LOADED.lock().iter_mut() {
-        **loaded = Some(models.clone());
+    let models = stored_or(0, fit)?;
+    if let Ok(mut loaded) = LOADED.lock() {
+        *loaded = Some(models.clone());
+    }
+    Ok(models)
+}
+
+/// `encoder` is the fingerprint of the encoder that they are fitted with, or 0.
+pub fn stored_or(encoder: u64, fit: impl FnOnce() -> Result<Models>) -> Result<Models> {
+    let path = files::cache_folder().join(format!("starter-{:016x}.models", inputs_hash() ^ encoder));
+    if let Some(models) = std::fs::read(&path).ok().and_then(|bytes| decode_models(&bytes)) {
+        return Ok(models);
+    }
+
+    // The cache only saves time, so a folder that cannot be written is no error. Unit tests leave it alone.
+    let models = fit()?;
+    if !cfg!(test) {
+        _ = store(&path, &models);
     }
     Ok(models)
 }

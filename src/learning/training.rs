@@ -6,14 +6,53 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::{starter, starter_cache};
-use crate::corpus::{Layer, Schema, Sentence};
+use crate::corpus::{Key, Layer, Schema, Sentence};
 use crate::progress::Progress;
 use crate::tagging::semantic::Lessons;
 use crate::tagging::{Engine, Example, Fitting, Keep, Method, Models, Origin, Request, Resources, Settings, kind_of};
 
 /// The starter models, with the class layer fitted again if `resources` has a thesaurus.
 pub fn starter_engine(resources: Resources, progress: &Progress) -> Result<Engine> {
-    Training::new(&Arc::new(resources), &[]).fit(progress)
+    let resources = Arc::new(resources);
+    let Some(encoder) = resources.encoder.as_ref() else { return Training::new(&resources, &[]).fit(progress) };
+
+    let fit = || {
+        encode_for_training(&resources, &[], progress)?;
+        progress.begin("fitting");
+        Ok(Training::new(&resources, &[]).fit(progress)?.models)
+    };
+    let is_plain = resources.thesaurus.is_none() && resources.lexicon.size() == 0;
+    let models = if is_plain { starter_cache::stored_or(encoder.fingerprint, fit)? } else { fit()? };
+    Ok(Engine { resources, models })
+}
+
+/// The encoder's vote is learned from an even sample of the accepted text that is at most about this long.
+const MOST_ENCODED_CHARS: usize = 150_000;
+
+/// Goes by the text, so that the sample hardly changes as more is accepted.
+fn encoded_sample(accepted: &[&Sentence]) -> impl Fn(&Sentence) -> bool + use<> {
+    let chars: usize = accepted.iter().map(|sentence| sentence.text.chars().count()).sum();
+    let step = chars.div_ceil(MOST_ENCODED_CHARS).next_power_of_two() as u64;
+    move |sentence| crate::text::hash::of_str(&sentence.text).is_multiple_of(step)
+}
+
+/// The sentences whose vectors a fit would learn from.
+pub fn to_encode<'a>(resources: &Resources, accepted: &[&'a Sentence]) -> Vec<&'a Sentence> {
+    let is_sampled = encoded_sample(accepted);
+    let mut sentences: Vec<&Sentence> = accepted.iter().copied().filter(|sentence| is_sampled(sentence)).collect();
+    if resources.schema.layers().into_iter().any(|layer| starter::speaks_for(layer, &resources.schema, accepted)) {
+        sentences.extend(starter::EXAMPLES.iter());
+    }
+    sentences
+}
+
+/// Comes before a fit that is to have the encoder's vote. A fit itself never waits for the encoder.
+pub fn encode_for_training(resources: &Resources, accepted: &[(Key, Sentence)], progress: &Progress) -> Result<()> {
+    if resources.encoder.is_none() {
+        return Ok(());
+    }
+    progress.begin("encoding");
+    resources.encode(to_encode(resources, &accepted.iter().map(|(_, sentence)| sentence).collect::<Vec<_>>()), progress)
 }
 
 #[derive(Clone)]
@@ -73,7 +112,14 @@ impl<'a> Training<'a> {
         !schema.blank
             && schema.layer(layer).built_in
             && !has_more_to_go_by
-            && !self.resources.layers_changed_from(&Schema::built_in(), &Settings::default()).contains(&layer)
+            && self.resources.encoder.is_none()
+            && !self
+                .resources
+                .layers_changed_from(
+                    &Schema::built_in(),
+                    &Settings { encoder: self.resources.settings.encoder.clone(), ..Settings::default() },
+                )
+                .contains(&layer)
             && !self.accepted.iter().any(|sentence| sentence.has_truth(layer))
     }
 
@@ -102,10 +148,16 @@ impl<'a> Training<'a> {
             shipped.iter().map(|sentence| (sentence, Origin::Starter)).collect();
         sources.extend(induced.iter().map(|sentence| (sentence, Origin::Machine)));
         sources.extend(self.accepted.iter().map(|&sentence| (sentence, Origin::User)));
+        let is_sampled = encoded_sample(&self.accepted);
         let all: Vec<Example<'_>> = sources
             .into_par_iter()
             .filter(|(sentence, _)| layers.iter().any(|&layer| sentence.has_truth(layer)))
-            .map(|(sentence, origin)| Example::new(sentence, origin, resources))
+            .map(|(sentence, origin)| {
+                match origin == Origin::Starter || (origin == Origin::User && is_sampled(sentence)) {
+                    true => Example::new(sentence, origin, resources),
+                    false => Example::without_vectors(sentence, origin, resources),
+                }
+            })
             .collect();
 
         let fit = |&layer: &Layer| {

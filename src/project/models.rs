@@ -118,8 +118,9 @@ impl Project {
 
     /// Fits on everything accepted, keeping what the last induction taught.
     pub fn train(&self, resources: &Arc<Resources>, progress: &Progress) -> Result<Engine> {
-        progress.begin("fitting");
         let accepted = self.store.accepted(&self.catalog.ranges(None))?;
+        crate::learning::encode_for_training(resources, &accepted, progress)?;
+        progress.begin("fitting");
         Training::new(resources, accepted.iter().map(|(_, sentence)| sentence))
             .with_lessons(self.store.lessons()?)
             .fit(progress)

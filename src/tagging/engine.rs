@@ -10,6 +10,7 @@ use super::{
     Verdict, Word, kind_of,
 };
 use crate::corpus::{Decision, Layer, Ranking, Rankings, Sentence, SetId, Shape, Span, TagSet, Target, Token};
+use crate::encoder::Vectors;
 use crate::progress::Progress;
 use crate::text::Folded;
 
@@ -28,15 +29,22 @@ struct Draft<'a> {
     text: Folded,
     words: Vec<Word>,
     rankings: Rankings,
+    vectors: Option<Arc<Vectors>>,
 }
 
 impl<'a> Draft<'a> {
-    fn new(sentence: &'a mut Sentence) -> Self {
-        Self { text: Folded::new(&sentence.text), sentence, words: Vec::new(), rankings: Rankings::new() }
+    fn new(sentence: &'a mut Sentence, resources: &Resources) -> Self {
+        Self {
+            vectors: resources.vectors(&sentence.text),
+            text: Folded::new(&sentence.text),
+            sentence,
+            words: Vec::new(),
+            rankings: Rankings::new(),
+        }
     }
 
     fn seen(&self) -> Seen<'_> {
-        Seen { sentence: self.sentence, text: &self.text, words: &self.words }
+        Seen { sentence: self.sentence, text: &self.text, words: &self.words, vectors: self.vectors.as_ref() }
     }
 }
 
@@ -84,12 +92,13 @@ impl Engine {
 
     /// The symbols alone, which rest on no other layer.
     pub fn suggest_senses(&self, sentence: &mut Sentence, request: Request) {
-        self.decide(Layer::SENSE, &mut Draft::new(sentence), request);
+        self.decide(Layer::SENSE, &mut Draft::new(sentence, &self.resources), request);
     }
 
     /// One layer's weights fit in the processor's cache and all together do not, so each goes through all the sentences.
     fn suggest_by_layer(&self, sentences: &mut [&mut Sentence], request: Request) -> Vec<Rankings> {
-        let mut drafts: Vec<Draft<'_>> = sentences.iter_mut().map(|sentence| Draft::new(sentence)).collect();
+        let mut drafts: Vec<Draft<'_>> =
+            sentences.iter_mut().map(|sentence| Draft::new(sentence, &self.resources)).collect();
         for draft in &mut drafts {
             self.resources.schema.drop_removed(draft.sentence);
         }

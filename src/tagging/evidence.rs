@@ -88,6 +88,8 @@ pub struct Evidence {
     pub allowed: Vec<TagId>,
     /// Why the others cannot.
     pub limit: &'static str,
+    /// What the encoder sees, if there is one and it has read the sentence.
+    pub sight: Option<crate::encoder::Sight>,
 }
 
 /// Inlined, so that the hash of the template's name is worked out at compile time.
@@ -105,6 +107,7 @@ impl Evidence {
         self.features.clear();
         self.hints.clear();
         self.allowed.clear();
+        self.sight = None;
     }
 
     #[inline(always)]

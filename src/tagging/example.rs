@@ -1,7 +1,10 @@
 //! A sentence prepared for training.
 
+use std::sync::Arc;
+
 use super::{Keep, Resources, Word};
 use crate::corpus::{Layer, Sentence, TagId, Target};
+use crate::encoder::{Focus, Sight, Vectors};
 use crate::text::Folded;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,17 +37,24 @@ pub struct Example<'a> {
     pub text: Folded,
     /// One for each token.
     pub words: Vec<Word>,
+    /// The encoder's, if there is one and it has read the sentence.
+    pub vectors: Option<Arc<Vectors>>,
 }
 
 impl<'a> Example<'a> {
     pub fn new(sentence: &'a Sentence, origin: Origin, resources: &Resources) -> Self {
+        Self { vectors: resources.vectors(&sentence.text), ..Self::without_vectors(sentence, origin, resources) }
+    }
+
+    /// Vectors take a hundred times the memory of their text, so a large set of examples cannot all have them.
+    pub fn without_vectors(sentence: &'a Sentence, origin: Origin, resources: &Resources) -> Self {
         let text = Folded::new(&sentence.text);
         let words = Word::all(&text, &sentence.tokens, &resources.lexicon);
-        Self { sentence, origin, text, words }
+        Self { sentence, origin, text, words, vectors: None }
     }
 
     pub fn seen(&self) -> Seen<'_> {
-        Seen { sentence: self.sentence, text: &self.text, words: &self.words }
+        Seen { sentence: self.sentence, text: &self.text, words: &self.words, vectors: self.vectors.as_ref() }
     }
 
     /// Each token's tag, reviewed or not.
@@ -75,9 +85,13 @@ pub struct Seen<'a> {
     pub text: &'a Folded,
     /// One for each token, once the sentence has been cut.
     pub words: &'a [Word],
+    pub vectors: Option<&'a Arc<Vectors>>,
 }
 
 impl Seen<'_> {
+    pub fn sight_of_word(&self, index: usize) -> Option<Sight> {
+        Sight::of(self.vectors, Focus::Word(self.words[index].span()))
+    }
     /// Each token's tag, where it is to stay.
     pub fn kept(&self, layer: Layer, keep: Keep) -> Vec<Option<TagId>> {
         let decisions = self.sentence.tokens.iter().map(|token| token.decision(layer));

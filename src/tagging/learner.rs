@@ -3,11 +3,13 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::evidence::{Evidence, Source};
 use super::packed::Packed;
+use super::probe::{Case, Opinions, Probe, Regression};
 use super::verdict::{Detail, Verdict, arg_max, by_tag, highest};
 use super::weights::{Cell, Row};
 use super::{Ballot, Candidate, Voter};
@@ -20,6 +22,11 @@ const MOST_CALIBRATION_SENTENCES: usize = 400;
 /// A correction is repeated until the model is this sure of it.
 const TAUGHT: f32 = 0.7;
 const MOST_REPEATS: usize = 40;
+/// The encoder's vote is weighed on fifths of the sentences, as many as give this many decisions.
+const FOLDS: usize = 5;
+const ENOUGH_HELD_OUT: usize = 5000;
+/// The probe is fitted on an even sample of the decisions that holds at most this many numbers.
+const MOST_PROBE_NUMBERS: usize = 40_000_000;
 /// More than any tag can lead by.
 const RULED_OUT: f32 = 1000.0;
 
@@ -44,6 +51,7 @@ pub struct Learner {
     /// Scores are multiplied by this before they become probabilities.
     sharpness: f32,
     tuning: Tuning,
+    probe: Option<Arc<Probe>>,
 }
 
 /// Receives one decision: its evidence, the right tag, and its weight.
@@ -58,6 +66,7 @@ impl Learner {
             tags,
             sharpness: 1.0,
             tuning,
+            probe: None,
         }
     }
 
@@ -66,8 +75,9 @@ impl Learner {
         self.tags = self.tags.max(tags);
     }
 
+    /// Returns the sharpness that turns these scores into probabilities.
     #[inline]
-    pub fn score(&self, evidence: &Evidence, scores: &mut Vec<f32>) {
+    pub fn score(&self, evidence: &Evidence, scores: &mut Vec<f32>) -> f32 {
         scores.clear();
         scores.resize(self.tags, 0.0);
         self.fitted.add_to(&evidence.features, scores);
@@ -81,12 +91,15 @@ impl Learner {
                 *score += hint.value * (hint.prior + self.trust.get(&hint.key).map_or(0.0, |cell| cell.weight));
             }
         }
+
+        let vote = self.probe.as_ref().zip(evidence.sight.as_ref());
+        vote.and_then(|(probe, sight)| probe.vote(sight, scores)).unwrap_or(self.sharpness)
     }
 
     /// The winner, or the given tag where the decision is already made. `scores` is scratch space.
     #[inline]
     pub fn decide(&self, evidence: &Evidence, given: Option<TagId>, detail: Detail, scores: &mut Vec<f32>) -> Verdict {
-        self.score(evidence, scores);
+        let sharpness = self.score(evidence, scores);
         if !evidence.allowed.is_empty() {
             for (_, score) in scores.iter_mut().enumerate().filter(|(tag, _)| !evidence.allows(TagId::at(*tag))) {
                 *score -= RULED_OUT;
@@ -95,7 +108,7 @@ impl Learner {
 
         let tag = given.unwrap_or_else(|| TagId::at(arg_max(scores)));
         if detail > Detail::Winner {
-            softmax(scores, self.sharpness);
+            softmax(scores, sharpness);
         }
         Verdict::among(tag, by_tag(scores), detail)
     }
@@ -132,7 +145,15 @@ impl Learner {
                 _ => Voter::named(source.name().unwrap_or_default(), scores),
             }
         };
-        parts.into_iter().map(voter).filter(|voter| voter.scores.iter().any(|&score| score != 0.0)).collect()
+        let mut seen = Vec::new();
+        self.score(&Evidence { sight: evidence.sight.clone(), ..Evidence::default() }, &mut seen);
+        seen.resize(tags, 0.0);
+        parts
+            .into_iter()
+            .map(voter)
+            .chain([Voter::named("encoder", seen)])
+            .filter(|voter| voter.scores.iter().any(|&score| score != 0.0))
+            .collect()
     }
 
     /// One step towards `truth`, `urgency` times the usual size. Returns the probability that it had before.
@@ -210,6 +231,91 @@ impl Learner {
         Ok(())
     }
 
+    /// The same, and then the encoder's probe, where the evidence has its vectors.
+    pub fn fit_with_probe(
+        &mut self,
+        sentences: usize,
+        passes: usize,
+        progress: &Progress,
+        has_vectors: bool,
+        present: impl Fn(usize, Lesson<'_>) + Sync,
+    ) -> Result<(), Cancelled> {
+        if !has_vectors {
+            return self.fit(sentences, passes, progress, present);
+        }
+
+        let untrained = self.clone();
+        let (fitted, probe) = rayon::join(
+            || self.fit(sentences, passes, progress, &present),
+            || untrained.probe_for(sentences, passes, progress, &present),
+        );
+        self.probe = probe?.map(Arc::new);
+        fitted
+    }
+
+    /// Fits the probe, and weighs it against copies of this learner on sentences that neither has seen.
+    fn probe_for(
+        &self,
+        sentences: usize,
+        passes: usize,
+        progress: &Progress,
+        present: &(impl Fn(usize, Lesson<'_>) + Sync),
+    ) -> Result<Option<Probe>, Cancelled> {
+        let mut sights = Vec::new();
+        for sentence in 0..sentences {
+            present(sentence, &mut |evidence, truth, weight| {
+                sights.extend(evidence.sight.clone().map(|sight| (sentence % FOLDS, sight, truth, weight)))
+            });
+        }
+        let Some((encoder, width)) =
+            sights.first().map(|(_, sight, ..)| (sight.vectors.encoder, sight.numbers().len()))
+        else {
+            return Ok(None);
+        };
+        let sample = sights.iter().step_by((sights.len() * width).div_ceil(MOST_PROBE_NUMBERS));
+        let cases: Vec<(usize, Case)> = sample
+            .map(|(fold, sight, truth, weight)| {
+                (*fold, Case { numbers: sight.numbers(), truth: truth.index(), weight: *weight })
+            })
+            .collect();
+        let fit_without = |fold: usize| {
+            Regression::fit(
+                &cases.iter().filter(|case| case.0 != fold).map(|case| &case.1).collect::<Vec<_>>(),
+                self.tags,
+            )
+        };
+
+        let judge = |fold: usize| {
+            let (mut learner, kept): (_, Vec<usize>) =
+                (self.clone(), (0..sentences).filter(|sentence| sentence % FOLDS != fold).collect());
+            learner.fit(kept.len(), passes, progress, |place, lesson| present(kept[place], lesson))?;
+
+            let (regression, mut held) = (fit_without(fold), Vec::new());
+            for sentence in (fold..sentences).step_by(FOLDS) {
+                present(sentence, &mut |evidence, truth, _| {
+                    let Some((regression, sight)) =
+                        regression.as_ref().zip(evidence.sight.as_ref()).filter(|_| held.len() < 2 * ENOUGH_HELD_OUT)
+                    else {
+                        return;
+                    };
+                    let mut scores = Vec::new();
+                    learner.score(evidence, &mut scores);
+                    held.push(Opinions {
+                        learner: scores,
+                        probe: regression.votes(&sight.numbers()),
+                        truth: truth.index(),
+                    });
+                });
+            }
+            Ok(held)
+        };
+        let folds = (FOLDS * ENOUGH_HELD_OUT).div_ceil(sights.len()).min(FOLDS);
+        let held: Vec<Vec<Opinions>> = (0..folds).into_par_iter().map(judge).collect::<Result<_, _>>()?;
+        Ok(fit_without(FOLDS).and_then(|regression| {
+            Probe::weighed(encoder, regression, &held.into_iter().flatten().collect::<Vec<_>>())
+        }))
+    }
+
     /// Goes on from a fit with a few more cases. A learner that has had no fit is fitted on them.
     pub fn refine(
         &mut self,
@@ -267,7 +373,7 @@ impl Learner {
     }
 }
 
-fn softmax(scores: &mut [f32], sharpness: f32) {
+pub(super) fn softmax(scores: &mut [f32], sharpness: f32) {
     let best = highest(scores);
     let mut total = 0.0;
     for score in scores.iter_mut() {

@@ -11,6 +11,7 @@ mod model;
 mod packed;
 mod perfect_hash;
 pub mod pos;
+pub mod probe;
 mod request;
 mod resources;
 pub mod semantic;

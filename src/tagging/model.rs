@@ -23,6 +23,12 @@ pub struct Fitting<'a> {
     pub progress: &'a Progress,
 }
 
+impl Fitting<'_> {
+    pub fn has_vectors(&self) -> bool {
+        self.resources.encoder.is_some()
+    }
+}
+
 /// The tag sets and settings that a model was or would be fitted under.
 pub type SetUp<'a> = (&'a Schema, &'a Settings);
 

@@ -44,7 +44,7 @@ struct PosObserver<'a> {
 }
 
 impl Model for PosModel {
-    fn fit(&Fitting { layer, examples, resources, progress, .. }: &Fitting<'_>) -> Result<Self, Cancelled> {
+    fn fit(fitting @ &Fitting { layer, examples, resources, progress, .. }: &Fitting<'_>) -> Result<Self, Cancelled> {
         let mut learner = Learner::new(resources.schema.pos().size(), TUNING);
         let mut model =
             Self { by_word: FxHashMap::default(), by_outline: FxHashMap::default(), learner: learner.clone() };
@@ -54,11 +54,17 @@ impl Model for PosModel {
             }
         }
 
-        learner.fit(examples.len(), sequence::passes(examples), progress, |index, lesson| {
-            let example = examples[index];
-            let own = |index| example.own_count(index, layer);
-            sequence::present(&model.observer(resources, &example.words, own), example, layer, lesson);
-        })?;
+        learner.fit_with_probe(
+            examples.len(),
+            sequence::passes(examples),
+            progress,
+            fitting.has_vectors(),
+            |index, lesson| {
+                let example = examples[index];
+                let own = |index| example.own_count(index, layer);
+                sequence::present(&model.observer(resources, &example.words, own), example, layer, lesson);
+            },
+        )?;
         Ok(Self { learner: learner.packed(), ..model })
     }
 
@@ -133,7 +139,13 @@ impl Suggester for Learned {
     fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
         let Some(model) = PosModel::of(on) else { return Proposal::Nothing };
         let observer = model.observer(on.resources, seen.words, |_| None);
-        Proposal::Tags(sequence::decode(&model.learner, &observer, &seen.kept(on.layer, request.keep), request.detail))
+        Proposal::Tags(sequence::decode(
+            &model.learner,
+            &observer,
+            seen,
+            &seen.kept(on.layer, request.keep),
+            request.detail,
+        ))
     }
 
     fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {

@@ -8,8 +8,10 @@ use rustc_hash::FxHashMap;
 use super::semantic::Dictionary;
 use super::symbols::Guide;
 use super::{Settings, Word};
-use crate::corpus::{Answers, Layer, Schema, TagId};
+use crate::corpus::{Answers, Layer, Schema, Sentence, TagId};
+use crate::encoder::{Encoder, Vectors};
 use crate::lexicon::{Lexicon, Thesaurus, WordList};
+use crate::progress::Progress;
 use crate::text::hash;
 
 #[derive(Clone)]
@@ -21,6 +23,9 @@ pub struct Resources {
     pub thesaurus: Option<Arc<Thesaurus>>,
     pub dictionary: Arc<Dictionary>,
     pub answers: Arc<Answers>,
+    pub encoder: Option<Arc<Encoder>>,
+    /// Why there is no encoder although the settings name one.
+    pub encoder_fault: Option<String>,
     /// One for each kind of symbol.
     pub guides: Vec<Guide>,
     pos_by_code: FxHashMap<u64, TagId>,
@@ -45,6 +50,13 @@ impl Resources {
             || WordList::of_thesauri(thesauri),
         );
         lexicon.listed = Arc::new(listed);
+        let opened = settings.encoder.as_deref().map(Encoder::open);
+        let encoder_fault = opened
+            .as_ref()
+            .and_then(|opened| opened.as_ref().err())
+            .map(|error| format!("{error:#}; going on without it"));
+        let encoder = opened.and_then(Result::ok);
+
         let codes = schema.pos().iter().flat_map(|(id, tag)| [(&tag.origin, id), (&tag.code, id)]);
         let pos_by_code = codes.map(|(code, id)| (hash::of_str(code), id)).collect();
         Ok(Self {
@@ -54,6 +66,8 @@ impl Resources {
             thesaurus,
             dictionary,
             answers: Arc::default(),
+            encoder,
+            encoder_fault,
             guides: guides?,
             pos_by_code,
         })
@@ -67,9 +81,25 @@ impl Resources {
     pub fn layers_changed_from(&self, other_schema: &Schema, other_settings: &Settings) -> Vec<Layer> {
         let (own, other) = ((&self.schema, &self.settings), (other_schema, other_settings));
         let is_changed = |&layer: &Layer| {
-            other_schema.layer(layer).removed || (super::kind_of(&self.schema, layer).is_outdated_by)(layer, other, own)
+            other_settings.encoder != self.settings.encoder
+                || other_schema.layer(layer).removed
+                || (super::kind_of(&self.schema, layer).is_outdated_by)(layer, other, own)
         };
         self.schema.layers().into_iter().filter(is_changed).collect()
+    }
+
+    pub fn vectors(&self, text: &str) -> Option<Arc<Vectors>> {
+        self.encoder.as_ref()?.cached(text)
+    }
+
+    /// Has the encoder, if there is one, read these sentences. Only those that it has read get its vote.
+    pub fn encode<'a>(&self, sentences: impl IntoIterator<Item = &'a Sentence>, progress: &Progress) -> Result<()> {
+        let texts = sentences.into_iter().map(|sentence| sentence.text.as_str());
+        self.encoder.as_ref().map_or(Ok(()), |encoder| encoder.encode(texts, progress))
+    }
+
+    pub fn without_encoder(self) -> Self {
+        Self { encoder: None, ..self }
     }
 
     pub fn with_answers(self, answers: Arc<Answers>) -> Self {

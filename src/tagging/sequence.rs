@@ -3,7 +3,7 @@
 use super::evidence::Evidence;
 use super::learner::{Learner, Lesson};
 use super::verdict::{Detail, Verdict};
-use super::{Ballot, Example, Resources, Word};
+use super::{Ballot, Example, Resources, Seen, Word};
 use crate::corpus::{Layer, SetId, Status, TagId, Target};
 
 pub const SHOWN_CANDIDATES: usize = 9;
@@ -25,7 +25,13 @@ pub fn tag_at(tags: &[Option<TagId>], index: usize, distance: isize) -> u64 {
     super::tally::tag_key(tags.get(index.wrapping_add_signed(distance)).copied().flatten())
 }
 
-pub fn decode(learner: &Learner, observer: &impl Observer, given: &[Option<TagId>], detail: Detail) -> Vec<Verdict> {
+pub fn decode(
+    learner: &Learner,
+    observer: &impl Observer,
+    seen: Seen<'_>,
+    given: &[Option<TagId>],
+    detail: Detail,
+) -> Vec<Verdict> {
     let (mut evidence, mut scores) = (Evidence::default(), Vec::new());
     let mut tags = given.to_vec();
     let decide = |index: usize| {
@@ -34,6 +40,7 @@ pub fn decode(learner: &Learner, observer: &impl Observer, given: &[Option<TagId
         }
         evidence.clear();
         observer.observe(index, &tags, &mut evidence);
+        evidence.sight = seen.sight_of_word(index);
         let verdict = learner.decide(&evidence, given[index], detail, &mut scores);
         tags[index] = Some(verdict.tag);
         verdict
@@ -48,6 +55,7 @@ pub fn present(observer: &impl Observer, example: &Example<'_>, layer: Layer, le
         if let Some(truth) = token.truth(layer) {
             evidence.clear();
             observer.observe(index, &tags, &mut evidence);
+            evidence.sight = example.seen().sight_of_word(index);
             lesson(&evidence, truth, example.origin.weight());
         }
     }
@@ -65,6 +73,7 @@ pub fn reviewed(
         let decision = example.sentence.tokens[index].decision(layer)?;
         let mut evidence = Evidence::default();
         observer.observe(index, &tags, &mut evidence);
+        evidence.sight = example.seen().sight_of_word(index);
         Some((evidence, decision.truth()?, decision.status == Status::Corrected))
     };
     indices.iter().filter_map(lesson).collect()
@@ -82,6 +91,7 @@ pub fn ballots(
     let (layer, set) = (target.layer, resources.schema.set(SetId::Of(target.layer)));
     let mut evidence = Evidence::default();
     observer.observe(index, &example.tags(layer), &mut evidence);
+    evidence.sight = example.seen().sight_of_word(index);
     let name = |distance: i8| example.text.as_written(neighbour(&example.words, index, distance.into()).span());
     let ballot = learner.ballot("learned", &evidence, set, name);
     // Tags that nothing speaks for would only be listed in the tag set's order.

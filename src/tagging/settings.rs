@@ -18,6 +18,9 @@ pub struct Settings {
     /// The classes that the user gave to (true) or took from (false) a folded word.
     #[serde(default)]
     pub word_classes: BTreeMap<String, Vec<(TagId, bool)>>,
+    /// The name or folder of a pretrained encoder.
+    #[serde(default)]
+    pub encoder: Option<String>,
 }
 
 impl Default for Settings {

@@ -15,6 +15,7 @@ use super::{
     Verdict, Word,
 };
 use crate::corpus::{Layer, Sentence, SetId, Shape, Status, TagId, Target};
+use crate::encoder::{Focus, Sight};
 use crate::lexicon::{MORPHOLOGY, Trie};
 use crate::progress::Cancelled;
 use crate::text::hash;
@@ -154,6 +155,7 @@ impl<'a> SpanObserver<'a> {
         let (opening, closing) = (chars[0], chars[chars.len() - 1]);
 
         evidence.clear();
+        evidence.sight = Sight::of(self.seen.vectors, Focus::Stretch(range.clone()));
         evidence.add(Source::Shape, "size", [count, length, is_aligned]);
         evidence.add(Source::At(0), "text", [hash::of_chars(chars), is_aligned]);
         evidence.add(Source::At(0), "first", [first.key, count.min(2)]);
@@ -199,7 +201,7 @@ impl SpanModel {
 impl Model for SpanModel {
     const NEEDS_FILLED_EXAMPLES: bool = true;
 
-    fn fit(&Fitting { layer, examples, resources, progress, .. }: &Fitting<'_>) -> Result<Self, Cancelled> {
+    fn fit(fitting @ &Fitting { layer, examples, resources, progress, .. }: &Fitting<'_>) -> Result<Self, Cancelled> {
         let fold = |index: usize| 1 << (index * FOLDS / examples.len());
         let mut habits = Habits::default();
         for (index, example) in examples.iter().enumerate() {
@@ -209,18 +211,24 @@ impl Model for SpanModel {
         }
 
         let mut learner = Learner::new(resources.schema.set(SetId::Of(layer)).size() + 1, TUNING);
-        learner.fit(examples.len(), sequence::passes(examples), progress, |index, lesson| {
-            let example = examples[index];
-            let observer =
-                SpanObserver { fold: fold(index), ..SpanObserver::new(&habits, resources, layer, example.seen()) };
-            let mut evidence = Evidence::default();
-            for range in habits.stretches(example.seen()) {
-                if let Some(truth) = truth(example.sentence, layer, &range) {
-                    observer.observe(&range, &mut evidence);
-                    lesson(&evidence, truth, example.origin.weight());
+        learner.fit_with_probe(
+            examples.len(),
+            sequence::passes(examples),
+            progress,
+            fitting.has_vectors(),
+            |index, lesson| {
+                let example = examples[index];
+                let observer =
+                    SpanObserver { fold: fold(index), ..SpanObserver::new(&habits, resources, layer, example.seen()) };
+                let mut evidence = Evidence::default();
+                for range in habits.stretches(example.seen()) {
+                    if let Some(truth) = truth(example.sentence, layer, &range) {
+                        observer.observe(&range, &mut evidence);
+                        lesson(&evidence, truth, example.origin.weight());
+                    }
                 }
-            }
-        })?;
+            },
+        )?;
         Ok(Self { habits, learner: learner.packed() })
     }
 

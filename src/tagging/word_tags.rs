@@ -58,7 +58,7 @@ impl TagModel {
 impl Model for TagModel {
     const NEEDS_FILLED_EXAMPLES: bool = true;
 
-    fn fit(&Fitting { layer, examples, resources, progress, .. }: &Fitting<'_>) -> Result<Self, Cancelled> {
+    fn fit(fitting @ &Fitting { layer, examples, resources, progress, .. }: &Fitting<'_>) -> Result<Self, Cancelled> {
         let mut learner = Learner::new(resources.schema.set(SetId::Of(layer)).size(), TUNING);
         let mut model = Self { by_word: FxHashMap::default(), learner: learner.clone() };
         for example in examples {
@@ -67,11 +67,18 @@ impl Model for TagModel {
             }
         }
 
-        learner.fit(examples.len(), sequence::passes(examples), progress, |index, lesson| {
-            let example = examples[index];
-            let observer = TagObserver { training: Some(example), ..model.observer(resources, layer, example.seen()) };
-            sequence::present(&observer, example, layer, lesson);
-        })?;
+        learner.fit_with_probe(
+            examples.len(),
+            sequence::passes(examples),
+            progress,
+            fitting.has_vectors(),
+            |index, lesson| {
+                let example = examples[index];
+                let observer =
+                    TagObserver { training: Some(example), ..model.observer(resources, layer, example.seen()) };
+                sequence::present(&observer, example, layer, lesson);
+            },
+        )?;
         Ok(Self { learner: learner.packed(), ..model })
     }
 
@@ -92,7 +99,7 @@ impl Model for TagModel {
 
 impl Observer for TagObserver<'_> {
     fn observe(&self, index: usize, tags: &[Option<TagId>], evidence: &mut Evidence) {
-        let Seen { sentence, text, words } = self.seen;
+        let Seen { sentence, text, words, .. } = self.seen;
         let [before2, before, word, after, after2] =
             [-2, -1, 0, 1, 2].map(|distance| neighbour(words, index, distance));
 
@@ -134,7 +141,13 @@ impl Suggester for Learned {
     fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
         let Some(model) = TagModel::of(on) else { return Proposal::Nothing };
         let observer = model.observer(on.resources, on.layer, seen);
-        Proposal::Tags(sequence::decode(&model.learner, &observer, &seen.kept(on.layer, request.keep), request.detail))
+        Proposal::Tags(sequence::decode(
+            &model.learner,
+            &observer,
+            seen,
+            &seen.kept(on.layer, request.keep),
+            request.detail,
+        ))
     }
 
     fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {

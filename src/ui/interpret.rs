@@ -79,6 +79,7 @@ impl App {
                 Request::Prefer(crate::workbench::Preferences { text_size, ..self.preferences.clone() })
             }
             Command::Settings => open(dialogs::Settings::new(&self.bench)),
+            Command::Encoder => open(dialogs::EncoderChoice::new(&self.bench)),
             Command::LookUp => open(dialogs::LookUp::default()),
             Command::Annotator => open(Prompt::annotator(&self.preferences)),
             Command::Palette => open(dialogs::Palette::default()),

@@ -90,6 +90,8 @@ pub enum Action {
     Words(WordAction),
     /// Takes in a file of answers.
     Teach(PathBuf),
+    /// A name, a folder, or `none`.
+    UseEncoder(String),
     Retrain,
     Induce,
     /// Undoes this round of induction and those after it.
@@ -143,6 +145,7 @@ impl Workbench {
                 self.recut("join words", |sentence, at, stamp| sentence.join_with_previous(at, stamp))
             }
             Action::Words(action) => self.perform_on_words(action),
+            Action::UseEncoder(name) => self.use_encoder(name),
             Action::Teach(path) => self.teach_file(&path),
             Action::RemoveSpan => self.remove_span(),
             Action::SplitSentence => self.split_sentence(),

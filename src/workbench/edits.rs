@@ -92,7 +92,11 @@ impl Workbench {
             self.learning
                 .note(resources.layers_changed_from(&self.engine.resources.schema, &self.engine.resources.settings));
             self.learning.owe_pass();
+            let has_new_encoder = resources.settings.encoder != self.engine.resources.settings.encoder;
             self.engine.set_resources(resources);
+            if has_new_encoder {
+                self.restart_encoding();
+            }
         }
         if [Slot::Catalog, Slot::Thesaurus, Slot::Lexicon, Slot::Words].into_iter().any(|slot| edit.touches(slot)) {
             self.learning.note(self.project.schema.layers());

@@ -12,6 +12,7 @@ use crate::tagging::{Ballot, Engine, Method};
 use crate::text::{Script, fold, hash};
 
 const SYNONYMS: usize = 5;
+const USAGES: usize = 4;
 
 pub struct Shown {
     pub sentence: Sentence,
@@ -59,6 +60,8 @@ pub struct Inspection {
     pub ballots: Vec<Ballot>,
     /// What the digits pick, in order.
     pub choices: Vec<TagId>,
+    /// The accepted cases that the encoder finds nearest.
+    pub usages: Vec<crate::learning::usage::Usage>,
 }
 
 impl Workbench {
@@ -75,7 +78,14 @@ impl Workbench {
                 let unranked: Vec<TagId> = set.iter().map(|(id, _)| id).filter(|id| !choices.contains(id)).collect();
                 choices.extend(unranked.into_iter().filter(|_| ballots.is_empty() || set.size() <= 10).take(10));
             }
-            self.inspection = Some(Rc::new(Inspection { cursor, shown, ballots, choices }));
+            let usages = self.encoding.usages.nearest(
+                &self.engine.resources,
+                cursor.key,
+                &shown.sentence,
+                cursor.target,
+                USAGES,
+            );
+            self.inspection = Some(Rc::new(Inspection { cursor, shown, ballots, choices, usages }));
         }
         Ok(self.inspection.clone())
     }

@@ -31,6 +31,10 @@ pub enum JobKind {
     Census,
     #[strum(serialize = "indexing")]
     Index,
+    #[strum(serialize = "downloading")]
+    Download,
+    #[strum(serialize = "encoding")]
+    Encode,
 }
 
 impl JobKind {
@@ -124,7 +128,7 @@ impl Workbench {
             let kind = self.jobs.running.remove(index).kind;
             self.finish(kind, outcome);
         }
-        if let Err(error) = self.refit_if_due() {
+        if let Err(error) = self.refit_if_due().and_then(|()| self.encode_if_due()) {
             self.report(&error);
         }
     }

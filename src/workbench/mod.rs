@@ -6,6 +6,7 @@ mod corpora;
 mod cursor;
 mod decisions;
 mod edits;
+mod encoding;
 mod growing;
 mod inspection;
 mod jobs;
@@ -76,6 +77,7 @@ pub struct Workbench {
     pub growth: Vec<Growth>,
     pub words: words::Wordbook,
     likeness: Option<Likeness>,
+    encoding: encoding::Encoding,
     pub agreement: Option<Agreement>,
     pub jobs: jobs::Jobs,
     /// Waiting to be shown.
@@ -97,7 +99,11 @@ impl Workbench {
         let resources = project.resources(&Overrides::default())?;
         let (engine, is_current) = match project.stored_models()? {
             Some((models, is_current)) => (Engine { resources, models }, is_current),
-            None => (Training::new(&resources, &[]).fit(&Progress::default())?, false),
+            None => {
+                // The encoder's vote is left to the refit, which is in the background.
+                let plain = Arc::new(crate::tagging::Resources::clone(&resources).without_encoder());
+                (Engine { models: Training::new(&plain, &[]).fit(&Progress::default())?.models, resources }, false)
+            }
         };
         let mut workbench = Self {
             outline: outline::Outline::load(&project)?,
@@ -105,6 +111,7 @@ impl Workbench {
             growth: project.store.growth()?,
             words: words::Wordbook::default(),
             likeness: None,
+            encoding: encoding::Encoding::default(),
             learning: refit::Learning::new(if is_current { Vec::new() } else { project.schema.layers() }),
             project,
             engine,
@@ -124,6 +131,7 @@ impl Workbench {
             outcomes: VecDeque::new(),
             saved_cursor: None,
         };
+        workbench.restart_encoding();
         workbench.restore_cursor()?;
         workbench.index_like_words()?;
         Ok(workbench)
@@ -164,6 +172,7 @@ impl Workbench {
         }
         let mut sentence =
             self.project.store.sentence(key)?.context("this sentence has been split, joined or removed")?;
+        self.ask_to_encode(key, &sentence);
         self.engine.suggest(&mut sentence, self.request());
         Ok(self.shown.entry(key).or_insert(Rc::new(Shown::new(sentence))).clone())
     }

@@ -91,7 +91,7 @@ impl Workbench {
     }
 
     /// The sentences with reviewed decisions. Past the limit, all that have corrections and an even sample of the rest.
-    fn training_keys(&self) -> Vec<Key> {
+    pub(super) fn training_keys(&self) -> Vec<Key> {
         let accepted = || self.outline.summaries().iter().filter(|summary| summary.reviewed > 0);
         let step =
             accepted().map(|summary| summary.length as usize).sum::<usize>().div_ceil(MOST_TRAINING_CHARS).max(1);
@@ -161,6 +161,7 @@ impl Workbench {
                 workbench.take_models(engine, revision)?;
                 workbench.take_summaries(summaries, revision)?;
                 workbench.rerank_words();
+                workbench.encoding.is_owed |= !layers.is_empty();
                 if layers.contains(&Layer::WORD) && workbench.words.census.is_some() {
                     workbench.count_words(false)?;
                 }

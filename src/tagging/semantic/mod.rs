@@ -89,7 +89,7 @@ pub struct SemanticModel {
 }
 
 impl Model for SemanticModel {
-    fn fit(&Fitting { examples, resources, lessons, progress, .. }: &Fitting<'_>) -> Result<Self, Cancelled> {
+    fn fit(fitting @ &Fitting { examples, resources, lessons, progress, .. }: &Fitting<'_>) -> Result<Self, Cancelled> {
         let (mut accepted, mut own) = (Counts::default(), FxHashMap::default());
         for example in examples {
             for index in 0..example.words.len() {
@@ -111,8 +111,8 @@ impl Model for SemanticModel {
             learner: learner.clone(),
             estimates: OnceLock::new(),
         };
-        let mut fit = |examples: &[&Example<'_>], passes: usize| {
-            learner.fit(examples.len(), passes, progress, |index, lesson| {
+        let mut fit = |examples: &[&Example<'_>], passes: usize, has_vectors: bool| {
+            learner.fit_with_probe(examples.len(), passes, progress, has_vectors, |index, lesson| {
                 let (example, pos) = (examples[index], examples[index].tags(Layer::POS));
                 sequence::present(
                     &SemanticObserver::new(&model, resources, example.seen(), &pos, Some((example, &held_out))),
@@ -125,8 +125,8 @@ impl Model for SemanticModel {
         // The machine's own tags only give the weights a start, and accepted ones have the last word.
         let (guessed, accepted): (Vec<_>, Vec<_>) =
             examples.iter().partition(|example| example.origin == Origin::Machine);
-        fit(&guessed, 1)?;
-        fit(&accepted, sequence::passes(&accepted))?;
+        fit(&guessed, 1, false)?;
+        fit(&accepted, sequence::passes(&accepted), fitting.has_vectors())?;
         Ok(Self { learner: learner.packed(), ..model })
     }
 
@@ -265,7 +265,7 @@ impl Suggester for Learned {
         let pos = seen.kept(Layer::POS, Keep::All);
         let observer = SemanticObserver::new(model, on.resources, seen, &pos, None);
         let mut verdicts =
-            sequence::decode(&model.learner, &observer, &seen.kept(on.layer, request.keep), request.detail);
+            sequence::decode(&model.learner, &observer, seen, &seen.kept(on.layer, request.keep), request.detail);
         for (index, verdict) in verdicts.iter_mut().enumerate().filter(|(_, verdict)| verdict.confidence.is_some()) {
             verdict.discount(observer.reliability(index, verdict.tag));
         }

@@ -23,6 +23,7 @@ use super::{
     Tally,
 };
 use crate::corpus::{Layer, Sentence, SetId, Status, Symbol, TagId, TagSet, Target};
+use crate::encoder::{Focus, Sight};
 use crate::progress::{Cancelled, Progress};
 use crate::text::Folded;
 
@@ -44,6 +45,7 @@ pub struct SymbolModel {
 /// One reviewed symbol.
 struct Case<'a> {
     text: &'a Folded,
+    sight: Option<Sight>,
     at: usize,
     sense: TagId,
     weight: f32,
@@ -65,7 +67,7 @@ impl Model for SenseModels {
     fn teach(&mut self, resources: &Resources, example: &Example<'_>, targets: &[Target]) {
         for symbol in targets.iter().filter_map(|target| example.sentence.symbol_at(target.at)) {
             self.0.extend((self.0.len()..=symbol.kind).map(SymbolModel::empty));
-            self.0[symbol.kind].teach(resources, &example.text, symbol);
+            self.0[symbol.kind].teach(resources, example.seen(), symbol);
         }
     }
 
@@ -116,14 +118,14 @@ impl Suggester for Learned {
             if let Some(sense) = model.guide(on.resources)?.pattern(seen.text, at) {
                 return Some(Verdict::among(given.unwrap_or(sense), [(sense, 1.0)].into_iter(), request.detail));
             }
-            let (evidence, _) = model.observe(on.resources, seen.text, at)?;
+            let (evidence, _) = model.observe(on.resources, seen, at)?;
             Some(model.learner.decide(&evidence, given, request.detail, &mut Vec::new()))
         })
     }
 
     fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {
         let model = on.models.of_symbol(example.sentence, target.at);
-        model.and_then(|model| model.weighed(on.resources, &example.text, target.at)).into_iter().collect()
+        model.and_then(|model| model.weighed(on.resources, example.seen(), target.at)).into_iter().collect()
     }
 }
 
@@ -168,7 +170,16 @@ impl SymbolModel {
                 let Some(sense) = symbol.sense.and_then(|decision| decision.truth()) else { continue };
                 let (text, at) = (&example.text, symbol.at);
                 let context = Context::new(text, at, Some(&resources.lexicon));
-                cases.push(Case { text, at, sense, weight: example.origin.weight(), fold: index % FOLDS, context });
+                let sight = Sight::of(example.vectors.as_ref(), Focus::Symbol(at));
+                cases.push(Case {
+                    text,
+                    sight,
+                    at,
+                    sense,
+                    weight: example.origin.weight(),
+                    fold: index % FOLDS,
+                    context,
+                });
             }
         }
         let counted = |held_out: usize| {
@@ -182,21 +193,30 @@ impl SymbolModel {
         let mut model = Self { database: counted(FOLDS), ..Self::empty(kind) };
         let (guide, senses) = (&resources.guides[kind], model.senses(resources).size());
         model.fitted = Fitted::by_cross_validation(&cases, &without, guide, senses, resources.settings.symbols);
-        let observe =
-            |case: &Case<'_>| learned::observe(guide, &without[case.fold], senses, case.text, case.at, &case.context);
+        let observe = |case: &Case<'_>| Evidence {
+            sight: case.sight.clone(),
+            ..learned::observe(guide, &without[case.fold], senses, case.text, case.at, &case.context)
+        };
         let evidence: Vec<Evidence> = cases.par_iter().map(observe).collect();
         model.learner.grow(senses);
-        model.learner.fit(cases.len(), PASSES, progress, |index, lesson| {
-            lesson(&evidence[index], cases[index].sense, cases[index].weight)
+        let has_vectors = resources.encoder.is_some();
+        // The probe is judged on whole sentences, or one dash of a date would vouch for the other.
+        let groups: Vec<&[Case<'_>]> = cases.chunk_by(|a, b| has_vectors && std::ptr::eq(a.text, b.text)).collect();
+        let starts: Vec<usize> =
+            groups.iter().scan(0, |start, group| Some(std::mem::replace(start, *start + group.len()))).collect();
+        model.learner.fit_with_probe(groups.len(), PASSES, progress, has_vectors, |index, lesson| {
+            for (case, evidence) in groups[index].iter().zip(&evidence[starts[index]..]) {
+                lesson(evidence, case.sense, case.weight);
+            }
         })?;
         Ok(Self { learner: model.learner.packed(), ..model })
     }
 
-    pub fn teach(&mut self, resources: &Resources, text: &Folded, symbol: &Symbol) {
+    pub fn teach(&mut self, resources: &Resources, seen: Seen<'_>, symbol: &Symbol) {
         let Some(decision) = symbol.sense.filter(|decision| decision.is_reviewed()) else { return };
         self.learner.grow(self.senses(resources).size());
-        self.database.add(&Context::new(text, symbol.at, Some(&resources.lexicon)), decision.tag);
-        if let Some((evidence, _)) = self.observe(resources, text, symbol.at) {
+        self.database.add(&Context::new(seen.text, symbol.at, Some(&resources.lexicon)), decision.tag);
+        if let Some((evidence, _)) = self.observe(resources, seen, symbol.at) {
             self.learner.teach(&evidence, decision.tag, decision.status == Status::Corrected);
         }
     }
@@ -210,15 +230,22 @@ impl SymbolModel {
         resources.guides.get(self.kind).filter(|_| !self.database.is_empty() && self.senses(resources).size() > 0)
     }
 
-    fn observe(&self, resources: &Resources, text: &Folded, at: usize) -> Option<(Evidence, Context)> {
+    fn observe(
+        &self,
+        resources: &Resources,
+        Seen { text, vectors, .. }: Seen<'_>,
+        at: usize,
+    ) -> Option<(Evidence, Context)> {
         let (guide, context) = (self.guide(resources)?, Context::new(text, at, None));
-        Some((learned::observe(guide, &self.database, self.senses(resources).size(), text, at, &context), context))
+        let evidence = learned::observe(guide, &self.database, self.senses(resources).size(), text, at, &context);
+        Some((Evidence { sight: Sight::of(vectors, Focus::Symbol(at)), ..evidence }, context))
     }
 
     /// The ballot of the learned method.
-    fn weighed(&self, resources: &Resources, text: &Folded, at: usize) -> Option<Ballot> {
+    fn weighed(&self, resources: &Resources, seen: Seen<'_>, at: usize) -> Option<Ballot> {
+        let text = seen.text;
         let (guide, senses) = (self.guide(resources)?, self.senses(resources));
-        let (evidence, context) = self.observe(resources, text, at)?;
+        let (evidence, context) = self.observe(resources, seen, at)?;
         let voters = self.learner.voters(&evidence, senses.size(), |distance| learned::name(text, &context, distance));
         let ballot = Ballot::count("learned", Candidate::all_of(senses), voters).best(senses.iter().count());
         Some(overruled(learned::mark_exclusions(ballot, guide, text, at), guide.pattern(text, at)))

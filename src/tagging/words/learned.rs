@@ -1,13 +1,16 @@
 //! The learned segmenter: each gap between two characters is cut or joined, from left to right.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::chunks::Lattice;
 use super::short::{self, Gap};
 use super::vocabulary::{Folds, Vocabulary};
 use super::{Gaps, settled_gaps};
 use crate::corpus::{TagId, Token};
+use crate::encoder::{Focus, Sight, Vectors};
 use crate::lexicon::{Lengths, MORPHOLOGY};
+use crate::tagging::Seen;
 use crate::tagging::evidence::{Evidence, Source};
 use crate::tagging::learner::Learner;
 use crate::tagging::verdict::Detail;
@@ -68,6 +71,7 @@ impl Reach {
 /// What the lexicons and the other methods make of one sentence.
 pub struct Survey<'a> {
     text: &'a Folded,
+    vectors: Option<&'a Arc<Vectors>>,
     /// With all digits alike and all letters alike.
     chars: Vec<u64>,
     kinds: Vec<u64>,
@@ -82,7 +86,12 @@ pub struct Survey<'a> {
 }
 
 impl<'a> Survey<'a> {
-    pub fn new(resources: &Resources, vocabulary: &Vocabulary, text: &'a Folded, fold: Option<Folds>) -> Self {
+    pub fn new(
+        resources: &Resources,
+        vocabulary: &Vocabulary,
+        Seen { text, vectors, .. }: Seen<'a>,
+        fold: Option<Folds>,
+    ) -> Self {
         let mut listed = resources.lexicon.general_matches(text);
         let user = resources.lexicon.user.matches(&text.chars);
         for (all, own) in listed.iter_mut().zip(&user) {
@@ -113,6 +122,7 @@ impl<'a> Survey<'a> {
         }
         Self {
             text,
+            vectors,
             chars,
             kinds,
             short,
@@ -128,6 +138,7 @@ impl<'a> Survey<'a> {
     /// The evidence for the gap before `at`, in a word that began at `start`.
     fn observe(&self, at: usize, start: usize, evidence: &mut Evidence) {
         evidence.clear();
+        evidence.sight = Sight::of(self.vectors, Focus::Gap(at));
         let [l2, l1, r1, r2] = std::array::from_fn(|offset| self.chars[at + 1 + offset]);
         let kinds = self.kinds[at + 1..at + 5].iter().fold(0, |key, kind| key * 8 + kind);
         let (gap, before) = (self.short[at], self.short[at - 1]);

@@ -40,7 +40,7 @@ pub struct WordModel {
 }
 
 impl Model for WordModel {
-    fn fit(&Fitting { examples, resources, progress, .. }: &Fitting<'_>) -> Result<Self, Cancelled> {
+    fn fit(fitting @ &Fitting { examples, resources, progress, .. }: &Fitting<'_>) -> Result<Self, Cancelled> {
         let fold = |index: usize| vocabulary::fold_of(index, examples.len());
         let mut vocabulary = Vocabulary::default();
         for (index, example) in examples.iter().enumerate() {
@@ -50,13 +50,19 @@ impl Model for WordModel {
         }
         let covering = Covering::fit(examples, &mut vocabulary, &resources.settings.words);
         let mut learner = Learner::new(2, TUNING);
-        learner.fit(examples.len(), sequence::passes(examples), progress, |index, lesson| {
-            let example = examples[index];
-            let survey = Survey::new(resources, &vocabulary, &example.text, Some(fold(index)));
-            survey.present(&example.sentence.tokens, |_, evidence, truth| {
-                lesson(evidence, truth, example.origin.weight())
-            });
-        })?;
+        learner.fit_with_probe(
+            examples.len(),
+            sequence::passes(examples),
+            progress,
+            fitting.has_vectors(),
+            |index, lesson| {
+                let example = examples[index];
+                let survey = Survey::new(resources, &vocabulary, example.seen(), Some(fold(index)));
+                survey.present(&example.sentence.tokens, |_, evidence, truth| {
+                    lesson(evidence, truth, example.origin.weight())
+                });
+            },
+        )?;
         Ok(Self { vocabulary, covering, learner: learner.packed() })
     }
 
@@ -65,7 +71,7 @@ impl Model for WordModel {
         for &index in indices.iter() {
             self.vocabulary.count(example, index, vocabulary::EVERY_FOLD);
         }
-        Survey::new(resources, &self.vocabulary, &example.text, None).present(tokens, |gap, evidence, truth| {
+        Survey::new(resources, &self.vocabulary, example.seen(), None).present(tokens, |gap, evidence, truth| {
             let mut touching =
                 indices.iter().map(|&index| &tokens[index]).filter(|t| (t.start..=t.end).contains(&gap)).peekable();
             if touching.peek().is_some() {
@@ -110,7 +116,7 @@ pub struct Learned;
 impl Suggester for Learned {
     fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
         let (model, gaps) = (on.models.words(), settled_gaps(seen.text, seen.sentence.tokens.iter()));
-        let survey = Survey::new(on.resources, &model.vocabulary, seen.text, None);
+        let survey = Survey::new(on.resources, &model.vocabulary, seen, None);
         words_between(seen.text, &survey.cut(&model.learner, &gaps, request.detail), &gaps, request.detail)
     }
 
@@ -118,7 +124,7 @@ impl Suggester for Learned {
         let (model, Some(index)) = (on.models.words(), example.sentence.token_index(target.at)) else {
             return Vec::new();
         };
-        Survey::new(on.resources, &model.vocabulary, &example.text, None).explain(&model.learner, example, index)
+        Survey::new(on.resources, &model.vocabulary, example.seen(), None).explain(&model.learner, example, index)
     }
 }
 

@@ -77,6 +77,17 @@ impl Inspector {
             );
         }
 
+        if !inspection.usages.is_empty() {
+            section(ui, tr("Used like this"));
+        }
+        for usage in &inspection.usages {
+            let cursor = crate::workbench::Cursor { key: usage.key, target: usage.target };
+            let code = scene.bench.project.schema.code(usage.set, usage.tag).to_owned();
+            if crate::ui::widgets::excerpt(ui, scene, cursor, usage.span.clone(), &code, false).clicked() {
+                scene.requests.push(crate::ui::request::Request::Jump(cursor));
+            }
+        }
+
         // The bars themselves show the parts of up to three voters.
         if let Some(ballot) = inspection.ballots.iter().find(|ballot| ballot.voters.len() > 3) {
             voters(ui, scene, ballot);

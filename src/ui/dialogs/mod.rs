@@ -1,5 +1,6 @@
 //! Modal dialogs. While one is open, keys belong to it.
 
+mod encoder;
 mod export;
 mod files;
 mod import;
@@ -9,6 +10,7 @@ mod prompt;
 mod settings;
 
 use egui::{Context, Key, Modifiers, Ui};
+pub use encoder::EncoderChoice;
 pub use export::Export;
 pub use files::Files;
 pub use import::Import;

@@ -1,0 +1,33 @@
+"""Writes the vectors that Hugging Face's own BERT gives a few sentences, for a test to compare Zhupi's with."""
+
+import json
+import sys
+
+import numpy
+from transformers import AutoTokenizer, FlaxBertModel
+
+MODEL = "google-bert/bert-base-multilingual-cased"
+LAYERS = (7, 8)
+SENTENCES = ["她把遊記寫在部落格裡，每週更新。", "F-16 在7:30起飛，飛了1,200km。", "𠮷野家的 WiFi password 是多少？"]
+
+
+def main(path: str) -> None:
+    tokenizer, model = AutoTokenizer.from_pretrained(MODEL), FlaxBertModel.from_pretrained(MODEL, use_safetensors=True)
+    found = []
+    for text in SENTENCES:
+        pieces = tokenizer(text, return_offsets_mapping=True, return_tensors="np")
+        offsets = pieces.pop("offset_mapping")[0]
+        states = model(**pieces, output_hidden_states=True).hidden_states
+        vectors = numpy.mean([states[layer][0] for layer in LAYERS], axis=0)
+
+        by_character = numpy.zeros((len(text), vectors.shape[1]))
+        for (start, end), vector in zip(offsets, vectors):
+            by_character[start:end] = vector
+        found.append([text, by_character.tolist()])
+
+    with open(path, "w", encoding="utf-8") as out:
+        json.dump(found, out)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1])
