@@ -99,6 +99,8 @@ pub enum Command {
         #[command(flatten)]
         report: Report,
     },
+    /// Copy all that can still be read of a damaged project into a new one
+    Rescue { project: PathBuf, new: PathBuf },
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
 }
@@ -245,6 +247,9 @@ pub struct Tag {
     pub reading: Reading,
     #[arg(long, value_name = "FORMAT", default_value = "jsonl")]
     pub to: Format,
+    /// For label-studio: write the machine's suggestions as `predictions`
+    #[arg(long)]
+    pub predictions: bool,
     /// Add confidences and ranked candidates (jsonl only)
     #[arg(long)]
     pub scores: bool,
@@ -279,6 +284,12 @@ pub struct Export {
     /// [default: standard output]
     #[arg(short, long, value_name = "PATH", required_if_eq("to", "brat"))]
     pub output: Option<PathBuf>,
+    /// Write over a file that the project was imported from
+    #[arg(long)]
+    pub force: bool,
+    /// For label-studio: write the machine's suggestions as `predictions`, and only reviewed decisions as `annotations`
+    #[arg(long)]
+    pub predictions: bool,
 }
 
 #[derive(Args)]

@@ -77,7 +77,7 @@ impl Console {
             match work(self, &path) {
                 Err(error) if is_broken_pipe(&error) => return Err(error),
                 Err(error) => {
-                    self.tell([format!("error: {error:#}")]);
+                    self.tell([format!("error: {}", crate::project::in_plain_words(&error))]);
                     self.has_failed = true;
                 }
                 Ok(()) => {}
@@ -90,7 +90,7 @@ impl Console {
         self.end_progress();
         // A reader such as `head` has seen all that it wanted.
         let error = outcome.err().filter(|error| !is_broken_pipe(error));
-        self.tell(error.iter().map(|error| format!("error: {error:#}")));
+        self.tell(error.iter().map(|error| format!("error: {}", crate::project::in_plain_words(error))));
         if error.is_some() || self.has_failed { ExitCode::FAILURE } else { ExitCode::SUCCESS }
     }
 }

@@ -27,7 +27,12 @@ pub fn run() -> ExitCode {
 fn dispatch(arguments: Arguments, console: &mut Console) -> Result<()> {
     let annotator = || arguments.annotator.clone().unwrap_or_else(|| Preferences::load().annotator());
     let Some(command) = &arguments.command else { return window(&arguments) };
+    // Everything else that a command writes is in a transaction.
+    const INTERRUPTED: i32 = 130;
+    _ = ctrlc::set_handler(|| crate::files::abandon_drafts_and_exit(INTERRUPTED));
+
     match command {
+        Command::Rescue { project, new } => crate::project::rescue(project, new).map(|report| console.tell(report)),
         Command::New { project, blank } => crate::project::Project::create(project, *blank, &annotator()).map(drop),
         Command::Import(import) => projects::import(import, &annotator(), console),
         Command::Use(resources) => projects::use_resources(resources, &annotator(), console),

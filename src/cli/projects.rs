@@ -16,6 +16,7 @@ use crate::text::Input;
 
 pub fn import(flags: &arguments::Import, annotator: &str, console: &mut Console) -> Result<()> {
     let mut project = Project::open(&flags.project, annotator)?;
+    console.tell(std::mem::take(&mut project.warnings));
     let unmarked = if flags.accept { Status::Accepted } else { Status::Suggested };
     let options = ReadOptions { unmarked, stamp: project.stamp(), ..flags.reading.options() };
     let (mut schema, mut staged, store) = (project.schema.clone(), Vec::new(), Store::beside(&flags.project)?);
@@ -96,7 +97,15 @@ pub fn train(path: &Path, annotator: &str, console: &Console) -> Result<()> {
 }
 
 pub fn induce(path: &Path, method: Method, annotator: &str, console: &Console) -> Result<()> {
-    let project = Project::open(path, annotator)?;
+    let mut project = Project::open(path, annotator)?;
+    let release = project.releasing_file_tags()?;
+    project.commit(&release)?;
+    if !release.changes.is_empty() {
+        console.tell([format!(
+            "suggestions that came with files are replaced in {} sentences; `zhupi undo` brings them back",
+            release.changes.len()
+        )]);
+    }
     let (resources, accepted) = (console.resources(&project)?, project.store.accepted(&project.catalog.ranges(None))?);
     crate::learning::encode_for_training(&resources, &accepted, &console.progress)?;
     if resources.encoder.is_some() {
@@ -123,8 +132,11 @@ pub fn induce(path: &Path, method: Method, annotator: &str, console: &Console) -
 
 pub fn export(flags: &arguments::Export, console: &Console) -> Result<()> {
     let project = Project::open_for_reading(&flags.project)?;
-    let style = Style { format: flags.to, encoding: flags.encoding, statuses: true };
+    let style = Style { format: flags.to, encoding: flags.encoding, statuses: true, predictions: flags.predictions };
     let mut export = project.export(style, flags.corpus.as_deref(), flags.accepted)?;
+    if flags.force {
+        export.sources.clear();
+    }
     // These formats would lose every sentence that has not been cut into words yet.
     let has_uncut = || {
         Ok::<_, anyhow::Error>(
@@ -146,11 +158,7 @@ pub fn export(flags: &arguments::Export, console: &Console) -> Result<()> {
 pub fn merge(path: &Path, others: &[PathBuf], annotator: &str, console: &mut Console) -> Result<()> {
     let mut project = Project::open(path, annotator)?;
     console.each_file(others, |console, other| {
-        ensure!(
-            other.canonicalize().ok() != path.canonicalize().ok(),
-            "{} cannot be merged into itself",
-            other.display()
-        );
+        ensure!(!crate::files::is_same(other, path), "{} cannot be merged into itself", other.display());
         console.tell([project.merge(&Project::open_for_reading(other)?)?.report]);
         Ok(())
     })

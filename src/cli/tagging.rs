@@ -76,7 +76,10 @@ pub fn tag(flags: &arguments::Tag, console: &mut Console) -> Result<()> {
         detail: if with_scores { Detail::Ranking } else { Detail::Winner },
     };
     let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
-    let mut writer = Writer::new(&mut out, Style { format: flags.to, encoding: Encoding::Utf8, statuses: false });
+    let mut writer = Writer::new(
+        &mut out,
+        Style { format: flags.to, encoding: Encoding::Utf8, statuses: false, predictions: flags.predictions },
+    );
     // The input's own labels are added to this copy, after the ids that the models know.
     let mut schema = engine.resources.schema.clone();
     let mut flush = |batch: &mut Vec<Sentence>, schema: &Schema| {

@@ -193,6 +193,18 @@ impl Sentence {
         reviewed.map(|(target, _)| target.layer).chain(absences)
     }
 
+    /// A hash of the reviewed decisions that touch a stretch.
+    pub fn reviewed_in(&self, range: &Range<usize>) -> u64 {
+        let mut sum = 0;
+        for (target, decision) in self.decisions().filter(|(_, decision)| decision.is_reviewed()) {
+            if let Some(span) = self.span(target).filter(|span| span.start < range.end && range.start < span.end) {
+                let parts = [span.start, span.end, target.layer.index(), decision.tag.index()];
+                sum = parts.into_iter().fold(sum, |sum, part| crate::text::hash::mix(sum, part as u64));
+            }
+        }
+        self.rejected.iter().filter(|span| span.range() == *range).fold(sum, |sum, _| crate::text::hash::mix(sum, 1))
+    }
+
     pub fn has_truth(&self, layer: Layer) -> bool {
         self.reviewed_layers().any(|reviewed| reviewed == layer)
     }

@@ -106,6 +106,10 @@ impl Hub {
     }
 
     fn fetch_all(&self, name: &str, progress: &Progress) -> Result<()> {
+        #[expect(
+            deprecated,
+            reason = "ring lacks post-quantum key exchange, but its successor needs minutes of C to build"
+        )]
         let crypto = Arc::new(rustls::crypto::ring::default_provider());
         let tls = TlsConfig::builder()
             .provider(TlsProvider::Rustls)

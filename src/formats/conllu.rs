@@ -218,8 +218,13 @@ fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
         .collect();
     // Once words have been split or joined, the old ids and the tree over them mean nothing.
     let has_tree = rows.iter().any(|row| row.2.columns.get(6).is_some_and(|head| head != NONE));
-    let is_intact =
-        (1..).zip(&rows).all(|(id, row)| row.2.columns.first().map_or(!has_tree, |old| *old == id.to_string()));
+    let heads = |columns: &[String]| {
+        let enhanced =
+            columns.get(8).into_iter().flat_map(|deps| deps.split('|')).filter_map(|dep| dep.split([':', '.']).next());
+        enhanced.chain(columns.get(6).map(String::as_str)).filter_map(|head| head.parse::<usize>().ok()).max()
+    };
+    let is_intact = rows.iter().all(|row| heads(&row.2.columns) <= Some(rows.len()))
+        && (1..).zip(&rows).all(|(id, row)| row.2.columns.first().map_or(!has_tree, |old| *old == id.to_string()));
     for (id, (span, token, carried)) in (1..).zip(rows) {
         for line in carried.before.iter().filter(|_| is_intact) {
             _ = writeln!(out, "{line}");

@@ -20,6 +20,7 @@ pub struct Record<'a> {
     pub schema: &'a Schema,
     pub rankings: Option<&'a Rankings>,
     pub statuses: bool,
+    pub predictions: bool,
     /// The layers that the format has a place for, besides those that every project has.
     pub added: &'a [Layer],
     pub place: Place,

@@ -33,6 +33,8 @@ pub struct Spec {
     pub counts_through: bool,
     /// Whether UTF-8 needs a byte-order mark to be recognised.
     pub wants_mark: bool,
+    /// Whether it has a place for suggestions, apart from annotations.
+    pub has_predictions: bool,
 }
 
 impl Spec {
@@ -51,6 +53,7 @@ impl Spec {
         needs_every_word: false,
         counts_through: false,
         wants_mark: false,
+        has_predictions: false,
     };
 }
 

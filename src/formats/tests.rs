@@ -29,8 +29,10 @@ fn write_in(sentences: &[Sentence], schema: &Schema, style: Style) -> Result<Vec
 }
 
 fn write(sentences: &[Sentence], schema: &Schema, format: Format, statuses: bool) -> String {
-    String::from_utf8(write_in(sentences, schema, Style { format, encoding: Encoding::Utf8, statuses }).unwrap())
-        .unwrap()
+    String::from_utf8(
+        write_in(sentences, schema, Style { format, encoding: Encoding::Utf8, statuses, predictions: false }).unwrap(),
+    )
+    .unwrap()
 }
 
 /// The format that was detected, and the content as `word/pos/class`.
@@ -147,8 +149,12 @@ fn a_character_that_the_encoding_lacks_is_named_with_its_place() {
     let failure = |encoding| {
         format!(
             "{:#}",
-            write_in(&sentences, &Schema::blank(), Style { format: Format::TEXT, encoding, statuses: false })
-                .unwrap_err()
+            write_in(
+                &sentences,
+                &Schema::blank(),
+                Style { format: Format::TEXT, encoding, statuses: false, predictions: false }
+            )
+            .unwrap_err()
         )
     };
     assert!(failure(Encoding::Gbk).starts_with("sentence 2: GBK has no 😀 (U+1F600, character 3)"));
@@ -189,6 +195,36 @@ fn other_tools_formats_count_in_their_own_units_and_come_back() {
     let back =
         Source::open(&folder.path().join("a.ann"), ReadOptions::default()).unwrap().read_all(&mut schema).unwrap();
     assert_eq!((words(&back[1]), write(&back, &schema, Format::JSONL, false)), ("F-16 快".to_owned(), plain));
+}
+
+#[test]
+fn the_first_half_of_a_split_sentence_loses_heads_that_pointed_into_the_second() {
+    let tree =
+        "1\t他\t_\t_\tPN\t_\t3\tnsubj\t_\t_\n2\t也\t_\t_\tAD\t_\t3\tadvmod\t_\t_\n3\t來\t_\t_\tVV\t_\t0\troot\t_\t_\n";
+    let (format, mut sentences, schema) = read(tree).unwrap();
+    sentences[0].split_off(2).unwrap();
+    assert!(write(&sentences, &schema, format, false).contains("1\t他\t_\t_\tPN\t_\t_\t_\t"));
+}
+
+#[test]
+fn an_indented_sentence_starts_at_its_first_word_in_webanno() {
+    let (_, sentences, schema) =
+        read("{\"text\": \"\u{3000}\u{3000}來了\", \"tokens\": [{\"start\": 2, \"end\": 4}]}").unwrap();
+    assert!(write(&sentences, &schema, named("webanno"), false).contains("#Text=來了\n1-1\t2-4\t來了"));
+}
+
+#[test]
+fn suggestions_go_to_label_studio_as_predictions_and_come_back_as_suggestions() {
+    let record = r#"{"text": "好", "tokens": [{"start": 0, "end": 1, "pos": "a", "sem": "Ed", "status": {"word": "accepted", "pos": "accepted"}}]}"#;
+    let (_, sentences, schema) = read(record).unwrap();
+    let style = Style { format: named("label-studio"), encoding: Encoding::Utf8, statuses: true, predictions: true };
+    let written = write_in(&sentences, &schema, style).unwrap();
+
+    let task = &serde_json::from_slice::<serde_json::Value>(&written).unwrap()[0];
+    assert_eq!(["annotations", "predictions"].map(|key| &task[key][0]["result"][0]["from_name"]), ["pos", "sem"]);
+    let back = read_with(written, ReadOptions { unmarked: Status::Accepted, ..ReadOptions::default() }).unwrap().1;
+    let statuses: Vec<Status> = back[0].tokens[0].tags().map(|(_, decision)| decision.status).collect();
+    assert_eq!(statuses, [Status::Accepted, Status::Suggested]);
 }
 
 const LAYERED: &str = r#"{"text": "𠮷野家台北店好吃", "tokens": [{"start": 0, "end": 3, "tags": {"mood": "so so"}}, {"start": 3, "end": 6}, {"start": 6, "end": 8, "pos": "a", "tags": {"mood": "glad"}}], "spans": [{"start": 0, "end": 6, "label": "ORG"}, {"start": 0, "end": 3, "label": "ORG"}, {"start": 3, "end": 5, "label": "LOC"}, {"start": 5, "end": 7, "label": "odd", "layer": "術語"}]}"#;

@@ -220,7 +220,8 @@ fn header(schema: &Schema, added: &[Layer]) -> String {
 }
 
 fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
-    for line in record.sentence.text.split('\n') {
+    // The text of a sentence must start at its first token.
+    for line in record.sentence.text.trim().split('\n') {
         write!(out, "\n#Text={}", line.replace('\\', "\\\\").replace('\r', "\\r").replace('\t', "\\t"))?;
     }
     out.push('\n');

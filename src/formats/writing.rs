@@ -16,6 +16,8 @@ pub struct Style {
     pub encoding: Encoding,
     /// Whether to say who reviewed what. `export` does, and `tag` does not.
     pub statuses: bool,
+    /// Whether suggestions are kept apart from reviewed decisions, in a format that has a place for each.
+    pub predictions: bool,
 }
 
 pub struct Writer<'a> {
@@ -85,6 +87,7 @@ impl<'a> Writer<'a> {
                 schema,
                 rankings,
                 statuses: style.statuses,
+                predictions: style.predictions,
                 added: &added,
                 place,
             };

@@ -25,6 +25,8 @@ pub struct Disagreement {
     pub form: String,
     /// One for each person. On the word layer, the stretch with a space at each cut.
     pub answers: Vec<Option<String>>,
+    /// What [`Sentence::reviewed_in`] gave for it in the first project.
+    pub reviewed: u64,
 }
 
 #[derive(Default)]
@@ -103,7 +105,14 @@ pub fn compare(works: &[Work]) -> Agreement {
 
         for (target, end, answers) in disputes {
             let (span, form) = (target.at..end, chars[target.at..end].iter().collect());
-            agreement.disagreements.push(Disagreement { key: *key, target, span, form, answers });
+            agreement.disagreements.push(Disagreement {
+                reviewed: sentence.reviewed_in(&span),
+                key: *key,
+                target,
+                span,
+                form,
+                answers,
+            });
         }
     }
 

@@ -89,7 +89,7 @@ pub fn induce(
     }
 
     progress.begin("tagging");
-    let request = Request { method, keep: Keep::Reviewed, detail: Detail::Winner };
+    let request = Request { method, keep: Keep::Given, detail: Detail::Winner };
     progress.expect(corpora.iter().map(|corpus| corpus.sentences.len()).sum());
     for batch in corpora.iter_mut().flat_map(|corpus| corpus.sentences.chunks_mut(SENTENCES_BETWEEN_REPORTS)) {
         engine.suggest_all(batch.iter_mut().map(|(_, sentence)| sentence), request);

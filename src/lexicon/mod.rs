@@ -83,7 +83,7 @@ pub fn open_list(path: &std::path::Path) -> anyhow::Result<crate::text::Input> {
         return crate::text::Input::open(path, None);
     }
     let unpack = || -> anyhow::Result<Vec<u8>> {
-        let mut wheel = zip::ZipArchive::new(std::fs::File::open(path)?)?;
+        let mut wheel = zip::ZipArchive::new(crate::files::open(path)?)?;
         let place = (0..wheel.len())
             .find(|&place| wheel.by_index(place).is_ok_and(|file| file.name_raw().ends_with(TREE.as_bytes())));
         let mut bytes = Vec::new();

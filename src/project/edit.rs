@@ -2,7 +2,9 @@
 //!
 //! These types are stored field by field in project files: changing one needs a migration.
 
-use anyhow::{Context, Result};
+use std::ops::Range;
+
+use anyhow::{Context, Result, ensure};
 use rusqlite::OptionalExtension;
 use serde::{Deserialize, Serialize};
 
@@ -49,6 +51,13 @@ pub enum Change {
         before: Option<Answer>,
         after: Option<Answer>,
     },
+    /// A part of a value, from this byte on. The catalog and the word list are long, and change a little at a time.
+    Splice {
+        slot: Slot,
+        at: usize,
+        before: String,
+        after: String,
+    },
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -61,7 +70,7 @@ impl Edit {
     pub fn new(label: impl Into<String>, changes: impl IntoIterator<Item = Change>) -> Self {
         let differs = |change: &Change| match change {
             Change::Sentence { before, after, .. } => before != after,
-            Change::Value { before, after, .. } => before != after,
+            Change::Value { before, after, .. } | Change::Splice { before, after, .. } => before != after,
             Change::Answer { before, after, .. } => before != after,
         };
         Self { label: label.into(), changes: changes.into_iter().filter(differs).collect() }
@@ -76,6 +85,7 @@ impl Edit {
         let invert = |change| match change {
             Change::Sentence { key, before, after } => Change::Sentence { key, before: after, after: before },
             Change::Value { slot, before, after } => Change::Value { slot, before: after, after: before },
+            Change::Splice { slot, at, before, after } => Change::Splice { slot, at, before: after, after: before },
             Change::Answer { word, before, after } => Change::Answer { word, before: after, after: before },
         };
         Self { label: self.label, changes: self.changes.into_iter().rev().map(invert).collect() }
@@ -88,13 +98,78 @@ impl Edit {
     }
 
     pub fn touches(&self, slot: Slot) -> bool {
-        self.changes.iter().any(|change| matches!(change, Change::Value { slot: touched, .. } if *touched == slot))
+        self.changes.iter().any(|change| change.slot() == Some(slot))
+    }
+}
+
+impl Change {
+    fn slot(&self) -> Option<Slot> {
+        match self {
+            Self::Value { slot, .. } | Self::Splice { slot, .. } => Some(*slot),
+            Self::Sentence { .. } | Self::Answer { .. } => None,
+        }
+    }
+
+    /// The value of its slot afterwards.
+    fn applied_to(&self, mut value: String) -> Result<String> {
+        match self {
+            Self::Value { after, .. } => value.clone_from(after),
+            Self::Splice { slot, at, before, after } => {
+                ensure!(value.get(*at..at + before.len()) == Some(before), "the {} has changed meanwhile", slot.name());
+                value.replace_range(*at..at + before.len(), after);
+            }
+            Self::Sentence { .. } | Self::Answer { .. } => {}
+        }
+        Ok(value)
     }
 }
 
 impl Project {
     pub fn text_change(&self, slot: Slot, after: String) -> Result<Change> {
-        Ok(Change::Value { slot, before: self.store.text(slot)?, after })
+        let before = self.store.text(slot)?;
+        // The schema also changes outside edits, as ids are reserved, so a part of it has no fixed place.
+        if slot == Slot::Schema {
+            return Ok(Change::Value { slot, before, after });
+        }
+
+        let at = before.floor_char_boundary(before.bytes().zip(after.bytes()).take_while(|(a, b)| a == b).count());
+        let (old, new) = (&before[at..], &after[at..]);
+        let shared: usize =
+            old.chars().rev().zip(new.chars().rev()).take_while(|(a, b)| a == b).map(|(c, _)| c.len_utf8()).sum();
+        Ok(Change::Splice {
+            slot,
+            at,
+            before: old[..old.len() - shared].to_owned(),
+            after: new[..new.len() - shared].to_owned(),
+        })
+    }
+
+    /// The keys of the files that only the undone edits have, which nothing can bring back once those are abandoned.
+    fn keys_only_undone(&self) -> Result<Vec<Range<Key>>> {
+        let mut query =
+            self.store.connection.prepare_cached("SELECT edit FROM history WHERE state = 'undone' ORDER BY id")?;
+        let undone: Vec<Vec<u8>> = query.query_map([], |row| row.get(0))?.collect::<Result<_, _>>()?;
+        if undone.is_empty() {
+            return Ok(Vec::new());
+        }
+
+        let (mut text, mut ranges) = (self.store.text(Slot::Catalog)?, Vec::new());
+        for edit in undone.iter().map_while(|stored| checksum::decode::<Edit>(0, stored)) {
+            for change in edit.changes.iter().filter(|change| change.slot() == Some(Slot::Catalog)) {
+                text = change.applied_to(text)?;
+                let later = serde_json::from_str::<Catalog>(&text)?.ranges(None);
+                ranges.extend(later.into_iter().filter(|keys| self.catalog.document_of(keys.start).is_none()));
+            }
+        }
+        Ok(ranges)
+    }
+
+    /// Rows past the last file that was ever admitted belong to an import that did not end.
+    pub(super) fn drop_interrupted_imports(&self) -> Result<()> {
+        match self.store.value(ADMITTED)?.and_then(|bytes| bytes.try_into().ok()) {
+            Some(end) => self.store.write(|| self.store.delete(Key::from_le_bytes(end)..Key::MAX)),
+            None => self.store.set_value(ADMITTED, &self.store.next_key()?.to_le_bytes()),
+        }
     }
 
     /// For the schema, the catalog or the settings.
@@ -108,7 +183,16 @@ impl Project {
             return Ok(());
         }
         let (who, at, stored) = (self.annotator.clone(), self.stamp().when, edit.stored()?);
+        let unreachable = self.keys_only_undone()?;
         self.apply(edit, |connection| {
+            for keys in unreachable {
+                for table in ["sentences", "summaries"] {
+                    connection.execute(
+                        &format!("DELETE FROM {table} WHERE key >= ?1 AND key < ?2"),
+                        [keys.start, keys.end],
+                    )?;
+                }
+            }
             // Undone edits can no longer be redone, but stay in the trail.
             connection.prepare_cached("UPDATE history SET state = 'abandoned' WHERE state = 'undone'")?.execute([])?;
             let insert = "INSERT INTO history (state, who, at, label, edit) VALUES ('done', ?1, ?2, ?3, ?4)";
@@ -157,9 +241,13 @@ impl Project {
                         schema.reserve_ids_of(&self.schema);
                         store.set_value(Slot::Schema.name(), &serde_json::to_vec(schema)?)?;
                     }
-                    Change::Value { slot, after, .. } => {
+                    Change::Value { slot, .. } | Change::Splice { slot, .. } => {
+                        let after = &change.applied_to(store.text(*slot)?)?;
                         match slot {
-                            Slot::Catalog => catalog = Some(serde_json::from_str(after)?),
+                            Slot::Catalog => {
+                                catalog = Some(serde_json::from_str(after)?);
+                                store.set_value(ADMITTED, &store.next_key()?.to_le_bytes())?;
+                            }
                             Slot::Settings => settings = Some(serde_json::from_str(after)?),
                             _ => {}
                         }
@@ -203,3 +291,4 @@ impl Project {
 }
 
 const REVISION: &str = "revision";
+const ADMITTED: &str = "admitted to";

@@ -22,12 +22,23 @@ pub struct Export {
     pub accepted: bool,
     /// Brings the suggestions up to date on the way out.
     pub tagger: Option<(Engine, Request)>,
+    /// The files that the project was imported from, which are not written over.
+    pub sources: Vec<std::path::PathBuf>,
 }
 
 impl Project {
     pub fn export(&self, style: Style, corpus: Option<&str>, accepted: bool) -> Result<Export> {
         self.catalog.check_corpus(corpus)?;
-        Ok(Export { style, ranges: self.catalog.ranges(corpus), schema: self.schema.clone(), accepted, tagger: None })
+        let sources =
+            self.catalog.documents.iter().filter_map(|document| document.path.as_ref()).map(Into::into).collect();
+        Ok(Export {
+            sources,
+            style,
+            ranges: self.catalog.ranges(corpus),
+            schema: self.schema.clone(),
+            accepted,
+            tagger: None,
+        })
     }
 }
 
@@ -76,11 +87,10 @@ impl Export {
         let paths =
             if is_brat { vec![path.with_extension("ann"), path.with_extension("txt")] } else { vec![path.to_owned()] };
         for path in &paths {
-            // Opening the open project's own file, even to look, would drop SQLite's locks on it.
-            let is_own = path.canonicalize().ok() == store.path.canonicalize().ok();
+            ensure!(!super::file::is_sqlite(path), "{} is a project; an export would destroy it", path.display());
             ensure!(
-                !is_own && !super::file::is_sqlite(path),
-                "{} is a project; an export would destroy it",
+                !self.sources.iter().any(|source| files::is_same(source, path)),
+                "{} is a file that this project was imported from; choose another name, or force it with `zhupi export --force`",
                 path.display()
             );
         }

@@ -5,6 +5,8 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use super::{log, store::RESCUE};
+use crate::files::{self, with_suffix as beside};
 use anyhow::{Context, Result, bail, ensure};
 use rusqlite::{Connection, OpenFlags};
 
@@ -33,30 +35,29 @@ const TABLES: &str = "
 
 /// The system releases the lock when a process dies, so a leftover file blocks nobody.
 pub struct Lock {
+    project: PathBuf,
     path: PathBuf,
     _file: File,
 }
 
 impl Drop for Lock {
     fn drop(&mut self) {
+        // With the log folded in and gone, the list of marks has nothing to guard.
+        if !beside(&self.project, "-wal").exists() {
+            _ = std::fs::remove_file(beside(&self.project, "-mark"));
+        }
         _ = std::fs::remove_file(&self.path);
     }
 }
 
-fn beside(path: &Path, suffix: &str) -> PathBuf {
-    let mut name = path.canonicalize().unwrap_or_else(|_| path.to_owned()).into_os_string();
-    name.push(suffix);
-    name.into()
-}
-
 impl Lock {
-    fn take(project: &Path) -> Result<Self> {
+    pub(super) fn take(project: &Path) -> Result<Self> {
         let path = beside(project, "-lock");
         let cannot =
             || format!("cannot write beside {}; copy the project to a folder that you may write in", project.display());
         let file = File::options().create(true).append(true).open(&path).with_context(cannot)?;
         match file.try_lock() {
-            Ok(()) => Ok(Self { path, _file: file }),
+            Ok(()) => Ok(Self { project: project.to_owned(), path, _file: file }),
             Err(TryLockError::WouldBlock) => bail!("{} is open in another Zhupi; close that first", project.display()),
             Err(TryLockError::Error(error)) => Err(error).with_context(cannot),
         }
@@ -65,26 +66,29 @@ impl Lock {
 
 pub fn is_sqlite(path: &Path) -> bool {
     let mut magic = [0; 16];
-    path.is_file()
-        && File::open(path).and_then(|mut file| file.read_exact(&mut magic)).is_ok()
-        && magic == *b"SQLite format 3\0"
+    let mut read = || {
+        files::open(path).is_ok_and(|mut file| file.read_exact(&mut magic).is_ok() && magic == *b"SQLite format 3\0")
+    };
+    files::is_held(path) || (path.is_file() && read())
 }
 
 /// Builds a database under another name and moves it into place, so that no half-made project is ever seen.
-fn build(path: &Path, fill: impl FnOnce(&mut Connection) -> Result<()>) -> Result<()> {
-    ensure!(!path.exists(), "{} already exists", path.display());
-    let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let draft =
-        tempfile::Builder::new().prefix(".zhupi").make_in(folder, |name| File::create_new(name))?.into_temp_path();
+fn build(path: &Path, may_replace: bool, fill: impl FnOnce(&mut Connection) -> Result<()>) -> Result<()> {
+    ensure!(may_replace || !path.exists(), "{} already exists", path.display());
+    ensure!(!files::is_held(path), "{} is open", path.display());
+    let _lock = path.exists().then(|| Lock::take(path)).transpose()?;
+
+    let (draft, _listed) = files::draft_beside(path)?;
+    let draft = draft.into_temp_path();
     let mut connection = Connection::open(&draft)?;
     fill(&mut connection)?;
     connection.pragma_update(None, "journal_mode", "WAL")?;
     connection.close().map_err(|(_, error)| error)?;
     // A log left by a deleted project of this name must not be played into the new one.
-    for suffix in ["-wal", "-shm"] {
+    for suffix in ["-wal", "-shm", "-mark"] {
         _ = std::fs::remove_file(beside(path, suffix));
     }
-    Ok(draft.persist_noclobber(path)?)
+    Ok(if may_replace { draft.persist(path) } else { draft.persist_noclobber(path) }?)
 }
 
 pub fn create(path: &Path, values: &[(&str, Vec<u8>)]) -> Result<()> {
@@ -99,11 +103,12 @@ pub fn create(path: &Path, values: &[(&str, Vec<u8>)]) -> Result<()> {
         }
         Ok(connection.execute_batch("COMMIT")?)
     };
-    build(path, fill).with_context(|| format!("cannot create {}", path.display()))
+    build(path, false, fill).with_context(|| format!("cannot create {}", path.display()))
 }
 
+/// Replaces whatever is at `path`.
 pub fn copy(source: &Connection, path: &Path) -> Result<()> {
-    build(path, |copy| {
+    build(path, true, |copy| {
         Ok(rusqlite::backup::Backup::new(source, copy)?.run_to_completion(i32::MAX, Duration::ZERO, None)?)
     })
 }
@@ -113,7 +118,7 @@ pub fn connect(path: &Path) -> Result<Connection> {
         Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
     connection.busy_timeout(Duration::from_secs(20))?;
     connection
-        .execute_batch("PRAGMA synchronous = FULL; PRAGMA trusted_schema = OFF; PRAGMA wal_autocheckpoint = 4000")?;
+        .execute_batch("PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA checkpoint_fullfsync = ON; PRAGMA trusted_schema = OFF; PRAGMA wal_autocheckpoint = 4000")?;
     Ok(connection)
 }
 
@@ -124,11 +129,32 @@ fn check(connection: &Connection, path: &Path, migrations: &[Migration]) -> Resu
     let (version, current) = (number("user_version")? as usize, migrations.len() + 1);
     ensure!(version <= current, "it has format {version} and this Zhupi reads up to {current}; install a newer Zhupi");
     let verdict: String = match path.metadata()?.len() {
-        0..=MOST_BYTES_CHECKED => connection.query_row("PRAGMA quick_check(1)", [], |row| row.get(0))?,
+        0..=MOST_BYTES_CHECKED => verdict(connection, version == current && migrations.len() == MIGRATIONS.len())?,
         _ => connection.query_row("SELECT 'ok' FROM state", [], |row| row.get(0))?,
     };
-    ensure!(verdict == "ok" && version > 0, "it is damaged: {}", verdict.replace('\n', " "));
+    ensure!(verdict == "ok" && version > 0, "it is damaged ({}); {RESCUE}", verdict.replace('\n', " "));
     Ok(version)
+}
+
+/// "ok", or what is wrong. A row whose key or name is damaged would otherwise just be missing.
+fn verdict(connection: &Connection, has_checksums: bool) -> Result<String> {
+    let structure: String = connection.query_row("PRAGMA integrity_check(1)", [], |row| row.get(0))?;
+    if structure != "ok" {
+        return Ok(structure);
+    }
+    if connection.prepare("SELECT key FROM summaries EXCEPT SELECT key FROM sentences")?.exists([])? {
+        return Ok("a sentence is missing".to_owned());
+    }
+
+    let mut query = connection.prepare("SELECT name, value FROM state WHERE name != 'models'")?;
+    let mut rows = query.query([])?;
+    while let Some(row) = rows.next()?.filter(|_| has_checksums) {
+        let name: String = row.get(0)?;
+        if checksum::opened(hash::of_str(&name), row.get_ref(1)?.as_bytes()?).is_none() {
+            return Ok(format!("its {name} cannot be read"));
+        }
+    }
+    Ok(structure)
 }
 
 fn open_checked(
@@ -150,7 +176,7 @@ fn explain(error: anyhow::Error) -> anyhow::Error {
         Some(rusqlite::ErrorCode::NotADatabase) => {
             anyhow::anyhow!("it is not a Zhupi project, or its start is damaged")
         }
-        Some(rusqlite::ErrorCode::DatabaseCorrupt) => anyhow::anyhow!("it is damaged"),
+        Some(rusqlite::ErrorCode::DatabaseCorrupt) => anyhow::anyhow!("it is damaged; {RESCUE}"),
         _ => error,
     }
 }
@@ -160,6 +186,7 @@ pub fn open_for_writing(path: &Path) -> Result<(Connection, Lock)> {
 }
 
 pub(super) fn open_migrating(path: &Path, migrations: &[Migration]) -> Result<(Connection, Lock)> {
+    ensure!(!is_read_only(path), "{} is read-only", path.display());
     let (mut connection, version) = open_checked(path, migrations, connect)?;
     ensure!(!connection.is_readonly(rusqlite::MAIN_DB)?, "{} is read-only", path.display());
     let lock = Lock::take(path)?;
@@ -182,21 +209,42 @@ fn upgrade(connection: &mut Connection, version: usize, migrations: &[Migration]
     Ok(transaction.commit()?)
 }
 
+fn is_read_only(path: &Path) -> bool {
+    path.metadata().is_ok_and(|file| file.permissions().readonly())
+}
+
+/// The file alone, as if it had no log. This takes no locks and makes no side files.
+pub(super) fn connect_alone(path: &Path) -> Result<Connection> {
+    // Closing such a connection drops the locks of any other that this process has.
+    ensure!(!files::is_held(path), "it is in use");
+    let escaped = path.to_string_lossy().replace('%', "%25").replace('?', "%3F").replace('#', "%23");
+    Ok(Connection::open_with_flags(
+        format!("file:{escaped}?immutable=1"),
+        OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI,
+    )?)
+}
+
+/// Side files that a reader of a read-only project made would be read-only too, and would block later writing.
+fn connect_for_reading(path: &Path) -> Result<Connection> {
+    let has_log = beside(path, "-wal").exists();
+    if is_read_only(path) && !has_log {
+        return connect_alone(path).or_else(|_| connect(path));
+    }
+
+    match connect(path) {
+        Ok(connection) if has_log || !connection.is_readonly(rusqlite::MAIN_DB)? => Ok(connection),
+        // In a read-only folder SQLite cannot make its side files. With no log there, it needs none.
+        failed if has_log => failed,
+        failed => {
+            drop(failed);
+            log::remove_if_empty(path);
+            connect_alone(path)
+        }
+    }
+}
+
 pub fn open_for_reading(path: &Path) -> Result<Connection> {
-    // In a read-only folder SQLite cannot make its side files. With no log there, it needs none.
-    let unchanging = |path: &Path| {
-        ensure!(
-            !beside(path, "-wal").exists(),
-            "its folder is read-only, and it has changes that are still in its -wal file"
-        );
-        let escaped = path.to_string_lossy().replace('%', "%25").replace('?', "%3F").replace('#', "%23");
-        Ok(Connection::open_with_flags(
-            format!("file:{escaped}?immutable=1"),
-            OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI,
-        )?)
-    };
-    let (mut connection, version) = open_checked(path, MIGRATIONS, connect)
-        .or_else(|error| open_checked(path, MIGRATIONS, unchanging).map_err(|_| error))?;
+    let (mut connection, version) = open_checked(path, MIGRATIONS, connect_for_reading)?;
     if version <= MIGRATIONS.len() {
         // The file may be someone else's, who still needs it in its old format. SQLite deletes a nameless copy on closing.
         let mut copy = Connection::open("")?;

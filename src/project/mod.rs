@@ -1,6 +1,7 @@
 //! The SQLite project file: its sentences, its history, and what goes in and out of it.
 
 mod answers;
+mod backups;
 mod census;
 mod checksum;
 mod edit;
@@ -9,8 +10,10 @@ mod file;
 mod format_1;
 mod import;
 mod layers;
+mod log;
 mod merge;
 mod models;
+mod rescue;
 mod row;
 pub mod search;
 mod store;
@@ -22,10 +25,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result};
+pub use backups::{backup_folder, backups_in};
 pub use edit::{Change, Edit, Slot};
 pub use import::Import;
 pub use layers::LayerChange;
 pub use models::{Overrides, check_resource};
+pub use rescue::{in_plain_words, rescue};
 pub use store::Store;
 pub use summary::Summary;
 
@@ -38,6 +43,8 @@ pub struct Project {
     pub catalog: Catalog,
     pub settings: Settings,
     pub answers: Arc<Answers>,
+    /// What the user should be told on opening it.
+    pub warnings: Vec<String>,
     /// The name that new decisions carry.
     annotator: String,
     stamp_id: u16,
@@ -59,21 +66,27 @@ impl Project {
 
     /// Opens for writing, which one process may do at a time.
     pub fn open(path: &Path, annotator: &str) -> Result<Self> {
+        let warning = log::set_aside_if_foreign(path);
         let (connection, lock) = file::open_for_writing(path)?;
         let mut project = Self::load(Store::new(connection, path), Some(lock))?;
         project.set_annotator(annotator)?;
+        project.drop_interrupted_imports()?;
+        project.warnings = warning.into_iter().chain(project.store.folder_warning()?).collect();
+        project.store.fold_in_log()?;
         Ok(project)
     }
 
     /// Opens as the file stands now, which is safe while another process writes.
     pub fn open_for_reading(path: &Path) -> Result<Self> {
-        Self::load(Store::new(file::open_for_reading(path)?, path), None)
+        let warnings = log::set_aside_if_foreign(path).into_iter().collect();
+        Ok(Self { warnings, ..Self::load(Store::new(file::open_for_reading(path)?, path), None)? })
     }
 
     fn load(store: Store, lock: Option<file::Lock>) -> Result<Self> {
         let (schema, catalog, settings) =
             (store.json(Slot::Schema)?, store.json(Slot::Catalog)?, store.json(Slot::Settings)?);
         Ok(Self {
+            warnings: Vec::new(),
             answers: Arc::new(store.answers()?),
             store,
             schema,
@@ -103,7 +116,7 @@ impl Project {
         Stamp::now(self.stamp_id)
     }
 
-    /// Writes a complete copy, history and all, to a new file.
+    /// Writes a complete copy, history and all, in place of any file that is there.
     pub fn copy_to(&self, path: &Path) -> Result<()> {
         file::copy(&self.store.connection, path).with_context(|| format!("cannot write {}", path.display()))
     }

@@ -4,15 +4,15 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
 
-use super::{Change, Project, Slot, Store, Summary};
-use crate::corpus::{Key, Schema, Sentence};
+use super::{Change, Edit, Project, Slot, Store, Summary};
+use crate::corpus::{Key, Layer, LayerSet, Schema, Sentence};
 use crate::learning::growth::{self, Grown, Growth};
 use crate::learning::induction::{self, Corpus, Round};
 use crate::learning::{Training, decode_models, encode_models};
 use crate::lexicon::{Lexicon, Thesaurus, WordList};
 use crate::progress::Progress;
 use crate::tagging::semantic::Lessons;
-use crate::tagging::{Engine, Keep, Method, Models, Request, Resources};
+use crate::tagging::{Engine, Method, Models, Request, Resources};
 
 const MODELS: &str = "models";
 const MODELS_REVISION: &str = "models revision";
@@ -126,6 +126,42 @@ impl Project {
             .fit(progress)
     }
 
+    /// The edit that lets the machine replace the suggestions that came with files, on the layers that it has examples for.
+    /// Undoing it brings them back.
+    pub fn releasing_file_tags(&self) -> Result<Edit> {
+        let all = self.catalog.ranges(None);
+        let summaries = self.store.summaries(&all)?;
+        if summaries.iter().all(|summary| summary.from_file.is_empty()) {
+            return Ok(Edit::new("", []));
+        }
+
+        let mut known: LayerSet =
+            self.store.accepted(&all)?.iter().flat_map(|(_, sentence)| sentence.reviewed_layers()).collect();
+        for layer in
+            self.schema.layers().into_iter().filter(|&layer| !self.schema.blank && self.schema.layer(layer).built_in)
+        {
+            known.set(layer, true);
+        }
+
+        let release = |(key, before): (Key, Sentence)| {
+            let mut after = before.clone();
+            after.retain_tags(|set, decision| {
+                decision.from_file &= !known.contains(set.layer());
+                true
+            });
+            for token in after.tokens.iter_mut().filter(|_| known.contains(Layer::WORD)) {
+                token.word.from_file = false;
+            }
+            Change::Sentence { key, before: Some(before), after: Some(after) }
+        };
+        let keys =
+            summaries.iter().filter(|summary| !summary.from_file.and(known).is_empty()).map(|summary| summary.key);
+        Ok(Edit::new(
+            "replace the suggestions that came with files",
+            self.store.sentences(keys)?.into_iter().map(release),
+        ))
+    }
+
     pub fn open_corpora(&self) -> Result<Vec<OpenCorpus>> {
         let layers = self.schema.layers().into_iter().collect();
         let corpus = |name: &String| {
@@ -229,7 +265,7 @@ impl Store {
         )?;
         progress.begin("tagging");
         let keys: Vec<Key> = corpora.iter().flat_map(|corpus| &corpus.open).map(|summary| summary.key).collect();
-        self.retag(&keys, &engine, Request { keep: Keep::Reviewed, ..Request::new(method) }, progress, |_, _| ())?;
+        self.retag(&keys, &engine, Request::new(method), progress, |_, _| ())?;
         self.save_rounds(&rounds)?;
         Ok((engine, rounds))
     }

@@ -59,6 +59,8 @@ pub struct Hit {
     pub right: String,
     pub tags: Vec<(SetId, TagId)>,
     pub status: Status,
+    /// What [`Sentence::reviewed_in`] gave for it, by which a later decision there is noticed.
+    pub reviewed: u64,
 }
 
 struct Matcher<'a> {
@@ -198,7 +200,17 @@ impl<'a> Matcher<'a> {
         }
         let left = text.as_written(span.start.saturating_sub(CONTEXT_CHARS)..span.start);
         let right = text.as_written(span.end..text.len().min(span.end + CONTEXT_CHARS));
-        Some(Hit { key, target, span, left, form, right, tags, status: decision.status })
+        Some(Hit {
+            reviewed: sentence.reviewed_in(&span),
+            key,
+            target,
+            span,
+            left,
+            form,
+            right,
+            tags,
+            status: decision.status,
+        })
     }
 
     /// The span of the match that starts with this token.

@@ -18,14 +18,18 @@ use crate::text::hash;
 /// Background writes go in transactions this small, so that a key press never waits long for one.
 const BATCH: usize = 200;
 
+pub(super) const RESCUE: &str = "`zhupi rescue` saves the rest, and File > Restore lists the backups";
+
 pub struct Store {
     pub(super) connection: Connection,
     pub(super) path: PathBuf,
+    /// Declared after the connection, so that the file is guarded until it is closed.
+    _held: crate::files::Listed,
 }
 
 impl Store {
     pub(super) fn new(connection: Connection, path: &Path) -> Self {
-        Self { connection, path: path.to_owned() }
+        Self { connection, path: path.to_owned(), _held: crate::files::Listed::as_open_project(path) }
     }
 
     /// A second connection to an open project. What it writes is only suggestions or not yet in use, so it need not wait for the disk.
@@ -37,7 +41,16 @@ impl Store {
     }
 
     pub(super) fn damaged(&self, what: impl std::fmt::Display) -> String {
-        format!("{} is damaged: {what} cannot be read", self.path.display())
+        format!("{} is damaged: {what} cannot be read; {RESCUE}", self.path.display())
+    }
+
+    /// A sentence as its owner would know it: by its number in the margin, and by its first words if they can be read.
+    pub(super) fn name_of(&self, key: Key) -> String {
+        let query = "SELECT (SELECT count(*) + 1 FROM summaries WHERE key < ?1), (SELECT substr(words, 1, 24) FROM summaries WHERE key = ?1)";
+        match self.connection.query_row(query, [key], |row| <(i64, Option<String>)>::try_from(row)) {
+            Ok((number, words)) => format!("sentence {number} ({}…)", words.unwrap_or_default().replace(' ', "")),
+            Err(_) => format!("the sentence at offset {key}"),
+        }
     }
 
     /// Runs `write` in one transaction: all of it is saved, or none.
@@ -77,7 +90,7 @@ impl Store {
 
     fn decode(&self, key: Key, body: &[u8]) -> Result<Sentence> {
         let sentence = checksum::decode::<Sentence>(key as u64, body).filter(Sentence::is_sound);
-        sentence.with_context(|| self.damaged(format_args!("sentence {key}")))
+        sentence.with_context(|| self.damaged(self.name_of(key)))
     }
 
     fn body(&self, key: Key) -> Result<Option<Vec<u8>>> {

@@ -19,6 +19,8 @@ pub struct Summary {
     pub settled: LayerSet,
     pub has_corrections: bool,
     pub is_flagged: bool,
+    /// The layers on which a suggestion came with a file.
+    pub from_file: LayerSet,
     /// Of its least sure suggestion.
     pub doubt: f32,
 }
@@ -37,6 +39,9 @@ impl Summary {
         for (target, decision) in sentence.decisions() {
             if !decision.is_reviewed() {
                 summary.suggested.set(target.layer, true);
+            }
+            if decision.from_file {
+                summary.from_file.set(target.layer, true);
             }
             summary.has_corrections |= decision.status == Status::Corrected;
             summary.doubt = summary.doubt.max(queue::doubt(Some(decision)));

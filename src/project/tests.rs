@@ -83,7 +83,7 @@ fn a_full_disk_fails_the_edit_and_loses_nothing() {
         after: Some(Sentence::new("長".repeat(50_000))),
     };
     let error = project.commit(&Edit::new("grow", [change])).unwrap_err();
-    assert!(format!("{error:#}").contains("full"), "{error:#}");
+    assert!(in_plain_words(&error).ends_with("專案.zhupi: the disk is full"), "{error:#}");
     assert_eq!((texts(&project), project.history().unwrap().rows.len()), (vec!["甲。".to_owned()], 1));
 }
 
@@ -130,4 +130,90 @@ fn a_migration_backs_up_first_and_a_failing_one_changes_nothing() {
         texts(&Project::open_for_reading(&folder.path().join("專案.zhupi.format-2-backup-2")).unwrap()),
         ["甲。"]
     );
+}
+
+fn copy(from: &Path, suffix: &str, to: &Path) {
+    std::fs::copy(crate::files::with_suffix(from, suffix), format!("{}{suffix}", to.display())).unwrap();
+}
+
+#[test]
+fn a_copy_is_whole_once_the_log_is_folded_in_and_is_never_mixed_with_a_later_log() {
+    let (folder, mut project) = project();
+    let [early, crashed, restored] = ["early", "crashed", "restored"].map(|name| folder.path().join(name));
+    import(&mut project, "甲。").unwrap();
+    assert!(project.store.fold_in_log().unwrap());
+    copy(&project.path(), "", &early);
+
+    import(&mut project, &"乙。".repeat(500)).unwrap();
+    project.store.fold_in_log().unwrap();
+    import(&mut project, "丙。").unwrap();
+    for suffix in ["", "-wal", "-mark"] {
+        copy(&project.path(), suffix, &crashed);
+        copy(&project.path(), suffix, &restored);
+    }
+    std::fs::copy(&early, &restored).unwrap();
+
+    let [crashed, restored] = [crashed, restored].map(|path| Project::open(&path, "mei").unwrap());
+    assert_eq!((texts(&crashed).len(), crashed.warnings.len()), (502, 0));
+    assert_eq!((texts(&restored), restored.warnings.len()), (vec!["甲。".to_owned()], 1));
+}
+
+#[test]
+fn a_damaged_sentence_is_named_and_the_rest_are_rescued() {
+    let (folder, mut project) = project();
+    import(&mut project, "甲來了。乙走了。丙到了。").unwrap();
+    project.store.connection.execute("UPDATE sentences SET body = body || x'00' WHERE key = 5", []).unwrap();
+    let (path, new) = (project.path(), folder.path().join("new.zhupi"));
+    assert!(project.store.sentence(5).unwrap_err().to_string().contains("sentence 2 (乙走了。…)"));
+    drop(project);
+
+    assert_eq!(rescue(&path, &new).unwrap()[0], "sentence 2 (乙走了。…) is lost");
+    assert_eq!(texts(&Project::open(&new, "mei").unwrap()), ["甲來了。", "丙到了。"]);
+}
+
+#[test]
+fn the_history_does_not_grow_with_the_catalog_and_abandoned_or_unfinished_imports_are_reclaimed() {
+    let (_folder, mut project) = project();
+    let number = |project: &Project, query: &str| {
+        project.store.connection.query_row(query, [], |row| row.get::<_, i64>(0)).unwrap()
+    };
+    for index in 0..30 {
+        import(&mut project, &format!("第{index}句。")).unwrap();
+    }
+    assert!(number(&project, "SELECT max(length(edit)) FROM history") < 250);
+
+    project.undo().unwrap();
+    import(&mut project, "另一句。").unwrap();
+    project.store.stage_sentences("unfinished", "A", &[Sentence::new("好")]).unwrap();
+    let path = project.path();
+    drop(project);
+    assert_eq!(number(&Project::open(&path, "mei").unwrap(), "SELECT count(*) FROM sentences"), 30);
+}
+
+#[test]
+fn a_copy_replaces_a_file_and_backups_are_dated_and_few() {
+    let (folder, mut project) = project();
+    import(&mut project, "甲。").unwrap();
+    let (old, backups) = (folder.path().join("old.zhupi"), folder.path().join("backups"));
+    std::fs::write(&old, "old").unwrap();
+    project.copy_to(&old).unwrap();
+    assert_eq!(texts(&Project::open_for_reading(&old).unwrap()), ["甲。"]);
+
+    std::fs::create_dir(&backups).unwrap();
+    for year in 2001..2008 {
+        std::fs::File::create(backups.join(format!("{year}.zhupi")))
+            .unwrap()
+            .set_modified(std::time::UNIX_EPOCH)
+            .unwrap();
+    }
+    project.store.back_up(&backups).unwrap();
+    let kept = backups_in(&backups);
+    assert_eq!((kept.len(), texts(&Project::open_for_reading(&kept[0]).unwrap())), (5, vec!["甲。".to_owned()]));
+}
+
+#[test]
+fn synced_and_network_folders_are_known() {
+    let mounts = "/dev/a / ext4 rw\nserver:/x /mnt/lab nfs4 rw\n";
+    let paths = ["/home/mei/Dropbox/a.zhupi", "/mnt/lab/a.zhupi", "/home/mei/dropbox.zhupi"];
+    assert_eq!(paths.map(|path| backups::is_risky(Path::new(path), mounts)), [true, true, false]);
 }

@@ -35,8 +35,7 @@ pub struct Input {
 
 impl Input {
     pub fn open(path: &Path, encoding: Option<Encoding>) -> Result<Self> {
-        let file = std::fs::File::open(path).with_context(|| format!("cannot open {}", path.display()))?;
-        Self::new(&path.display().to_string(), file, encoding)
+        Self::new(&path.display().to_string(), crate::files::open(path)?, encoding)
     }
 
     pub fn from_bytes(name: &str, bytes: impl Into<Vec<u8>>, encoding: Option<Encoding>) -> Result<Self> {

@@ -100,6 +100,7 @@ impl App {
             && let Some(command) = self.keys.next(&context, views::commands(), self.view, self.views.get(self.view))
         {
             self.handle(&context, Request::Run(command));
+            context.request_repaint();
         }
         let dropped: Vec<PathBuf> =
             context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
@@ -134,7 +135,7 @@ impl App {
         if !self.bench.jobs.running.is_empty() {
             context.request_repaint_after(Duration::from_millis(300));
         }
-        if let Some(wait) = self.bench.refit_due_in() {
+        for wait in [self.bench.refit_due_in(), self.bench.keeping_due_in()].into_iter().flatten() {
             context.request_repaint_after(wait);
         }
         if self.bench.has_unsaved_cursor() {
@@ -191,6 +192,10 @@ impl App {
             Request::Create(path, blank) => {
                 self.switch_to(Workbench::open(Project::create(&path, blank, &self.annotator)?)?)?
             }
+            Request::Restore(backup, path) => {
+                Project::open_for_reading(&backup)?.copy_to(&path)?;
+                self.switch_to(opening::open(&path, &self.annotator)?)?;
+            }
             Request::SaveAs(path) => self.save_as(&path)?,
             Request::Write(path, bytes) => {
                 anyhow::ensure!(
@@ -214,7 +219,7 @@ impl App {
     }
 
     fn is_open(&self, path: &Path) -> bool {
-        path.canonicalize().ok() == self.bench.project.path().canonicalize().ok()
+        crate::files::is_same(path, &self.bench.project.path())
     }
 
     fn switch_to(&mut self, bench: Workbench) -> Result<()> {
@@ -223,6 +228,10 @@ impl App {
     }
 
     fn save_as(&mut self, path: &Path) -> Result<()> {
+        if self.is_open(path) {
+            return Ok(());
+        }
+
         let old = self.bench.project.path();
         self.bench.close()?;
         self.bench.project.copy_to(path)?;

@@ -29,6 +29,7 @@ pub enum Command {
     Reread,
     Export,
     SaveAs,
+    Restore,
     Use(Slot),
     Teach,
     ExportAnswers,
@@ -140,6 +141,7 @@ pub const COMMANDS: &[Entry] = {
         entry(File, C::Reread, "Read this file in another encoding…", &[]),
         entry(File, C::Export, "Export…", &[control(Key::E)]),
         entry(File, C::SaveAs, "Save as…", &[control_shift(Key::S)]),
+        entry(File, C::Restore, "Restore a backup…", &[]),
         entry(File, C::NewCorpus, "New corpus…", &[]),
         entry(File, C::Use(Slot::Thesaurus), "Load a thesaurus…", &[]),
         entry(File, C::Use(Slot::Words), "Add a word list…", &[]),
@@ -210,6 +212,26 @@ pub const COMMANDS: &[Entry] = {
 impl Command {
     pub fn entry(self, commands: &[Entry]) -> Option<&Entry> {
         commands.iter().find(|entry| entry.command == self)
+    }
+
+    /// Whether it changes what is under the cursor.
+    pub fn edits(self) -> bool {
+        use Command as C;
+        let of_words = matches!(
+            self,
+            C::Split | C::Join | C::JoinWithPrevious | C::AddToLexicon | C::AlwaysReadSo | C::RemoveSpan
+        );
+        of_words
+            || matches!(
+                self,
+                C::Candidate(_)
+                    | C::Pick
+                    | C::Accept
+                    | C::AcceptSentence
+                    | C::SplitSentence
+                    | C::JoinSentences
+                    | C::Flag
+            )
     }
 
     pub fn for_keys(key: Key, modifiers: Modifiers, commands: &[Entry]) -> Option<Self> {

@@ -30,7 +30,9 @@ pub fn font_warning(ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
 }
 
 pub fn add_font(context: &Context, path: &Path) -> Result<()> {
-    let bytes = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
+    let mut bytes = Vec::new();
+    std::io::Read::read_to_end(&mut crate::files::open(path)?, &mut bytes)
+        .with_context(|| format!("cannot read {}", path.display()))?;
     // egui panics on a file that is no font, so another parser looks first.
     let mut check = resvg::usvg::fontdb::Database::new();
     check.load_font_data(bytes.clone());

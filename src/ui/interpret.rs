@@ -22,6 +22,10 @@ impl App {
     pub(super) fn interpret(&mut self, command: Command) -> Result<Option<Request>> {
         let label = command.entry(super::views::commands()).map_or("", |entry| tr(entry.label));
 
+        // Nothing is changed unseen: the first press only brings it into view.
+        if command.edits() && !self.views.get(self.view).shows_cursor(self.bench.cursor) {
+            return Ok(None);
+        }
         if let Command::Candidate(rank) = command
             && let Some(request) = self.views.get(self.view).digit(rank)
         {
@@ -37,6 +41,7 @@ impl App {
             }
             Command::Reread => open(dialogs::Import::again(&self.bench, self.here()?.key)?),
             Command::Export => open(dialogs::Export::default()),
+            Command::Restore => open(dialogs::Restore::new(&self.bench)),
             Command::SaveAs => open(Files::save(label, "project.zhupi", Request::SaveAs)),
             Command::Use(slot) => {
                 open(Files::open(label, move |mut paths| Request::Act(Action::Use(slot, paths.swap_remove(0)))))

@@ -28,6 +28,8 @@ pub enum Request {
     /// At this path, and whether it is blank.
     Create(PathBuf, bool),
     SaveAs(PathBuf),
+    /// Copies this backup to that path, and opens the copy.
+    Restore(PathBuf, PathBuf),
     Write(PathBuf, Vec<u8>),
     Prefer(Preferences),
     Fail(anyhow::Error),

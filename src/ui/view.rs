@@ -11,6 +11,11 @@ pub trait View {
     /// The user has asked for this view by its tab or key.
     fn enter(&mut self) {}
 
+    /// Whether the decision under the cursor can be seen. If not, the view brings it back.
+    fn shows_cursor(&mut self, _cursor: Option<crate::workbench::Cursor>) -> bool {
+        true
+    }
+
     /// What the digit of this rank, from 0, does here. `None` leaves the key alone.
     fn digit(&self, _rank: usize) -> Option<Request> {
         None

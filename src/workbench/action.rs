@@ -170,7 +170,11 @@ impl Workbench {
             Action::SetSchema(label, schema) => self.set_schema(label, &schema),
             Action::ChangeLayer(change) => self.change_layer(&change),
             Action::RemoveTag(set, tag, successor) => self.remove_tag(set, tag, successor),
-            Action::SetSettings(settings) => self.set_value("change a setting", Slot::Settings, &settings),
+            Action::SetSettings(settings) => {
+                // Another method has other candidates.
+                self.inspection = None;
+                self.set_value("change a setting", Slot::Settings, &settings)
+            }
             Action::AddToLexicon => self.add_to_lexicon(),
             Action::AlwaysReadSo => self.always_read_so(),
             Action::SetWordClass(class, is_added) => self.set_word_class(class, is_added),

@@ -161,8 +161,11 @@ impl Workbench {
             if !after.is_cut() || hits[0].target.layer.shape == Shape::Span {
                 self.fill(&mut after);
             }
-            // A hit may be older than a split of its sentence.
-            let still_there = |hit: &&Hit| before.slice(hit.span.clone()).replace(' ', "") == hit.form.replace(' ', "");
+            // A hit may be older than a split of its sentence, or than a decision that it must not overwrite.
+            let still_there = |hit: &&Hit| {
+                before.slice(hit.span.clone()).replace(' ', "") == hit.form.replace(' ', "")
+                    && before.reviewed_in(&hit.span) == hit.reviewed
+            };
             count += hits.iter().filter(still_there).filter(|hit| apply(bulk, hit, &mut after, stamp)).count();
             changes.push(Change::Sentence { key, before: Some(before), after: Some(after) });
         }

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use anyhow::{Result, ensure};
 
+use super::lessons::Step;
 use super::{Cursor, JobKind, Shown, Workbench};
 use crate::corpus::{Decision, Key, Layer, Sentence, Shape, Status, Target};
 use crate::project::{Change, Edit, Overrides, Project, Slot};
@@ -36,7 +37,7 @@ impl Workbench {
     /// Runs a write to the project, and notes whether the disk took it.
     pub(super) fn writing<T>(&mut self, write: impl FnOnce(&mut Project) -> Result<T>) -> Result<T> {
         let result = write(&mut self.project);
-        self.unsaved = result.as_ref().err().map(|error| format!("{error:#}"));
+        self.unsaved = result.as_ref().err().map(crate::project::in_plain_words);
         result
     }
 
@@ -47,6 +48,9 @@ impl Workbench {
     }
 
     pub(super) fn commit(&mut self, edit: &Edit) -> Result<()> {
+        if edit.changes.is_empty() {
+            return Ok(());
+        }
         if edit.touches(Slot::Schema) {
             self.ensure_not_importing()?;
         }
@@ -84,6 +88,11 @@ impl Workbench {
 
     /// Brings everything in memory into line with an edit that is on the disk.
     pub(super) fn absorb(&mut self, edit: &Edit) -> Result<()> {
+        if edit.changes.is_empty() { Ok(()) } else { self.follow(edit, false) }
+    }
+
+    fn follow(&mut self, edit: &Edit, is_undo: bool) -> Result<()> {
+        self.keeping.note_edit();
         let resources_changed = [Slot::Schema, Slot::Settings, Slot::Thesaurus, Slot::Lexicon, Slot::Words]
             .into_iter()
             .any(|slot| edit.touches(slot));
@@ -110,6 +119,7 @@ impl Workbench {
         if !answered.is_empty() {
             self.absorb_answers(&answered);
         }
+        let mut step = Step { answered: answered.iter().map(|word| word.to_string()).collect(), ..Step::default() };
         for change in &edit.changes {
             let Change::Sentence { key, before, after } = change else { continue };
             self.outline.update(&self.project.catalog, *key, after.as_ref());
@@ -121,10 +131,15 @@ impl Workbench {
             if let Some(after) = after {
                 let targets = newly_reviewed(before.as_ref(), after);
                 self.learning.note(targets.iter().map(|target| target.layer));
-                if edit.changes.len() <= MOST_SENTENCES_TAUGHT {
-                    self.teach(after, targets);
+                if edit.changes.len() <= MOST_SENTENCES_TAUGHT && !targets.is_empty() {
+                    step.sentences.push((after.clone(), targets));
                 }
             }
+        }
+        if is_undo {
+            self.unlearn()
+        } else {
+            self.learn(step)
         }
         if edit.touches(Slot::Catalog) || self.outline.layers != self.layers().into_iter().collect() {
             self.outline.reload(&self.project)?;
@@ -165,7 +180,7 @@ impl Workbench {
             return Ok(());
         };
         self.alike = None;
-        self.absorb(&edit)?;
+        self.follow(&edit, is_undo)?;
         if let Some(word) = edit.answered_words().next() {
             self.return_to_word(word);
         }

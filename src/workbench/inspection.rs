@@ -72,6 +72,15 @@ impl Workbench {
             let ballots = self.engine.explain(&shown.sentence, cursor.target, self.method());
             let mut choices: Vec<TagId> =
                 ballots.first().iter().flat_map(|ballot| &ballot.candidates).filter_map(|c| c.tag).collect();
+            // While the cursor stays on a decision, each candidate keeps its digit.
+            let is_same = |made: &&Rc<Inspection>| {
+                made.cursor == cursor && made.shown.sentence.span(cursor.target) == shown.sentence.span(cursor.target)
+            };
+            if let Some(earlier) = self.inspection.as_ref().filter(is_same) {
+                choices.retain(|tag| !earlier.choices.contains(tag));
+                choices.splice(..0, earlier.choices.iter().copied());
+            }
+
             // With few examples, the tags that no model knows yet still need a digit.
             if let Some(set) = shown.sentence.tag_set(cursor.target).map(|set| self.project.schema.set(set)) {
                 choices.retain(|&tag| set.resolve(tag) == Some(tag));

@@ -35,6 +35,10 @@ pub enum JobKind {
     Download,
     #[strum(serialize = "encoding")]
     Encode,
+    #[strum(serialize = "saving")]
+    Save,
+    #[strum(serialize = "backing up")]
+    BackUp,
 }
 
 impl JobKind {
@@ -128,7 +132,7 @@ impl Workbench {
             let kind = self.jobs.running.remove(index).kind;
             self.finish(kind, outcome);
         }
-        if let Err(error) = self.refit_if_due().and_then(|()| self.encode_if_due()) {
+        if let Err(error) = self.keep_if_due().and_then(|()| self.refit_if_due()).and_then(|()| self.encode_if_due()) {
             self.report(&error);
         }
     }
@@ -141,6 +145,9 @@ impl Workbench {
     }
 
     fn finish(&mut self, kind: JobKind, outcome: Option<Result<Finish>>) {
+        if matches!(kind, JobKind::Refit | JobKind::Induce | JobKind::Import) {
+            self.keeping.note_write();
+        }
         let outcome = outcome.unwrap_or_else(|| Err(anyhow!("{} stopped unexpectedly", kind.name())));
         match outcome.and_then(|finish| finish(self)) {
             Ok(()) => {}

@@ -10,6 +10,10 @@ mod encoding;
 mod growing;
 mod inspection;
 mod jobs;
+mod keeping;
+mod lessons;
+#[cfg(test)]
+mod model_test;
 mod outline;
 mod preferences;
 mod refit;
@@ -88,6 +92,8 @@ pub struct Workbench {
     shown: FxHashMap<Key, Rc<Shown>>,
     inspection: Option<Rc<Inspection>>,
     learning: refit::Learning,
+    taught: lessons::Taught,
+    keeping: keeping::Keeping,
     /// Whether each of the latest suggestions to be reviewed was kept.
     outcomes: VecDeque<bool>,
     saved_cursor: Option<Cursor>,
@@ -113,6 +119,8 @@ impl Workbench {
             likeness: None,
             encoding: encoding::Encoding::default(),
             learning: refit::Learning::new(if is_current { Vec::new() } else { project.schema.layers() }),
+            taught: lessons::Taught::new(engine.models.clone()),
+            keeping: keeping::Keeping::default(),
             project,
             engine,
             cursor: None,
@@ -131,6 +139,9 @@ impl Workbench {
             outcomes: VecDeque::new(),
             saved_cursor: None,
         };
+        for warning in std::mem::take(&mut workbench.project.warnings) {
+            workbench.tell(warning);
+        }
         workbench.restart_encoding();
         workbench.restore_cursor()?;
         workbench.index_like_words()?;
@@ -195,7 +206,7 @@ impl Workbench {
     }
 
     pub fn report(&mut self, error: &anyhow::Error) {
-        self.notices.push(Notice { text: format!("{error:#}"), is_error: true });
+        self.notices.push(Notice { text: crate::project::in_plain_words(error), is_error: true });
     }
 
     pub fn suggestions_kept(&self) -> Proportion {

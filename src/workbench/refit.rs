@@ -8,10 +8,10 @@ use anyhow::{Result, ensure};
 
 use super::jobs::Finish;
 use super::{JobKind, Workbench};
-use crate::corpus::{Key, Layer, Sentence, Target};
+use crate::corpus::{Key, Layer};
 use crate::learning::{Training, evaluation, queue};
 use crate::project::Summary;
-use crate::tagging::{Engine, Keep, Models, Request};
+use crate::tagging::{Engine, Models};
 
 /// A refit waits for a pause this long, or for this many edits.
 const PAUSE: Duration = Duration::from_secs(2);
@@ -28,8 +28,7 @@ pub struct Learning {
     /// When the last edit was made, while a refit is owed.
     owed_since: Option<Instant>,
     pending_edits: usize,
-    /// What was taught while a fit was running, to be taught again to its models.
-    taught: Vec<(Sentence, Vec<Target>)>,
+
     has_unsaved_models: bool,
 }
 
@@ -40,7 +39,7 @@ impl Learning {
             stale: stale.into_iter().collect(),
             owed_since: Some(Instant::now()),
             pending_edits: MOST_PENDING_EDITS,
-            taught: Vec::new(),
+
             has_unsaved_models: false,
         }
     }
@@ -48,6 +47,16 @@ impl Learning {
     /// Asks for new suggestions and a new queue, whether or not any model needs fitting.
     pub fn owe_pass(&mut self) {
         self.owed_since = Some(Instant::now());
+    }
+
+    pub fn count_edit(&mut self) {
+        self.pending_edits += 1;
+        self.has_unsaved_models = true;
+    }
+
+    /// Has the refit start without waiting for a pause.
+    pub fn hurry(&mut self) {
+        self.pending_edits = MOST_PENDING_EDITS;
     }
 
     pub fn note(&mut self, layers: impl IntoIterator<Item = Layer>) {
@@ -59,18 +68,6 @@ impl Learning {
 }
 
 impl Workbench {
-    pub(super) fn teach(&mut self, sentence: &Sentence, targets: Vec<Target>) {
-        if targets.is_empty() {
-            return;
-        }
-        self.engine.teach(sentence, &targets);
-        self.learning.pending_edits += 1;
-        self.learning.has_unsaved_models = true;
-        if self.is_fitting() {
-            self.learning.taught.push((sentence.clone(), targets));
-        }
-    }
-
     fn is_fitting(&self) -> bool {
         self.jobs.is_running(JobKind::Refit) || self.jobs.is_running(JobKind::Induce)
     }
@@ -106,22 +103,32 @@ impl Workbench {
     fn begin_fit(&mut self) -> Vec<Layer> {
         let learning = &mut self.learning;
         (learning.owed_since, learning.pending_edits) = (None, 0);
-        learning.taught.clear();
+        self.taught.begin_fit();
         learning.stale.iter().copied().collect()
     }
 
     pub(super) fn retrain(&mut self) -> Result<()> {
         ensure!(!self.jobs.is_running(JobKind::Induce), "already inducing");
         self.jobs.stop(JobKind::Refit);
+        self.release_file_tags()?;
         self.learning.note(self.project.schema.layers());
         self.refit(true)
     }
 
-    /// `in_full` re-tags the whole project, suggestions from files included.
+    fn release_file_tags(&mut self) -> Result<()> {
+        let release = self.project.releasing_file_tags()?;
+        if !release.changes.is_empty() {
+            self.commit(&release)?;
+            self.tell("The suggestions that came with files are replaced. Ctrl+Z brings them back.");
+        }
+        Ok(())
+    }
+
+    /// `in_full` re-tags the whole project.
     pub fn refit(&mut self, in_full: bool) -> Result<()> {
         let (layers, keys, engine) = (self.begin_fit(), self.training_keys(), self.engine.clone());
         let lessons = self.rounds.last().map(|round| round.lessons.clone()).unwrap_or_default();
-        let request = Request { keep: if in_full { Keep::Reviewed } else { Keep::Given }, ..self.request() };
+        let request = self.request();
         let summaries = self.outline.summaries();
         let (before, onward) = summaries.split_at(self.cursor.map_or(0, |cursor| self.outline.place(cursor.key)));
         let mut room = if in_full { usize::MAX } else { MOST_SWEPT_CHARS };
@@ -175,11 +182,8 @@ impl Workbench {
         if !Arc::ptr_eq(&fitted.resources, &self.engine.resources) {
             fitted.set_resources(self.resources());
         }
-        for (sentence, targets) in self.learning.taught.drain(..) {
-            fitted.teach(&sentence, &targets);
-        }
+        self.taught.catch_up(&mut fitted);
         let old: Models = std::mem::replace(&mut self.engine, fitted).models;
-        // Freeing a large model takes longer than a frame.
         std::thread::spawn(move || drop(old));
         if self.project.revision()? == revision {
             self.learning.stale.clear();
@@ -213,6 +217,7 @@ impl Workbench {
     pub(super) fn induce(&mut self) -> Result<()> {
         ensure!(!self.jobs.is_running(JobKind::Induce), "already inducing");
         self.jobs.stop(JobKind::Refit);
+        self.release_file_tags()?;
         self.begin_fit();
         let (resources, keys, corpora, method) =
             (self.resources(), self.training_keys(), self.project.open_corpora()?, self.method());

@@ -21,6 +21,7 @@ impl Workbench {
     pub(super) fn change_layer(&mut self, change: &LayerChange) -> Result<()> {
         // A refit would go on writing suggestions for the layers as they were.
         self.jobs.stop(JobKind::Refit);
+        self.learning.owe_pass();
         self.commit(&self.project.layer_edit(change)?)
     }
 

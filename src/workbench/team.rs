@@ -12,11 +12,7 @@ use crate::project::{Change, Edit, Project, Slot};
 
 impl Workbench {
     fn ensure_other(&self, path: &Path) -> Result<()> {
-        ensure!(
-            path.canonicalize().ok() != self.project.path().canonicalize().ok(),
-            "{} is the open project",
-            path.display()
-        );
+        ensure!(!crate::files::is_same(path, &self.project.path()), "{} is the open project", path.display());
         Ok(())
     }
 
@@ -44,6 +40,10 @@ impl Workbench {
         let answer = dispute.answers.get(person).cloned().flatten().context("that person gave no answer here")?;
         let before = self.shown(dispute.key)?.sentence.clone();
         ensure!(before.slice(dispute.span.clone()) == dispute.form, "the sentence has changed since the comparison");
+        ensure!(
+            before.reviewed_in(&dispute.span) == dispute.reviewed,
+            "you have decided this since the comparison; compare again"
+        );
         let (mut after, mut schema, stamp) = (before.clone(), self.project.schema.clone(), self.project.stamp());
         let target = dispute.target;
         if target.layer.shape == Shape::Cuts {
@@ -59,7 +59,7 @@ impl Workbench {
             }
         } else {
             if target.layer.is_of_words() {
-                after.set_word(dispute.span, stamp);
+                after.set_word(dispute.span.clone(), stamp);
             }
             let set = after.tag_set(target).context("this project does not have that symbol")?;
             after.choose(target, schema.set_mut(set).find_or_add(&answer)?, stamp);
@@ -69,6 +69,18 @@ impl Workbench {
             Change::Sentence { key: dispute.key, before: Some(before), after: Some(after) },
         ];
         self.commit(&Edit::new("settle a disagreement", changes))?;
+        // Settling one is no reason to refuse the others about the same words.
+        let now = self.project.store.sentence(dispute.key)?.unwrap_or_default();
+        for other in self
+            .agreement
+            .iter_mut()
+            .flat_map(|found| &mut found.disagreements)
+            .filter(|other| other.key == dispute.key)
+        {
+            if other.span.start < dispute.span.end && dispute.span.start < other.span.end {
+                other.reviewed = now.reviewed_in(&other.span);
+            }
+        }
         for agreement in self.agreement.iter_mut() {
             agreement.disagreements.remove(index);
         }

@@ -53,11 +53,41 @@ fn a_correction_reaches_other_sentences_at_once_but_never_the_one_under_the_curs
     assert_eq!(bench.class(1, "討論"), "Hk");
     bench.perform(Action::Undo).unwrap();
     assert_ne!(bench.class(0, "討論"), "Hk");
-    // The refit forgets the undone correction, and everything follows but the sentence in hand.
-    bench.at(1, 2, Layer::SEM);
+    assert_ne!(bench.class(1, "討論"), "Hk");
+}
+
+#[test]
+fn undo_unlearns_even_after_a_refit_and_the_digits_keep_their_tags() {
+    let (_folder, mut bench) = bench(false, &[("A", "我們討論計畫。\n他們討論問題。")]);
+    bench.at(0, 2, Layer::SEM);
+    let (first, said) = (bench.inspection().unwrap().unwrap().choices.clone(), bench.class(1, "討論"));
+
+    bench.give("Bi");
     bench.settle();
-    assert_eq!(bench.class(1, "討論"), "Hk");
-    assert_ne!(bench.class(2, "討論"), "Hk");
+    assert_eq!(bench.inspection().unwrap().unwrap().choices[..first.len()], first);
+    bench.perform(Action::Undo).unwrap();
+    assert_eq!(bench.class(1, "討論"), said);
+}
+
+#[test]
+fn a_stale_hit_never_overwrites_a_correction() {
+    let (_folder, mut bench) = bench(false, &[("A", "音樂很美。\n音樂停了。")]);
+    bench.perform(Action::Search(Query { text: "音樂".into(), ..Query::default() })).unwrap();
+    bench.wait();
+    bench.give("Bi");
+
+    bench.perform(Action::Bulk(Bulk::Accept)).unwrap();
+    assert_eq!((bench.class(0, "音樂").as_str(), bench.row(1).has_reviewed()), ("Bi", true));
+}
+
+#[test]
+fn the_projects_own_files_are_never_opened_by_an_import() {
+    let (folder, bench) = bench(true, &[("A", "好")]);
+    std::fs::write(folder.path().join("more.txt"), "更多").unwrap();
+    std::fs::hard_link(bench.project.path(), folder.path().join("linked.txt")).unwrap();
+
+    assert_eq!(crate::files::expand(&[folder.path().to_owned()]), [folder.path().join("more.txt")]);
+    assert!(crate::files::open(&folder.path().join("test.zhupi-shm")).is_err());
 }
 
 #[test]

@@ -244,7 +244,7 @@ impl Workbench {
 
     /// Brings the models and the list into line with answers that were given or taken back.
     pub(super) fn absorb_answers(&mut self, answered: &[&str]) {
-        self.engine.set_answers(Arc::clone(&self.project.answers), answered);
+        self.engine.set_answers(Arc::clone(&self.project.answers), &[]);
         self.learning.note([Layer::SEM]);
 
         let keys: rustc_hash::FxHashSet<u64> = answered.iter().map(|word| crate::text::hash::of_str(word)).collect();

@@ -57,3 +57,86 @@ fn a_migrated_project_has_a_backup_and_can_undo_and_redo_its_old_history() {
     }
     assert_eq!(scratch.run("export old.zhupi --to jsonl"), whole);
 }
+
+#[test]
+fn an_export_spares_the_imported_file_unless_forced() {
+    let scratch = Scratch::new();
+    scratch.write("source.txt", "貓/n 叫/v\n");
+    scratch.run("new p.zhupi --blank");
+    scratch.run("import p.zhupi source.txt");
+
+    assert!(scratch.complaint("export p.zhupi --to text -o ./source.txt").1.contains("was imported from"));
+    scratch.run("export p.zhupi --to text -o source.txt --force");
+    assert_eq!(std::fs::read_to_string(scratch.path("source.txt")).unwrap(), "貓叫\n");
+}
+
+#[test]
+fn undo_brings_back_the_tags_that_induction_replaced() {
+    let scratch = Scratch::new();
+    scratch.run("new p.zhupi --blank");
+    scratch.pipe("import p.zhupi --accept", "貓/n/A 叫/v/B\n");
+    scratch.pipe("import p.zhupi --corpus B", "貓/x/C 叫/x/C\n");
+
+    scratch.run("induce p.zhupi");
+    assert_eq!(scratch.run("export p.zhupi --to slash --corpus B"), "貓/n/A 叫/v/B\n");
+    scratch.run("undo p.zhupi");
+    assert_eq!(scratch.run("export p.zhupi --to slash --corpus B"), "貓/x/C 叫/x/C\n");
+}
+
+#[test]
+fn reading_a_read_only_project_leaves_no_file() {
+    let scratch = Scratch::new();
+    scratch.run("new p.zhupi --blank");
+    let mut permissions = scratch.path("p.zhupi").metadata().unwrap().permissions();
+    permissions.set_readonly(true);
+    std::fs::set_permissions(scratch.path("p.zhupi"), permissions).unwrap();
+
+    scratch.run("export p.zhupi --to text");
+    assert_eq!(std::fs::read_dir(scratch.path("")).unwrap().count(), 1);
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_leaves_no_draft() {
+    let scratch = Scratch::new();
+    scratch.run("new p.zhupi --blank");
+    scratch.pipe("import p.zhupi", "好。");
+    // brat's second file is a pipe that nobody reads, so the export waits with its first still a draft.
+    scratch.write("out.ann", "");
+    assert!(std::process::Command::new("mkfifo").arg(scratch.path("out.txt")).status().unwrap().success());
+    let has_draft = || {
+        std::fs::read_dir(scratch.path(""))
+            .unwrap()
+            .any(|entry| entry.unwrap().file_name().to_string_lossy().starts_with(".zhupi"))
+    };
+
+    let mut export = scratch.command("export p.zhupi --to brat -o out.ann").spawn().unwrap();
+    while !has_draft() && export.try_wait().unwrap().is_none() {
+        std::thread::yield_now();
+    }
+    std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", export.id())]).status().unwrap();
+    assert_eq!((export.wait().unwrap().code(), has_draft()), (Some(130), false));
+}
+
+#[test]
+fn a_merge_keeps_flags_and_corpora_follows_a_renamed_layer_reports_conflicts_and_can_be_repeated() {
+    let scratch = Scratch::new();
+    let record = |text: &str, pos: &str, flag: &str| {
+        serde_json::json!({"text": text, "tokens": [{"start": 0, "end": 1, "pos": pos}], "flag": flag}).to_string()
+    };
+    for name in ["a", "b"] {
+        scratch.run(&format!("new {name}.zhupi --blank"));
+        scratch.pipe(&format!("import {name}.zhupi --accept"), &record("貓", name, name));
+    }
+    scratch.pipe("import b.zhupi --accept --corpus B", &record("狗", "n", "new"));
+    scratch.run("layer b.zhupi rename pos 詞性");
+
+    assert!(scratch.complaint("merge a.zhupi b.zhupi").1.contains("1 decisions conflict"));
+    let once = scratch.run("export a.zhupi --to jsonl");
+    scratch.run("merge a.zhupi b.zhupi");
+    assert_eq!(scratch.run("export a.zhupi --to jsonl"), once);
+    assert_eq!(
+        (crate::records(&once)[0]["flag"].as_str(), scratch.run("export a.zhupi --to slash --corpus B").as_str()),
+        (Some("a; b"), "狗/n\n")
+    );
+}

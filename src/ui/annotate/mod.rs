@@ -27,6 +27,9 @@ struct Annotate {
 }
 
 impl View for Annotate {
+    fn shows_cursor(&mut self, cursor: Option<crate::workbench::Cursor>) -> bool {
+        self.scroller.shows(cursor)
+    }
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         Panel::left("corpora").default_size(176.0).size_range(140.0..=360.0).show(ui, |ui| corpora::show(ui, scene));
         Panel::right("why").default_size(372.0).size_range(300.0..=760.0).show(ui, |ui| self.inspector.show(ui, scene));

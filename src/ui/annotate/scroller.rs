@@ -22,6 +22,8 @@ pub struct Scroller {
     top: Option<Key>,
     offset: f32,
     followed: Option<Cursor>,
+    /// Whether the user has scrolled that out of sight.
+    is_away: bool,
 }
 
 struct Rows<'a, 'b> {
@@ -55,6 +57,14 @@ impl Rows<'_, '_> {
 }
 
 impl Scroller {
+    /// If it does not, it will at the next frame.
+    pub fn shows(&mut self, cursor: Option<Cursor>) -> bool {
+        let is_hidden = self.is_away && cursor.is_some() && self.followed == cursor;
+        if is_hidden {
+            self.followed = None;
+        }
+        !is_hidden
+    }
     pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         let (view, count) = (ui.available_rect_before_wrap(), scene.bench.outline.rows.len());
         ui.set_clip_rect(view);
@@ -87,11 +97,17 @@ impl Scroller {
         self.top = Some(scene.bench.outline.rows[top]);
 
         let mut y = (view.top() - self.offset).round();
+        self.is_away = true;
         for row in top..count {
             let (shown, layout) = Rows { ui, scene, metrics }.get(row);
             let (key, origin) = (scene.bench.outline.rows[row], pos2(view.left(), y));
             SentenceView { key, shown: &shown, layout: &layout, origin, metrics, palette: Palette::of(ui) }
                 .show(ui, scene);
+            if let Some(cursor) = scene.bench.cursor.filter(|cursor| cursor.key == key) {
+                let (about, _) = layout.rects_of(&shown.sentence, cursor.target);
+                self.is_away =
+                    !about.is_empty() && !about.iter().any(|rect| view.intersects(rect.translate(origin.to_vec2())));
+            }
             y += layout.height;
             if y > view.bottom() {
                 break;

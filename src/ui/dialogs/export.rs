@@ -19,7 +19,7 @@ pub struct Export {
 impl Default for Export {
     fn default() -> Self {
         Self {
-            style: Style { format: Format::JSONL, encoding: Encoding::Utf8, statuses: true },
+            style: Style { format: Format::JSONL, encoding: Encoding::Utf8, statuses: true, predictions: true },
             corpus: None,
             accepted: false,
         }
@@ -53,6 +53,9 @@ impl Dialog for Export {
             );
         });
         ui.checkbox(&mut self.accepted, tr("Reviewed decisions only"));
+        if self.style.format.has_predictions {
+            ui.checkbox(&mut self.style.predictions, tr("Write suggestions as predictions"));
+        }
         ui.weak(
             self.style
                 .format

@@ -7,6 +7,7 @@ mod import;
 mod palette;
 mod picker;
 mod prompt;
+mod restore;
 mod settings;
 
 use egui::{Context, Key, Modifiers, Ui};
@@ -17,6 +18,7 @@ pub use import::Import;
 pub use palette::{KeySheet, Palette};
 pub use picker::Picker;
 pub use prompt::Prompt;
+pub use restore::Restore;
 pub use settings::{LookUp, Settings, variant_controls};
 
 use super::request::{Dialog, Scene};

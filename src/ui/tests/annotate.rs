@@ -157,3 +157,14 @@ fn corrections_in_a_carry_to_b_and_c_through_induction() {
         assert_eq!(window.bench().rounds.len(), 1);
     }
 }
+
+#[test]
+fn a_key_first_brings_a_word_that_was_scrolled_away_into_view() {
+    let mut window = Window::over(&[("A", &["我們喜歡音樂。"; 40].join("\n"))]);
+    window.click("Position in the text");
+
+    window.press(&[Key::Enter]);
+    assert!(!window.bench().row(0).has_reviewed());
+    window.press(&[Key::Enter]);
+    assert!(window.bench().row(0).has_reviewed());
+}
