@@ -135,6 +135,9 @@ pub struct Reading {
     /// The input's encoding: utf-8, big5, gbk, gb18030, utf-16le or utf-16be [default: detected]
     #[arg(long, value_name = "NAME")]
     pub encoding: Option<Encoding>,
+    /// What each column of a table holds, as in `form,pos,spans`: form, pos, sem, cuts, spans, text, sentence or keep
+    #[arg(long, value_name = "ROLES")]
+    pub columns: Option<crate::formats::Roles>,
     /// Join the lines of hard-wrapped paragraphs
     #[arg(long)]
     pub join_lines: bool,
@@ -151,6 +154,7 @@ impl Reading {
         ReadOptions {
             format: self.from,
             encoding: self.encoding,
+            columns: self.columns,
             join_lines: self.join_lines,
             drop_spaces: self.drop_spaces,
             spans_only: self.spans_only,
@@ -197,6 +201,9 @@ pub struct Import {
     /// Take the file's decisions as reviewed, except those that it marks as suggested
     #[arg(long)]
     pub accept: bool,
+    /// Show the first sentences as they would be read, check the rest, and change nothing
+    #[arg(long)]
+    pub dry_run: bool,
     #[command(flatten)]
     pub reading: Reading,
 }
@@ -246,6 +253,7 @@ pub struct Tag {
     #[command(flatten)]
     pub reading: Reading,
     #[arg(long, value_name = "FORMAT", default_value = "jsonl")]
+    #[arg(value_parser = writable_format())]
     pub to: Format,
     /// For label-studio: write the machine's suggestions as `predictions`
     #[arg(long)]
@@ -273,6 +281,7 @@ pub struct Speak {
 pub struct Export {
     pub project: PathBuf,
     #[arg(long, value_name = "FORMAT")]
+    #[arg(value_parser = writable_format())]
     pub to: Format,
     /// Reviewed decisions only
     #[arg(long)]
@@ -332,4 +341,10 @@ pub struct Simulate {
     pub reading: Reading,
     #[command(flatten)]
     pub report: Report,
+}
+
+fn writable_format() -> impl clap::builder::TypedValueParser<Value = Format> {
+    use clap::builder::{PossibleValuesParser, TypedValueParser};
+    let named = |name: String| Format::writable().find(|format| format.name == name).unwrap_or(Format::JSONL);
+    PossibleValuesParser::new(Format::writable().map(|format| format.name)).map(named)
 }

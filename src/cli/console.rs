@@ -112,7 +112,7 @@ pub fn open_input(path: &Path, encoding: Option<Encoding>) -> Result<Input> {
 
 pub fn open_source(path: &Path, options: ReadOptions) -> Result<Source> {
     if path == Path::new("-") {
-        Ok(Source::new(open_input(path, options.encoding)?, options))
+        Source::of_bytes("standard input", std::io::stdin(), options)
     } else {
         Source::open(path, options)
     }

@@ -12,9 +12,31 @@ use crate::formats::{ReadOptions, Style};
 use crate::learning::induction;
 use crate::project::{Edit, Import, LayerChange, Overrides, Project, Slot, Store};
 use crate::tagging::{Keep, Method, Request, Settings};
-use crate::text::Input;
+
+fn try_import(flags: &arguments::Import, console: &mut Console) -> Result<()> {
+    use std::io::Write;
+    const PREVIEWED: usize = 6;
+
+    let mut schema = Project::open_for_reading(&flags.project)?.schema.clone();
+    console.each_file(&flags.files, |console, path| {
+        let (mut source, mut shown) = (open_source(path, flags.reading.options())?, 0);
+        let read = source.read(&mut schema, |sentence, schema| {
+            shown += 1;
+            if shown <= PREVIEWED {
+                writeln!(std::io::stdout(), "{}", crate::formats::preview(&sentence, schema))?;
+            }
+            Ok(())
+        });
+
+        console.tell(source.warnings());
+        read.map(|()| console.tell([source.summary(), source.contents(&schema)]))
+    })
+}
 
 pub fn import(flags: &arguments::Import, annotator: &str, console: &mut Console) -> Result<()> {
+    if flags.dry_run {
+        return try_import(flags, console);
+    }
     let mut project = Project::open(&flags.project, annotator)?;
     console.tell(std::mem::take(&mut project.warnings));
     let unmarked = if flags.accept { Status::Accepted } else { Status::Suggested };
@@ -28,12 +50,8 @@ pub fn import(flags: &arguments::Import, annotator: &str, console: &mut Console)
             &mut schema,
             &Import { corpus: &flags.corpus, tagger: None, progress: &console.progress },
         )?;
-        let Input { name, encoding, .. } = &source.input;
         console.tell(source.warnings());
-        console.tell([format!(
-            "{name}: {} sentences ({}, {encoding}) into corpus {}",
-            file.sentences, source.format.name, flags.corpus
-        )]);
+        console.tell([format!("{} into corpus {}", source.summary(), flags.corpus), source.contents(&schema)]);
         staged.push(file);
         Ok(())
     })?;

@@ -133,6 +133,7 @@ impl Sentence {
         rest.spans = self.spans.extract_if(.., |span| span.start >= at).collect();
         rest.rejected = self.rejected.extract_if(.., |span| span.start >= at).collect();
         rest.complete.clone_from(&self.complete);
+        rest.line = self.line;
         rest.shift(|offset| offset - at);
         Ok(rest)
     }
@@ -153,11 +154,16 @@ impl Sentence {
     }
 
     fn shift(&mut self, moved: impl Fn(usize) -> usize) {
-        for token in &mut self.tokens {
-            (token.start, token.end) = (moved(token.start), moved(token.end));
-        }
         for symbol in &mut self.symbols {
             symbol.at = moved(symbol.at);
+        }
+        self.shift_words(moved);
+    }
+
+    /// Moves the ends of words and spans.
+    pub fn shift_words(&mut self, moved: impl Fn(usize) -> usize) {
+        for token in &mut self.tokens {
+            (token.start, token.end) = (moved(token.start), moved(token.end));
         }
         for span in self.spans.iter_mut().chain(&mut self.rejected) {
             (span.start, span.end) = (moved(span.start), moved(span.end));

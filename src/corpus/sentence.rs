@@ -48,6 +48,8 @@ pub struct Sentence {
     pub complete: Vec<Layer>,
     /// Set when the sentence is flagged.
     pub note: Option<String>,
+    /// Where it starts in the file that it came from, or 0.
+    pub line: u32,
     pub extra: Extra,
     /// What a later release stored, by field number.
     pub unknown_fields: Vec<(u32, Vec<u8>)>,

@@ -16,6 +16,7 @@ const EXTRA: u32 = 6;
 const SPANS: u32 = 7;
 const REJECTED: u32 = 8;
 const COMPLETE: u32 = 9;
+const LINE: u32 = 10;
 
 /// Written as one run of bytes, where a plain slice would go byte by byte.
 struct Bytes<'a>(&'a [u8]);
@@ -48,6 +49,7 @@ impl Fields {
         fields.add(SPANS, &sentence.spans)?;
         fields.add(REJECTED, &sentence.rejected)?;
         fields.add(COMPLETE, &sentence.complete)?;
+        fields.add(LINE, &sentence.line)?;
         fields.0.extend(sentence.unknown_fields.iter().cloned());
         Ok(fields)
     }
@@ -64,6 +66,7 @@ fn read_field(sentence: &mut Sentence, number: u32, bytes: &[u8]) -> postcard::R
         SPANS => sentence.spans = postcard::from_bytes(bytes)?,
         REJECTED => sentence.rejected = postcard::from_bytes(bytes)?,
         COMPLETE => sentence.complete = postcard::from_bytes(bytes)?,
+        LINE => sentence.line = postcard::from_bytes(bytes)?,
         _ => sentence.unknown_fields.push((number, bytes.to_vec())),
     }
     Ok(())

@@ -1,6 +1,7 @@
 //! `brat`: a `.txt` with a sentence a line, and a `.ann` of spans over it, counted in code points.
 
 use std::fmt::Write;
+use std::ops::Range;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use rustc_hash::FxHashMap;
@@ -39,25 +40,42 @@ struct Annotations {
     marks: Vec<(usize, Mark)>,
     /// The place in `marks` of each entity, by its id.
     entities: FxHashMap<String, usize>,
+    /// Each entity's offsets, with the text that it quotes.
+    quotes: Vec<(Range<usize>, String)>,
+    has_relations: bool,
 }
 
 fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
-    let path = sink.options.path.as_ref().context("brat needs a file, with its .txt beside it")?;
-    let text = Input::open(&path.with_extension("txt"), sink.options.encoding)?.rest()?;
-    let length = text.chars().count();
-
     let mut annotations = Annotations::default();
     while let Some(line) = input.next_filled_line()? {
-        annotations.add(input.line, &line, length, sink.schema).map_err(|cause| input.fault(cause))?;
+        annotations.add(input.line, &line, sink.schema).map_err(|cause| input.fault(cause))?;
     }
+    if annotations.has_relations {
+        sink.warn("relations, events and notes are left out".to_owned());
+    }
+
+    let text = counted_as_quoted(annotated_text(&input.name, sink)?, &annotations.quotes);
+    let chars: Vec<char> = text.chars().collect();
+    for (range, quote) in annotations.quotes.iter().filter(|quote| !is_quoted(&chars, quote)) {
+        sink.check_form(quote, &chars, range.clone());
+    }
+
     let mut marks = annotations.marks;
+    if let Some((line, Mark { range, .. })) = marks.iter().find(|(_, mark)| mark.range.end > chars.len()) {
+        bail!(
+            "{}, line {line}: the span {range:?} is out of range: the text has {} characters",
+            input.name,
+            chars.len()
+        );
+    }
     // A `Symbol` entity only stands for its `Sense` attribute.
     marks.retain(|(_, mark)| mark.layer != Some(Layer::SENSE) || !mark.label.is_empty());
     marks.sort_by_key(|(_, mark)| mark.range.start);
     sink.options.spans_only |= !standoff::can_be_words(marks.iter().map(|(_, mark)| mark));
 
     let (mut marks, mut start) = (marks.into_iter().peekable(), 0);
-    for line in text.split('\n') {
+    for (number, line) in (1..).zip(text.split('\n')) {
+        sink.line = number;
         let end = start + line.chars().count();
         let inside: Vec<(usize, Mark)> =
             std::iter::from_fn(|| marks.next_if(|(_, mark)| mark.range.start <= end)).collect();
@@ -73,9 +91,35 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
     Ok(())
 }
 
+fn annotated_text(name: &str, sink: &mut Sink<'_>) -> Result<String> {
+    match (sink.options.companion.take(), &sink.options.path) {
+        (Some(bytes), _) => Input::from_bytes(name, bytes, sink.options.encoding)?.rest(),
+        (_, Some(path)) => Input::open(&path.with_extension("txt"), sink.options.encoding)?.rest(),
+        _ => bail!("brat needs a file, with its .txt beside it"),
+    }
+}
+
+fn is_quoted(chars: &[char], (range, quote): &(Range<usize>, String)) -> bool {
+    let is_shown = |c: &char| !c.is_whitespace();
+    chars
+        .get(range.clone())
+        .is_some_and(|found| found.iter().copied().filter(is_shown).eq(quote.chars().filter(is_shown)))
+}
+
+/// Tools count a line's end as one character or two, and files change their line ends in transit. The quotes tell.
+fn counted_as_quoted(text: String, quotes: &[(Range<usize>, String)]) -> String {
+    let misfits = |text: &String| {
+        let chars: Vec<char> = text.chars().collect();
+        quotes.iter().filter(|quote| !is_quoted(&chars, quote)).count()
+    };
+    let short = text.replace("\r\n", "\n");
+    let long = short.replace('\n', "\r\n");
+    [text, short, long].into_iter().min_by_key(misfits).unwrap_or_default()
+}
+
 impl Annotations {
     /// Relations, events and notes have no layer here, and are passed over.
-    fn add(&mut self, number: usize, line: &str, length: usize, schema: &mut Schema) -> Result<()> {
+    fn add(&mut self, number: usize, line: &str, schema: &mut Schema) -> Result<()> {
         let mut columns = line.split('\t');
         let (id, body) = (columns.next().unwrap_or(""), columns.next().context("expected a tab after the id")?);
         match (id.chars().next(), body.split(' ').collect::<Vec<_>>().as_slice()) {
@@ -84,9 +128,9 @@ impl Annotations {
                     text.parse::<usize>().with_context(|| format!("`{}` is not an offset", json::excerpt(text)))
                 };
                 let range = offset(start)?..offset(end)?;
-                ensure!(
-                    range.start < range.end && range.end <= length,
-                    "the span {range:?} is out of range: the text has {length} characters"
+                ensure!(range.start < range.end, "the span {range:?} is empty or reversed");
+                self.quotes.extend(
+                    columns.next().filter(|quote| !quote.is_empty()).map(|quote| (range.clone(), quote.to_owned())),
                 );
                 let (layer, label) = match kind {
                     "Symbol" => (Some(Layer::SENSE), ""),
@@ -97,7 +141,16 @@ impl Annotations {
                 self.marks.push((number, Mark { range, layer, label: label.to_owned() }));
                 Ok(())
             }
-            (Some('T'), _) => bail!("expected a type and one unbroken span"),
+            // Each fragment of a broken entity becomes a span.
+            (Some('T'), &[kind, _, _, _, ..]) if body.contains(';') => {
+                let mut fragments = body[kind.len() + 1..].split(';');
+                fragments.try_for_each(|fragment| self.add(number, &format!("{id}\t{kind} {fragment}"), schema))
+            }
+            (Some('T'), _) => bail!("expected a type and the offsets of a span"),
+            (Some('R' | 'E' | '*' | '#' | 'N'), _) => {
+                self.has_relations = true;
+                Ok(())
+            }
             (Some('A' | 'M'), &[name, entity, value]) => {
                 self.add_attribute(number, name, entity, &unescape(value), schema)
             }

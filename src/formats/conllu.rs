@@ -60,6 +60,9 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
     loop {
         let line = input.next_line()?;
         if let Some(line) = line.as_ref().filter(|line| !line.trim().is_empty()) {
+            if block.is_empty() {
+                sink.line = input.line;
+            }
             block.push((input.line, line.clone()));
             continue;
         }

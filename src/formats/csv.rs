@@ -7,7 +7,11 @@ use anyhow::{Context, Result, anyhow, ensure};
 use super::record::{COLUMN_LAYERS, Record};
 use super::sink::Sink;
 use super::spec::{Spec, Start};
-use super::{cells, json, json_spans};
+use super::table_header::{
+    self, ANNOTATORS, COLUMNS, END, FORM, Header, POS, SEM, SENSES, SENTENCE, SPANS, SPANS_PLACE, START, STATUS_PREFIX,
+    STATUSES, TAG_PREFIX, TEXT,
+};
+use super::{cells, chunks, json, json_spans};
 use crate::corpus::{Layer, Schema, Sentence, Shape};
 use crate::text::{Input, fold};
 
@@ -24,105 +28,16 @@ pub const SPEC: Spec = Spec {
     ..Spec::USUAL
 };
 
-/// Each column's name, then the other names that it is read under.
-const COLUMNS: [&[&str]; 12] = [
-    &["sentence", "sent_id", "sentence_id", "句号"],
-    &["start"],
-    &["end"],
-    &["form", "word", "token", "词", "词语"],
-    &["pos", "词性"],
-    &["sem", "class", "义类"],
-    &["senses"],
-    &["word_status"],
-    &["pos_status"],
-    &["sem_status"],
-    &["annotators"],
-    &["text", "文本", "句子"],
-];
-const SENTENCE: usize = 0;
-const START: usize = 1;
-const END: usize = 2;
-const FORM: usize = 3;
-const POS: usize = 4;
-const SEM: usize = 5;
-const SENSES: usize = 6;
-const STATUSES: usize = 7;
-const ANNOTATORS: usize = 10;
-const TEXT: usize = 11;
 /// The word status of a row that is only a stretch of text.
 const UNDECIDED: &str = "undecided";
 
-/// An added layer of tags has two columns, named with these and its own name.
-const TAG_PREFIX: &str = "tag:";
-const STATUS_PREFIX: &str = "status:";
-/// The spans of all layers, on a sentence's first row.
-const SPANS: &str = "zhupi_spans";
-
-/// The usual columns, then the spans, then the tag and status of each added layer.
+/// Our columns in their order. When read, the row's BIO tag and its other cells follow.
 type Row = Vec<String>;
-const SPANS_PLACE: usize = COLUMNS.len();
-
-struct Header {
-    /// The names of the added layers.
-    layers: Vec<String>,
-    delimiter: u8,
-    /// How many lines stand above it.
-    line: usize,
-    /// Where each cell of a [`Row`] is in the file.
-    places: Vec<Option<usize>>,
-    width: usize,
-    /// The names of the columns that mean nothing here.
-    pub unread: Vec<String>,
-    /// Whether a space follows each delimiter, in which case white space round a cell is no part of it.
-    is_spaced: bool,
-}
-
-impl Header {
-    /// Whether the row could hardly be running text.
-    pub fn is_unmistakable(&self) -> bool {
-        let is_name = |name: &String| name.len() <= 24 && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-        self.width > 1
-            || (self.line == 0 && !self.is_spaced && !self.unread.is_empty() && self.unread.iter().all(is_name))
-    }
-}
 
 fn detect(start: &Start<'_>) -> bool {
-    start.has_extension(".csv") || find_header(start.head).is_some_and(|header| header.is_unmistakable())
-}
-
-/// The header row, which may stand under a title.
-fn find_header(head: &str) -> Option<Header> {
-    let head: String = head.chars().take(4000).collect();
-    head.replace("\r\n", "\n").split(['\n', '\r']).take(10).enumerate().find_map(|(line, text)| {
-        let header = |delimiter: u8| {
-            let written: Vec<&str> =
-                text.split(char::from(delimiter)).map(|cell| cell.trim().trim_matches('"').trim()).collect();
-            let cells: Vec<String> = written.iter().map(|cell| fold(cell).to_lowercase().replace(' ', "_")).collect();
-            let mut places = COLUMNS.map(|names| cells.iter().position(|cell| names.contains(&cell.as_str()))).to_vec();
-
-            let place_of = |name: &str| written.iter().position(|cell| *cell == name);
-            let layers: Vec<&str> = written.iter().filter_map(|cell| cell.strip_prefix(TAG_PREFIX)).collect();
-            places.push(place_of(SPANS));
-            for name in &layers {
-                places.extend([TAG_PREFIX, STATUS_PREFIX].map(|prefix| place_of(&format!("{prefix}{name}"))));
-            }
-            Header {
-                layers: layers.into_iter().map(cells::unescape).collect(),
-                delimiter,
-                line,
-                places: places.clone(),
-                is_spaced: text.contains(&format!("{} ", char::from(delimiter))),
-                width: places.iter().flatten().count(),
-                unread: (0..)
-                    .zip(cells)
-                    .filter(|(place, cell)| !cell.is_empty() && !places.contains(&Some(*place)))
-                    .map(|pair| pair.1)
-                    .collect(),
-            }
-        };
-        let headers = [b'|', b'\t', b';', b','].into_iter().map(header);
-        headers.filter(|header| header.places[FORM].or(header.places[TEXT]).is_some()).max_by_key(|header| header.width)
-    })
+    let is_named = start.has_extension(".csv") || start.has_extension(".tsv");
+    start.has_extension(".csv")
+        || table_header::find(start.head, None).is_some_and(|header| is_named || header.is_unmistakable())
 }
 
 fn header(schema: &Schema, added: &[Layer]) -> String {
@@ -153,23 +68,39 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
         return Ok(());
     }
     let name = input.name.clone();
-    let header = find_header(input.head())
-        .with_context(|| format!("{name}, line 1: no header row with a `form` or `text` column"))?;
-    if !header.unread.is_empty() {
-        sink.warn(format!("these columns are not read: {}", header.unread.join(", ")));
+    let header = table_header::find(input.head(), sink.options.columns).with_context(|| {
+        format!("{name}, line 1: no header row with a `form` or `text` column; --columns says what each one holds")
+    })?;
+    sink.roles = Some(header.roles());
+    let others: Vec<&str> = header.others().map(|other| other.1).collect();
+    if !others.is_empty() {
+        sink.warn(format!("these columns are not read as tags, and are kept as they are: {}", others.join(", ")));
     }
+
     for _ in 0..=header.line {
         input.next_line()?;
     }
+    let is_quoted = header.delimiter != b'\t' || !has_bare_quotes(input.head(), header.names.len());
+    let is_parted = header.places[SENTENCE].or(header.places[TEXT]).is_none() && has_blank_lines(input.head());
+    // The parser passes over blank lines, so they are given a cell.
+    let body: Box<dyn std::io::Read + '_> = if is_parted {
+        let text = input.rest_as_lines()?;
+        let lines: Vec<&str> = text.lines().map(|line| if line.is_empty() { " " } else { line }).collect();
+        Box::new(std::io::Cursor::new(lines.join("\n")))
+    } else {
+        Box::new(input)
+    };
     let mut reader = csv::ReaderBuilder::new()
         .has_headers(false)
         .flexible(true)
+        .quoting(is_quoted)
         .trim(if header.is_spaced { csv::Trim::All } else { csv::Trim::None })
         .delimiter(header.delimiter)
-        .from_reader(input);
+        .from_reader(body);
     let mut group: Vec<(usize, Row)> = Vec::new();
     let mut flush = |group: &mut Vec<(usize, Row)>| {
         let Some(mut at_fault) = group.first().map(|row| row.0) else { return Ok(()) };
+        sink.line = at_fault;
         let parsed = parse(&std::mem::take(group), &header, &mut at_fault, sink);
         sink.emit(parsed, |cause| anyhow!("{name}, line {at_fault}: {cause:#}"))
     };
@@ -183,12 +114,14 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
             .collect();
         row[SENTENCE] = fold(&row[SENTENCE]);
         let is_blank = row.iter().all(|cell| cell.trim().is_empty());
+        row.push(header.chunks.and_then(|place| record.get(place)).unwrap_or("").trim().to_owned());
+        row.extend(header.others().map(|(place, _)| record.get(place).unwrap_or("").to_owned()));
         let starts_anew = match group.last() {
             Some((_, last)) if header.places[SENTENCE].is_some() => {
                 !is_blank && !row[SENTENCE].trim().is_empty() && last[SENTENCE].trim() != row[SENTENCE].trim()
             }
             Some((_, last)) if header.places[TEXT].is_none() => {
-                is_blank || matches!(last[FORM].as_str(), "。" | "！" | "？")
+                is_blank || (!is_parted && matches!(last[FORM].as_str(), "。" | "！" | "？"))
             }
             _ => {
                 !row[TEXT].is_empty()
@@ -208,6 +141,31 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
     flush(&mut group)
 }
 
+/// Whether a cell opens a quotation that it does not close as CSV would, on a line that has all its cells.
+fn has_bare_quotes(head: &str, width: usize) -> bool {
+    let is_bare = |cell: &str| cell.starts_with('"') && (cell.len() == 1 || !cell.ends_with('"'));
+    let is_whole = |line: &&str| line.split('\t').count() == width;
+    let mut lines = head.lines().peekable();
+    while let Some(line) = lines.next() {
+        if is_whole(&line) && line.split('\t').any(is_bare) && lines.peek().is_none_or(is_whole) && width > 1 {
+            return true;
+        }
+    }
+    false
+}
+
+/// Whether some rows have a blank line after them. Where every row has, the lines only end twice.
+fn has_blank_lines(head: &str) -> bool {
+    let blank = head.trim().lines().filter(|line| line.trim().is_empty()).count();
+    blank > 0 && blank * 2 + 1 < head.trim().lines().count()
+}
+
+/// The row's cells in the columns that mean nothing here.
+fn kept(row: &Row, header: &Header) -> crate::corpus::Extra {
+    let cells = header.others().zip(&row[header.places.len() + 1..]).filter(|(_, cell)| !cell.is_empty());
+    json::pack_columns(cells.map(|((_, name), cell)| (name.to_owned(), cell.as_str().into())).collect())
+}
+
 fn parse(rows: &[(usize, Row)], header: &Header, at_fault: &mut usize, sink: &mut Sink<'_>) -> Result<Sentence> {
     let (has_offsets, has_text) = (header.places[START].is_some(), header.places[TEXT].is_some());
     let written = rows.iter().map(|(_, row)| &row[TEXT]).find(|text| !text.is_empty());
@@ -225,7 +183,11 @@ fn parse(rows: &[(usize, Row)], header: &Header, at_fault: &mut usize, sink: &mu
         ensure!(json_spans::parse(&row[SPANS_PLACE], &mut sentence, sink)?, "the `{SPANS}` cell holds no spans");
     }
 
-    let mut reached = 0;
+    if header.places[FORM].is_none() {
+        sentence.extra = kept(&rows[0].1, header);
+    }
+
+    let (mut reached, mut chunk_tags) = (0, Vec::new());
     for (line, row) in rows.iter().filter(|(_, row)| !row[FORM].trim().is_empty() || !row[START].trim().is_empty()) {
         *at_fault = *line;
         let span = if has_offsets && written.is_some() {
@@ -254,6 +216,7 @@ fn parse(rows: &[(usize, Row)], header: &Header, at_fault: &mut usize, sink: &mu
             start..start + form.len()
         };
         reached = span.end;
+        chunk_tags.push((span.clone(), row[header.places.len()].as_str()));
         cells::parse_senses(row[SENSES].trim(), span.start, &chars, sink, &mut sentence)?;
         if !row[STATUSES].trim().eq_ignore_ascii_case(UNDECIDED) {
             let [pos, class] = [POS, SEM].map(|column| cells::unescape(row[column].trim()));
@@ -263,8 +226,16 @@ fn parse(rows: &[(usize, Row)], header: &Header, at_fault: &mut usize, sink: &mu
                 let layer = sink.schema.find_or_add_layer(name, Shape::Tag)?;
                 cells::parse_tag(&mut token, layer, pair[0].trim(), pair[1].trim(), sink)?;
             }
+            token.extra = kept(row, header);
             sentence.tokens.push(token);
         }
+    }
+
+    if header.chunks.is_some() {
+        for (range, label) in chunks::stretches(chunk_tags)? {
+            sentence.spans.push(sink.span(range, None, label, None)?);
+        }
+        sink.close_spans(&mut sentence);
     }
     Ok(sentence)
 }

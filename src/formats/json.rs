@@ -17,6 +17,11 @@ pub fn pack_one(key: &str, value: Value) -> Extra {
     pack(Object::from_iter([(key.to_owned(), value)]))
 }
 
+/// A table's cells that are only kept.
+pub fn pack_columns(cells: Object) -> Extra {
+    if cells.is_empty() { None } else { pack_one("columns", Value::Object(cells)) }
+}
+
 pub fn unpack(extra: &Extra) -> Object {
     extra.as_deref().and_then(|text| serde_json::from_str(text).ok()).unwrap_or_default()
 }

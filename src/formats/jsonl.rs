@@ -33,18 +33,33 @@ pub fn is_json_lines(start: &Start<'_>) -> bool {
 fn parse(line: &str, sink: &mut Sink<'_>) -> Result<Sentence> {
     let mut record = json::parse_line(line)?;
     let mut sentence = Sentence::new(json::take_string(&mut record, "text")?.context("the record has no `text`")?);
-    let chars: Vec<char> = sentence.text.chars().collect();
-    for (number, token) in (1..).zip(json::take_list(&mut record, "tokens")?) {
-        sentence.tokens.push(parse_token(token, &chars, sink).with_context(|| format!("token {number}"))?);
+
+    // Prodigy keeps the labels of a task that its annotator turned down.
+    let unmarked = sink.options.unmarked;
+    if record.get("answer").is_some_and(|answer| answer == "reject" || answer == "ignore")
+        && record.contains_key("_task_hash")
+    {
+        sink.warn("the labels of rejected and ignored tasks are read as suggestions".to_owned());
+        sink.options.unmarked = Status::Suggested;
     }
-    for (number, symbol) in (1..).zip(json::take_list(&mut record, "symbols")?) {
-        sentence.symbols.push(parse_symbol(symbol, &chars, sink).with_context(|| format!("symbol {number}"))?);
-    }
-    json_spans::take(&mut record, &mut sentence, sink)?;
+    let decided = take_decisions(&mut record, &mut sentence, sink);
+    sink.options.unmarked = unmarked;
+    decided?;
     if record.get("flag").is_some_and(Value::is_string) {
         sentence.note = json::take_string(&mut record, "flag")?;
     }
     Ok(Sentence { extra: json::pack(record), ..sentence })
+}
+
+fn take_decisions(record: &mut Object, sentence: &mut Sentence, sink: &mut Sink<'_>) -> Result<()> {
+    let chars: Vec<char> = sentence.text.chars().collect();
+    for (number, token) in (1..).zip(json::take_list(record, "tokens")?) {
+        sentence.tokens.push(parse_token(token, &chars, sink).with_context(|| format!("token {number}"))?);
+    }
+    for (number, symbol) in (1..).zip(json::take_list(record, "symbols")?) {
+        sentence.symbols.push(parse_symbol(symbol, &chars, sink).with_context(|| format!("symbol {number}"))?);
+    }
+    json_spans::take(record, sentence, sink)
 }
 
 /// What a key says of one layer: its one string, or that layer's entry.

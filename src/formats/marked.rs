@@ -1,10 +1,28 @@
-//! The notation of the starter examples and the sample: `‹sense›` after each symbol, in plain text or `詞/pos/Class`.
+//! `marked`: `‹sense›` after each symbol, in plain text or `詞/pos/Class`. The starter examples and the sample use it.
 
 use anyhow::{Context, Result};
 
 use super::sink::{Choices, Sink};
-use super::slash;
+use super::spec::Spec;
+use super::{sense_marks, slash};
 use crate::corpus::{Schema, Sentence, Stamp, Status};
+use crate::text::Input;
+
+pub const SPEC: Spec = Spec {
+    name: "marked",
+    detect: |start| start.lines.iter().filter(|line| sense_marks::MARK.is_match(line)).count() * 4 > start.lines.len(),
+    read,
+    write: |record, out| slash::write_words(record, |token| sense_marks::marked(record, token.span()), out),
+    leaves_out: Some("white space, review status, and spans that cut a word or cross another"),
+    ..slash::SPEC
+};
+
+fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
+    if (slash::SPEC.detect)(&super::spec::Start::new(input.head(), "")) {
+        return (slash::SPEC.read)(input, sink);
+    }
+    sink.each_line_but(input, |line| line.starts_with("# "), parse_line)
+}
 
 /// Reads a sentence a line, all accepted. Lines that start with `# ` are comments.
 pub fn parse(text: &str, schema: &mut Schema, stamp: Stamp) -> Result<Vec<Sentence>> {
@@ -19,30 +37,13 @@ fn parse_line(line: &str, sink: &mut Sink<'_>) -> Result<Sentence> {
         token.rsplitn(3, '/').take(2).all(|tag| tag.chars().all(|c| c.is_ascii_alphabetic() || "_]".contains(c)))
             && token.matches('/').count() >= 2
     };
-    let mut sentence =
-        if line.split_whitespace().all(has_two_tags) { slash::parse(line, true, sink)? } else { Sentence::new(line) };
-    // Take the marks out of the text, noting where each character lands.
-    let (mut chars, mut places, mut senses) = (Vec::new(), Vec::new(), Vec::<(usize, String)>::new());
-    let mut in_mark = false;
-    for c in sentence.text.chars() {
-        places.push(chars.len());
-        match (c, senses.last_mut()) {
-            ('‹', _) => senses.push((chars.len().saturating_sub(1), String::new())),
-            ('›', _) => {}
-            (_, Some((_, sense))) if in_mark => sense.push(c),
-            _ => chars.push(c),
-        }
-        in_mark = c == '‹' || (in_mark && c != '›');
+
+    let mut sentence = Sentence::new(line);
+    if line.split_whitespace().all(has_two_tags) {
+        sentence = slash::parse(line, slash::Notation { separator: '/', has_classes: true }, sink)?;
+    } else {
+        sense_marks::take(&mut sentence, sink)?;
     }
-    places.push(chars.len());
-    sentence.text = chars.iter().collect();
-    for token in sentence.tokens.iter_mut() {
-        (token.start, token.end) = (places[token.start], places[token.end]);
-    }
-    for span in &mut sentence.spans {
-        (span.start, span.end) = (places[span.start], places[span.end]);
-    }
-    sentence.symbols = senses.iter().map(|(at, sense)| sink.symbol(&chars, *at, sense, None)).collect::<Result<_>>()?;
     sentence.normalise()?;
     Ok(sentence)
 }

@@ -1,12 +1,12 @@
 //! `text`: running text, cut into sentences.
 
 use anyhow::Result;
-use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+use unicode_width::UnicodeWidthStr;
 
+use super::paragraph;
 use super::sink::Sink;
 use super::spec::Spec;
-use crate::corpus::Sentence;
-use crate::text::{Input, ends_sentence, sentences};
+use crate::text::{Input, ends_sentence};
 
 pub const SPEC: Spec = Spec {
     name: "text",
@@ -31,6 +31,9 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
         if paragraph.ends_with(is_latin) && line.starts_with(is_latin) {
             paragraph.push(' ');
         }
+        if paragraph.is_empty() {
+            sink.line = input.line;
+        }
         paragraph.push_str(line.trim());
         // A heading is short, and a wrapped line is not.
         let goes_on = sink.options.join_lines && !ends_sentence(&line) && {
@@ -44,30 +47,10 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
     flush(&mut paragraph, input, sink)
 }
 
-fn flush(paragraph: &mut String, input: &Input, sink: &mut Sink<'_>) -> Result<()> {
-    if sink.options.drop_spaces {
-        *paragraph = closed_up(paragraph);
-    }
-    let found = sentences(paragraph);
-    for (index, &(text, gap)) in found.iter().enumerate() {
-        let after = if index + 1 == found.len() { "\n" } else { gap };
-        sink.emit(Ok(Sentence { after: after.into(), ..Sentence::new(text) }), |cause| input.fault(cause))?;
-    }
-    paragraph.clear();
+fn flush(text: &mut String, input: &Input, sink: &mut Sink<'_>) -> Result<()> {
+    paragraph::emit(text, &input.name, sink)?;
+    text.clear();
     Ok(())
-}
-
-/// Without the runs of white space that have a Chinese character or mark on both sides.
-fn closed_up(text: &str) -> String {
-    let is_wide = |c: char| c.width() == Some(2);
-    let mut closed = String::with_capacity(text.len());
-    for piece in text.split_inclusive(char::is_whitespace) {
-        if piece.trim_start().starts_with(is_wide) && closed.trim_end().ends_with(is_wide) {
-            closed.truncate(closed.trim_end().len());
-        }
-        closed.push_str(piece);
-    }
-    closed
 }
 
 const NARROWEST_WRAP: usize = 24;

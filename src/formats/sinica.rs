@@ -1,18 +1,19 @@
 //! `sinica`: `詞(Na)` with features such as `[+fw]`, and on import the Sinica Corpus XML.
 
 use anyhow::{Context, Result, anyhow, ensure};
-use quick_xml::events::Event;
+
+use super::markup::{Piece, Pieces};
 
 use super::record::Record;
 use super::sink::Sink;
-use super::spec::Spec;
+use super::spec::{Spec, Start};
 use super::{json, segmented};
 use crate::corpus::{Layer, Sentence};
 use crate::text::Input;
 
 pub const SPEC: Spec = Spec {
     name: "sinica",
-    detect: |start| is_xml(start.first_line()) || start.is_tagged(looks_tagged),
+    detect: |start| is_corpus_xml(start) || start.is_tagged(looks_tagged),
     read,
     write,
     leaves_out: Some("white space, classes, senses and review status"),
@@ -20,8 +21,6 @@ pub const SPEC: Spec = Spec {
     needs_every_word: true,
     ..Spec::USUAL
 };
-
-const MAX_XML_DEPTH: usize = 100;
 
 /// The word, its tag and its features, which stand after the closing bracket or before it.
 fn split(token: &str) -> Option<(&str, &str, &str)> {
@@ -36,11 +35,13 @@ fn split(token: &str) -> Option<(&str, &str, &str)> {
     ))
 }
 
-fn is_xml(line: &str) -> bool {
-    ["<?xml", "<!DOCTYPE", "<corpus"].iter().any(|opening| line.starts_with(opening))
+fn is_corpus_xml(start: &Start<'_>) -> bool {
+    let first =
+        start.head.split_once("<sentence").and_then(|(_, rest)| rest.split_once('>')?.1.split_whitespace().next());
+    start.first_line().starts_with('<') && first.is_some_and(|word| !word.starts_with('<') && word.contains(')'))
 }
 
-fn looks_tagged(token: &str) -> bool {
+pub fn looks_tagged(token: &str) -> bool {
     split(token).is_some_and(|(word, tag, _)| {
         !word.is_empty()
             && (word == "，" || !word.contains('，'))
@@ -53,17 +54,11 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
     if input.head().trim_start().starts_with('<') && !input.head().trim_start().starts_with("<(") {
         return read_xml(input, sink);
     }
-    while let Some(line) = input.next_filled_line()? {
-        // CKIP's tagger draws a rule between sentences.
-        if !line.trim().chars().all(|c| matches!(c, '*' | '-')) {
-            let parsed = parse(&line, sink);
-            sink.emit(parsed, |cause| input.fault(cause))?;
-        }
-    }
-    Ok(())
+    // CKIP's tagger draws a rule between sentences.
+    sink.each_line_but(input, |line| line.trim().chars().all(|c| matches!(c, '*' | '-')), parse)
 }
 
-fn parse(line: &str, sink: &mut Sink<'_>) -> Result<Sentence> {
+pub fn parse(line: &str, sink: &mut Sink<'_>) -> Result<Sentence> {
     let mut sentence = Sentence::new("");
     let is_numbering = |token: &&str| token.strip_suffix('.').is_some_and(|number| number.parse::<u32>().is_ok());
     for token in line.split_whitespace().skip_while(is_numbering) {
@@ -80,59 +75,22 @@ fn parse(line: &str, sink: &mut Sink<'_>) -> Result<Sentence> {
     Ok(sentence)
 }
 
-/// Only character references and XML's five own entities are expanded.
 fn read_xml(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
     let xml = input.rest()?;
-    let mut reader = quick_xml::Reader::from_str(&xml);
-    let (mut depth, mut found) = (0, false);
-    let mut open: Option<String> = None;
+    let (mut pieces, mut words, mut found) = (Pieces::new(&xml), String::new(), false);
     loop {
-        let event = reader.read_event();
-        let fault = |cause: anyhow::Error| {
-            let line = 1 + xml.bytes().take(reader.buffer_position() as usize).filter(|&byte| byte == b'\n').count();
-            anyhow!("{}, line {line}: {cause:#}", input.name)
-        };
-        match event.map_err(|error| fault(error.into()))? {
-            Event::Start(_) if depth == MAX_XML_DEPTH => {
-                return Err(fault(anyhow!("XML may not nest deeper than {MAX_XML_DEPTH}")));
+        let (piece, line) = (pieces.next_piece(), pieces.line());
+        let fault = |cause: anyhow::Error| anyhow!("{}, line {line}: {cause:#}", input.name);
+
+        match piece.map_err(fault)? {
+            Some(Piece::Text(text)) if pieces.is_inside(&["sentence"]) => words.push_str(&text),
+            Some(Piece::End(name)) if name == "sentence" && !words.trim().is_empty() => {
+                (found, sink.line) = (true, line);
+                let parsed = parse(&std::mem::take(&mut words), sink);
+                sink.emit(parsed, fault)?;
             }
-            Event::Start(element) => {
-                depth += 1;
-                open = open.or((element.local_name().as_ref() as &str == "sentence").then(String::new));
-            }
-            Event::Text(text) => {
-                for line in open.iter_mut() {
-                    line.push_str(&text);
-                }
-            }
-            Event::CData(text) => {
-                for line in open.iter_mut() {
-                    line.push_str(&text);
-                }
-            }
-            Event::GeneralRef(name) if open.is_some() => {
-                let reference = format!("&{};", &*name);
-                let expanded = quick_xml::escape::unescape(&reference);
-                let expanded =
-                    expanded.map_err(|_| fault(anyhow!("the entity {} is not expanded", json::excerpt(&reference))))?;
-                for line in open.iter_mut() {
-                    line.push_str(&expanded);
-                }
-            }
-            Event::End(element) => {
-                depth = depth.saturating_sub(1);
-                if let Some(line) = open
-                    .take_if(|_| element.local_name().as_ref() as &str == "sentence")
-                    .filter(|line| !line.trim().is_empty())
-                {
-                    found = true;
-                    let parsed = parse(&line, sink);
-                    sink.emit(parsed, fault)?;
-                }
-            }
-            Event::Eof if depth > 0 => return Err(fault(anyhow!("the XML ends in the middle of an element"))),
-            Event::Eof if !found => return Err(fault(anyhow!("no <sentence> element: this is not Sinica Corpus XML"))),
-            Event::Eof => return Ok(()),
+            None if !found => return Err(fault(anyhow!("no <sentence> element: this is not Sinica Corpus XML"))),
+            None => return Ok(()),
             _ => {}
         }
     }

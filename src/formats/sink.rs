@@ -5,15 +5,23 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
+use super::roles::Roles;
 use crate::corpus::{Decision, Layer, Schema, Sentence, SetId, Span, Stamp, Status, Symbol, TagId, Token};
 use crate::text::{Encoding, Input};
+
+/// After a fault, reading goes on to find more: up to this many, within this many sentences.
+const MOST_FAULTS: usize = 5;
+const SENTENCES_SEARCHED: usize = 10_000;
 
 /// The user's choices, as a reader needs them.
 #[derive(Clone, Debug, Default)]
 pub struct Choices {
     /// Where the file is, for a format that has another beside it.
     pub path: Option<PathBuf>,
+    /// That other file, when both are in an archive.
+    pub companion: Option<Vec<u8>>,
     pub encoding: Option<Encoding>,
+    pub columns: Option<Roles>,
     pub unmarked: Status,
     pub stamp: Stamp,
     pub join_lines: bool,
@@ -28,6 +36,12 @@ struct Misfits(usize, String);
 pub struct Sink<'a> {
     pub schema: &'a mut Schema,
     pub options: Choices,
+    /// Where the sentence in hand starts. It is 0 in a format that has no lines to speak of.
+    pub line: usize,
+    /// For a table, what each column is being read as.
+    pub roles: Option<Roles>,
+    faults: Vec<anyhow::Error>,
+    searched: usize,
     /// What the user should know of the file.
     warnings: Vec<String>,
     misfits: Misfits,
@@ -42,7 +56,18 @@ impl<'a> Sink<'a> {
         options: Choices,
         receive: &'a mut dyn FnMut(Sentence, &Schema) -> Result<()>,
     ) -> Self {
-        Self { schema, options, warnings: Vec::new(), misfits: Misfits::default(), span_layers: Vec::new(), receive }
+        Self {
+            schema,
+            options,
+            line: 0,
+            roles: None,
+            faults: Vec::new(),
+            searched: 0,
+            warnings: Vec::new(),
+            misfits: Misfits::default(),
+            span_layers: Vec::new(),
+            receive,
+        }
     }
 
     /// A warning is given once, however often it is met.
@@ -63,15 +88,45 @@ impl<'a> Sink<'a> {
 
     /// Checks a sentence that has been parsed, or failed to be, and hands it on. `place` names it in an error.
     pub fn emit(&mut self, parsed: Result<Sentence>, place: impl FnOnce(anyhow::Error) -> anyhow::Error) -> Result<()> {
-        let sentence = parsed.and_then(|mut sentence| sentence.normalise().map(|()| sentence)).map_err(place)?;
-        (self.receive)(sentence, self.schema)
+        match parsed.and_then(|mut sentence| sentence.normalise().map(|()| sentence)) {
+            Ok(sentence) if self.faults.is_empty() => {
+                return (self.receive)(Sentence { line: self.line as u32, ..sentence }, self.schema);
+            }
+            Ok(_) => self.searched += 1,
+            Err(cause) => self.faults.push(place(cause)),
+        }
+
+        let has_enough = self.faults.len() == MOST_FAULTS || self.searched > SENTENCES_SEARCHED;
+        self.faults.pop_if(|_| has_enough).map_or(Ok(()), Err)
+    }
+
+    /// The reader's outcome, with the faults that it read past.
+    pub fn with_faults(&mut self, outcome: Result<()>) -> Result<()> {
+        if self.faults.is_empty() {
+            return outcome;
+        }
+        let faults: Vec<String> =
+            self.faults.drain(..).chain(outcome.err()).map(|fault| format!("{fault:#}")).collect();
+        anyhow::bail!("{}", faults.join("\n"))
     }
 
     /// For the formats with a sentence a line.
     pub fn each_line(&mut self, input: &mut Input, parse: impl Fn(&str, &mut Self) -> Result<Sentence>) -> Result<()> {
+        self.each_line_but(input, |_| false, parse)
+    }
+
+    pub fn each_line_but(
+        &mut self,
+        input: &mut Input,
+        is_aside: impl Fn(&str) -> bool,
+        parse: impl Fn(&str, &mut Self) -> Result<Sentence>,
+    ) -> Result<()> {
         while let Some(line) = input.next_filled_line()? {
-            let parsed = parse(&line, self);
-            self.emit(parsed, |cause| input.fault(cause))?;
+            if !is_aside(&line) {
+                self.line = input.line;
+                let parsed = parse(&line, self);
+                self.emit(parsed, |cause| input.fault(cause))?;
+            }
         }
         Ok(())
     }

@@ -18,6 +18,7 @@ pub struct Spec {
     pub detect: fn(&Start<'_>) -> bool,
     pub read: fn(&mut Input, &mut Sink<'_>) -> Result<()>,
     pub write: fn(&Record<'_>, &mut String) -> Result<()>,
+    pub is_writable: bool,
     /// What stands before the first sentence, given the added layers that will be written.
     pub header: fn(&Schema, &[Layer]) -> String,
     pub footer: &'static str,
@@ -45,6 +46,7 @@ impl Spec {
         detect: |_| false,
         read: |_, _| anyhow::bail!("this format cannot be read"),
         write: |_, _| anyhow::bail!("this format cannot be written"),
+        is_writable: true,
         header: |_, _| String::new(),
         footer: "",
         leaves_out: None,
@@ -55,6 +57,8 @@ impl Spec {
         wants_mark: false,
         has_predictions: false,
     };
+
+    pub const READ_ONLY: Self = Self { is_writable: false, ..Self::USUAL };
 }
 
 #[derive(Clone, Copy)]
@@ -80,6 +84,13 @@ impl std::fmt::Debug for Format {
     }
 }
 
+/// Whether the line is only an SGML tag or one short element, as treebanks and vertical text have between sentences.
+pub fn is_markup(line: &str) -> bool {
+    let Some(inner) = line.trim().strip_prefix('<').and_then(|rest| rest.strip_suffix('>')) else { return false };
+    let is_element = inner.matches('<').count() == 1 && inner.is_ascii() && inner.contains("</");
+    inner.starts_with(|c: char| c.is_ascii_alphabetic() || "/?!".contains(c)) && (!inner.contains('<') || is_element)
+}
+
 pub struct Start<'a> {
     pub head: &'a str,
     /// The first lines that are not blank.
@@ -94,12 +105,17 @@ impl<'a> Start<'a> {
         Self { head, lines, name: name.to_lowercase() }
     }
 
+    /// The first lines that are neither markup nor comments.
+    pub fn content(&self) -> impl Iterator<Item = &'a str> {
+        self.lines.iter().copied().filter(|line| !is_markup(line) && !line.starts_with("# "))
+    }
+
     pub fn first_line(&self) -> &'a str {
         self.lines.first().map_or("", |line| line.trim())
     }
 
     pub fn has_extension(&self, extension: &str) -> bool {
-        self.name.ends_with(extension)
+        self.name.trim_end_matches(".gz").ends_with(extension)
     }
 
     /// Whether these are the first two characters that are not white space.
@@ -110,7 +126,7 @@ impl<'a> Start<'a> {
     /// Most words carry a tag. Where each stands alone on its line, the tags must also recur: 台北(Taipei) is text.
     pub fn is_tagged(&self, looks_tagged: impl Fn(&str) -> bool) -> bool {
         let words_of = |line: &'a str| line.split_whitespace().take(100);
-        let words: Vec<&str> = self.lines.iter().flat_map(|line| words_of(line)).collect();
+        let words: Vec<&str> = self.content().flat_map(words_of).collect();
         let tagged: Vec<&str> = words.iter().copied().filter(|word| looks_tagged(word)).collect();
 
         let has_pair = |line: &&'a str| words_of(line).filter(|word| looks_tagged(word)).count() > 1;

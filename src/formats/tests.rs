@@ -304,7 +304,7 @@ proptest! {
     #[test]
     fn no_reader_panics_on_any_bytes_or_on_a_damaged_export(noise in prop::collection::vec(any::<u8>(), 0..40), text in awkward_text(), seed: u64) {
         let (mut random, sentence) = (fastrand::Rng::with_seed(seed), tagged(&STARTER, &format!("約1/3{text}"), Method::Learned));
-        for &format in FORMATS {
+        for format in Format::writable() {
             let mut damaged = write(std::slice::from_ref(&sentence), &STARTER.resources.schema, format, true).into_bytes();
             for _ in 0..3 {
                 let at = random.usize(..damaged.len());

@@ -122,6 +122,7 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
         } else if !content.trim().is_empty() {
             rows.extend((!content.starts_with('#')).then(|| (input.line, content.to_owned())));
         } else if let Some(mut at_fault) = rows.first().map(|row| row.0) {
+            sink.line = at_fault;
             let (text, rows) = (std::mem::take(&mut text).join("\n"), std::mem::take(&mut rows));
             let parsed = parse(&text, &rows, &columns, &mut at_fault, sink);
             sink.emit(parsed, |cause| anyhow!("{}, line {at_fault}: {cause:#}", input.name))?;

@@ -83,11 +83,14 @@ fn copies_of_a_sentence_share_a_fold_in_either_script() {
 
 #[test]
 fn a_new_word_takes_the_class_of_the_words_whose_company_it_keeps() {
-    let frames = [("養/v/Hd", "貓狗雞鴨牛羊馬豬", "Bi", "甲"), ("喝/v/Fc", "茶酒湯奶粥醋汁蜜", "Br", "乙")];
+    let frames = [("養/v/Hd", "貓狗雞鴨牛羊馬豬", "Bi", "小甲"), ("喝/v/Fc", "茶酒湯奶粥醋汁蜜", "Br", "小乙")];
     let (mut seed, mut raw) = (Vec::new(), Vec::new());
     for (verb, nouns, class, unknown) in frames {
-        seed.extend(nouns.chars().map(|noun| format!("{noun}/n/{class}")));
-        raw.extend(nouns.chars().chain(unknown.chars()).flat_map(|noun| vec![format!("{verb} {noun}/n/_"); 3]));
+        let nouns: Vec<String> = nouns.chars().map(|noun| format!("小{noun}")).collect();
+        seed.extend(nouns.iter().map(|noun| format!("{noun}/n/{class}")));
+        raw.extend(
+            nouns.iter().map(String::as_str).chain([unknown]).flat_map(|noun| vec![format!("{verb} {noun}/n/_"); 3]),
+        );
     }
     let (engine, _) = induced(&[("A", &seed.join("\n")), ("B", &raw.join("\n"))], Method::Learned);
 
@@ -96,7 +99,7 @@ fn a_new_word_takes_the_class_of_the_words_whose_company_it_keeps() {
         let best = votes.iter().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
         engine.resources.schema.classes().code(best.0)
     };
-    assert_eq!([company("甲"), company("乙")], ["Bi", "Br"]);
+    assert_eq!([company("小甲"), company("小乙")], ["Bi", "Br"]);
 }
 
 #[test]

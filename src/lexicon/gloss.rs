@@ -96,7 +96,7 @@ mod tests {
     #[test]
     fn a_taiwanese_word_has_its_gloss_and_a_longer_string_has_none() {
         assert!(Gloss::of("部落格").senses().any(|sense| without_brackets(sense) == "blog"));
-        assert_eq!((Gloss::of("台中").part_of_speech(), Gloss::of("讨论").part_of_speech()), ("ns", "v"));
+        assert_eq!((Gloss::of("台南").part_of_speech(), Gloss::of("讨论").part_of_speech()), ("ns", "v"));
         assert_eq!((longest_at("部落格里"), Gloss::of("部落格里").pinyin()), (3, None));
     }
 }

@@ -3,6 +3,7 @@
 mod general;
 pub mod gloss;
 mod morphology;
+mod table;
 mod thesaurus;
 mod trie;
 mod word_list;

@@ -8,7 +8,27 @@ use serde_json::Value;
 use smallvec::SmallVec;
 use smol_str::SmolStr;
 
+use super::table::{self, Header};
 use crate::text::{fold, hash};
+
+const CLASS_NAMES: [&str; 16] = [
+    "class",
+    "classes",
+    "sem",
+    "code",
+    "category",
+    "label",
+    "tag",
+    "semantic_class",
+    "cilin",
+    "类",
+    "类别",
+    "分类",
+    "义类",
+    "语义类",
+    "编码",
+    "代码",
+];
 
 const STARTER: [&str; 10] = [
     include_str!("../../assets/starter/thesaurus/k-l-function-words.txt"),
@@ -72,7 +92,9 @@ impl Thesaurus {
     pub fn parse(text: &str) -> Result<(Self, Vec<String>)> {
         let (mut thesaurus, mut problems) = (Self::default(), Vec::new());
         let lines = || text.lines().map(str::trim).filter(|line| !line.is_empty());
-        let coded = lines().filter(|line| cilin_code_length(line) >= 2).count();
+        let coded = lines()
+            .filter(|line| cilin_code_length(line) >= 2 && !line[cilin_code_length(line)..].starts_with([',', ';']))
+            .count();
         if text.trim_start().starts_with('{') {
             thesaurus.is_cilin = true;
             thesaurus.add_tree("", &serde_json::from_str(text).context("the thesaurus is not valid JSON")?);
@@ -123,28 +145,32 @@ impl Thesaurus {
     }
 
     fn add_table(&mut self, text: &str, problems: &mut Vec<String>) {
-        let mut places: FxHashMap<&str, usize> = FxHashMap::default();
-        for (number, line) in (1..).zip(text.lines().map(str::trim)) {
-            let separator = [',', '\t', ';', '，'].into_iter().find(|&separator| line.contains(separator));
-            let fields = line.split(|c: char| separator.map_or(c.is_whitespace(), |separator| c == separator));
-            let fields: Vec<&str> =
-                fields.map(|field| field.trim().trim_matches('"')).filter(|f| !f.is_empty()).collect();
-            match fields.as_slice() {
-                [] => {}
-                [first, ..] if first.starts_with('#') => {}
-                [first, _, ..]
-                    if self.groups.is_empty() && ["word", "词", "词语"].contains(&&*fold(&first.to_lowercase())) => {
+        let (mut places, mut header): (FxHashMap<String, usize>, Option<Header>) = Default::default();
+        let is_delimited = text.lines().filter_map(table::cells).count() * 2 > text.lines().count();
+
+        for (number, line) in (1..).zip(text.lines()).filter(|(_, line)| !line.trim().starts_with('#')) {
+            let is_title = is_delimited && self.groups.is_empty() && table::cells(line).is_none();
+            let cells = table::cells(line).unwrap_or_else(|| line.split_whitespace().map(str::to_owned).collect());
+            if is_title || cells.iter().all(String::is_empty) {
+                continue;
+            }
+            if self.groups.is_empty() && header.is_none() {
+                header = Header::read(&cells, &CLASS_NAMES);
+                if header.is_some() || cells[0].eq_ignore_ascii_case("word") {
+                    continue;
                 }
-                [_] => problems.push(format!("line {number}: expected a word and its class")),
-                [word, classes @ ..] => {
-                    for class in classes {
-                        let place = *places.entry(class).or_insert(self.groups.len());
-                        if place == self.groups.len() {
-                            self.add(class, []);
-                        }
-                        self.add_word(place, word);
-                    }
+            }
+
+            let Some((word, classes)) = entry(&cells, header.as_ref()) else {
+                problems.push(format!("line {number}: expected a word and its class"));
+                continue;
+            };
+            for class in classes {
+                let place = *places.entry(class.to_owned()).or_insert(self.groups.len());
+                if place == self.groups.len() {
+                    self.add(class, []);
                 }
+                self.add_word(place, word);
             }
         }
     }
@@ -191,6 +217,33 @@ impl Thesaurus {
     }
 }
 
+/// A row's word and its classes.
+fn entry<'a>(cells: &'a [String], header: Option<&Header>) -> Option<(&'a str, Vec<&'a str>)> {
+    let is_code = |cell: &str| matches!(cell.as_bytes(), [b'A'..=b'U', b'a'..=b'r']);
+    let split = |cell: &'a str| {
+        let parts: Vec<&str> = cell.split([' ', '/', '|', ';', ',', '、']).filter(|part| !part.is_empty()).collect();
+        if parts.iter().all(|part| is_code(part)) { parts } else { vec![cell] }
+    };
+
+    let (word, mut classes): (&str, Vec<&str>) = match header {
+        Some(header) => {
+            let given = header.places(&CLASS_NAMES).filter_map(|place| cells.get(place));
+            (cells.get(header.word)?, given.flat_map(|cell| split(cell)).collect())
+        }
+        None => match cells.iter().map(String::as_str).filter(|cell| !cell.is_empty()).collect::<Vec<_>>()[..] {
+            [class, word, ..] if is_code(class) && !word.is_ascii() => (word, vec![class]),
+            [word, ref rest @ ..] => (word, rest.iter().flat_map(|cell| split(cell)).collect()),
+            [] => return None,
+        },
+    };
+
+    // With no header, what follows a code and is Chinese or has spaces can only be a note.
+    if header.is_none() && classes.first().is_some_and(|class| is_code(class)) {
+        classes.retain(|class| class.is_ascii() && !class.contains(' '));
+    }
+    (!word.is_empty() && !classes.is_empty()).then_some((word, classes))
+}
+
 /// How much of the line's start is a CILIN code: `A`, `Aa`, `Aa01`, `Aa01A` or `Aa01A01`.
 fn cilin_code_length(line: &str) -> usize {
     let shape = [b'A'..=b'L', b'a'..=b'r', b'0'..=b'9', b'0'..=b'9', b'A'..=b'Z', b'0'..=b'9', b'0'..=b'9'];
@@ -225,6 +278,17 @@ mod tests {
         let (thesaurus, _) = Thesaurus::parse("word,class\n蘋果, FRUIT\n蘋果\tCOMPANY\n").unwrap();
         assert_eq!(classes(&thesaurus, "苹果"), ["FRUIT", "COMPANY"]);
         assert_eq!(thesaurus.len(), 1);
+    }
+
+    #[test]
+    fn a_header_decides_the_columns_and_notes_are_no_classes() {
+        for text in
+            ["植物 分類表\n備註,類別,詞\n\"誤歸 Bo, Bp\",Bh Br,銀鈴\n", "銀鈴,Bh,Br,花名\n", "Bh,銀鈴\nBr,銀鈴\n"]
+        {
+            let (thesaurus, problems) = Thesaurus::parse(text).unwrap();
+            assert_eq!(classes(&thesaurus, "銀鈴"), ["Bh", "Br"], "{text}");
+            assert_eq!((thesaurus.len(), problems.len()), (1, 0));
+        }
     }
 
     #[test]

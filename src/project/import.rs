@@ -56,8 +56,7 @@ impl Store {
             return Err(error);
         }
         *schema = grown;
-        let name =
-            std::path::Path::new(&source.input.name).file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let name = std::path::Path::new(&source.name).file_name().unwrap_or_default().to_string_lossy().into_owned();
         let path = source
             .path
             .as_ref()

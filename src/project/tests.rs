@@ -164,7 +164,8 @@ fn a_damaged_sentence_is_named_and_the_rest_are_rescued() {
     import(&mut project, "甲來了。乙走了。丙到了。").unwrap();
     project.store.connection.execute("UPDATE sentences SET body = body || x'00' WHERE key = 5", []).unwrap();
     let (path, new) = (project.path(), folder.path().join("new.zhupi"));
-    assert!(project.store.sentence(5).unwrap_err().to_string().contains("sentence 2 (乙走了。…)"));
+    let error = format!("{:#}", project.store.sentence(5).unwrap_err());
+    assert!(error.contains("sentence 2 (乙走了。…)"), "{error}");
     drop(project);
 
     assert_eq!(rescue(&path, &new).unwrap()[0], "sentence 2 (乙走了。…) is lost");

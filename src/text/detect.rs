@@ -35,6 +35,11 @@ pub fn guess(head: &[u8]) -> Result<Guess> {
     if is_clean_utf8(head) {
         return Ok(Guess { encoding: Encoding::Utf8, rival: None });
     }
+    if is_short_western_utf8(head) {
+        let is_also_chinese = plausibility(head, Encoding::Gbk) > plausibility(head, Encoding::Utf8);
+        return Ok(Guess { encoding: Encoding::Utf8, rival: is_also_chinese.then_some(Encoding::Gbk) });
+    }
+
     // Judge where the encodings differ, keeping the parity that UTF-16 needs.
     let start = head.iter().position(|&byte| !byte.is_ascii() || is_stray_control(byte)).unwrap_or(0) & !1;
     let sample = &head[start..head.len().min(start + (1 << 15))];
@@ -69,6 +74,14 @@ fn is_clean_utf8(head: &[u8]) -> bool {
     };
     let convincing = head.is_ascii() || valid.iter().any(|&byte| byte >= 0xe0) || valid.len() > 64;
     convincing && valid.iter().filter(|&&byte| is_stray_control(byte)).count() * 100 <= valid.len()
+}
+
+/// As `38°C` and `café` are: Latin or Greek beside ASCII. JSON is UTF-8 by definition.
+fn is_short_western_utf8(head: &[u8]) -> bool {
+    let Ok(text) = std::str::from_utf8(head) else { return false };
+    let is_western =
+        |c: char| matches!(c, '\t'..='~' | '\u{a0}'..='\u{1dc}' | 'Α'..='ω') && !is_stray_control(c.min('~') as u8);
+    text.starts_with("{\"") || (text.chars().all(is_western) && text.contains(|c: char| c.is_ascii_alphanumeric()))
 }
 
 /// About the number of bytes that read as everyday text.

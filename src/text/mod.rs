@@ -22,3 +22,12 @@ pub fn escape_xml(text: &str) -> String {
     let legal = text.replace(|c: char| (c < ' ' && c != '\t') || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
     quick_xml::escape::escape(legal.as_str()).into_owned()
 }
+
+/// For a pattern that is written in the source.
+pub fn pattern(source: &'static str) -> regex::Regex {
+    regex::Regex::new(source).expect("a test runs every pattern in the source")
+}
+
+pub fn byte_pattern(source: &'static str) -> regex::bytes::Regex {
+    regex::bytes::Regex::new(source).expect("a test runs every pattern in the source")
+}

@@ -38,9 +38,13 @@ impl Workbench {
         self.start(JobKind::Import, move |store, progress| {
             let import = Import { corpus: &request.corpus, tagger: Some((&engine, tagging)), progress };
             let (mut staged, mut warnings, mut errors) = (Vec::new(), Vec::new(), Vec::new());
+            let mut summaries = Vec::new();
             for path in crate::files::expand(&request.paths) {
-                let read = Source::open(&path, options)
-                    .and_then(|mut source| Ok((store.stage(&mut source, &mut schema, &import)?, source.warnings())));
+                let read = Source::open(&path, options).and_then(|mut source| {
+                    let file = store.stage(&mut source, &mut schema, &import)?;
+                    summaries.push(format!("{}\n{}", source.summary(), source.contents(&schema)));
+                    Ok((file, source.warnings()))
+                });
                 match read {
                     Ok((file, notes)) => {
                         staged.push(file);
@@ -64,7 +68,7 @@ impl Workbench {
                 };
                 let (edit, notes) = workbench.writing(|project| project.admit(staged, &schema, request.replacing))?;
                 workbench.absorb(&edit)?;
-                workbench.tell_all(warnings.into_iter().chain(notes).collect());
+                workbench.tell_all(warnings.into_iter().chain(notes).chain(summaries).collect());
                 if workbench.outline.summary(first).is_none() {
                     return Ok(());
                 }

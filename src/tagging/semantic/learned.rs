@@ -18,6 +18,8 @@ use crate::tagging::{Example, Origin, Resources, Seen, Word};
 // What each hint counts for before anything is learned, in log odds.
 /// P(S|W) of a word seen at most once.
 const ACCEPTED_PRIOR: f32 = 1.5;
+/// P(S|W) in the user's own decisions, which must outweigh the starter thesaurus.
+const USERS_PRIOR: f32 = 5.0;
 /// The starter thesaurus gives a word's likeliest class first.
 const FIRST_STARTER_PRIOR: f32 = 3.0;
 const FURTHER_STARTER_PRIOR: f32 = 2.0;
@@ -59,6 +61,8 @@ const HALVING_DISTANCE: f32 = 6.0;
 
 struct Facts<'a> {
     shares: Shares,
+    /// In the user's own decisions, where starter examples would otherwise outnumber them.
+    users_shares: Shares,
     listings: Option<&'a Listings>,
     /// The best guess without context, which stands in for a neighbour's class before it is decided.
     likeliest: Option<TagId>,
@@ -92,6 +96,7 @@ impl<'a> SemanticObserver<'a> {
     ) -> Self {
         let (words, (training, held_out)) = (seen.words, training.unzip());
         let dictionary = &*resources.dictionary;
+        let is_users = !resources.schema.blank && training.is_none_or(|example| example.origin != Origin::Starter);
         let facts = |(index, word): (usize, &Word)| {
             let own = training.and_then(|example| example.own_count(index, Layer::SEM));
             let shares = model.accepted.classes_of(word.key).map(|tally| tally.shares(own)).unwrap_or_default();
@@ -100,9 +105,10 @@ impl<'a> SemanticObserver<'a> {
             let answered = resources.answered(word.key);
             let accepted =
                 shares.best.iter().map(|best| best.0).find(|class| answered.is_empty() || answered.contains(class));
-            Facts { likeliest: accepted.or(answered.first().copied()).or_else(listed), shares, listings }
+            let users = model.own.get(&word.key).filter(|_| is_users && model.rests_on_starter);
+            let users_shares = users.map(|tally| tally.shares(own)).unwrap_or_default();
+            Facts { likeliest: accepted.or(answered.first().copied()).or_else(listed), shares, users_shares, listings }
         };
-        let is_users = !resources.schema.blank && training.is_none_or(|example| example.origin != Origin::Starter);
         let facts = words.iter().enumerate().map(facts).collect();
         Self {
             model,
@@ -192,6 +198,9 @@ impl<'a> SemanticObserver<'a> {
         // A word that has been seen more often has weights of its own, and P(S|W) would count it twice.
         for &share in shares.best.iter().filter(|_| shares.total <= 1.0) {
             evidence.hint(Source::Accepted, "share", [shares.support()], share, ACCEPTED_PRIOR);
+        }
+        for &share in &self.facts[index].users_shares.best {
+            evidence.hint(Source::Accepted, "user's share", [], share, USERS_PRIOR);
         }
         if let [first, _, ..] = self.resources.answered(word.key)[..] {
             evidence.hint(Source::UserWords, "answered first", [], (first, 1.0), FIRST_ANSWERED_PRIOR);

@@ -3,7 +3,7 @@
 use egui::Ui;
 
 use super::{Dialog, Files, confirm};
-use crate::formats::{FORMATS, Format, Style};
+use crate::formats::{Format, Style};
 use crate::text::Encoding;
 use crate::ui::request::{Request, Scene};
 use crate::ui::strings::{tr, trf};
@@ -43,7 +43,7 @@ impl Dialog for Export {
                 ui,
                 tr("Format"),
                 &mut self.style.format,
-                FORMATS.iter().map(|&format| (format, format.name.to_owned())),
+                Format::writable().map(|format| (format, format.name.to_owned())),
             );
             choice(
                 ui,

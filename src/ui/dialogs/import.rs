@@ -6,8 +6,8 @@ use anyhow::{Context, Result};
 use egui::{RichText, Ui};
 
 use super::{Dialog, confirm};
-use crate::corpus::{Key, Schema, Sentence, SetId, Status};
-use crate::formats::{FORMATS, Format, ReadOptions, Source};
+use crate::corpus::{Key, Schema, Status};
+use crate::formats::{self, FORMATS, Format, ReadOptions, Role, Roles, Source};
 use crate::progress::Cancelled;
 use crate::text::Encoding;
 use crate::ui::request::{Request, Scene};
@@ -22,6 +22,7 @@ struct Preview {
     found: Option<(Encoding, Format)>,
     looks_wrapped: bool,
     has_spans: bool,
+    roles: Option<Roles>,
     lines: Vec<String>,
     problems: Vec<String>,
 }
@@ -39,8 +40,9 @@ pub struct Import {
 impl Import {
     pub fn new(paths: Vec<PathBuf>, as_new_project: bool, bench: &Workbench) -> Self {
         let catalog = &bench.project.catalog;
-        let empty = || catalog.corpora.iter().find(|name| catalog.ranges(Some(name)).is_empty());
-        let corpus = bench.outline.corpus.as_ref().or_else(empty).cloned().unwrap_or_else(|| catalog.unused_name());
+        // The corpus on screen is usually the one that already has its text.
+        let empty = catalog.corpora.iter().find(|name| catalog.ranges(Some(name)).is_empty());
+        let corpus = empty.cloned().unwrap_or_else(|| catalog.unused_name());
         let files = crate::files::expand(&paths);
         let as_new_project = as_new_project && !bench.project.catalog.documents.is_empty();
         Self {
@@ -83,12 +85,13 @@ impl Import {
         let read = source.and_then(|mut source| {
             (preview.found, preview.looks_wrapped) =
                 (Some((source.input.encoding, source.format)), source.looks_wrapped);
-            preview.problems = source.input.warnings().into_iter().take(3).collect();
-            source.read(&mut Schema::blank(), |sentence, schema| {
-                preview.lines.push(line(&sentence, schema));
+            let read = source.read(&mut Schema::blank(), |sentence, schema| {
+                preview.lines.push(formats::preview(&sentence, schema));
                 preview.has_spans |= !sentence.spans.is_empty();
                 if preview.lines.len() < PREVIEWED { Ok(()) } else { Err(Cancelled.into()) }
-            })
+            });
+            (preview.roles, preview.problems) = (source.roles, source.warnings().into_iter().take(3).collect());
+            read
         });
         preview.problems.extend(read.err().filter(|error| !error.is::<Cancelled>()).map(|error| format!("{error:#}")));
         preview
@@ -119,6 +122,15 @@ impl Import {
                 or_none(&none, FORMATS.iter().map(|&format| (format, format.name.to_owned()))),
             );
         });
+        let is_table = preview.found.is_some_and(|found| [Format::COLUMNS, Format::CSV].contains(&found.1));
+        options.columns = options.columns.filter(|_| is_table && !changed);
+        if is_table {
+            let shown = options.columns.or(preview.roles).unwrap_or(Roles::new([Role::Form, Role::Keep, Role::Keep]));
+            if let Some(roles) = choose_roles(ui, shown) {
+                (options.columns, changed) = (Some(roles), true);
+            }
+        }
+
         if preview.found.is_some_and(|found| found.1 == Format::TEXT) {
             let label = if preview.looks_wrapped {
                 tr("Join the lines: these paragraphs seem to be hard-wrapped")
@@ -167,20 +179,28 @@ impl Import {
     }
 }
 
-fn line(sentence: &Sentence, schema: &Schema) -> String {
-    let word = |token: &crate::corpus::Token| {
-        let tags = token.tags().map(|(layer, decision)| format!("/{}", schema.code(SetId::Of(layer), decision.tag)));
-        sentence.slice(token.span()) + &tags.collect::<String>()
+/// Returns the roles if one was changed.
+fn choose_roles(ui: &mut Ui, roles: Roles) -> Option<Roles> {
+    let name = |role: Role| match role {
+        Role::Form => tr("word or character"),
+        Role::Pos => tr("part of speech"),
+        Role::Sem => tr("class"),
+        Role::Cuts => tr("word boundaries (BMES)"),
+        Role::Spans => tr("spans (BIO)"),
+        Role::Text => tr("text"),
+        Role::Sentence => tr("sentence id"),
+        Role::Keep => tr("only kept"),
     };
-    let mut parts: Vec<String> = if sentence.is_cut() {
-        sentence.tokens.iter().take(30).map(word).collect()
-    } else {
-        vec![sentence.slice(0..80)]
-    };
-    for span in sentence.spans.iter().take(10) {
-        parts.push(format!("[{}]{}", sentence.slice(span.range()), schema.code(SetId::Of(span.layer), span.label.tag)));
-    }
-    parts.join("  ")
+
+    let (mut chosen, mut changed) = (roles.all().to_vec(), false);
+    ui.horizontal_wrapped(|ui| {
+        ui.label(tr("Columns"));
+        for (number, role) in (1..).zip(&mut chosen) {
+            let all = <Role as strum::VariantArray>::VARIANTS.iter().map(|&role| (role, name(role).to_owned()));
+            changed |= choice(ui, &trf("Column {}", &[&number]), role, all);
+        }
+    });
+    changed.then(|| Roles::new(chosen))
 }
 
 impl Dialog for Import {
