@@ -50,6 +50,10 @@ pub enum Command {
         /// `-` for standard input
         file: PathBuf,
     },
+    /// Find a word, or a sequence such as '[pos="v"] [sem="B.*"]', with its context
+    Search(Search),
+    /// Count each tag, or show the spread and collocates of a word or class, or contrast two corpora
+    Study(Study),
     /// Take back the last edit
     Undo { project: PathBuf },
     /// Make the last undone edit again
@@ -240,6 +244,40 @@ pub struct Words {
     /// Print the answers so far, as a thesaurus that another project can load
     #[arg(long, conflicts_with_all = ["ask", "new", "corpus", "json", "csv"])]
     pub answers: bool,
+    #[command(flatten)]
+    pub report: Report,
+}
+
+#[derive(Args)]
+pub struct Search {
+    pub project: PathBuf,
+    /// A word in either script, or a query in CQL
+    pub query: String,
+    /// Find the words that hold it
+    #[arg(long)]
+    pub part: bool,
+    #[arg(long, value_name = "NAME")]
+    pub corpus: Option<String>,
+    #[command(flatten)]
+    pub report: Report,
+}
+
+#[derive(Args)]
+#[command(group = clap::ArgGroup::new("subject"))]
+pub struct Study {
+    pub project: PathBuf,
+    /// Its spread over the corpora, and its collocates
+    #[arg(long, group = "subject")]
+    pub word: Option<String>,
+    /// The same for a class
+    #[arg(long, group = "subject", value_name = "CODE")]
+    pub class: Option<String>,
+    /// The same for the matches of a query
+    #[arg(long, group = "subject", value_name = "CQL")]
+    pub query: Option<String>,
+    /// The words and classes that set two corpora apart
+    #[arg(long, group = "subject", num_args = 2, value_name = "CORPUS")]
+    pub compare: Vec<String>,
     #[command(flatten)]
     pub report: Report,
 }

@@ -4,6 +4,7 @@ mod arguments;
 mod console;
 mod projects;
 mod reports;
+mod studies;
 mod tagging;
 mod words;
 
@@ -40,6 +41,8 @@ fn dispatch(arguments: Arguments, console: &mut Console) -> Result<()> {
         Command::Layer { project, change: None, report } => {
             reports::print(&[crate::project::Project::open_for_reading(project)?.layer_table()], report)
         }
+        Command::Search(search) => studies::search(search, console),
+        Command::Study(study) => studies::study(study, console),
         Command::Words(words) => words::list(words, console),
         Command::Teach { project, file } => words::teach(project, file, &annotator(), console),
         Command::Undo { project } => projects::replay(project, true, &annotator(), console),

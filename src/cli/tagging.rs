@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::arguments;
 use super::console::{Console, open_input, open_source};
-use crate::corpus::{Layer, Schema, Sentence};
+use crate::corpus::{Schema, Sentence};
 use crate::formats::{Format, Style, Writer};
 use crate::learning::starter_engine;
 use crate::progress::Progress;
@@ -113,16 +113,18 @@ pub fn tag(flags: &arguments::Tag, console: &mut Console) -> Result<()> {
 
 pub fn speak(flags: &arguments::Speak, console: &mut Console) -> Result<()> {
     let (engine, project) = load(&flags.models, console)?;
-    let accepted =
-        project.map(|project| project.store.accepted(&project.catalog.ranges(None))).transpose()?.unwrap_or_default();
-    let with_senses = accepted.iter().filter(|(_, sentence)| sentence.has_truth(Layer::SENSE));
+    let accepted = project
+        .map(|project| project.store.with_readings(&project.catalog.ranges(None)))
+        .transpose()?
+        .unwrap_or_default();
     let reviewed: FxHashMap<&str, &Sentence> =
-        with_senses.map(|(_, sentence)| (sentence.text.trim(), sentence)).collect();
+        accepted.iter().map(|(_, sentence)| (sentence.text.trim(), sentence)).collect();
     let request = Request { method: flags.models.method, keep: Keep::Reviewed, detail: Detail::Winner };
     let mut out = BufWriter::new(std::io::stdout().lock());
     console.each_file(&flags.files, |console, path| {
         let mut input = open_input(path, flags.encoding)?;
-        let file_script = Script::of(&input.head().chars().take(2000).collect::<String>()).unwrap_or_default();
+        let file_script = Script::of(&input.head().chars().take(2000).collect::<String>());
+        let file_script = input.encoding.script().or(file_script).unwrap_or_default();
         while let Some(line) = input.next_line()? {
             let script = Script::of(&line).unwrap_or(file_script);
             let parts = if reviewed.contains_key(line.trim()) { vec![(line.trim(), "")] } else { sentences(&line) };

@@ -62,6 +62,22 @@ impl Sentence {
     }
 
     /// Accepts all that stands on these layers. On a span layer that includes what does not stand there.
+    /// Makes a reviewed decision a suggestion again: the one that the machine had made.
+    pub fn take_back(&mut self, target: Target) {
+        let reopened =
+            |decision: &Decision| Decision::suggested(decision.machine.unwrap_or(decision.tag), decision.confidence());
+        let Some(decision) = self.decision(target).map(reopened) else { return };
+
+        match (target.layer.shape, self.token_index(target.at), self.symbol_index(target.at), self.span_index(target)) {
+            (Shape::Cuts, Some(token), ..) => self.tokens[token].word = decision,
+            (Shape::Tag, Some(token), ..) => self.tokens[token].set(target.layer, Some(decision)),
+            (Shape::Symbol, _, Some(symbol), _) => self.symbols[symbol].sense = Some(decision),
+            (Shape::Span, .., Some(span)) => self.spans[span].label = decision,
+            _ => {}
+        }
+        self.complete.retain(|&layer| layer != target.layer);
+    }
+
     pub fn accept_all(&mut self, layers: &[Layer], stamp: Stamp) {
         for &layer in layers {
             for target in self.targets(layer) {
@@ -117,6 +133,7 @@ impl Sentence {
     pub fn split_off(&mut self, at: usize) -> Result<Self> {
         let index = self.token_index(at).filter(|&index| index > 0 && self.tokens[index].start == at);
         let index = index.context("a sentence can be split only before one of its later words")?;
+        ensure!(self.reading.is_none(), "the sentence has a corrected reading; remove it first");
         let kept = self.tokens[index - 1].end;
         let straddles = |span: &Span| span.start < at && span.end > kept;
         let is_work = |span: &Span| span.label.is_reviewed() || span.label.from_file;
@@ -134,6 +151,7 @@ impl Sentence {
         rest.rejected = self.rejected.extract_if(.., |span| span.start >= at).collect();
         rest.complete.clone_from(&self.complete);
         rest.line = self.line;
+        rest.word_notes = self.word_notes.extract_if(.., |note| note.0 >= at).collect();
         rest.shift(|offset| offset - at);
         Ok(rest)
     }
@@ -147,6 +165,8 @@ impl Sentence {
         self.tokens.append(&mut next.tokens);
         self.symbols.append(&mut next.symbols);
         self.spans.append(&mut next.spans);
+        self.word_notes.append(&mut next.word_notes);
+        self.reading = self.reading.take().zip(next.reading).map(|(first, second)| first + &second);
         self.rejected.append(&mut next.rejected);
         self.complete.retain(|layer| next.complete.contains(layer));
         self.note = [self.note.take(), next.note].into_iter().flatten().reduce(|first, second| first + "; " + &second);
@@ -156,6 +176,9 @@ impl Sentence {
     fn shift(&mut self, moved: impl Fn(usize) -> usize) {
         for symbol in &mut self.symbols {
             symbol.at = moved(symbol.at);
+        }
+        for (at, _) in &mut self.word_notes {
+            *at = moved(*at);
         }
         self.shift_words(moved);
     }

@@ -5,6 +5,7 @@ mod catalog;
 mod decision;
 mod editing;
 mod layer;
+mod mending;
 mod schema;
 mod sentence;
 mod span;

@@ -48,6 +48,10 @@ pub struct Sentence {
     pub complete: Vec<Layer>,
     /// Set when the sentence is flagged.
     pub note: Option<String>,
+    /// Each at a character of its word. In order.
+    pub word_notes: Vec<(usize, String)>,
+    /// How a person says that it is read aloud.
+    pub reading: Option<String>,
     /// Where it starts in the file that it came from, or 0.
     pub line: u32,
     pub extra: Extra,
@@ -235,6 +239,17 @@ impl Sentence {
         let covered: usize = self.tokens.iter().map(|token| token.span().len()).sum();
         covered == self.text.chars().count()
             || self.text.chars().enumerate().all(|(at, c)| c.is_whitespace() || self.token_index(at).is_some())
+    }
+
+    pub fn notes_on<'a>(&'a self, token: &'a Token) -> impl Iterator<Item = &'a str> {
+        self.word_notes.iter().filter(|(at, _)| token.span().contains(at)).map(|(_, note)| note.as_str())
+    }
+
+    /// The flag's note, then each word's, on one line.
+    pub fn all_notes(&self) -> Option<String> {
+        let word = |at: usize| self.slice(self.token_at(at).map_or(at..at + 1, Token::span));
+        let of_words = self.word_notes.iter().map(|(at, note)| format!("{}: {note}", word(*at)));
+        self.note.clone().into_iter().chain(of_words).reduce(|all, note| format!("{all}  ·  {note}"))
     }
 
     pub fn has_reviewed(&self) -> bool {

@@ -17,6 +17,8 @@ const SPANS: u32 = 7;
 const REJECTED: u32 = 8;
 const COMPLETE: u32 = 9;
 const LINE: u32 = 10;
+const WORD_NOTES: u32 = 11;
+const READING: u32 = 12;
 
 /// Written as one run of bytes, where a plain slice would go byte by byte.
 struct Bytes<'a>(&'a [u8]);
@@ -50,6 +52,8 @@ impl Fields {
         fields.add(REJECTED, &sentence.rejected)?;
         fields.add(COMPLETE, &sentence.complete)?;
         fields.add(LINE, &sentence.line)?;
+        fields.add(WORD_NOTES, &sentence.word_notes)?;
+        fields.add(READING, &sentence.reading)?;
         fields.0.extend(sentence.unknown_fields.iter().cloned());
         Ok(fields)
     }
@@ -67,6 +71,8 @@ fn read_field(sentence: &mut Sentence, number: u32, bytes: &[u8]) -> postcard::R
         REJECTED => sentence.rejected = postcard::from_bytes(bytes)?,
         COMPLETE => sentence.complete = postcard::from_bytes(bytes)?,
         LINE => sentence.line = postcard::from_bytes(bytes)?,
+        WORD_NOTES => sentence.word_notes = postcard::from_bytes(bytes)?,
+        READING => sentence.reading = postcard::from_bytes(bytes)?,
         _ => sentence.unknown_fields.push((number, bytes.to_vec())),
     }
     Ok(())

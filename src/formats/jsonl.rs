@@ -12,6 +12,8 @@ use super::sink::Sink;
 use super::spec::{Spec, Start};
 use crate::corpus::{Decision, Extra, Layer, Rankings, Sentence, SetId, Shape, Status, Symbol, TagSet, Token};
 
+const READING: &str = "zhupi_reading";
+const WORD_NOTES: &str = "zhupi_notes";
 const TAGS: &str = "tags";
 /// Used where the token came with a `tags` key of another shape, which is kept.
 const TAGS_ASIDE: &str = "zhupi_tags";
@@ -45,6 +47,13 @@ fn parse(line: &str, sink: &mut Sink<'_>) -> Result<Sentence> {
     let decided = take_decisions(&mut record, &mut sentence, sink);
     sink.options.unmarked = unmarked;
     decided?;
+    sentence.reading = json::take_string(&mut record, READING)?;
+    for note in json::take_list(&mut record, WORD_NOTES)? {
+        let at = json::offset(note.get("at"), "at")?;
+        anyhow::ensure!(at < sentence.text.chars().count(), "the note at {at} is out of range");
+        sentence.word_notes.push((at, note["note"].as_str().context("a note needs its `note`")?.to_owned()));
+    }
+    sentence.word_notes.sort();
     if record.get("flag").is_some_and(Value::is_string) {
         sentence.note = json::take_string(&mut record, "flag")?;
     }
@@ -157,6 +166,12 @@ fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
     out.push(']');
     let extra = write_spans(record, out);
     field(out, "flag", sentence.note.as_deref());
+    field(out, READING, sentence.reading.as_deref());
+    if !sentence.word_notes.is_empty() {
+        let notes: Value =
+            sentence.word_notes.iter().map(|(at, note)| serde_json::json!({"at": at, "note": note})).collect();
+        _ = write!(out, ",\"{WORD_NOTES}\":{notes}");
+    }
     close(out, &extra);
     out.push('\n');
     Ok(())

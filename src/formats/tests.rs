@@ -110,7 +110,7 @@ fn a_tables_other_columns_are_named_as_unread() {
     let table = Input::from_bytes("f", "id,text,speaker\nu1,你好,甲\n", None).unwrap();
     let mut source = Source::new(table, ReadOptions::default());
     assert_eq!(source.read_all(&mut Schema::blank()).unwrap()[0].text, "你好");
-    assert_eq!(source.warnings(), ["f: these columns are not read: id, speaker"]);
+    assert_eq!(source.warnings(), ["f: these columns are not read as tags, and are kept as they are: id, speaker"]);
 }
 
 #[test]

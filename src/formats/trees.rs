@@ -16,7 +16,7 @@ pub const SPEC: Spec = Spec { name: "trees", extension: "mrg", detect, read, ..S
 static PENN_OPENING: LazyLock<Regex> = LazyLock::new(|| pattern(r"^\s*\(\s*(\(\s*)?[A-Z][A-Za-z0-9=-]*\s*\("));
 /// A bracket, or a whole leaf with its tag and word.
 static PENN_PIECE: LazyLock<Regex> = LazyLock::new(|| pattern(r"\(\s*([^\s()]+)\s+([^\s()]+|[()])\s*\)|[()]"));
-static SINICA_TREE: LazyLock<Regex> = LazyLock::new(|| pattern(r"^(?:#\S*\s+)?([^\s(]+\(\w+:.*\))(?:#(.*))?$"));
+static SINICA_TREE: LazyLock<Regex> = LazyLock::new(|| pattern(r"^(?:#\S*\s+)?([^\s(]+\(\w+:.*?\))(?:#(.*))?$"));
 
 /// The words that Penn trees spell out.
 const BRACKETS: [(&str, &str); 6] =

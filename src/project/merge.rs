@@ -137,6 +137,10 @@ fn filled(own: &Sentence, theirs: Sentence) -> Sentence {
         }
     }
     merged.note = both_flags(merged.note, theirs.note);
+    merged.reading = merged.reading.or(theirs.reading);
+    merged.word_notes.extend(theirs.word_notes);
+    merged.word_notes.sort();
+    merged.word_notes.dedup();
     merged
 }
 

@@ -4,6 +4,7 @@ mod answers;
 mod backups;
 mod census;
 mod checksum;
+pub mod cql;
 mod edit;
 mod export;
 mod file;
@@ -17,6 +18,7 @@ mod rescue;
 mod row;
 pub mod search;
 mod store;
+pub mod study;
 mod summary;
 #[cfg(test)]
 mod tests;

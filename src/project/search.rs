@@ -4,25 +4,27 @@ use std::ops::{ControlFlow, Range};
 
 use anyhow::{Context, Result};
 use rayon::prelude::*;
-use regex::{Regex, RegexBuilder};
+use regex::Regex;
 
 use super::Store;
+use super::cql::{Cql, word_expression};
 use crate::corpus::{Key, Layer, Sentence, SetId, Shape, Status, TagId, Target};
 use crate::learning::trial::hidden_from;
 use crate::progress::Progress;
 use crate::tagging::{Engine, Keep, Method, Request};
-use crate::text::{Folded, fold, fold_char};
+use crate::text::{Folded, fold};
 
 pub const MOST_HITS: usize = 5000;
 const CONTEXT_CHARS: usize = 16;
-const MAX_EXPRESSION_BYTES: usize = 1 << 21;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Query {
-    /// A word, in either script. It is also found where it stands cut into several.
+    /// A word, in either script. It is also found where it stands cut into several. Or a query in CQL.
     pub text: String,
     /// Whether `text` is instead a regular expression for whole words.
     pub is_expression: bool,
+    /// Whether `text` may be any part of a word.
+    pub is_part: bool,
     /// The layer that `status`, `other_than` and `disputed` speak of. Its shape says what is found: words, symbols or spans.
     pub layer: Layer,
     /// A hit has all of these.
@@ -39,12 +41,19 @@ impl Default for Query {
         Self {
             text,
             is_expression: false,
+            is_part: false,
             layer: Layer::SEM,
             tags: Vec::new(),
             status: None,
             other_than: None,
             disputed: false,
         }
+    }
+}
+
+impl Query {
+    pub fn for_tag(set: SetId, tag: TagId) -> Self {
+        Self { layer: set.layer(), tags: vec![(set, tag)], ..Self::default() }
     }
 }
 
@@ -67,6 +76,7 @@ struct Matcher<'a> {
     query: &'a Query,
     word: Vec<char>,
     expression: Option<Regex>,
+    cql: Option<Cql>,
     tagger: Option<(&'a Engine, Method)>,
 }
 
@@ -112,26 +122,20 @@ impl Store {
 impl<'a> Matcher<'a> {
     fn new(query: &'a Query, tagger: Option<(&'a Engine, Method)>) -> Result<Self> {
         let text = query.text.trim();
-        let compile = || {
-            // A full-width mark folds to one that the expression language may give a meaning to.
-            let fold = |c: char| {
-                if fold_char(c).is_ascii() && !c.is_ascii() {
-                    regex::escape(&fold_char(c).to_string())
-                } else {
-                    fold_char(c).into()
-                }
-            };
-            let whole = format!("^(?:{})$", text.chars().map(fold).collect::<String>());
-            RegexBuilder::new(&whole)
-                .size_limit(MAX_EXPRESSION_BYTES)
-                .nest_limit(50)
-                .build()
-                .context("this is not a regular expression that can be used")
-        };
-        let expression = (query.is_expression && !text.is_empty()).then(compile).transpose()?;
-        let word =
-            if query.is_expression { Vec::new() } else { fold(text).chars().filter(|c| !c.is_whitespace()).collect() };
-        Ok(Self { query, word, expression, tagger })
+        let mut matcher = Self { query, word: Vec::new(), expression: None, cql: None, tagger };
+        match tagger {
+            _ if text.is_empty() => {}
+            _ if query.is_part && query.is_expression => {
+                matcher.expression = Some(word_expression(&format!(".*(?:{text}).*"))?)
+            }
+            _ if query.is_expression => matcher.expression = Some(word_expression(text)?),
+            Some((engine, _)) if Cql::is_meant(text) && query.layer.is_of_words() => {
+                matcher.cql = Some(Cql::parse(text, &engine.resources.schema)?);
+            }
+            _ if query.is_part => matcher.expression = Some(word_expression(&format!(".*{}.*", regex::escape(text)))?),
+            _ => matcher.word = fold(text).chars().filter(|c| !c.is_whitespace()).collect(),
+        }
+        Ok(matcher)
     }
 
     fn hits(&self, key: Key, mut sentence: Sentence) -> Vec<Hit> {
@@ -143,8 +147,15 @@ impl<'a> Matcher<'a> {
         }
         let text = Folded::new(&sentence.text);
         let mut found: Vec<(Target, Range<usize>)> = Vec::new();
-        for target in sentence.targets(query.layer) {
-            found.extend(self.matched(&text, &sentence, target).map(|span| (target, span)));
+        if let Some((cql, (engine, _))) = self.cql.as_ref().zip(self.tagger) {
+            for words in cql.matches(&sentence, &text, &engine.resources.schema) {
+                let span = sentence.tokens[words.start].start..sentence.tokens[words.end - 1].end;
+                found.push((Target::new(span.start, query.layer), span));
+            }
+        } else {
+            for target in sentence.targets(query.layer) {
+                found.extend(self.matched(&text, &sentence, target).map(|span| (target, span)));
+            }
         }
 
         if let Some((engine, _)) = self.tagger.filter(|_| query.disputed && !found.is_empty()) {
@@ -237,7 +248,7 @@ impl<'a> Matcher<'a> {
 }
 
 /// Whether the machine has yet to be asked about the sentence on this layer.
-fn lacks_suggestions(sentence: &Sentence, layer: Layer) -> bool {
+pub(super) fn lacks_suggestions(sentence: &Sentence, layer: Layer) -> bool {
     let is_untagged = |token: &crate::corpus::Token| token.tags().next().is_none();
     let lacks_own = match layer.shape {
         Shape::Span => !sentence.complete.contains(&layer),

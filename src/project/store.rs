@@ -189,6 +189,15 @@ impl Store {
         self.sentences(self.summaries(ranges)?.iter().filter(|summary| summary.reviewed > 0).map(|summary| summary.key))
     }
 
+    /// The sentences that a person has had a say in how to read aloud.
+    pub fn with_readings(&self, ranges: &[Range<Key>]) -> Result<Vec<(Key, Sentence)>> {
+        let summaries = self.summaries(ranges)?;
+        let touched = summaries.iter().filter(|summary| summary.reviewed > 0 || summary.has_corrections);
+        let mut sentences = self.sentences(touched.map(|summary| summary.key))?;
+        sentences.retain(|(_, sentence)| sentence.reading.is_some() || sentence.has_truth(crate::corpus::Layer::SENSE));
+        Ok(sentences)
+    }
+
     pub(super) fn put(&self, row: &Row) -> Result<()> {
         row.put(&self.connection)
     }

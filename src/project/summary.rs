@@ -31,8 +31,8 @@ impl Summary {
             key,
             length: sentence.text.chars().count() as u32,
             reviewed: sentence.reviewed_layers().count() as u32,
-            has_corrections: !sentence.rejected.is_empty(),
-            is_flagged: sentence.note.is_some(),
+            has_corrections: !sentence.rejected.is_empty() || sentence.reading.is_some(),
+            is_flagged: sentence.note.is_some() || !sentence.word_notes.is_empty(),
             ..Self::default()
         };
         summary.suggested.set(Layer::WORD, !sentence.is_cut());

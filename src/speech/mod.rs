@@ -31,7 +31,23 @@ impl Reading {
     /// `script` serves where the sentence itself does not show which it is in.
     pub fn of(sentence: &Sentence, schema: &Schema, script: Script) -> Self {
         let script = Script::of(&sentence.text).unwrap_or(script);
-        Self { pieces: reader::Reader::new(sentence, schema, script).read(), script }
+        let Some(corrected) = &sentence.reading else {
+            return Self { pieces: reader::Reader::new(sentence, schema, script).read(), script };
+        };
+
+        // A space is a pause, except between Latin words.
+        let mut pieces = Vec::new();
+        for part in corrected.split(' ') {
+            let is_latin = |c: char| c.is_ascii_alphabetic();
+            match pieces.last_mut() {
+                Some(Piece::Written(last)) if last.ends_with(is_latin) && part.starts_with(is_latin) => {
+                    last.extend([" ", part])
+                }
+                Some(_) => pieces.extend([Piece::Pause { is_long: false }, Piece::Written(part.to_owned())]),
+                None => pieces.push(Piece::Written(part.to_owned())),
+            }
+        }
+        Self { pieces, script }
     }
 
     fn render(&self, text: impl Fn(&str) -> String, pause: impl Fn(bool) -> &'static str) -> String {

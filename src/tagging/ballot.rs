@@ -95,6 +95,20 @@ impl Ballot {
         Self { remark: Some(remark.into()), ..ballot }
     }
 
+    /// For each candidate, from 0 to 1. Scores below zero are drawn from just under the lowest, so that longer is better.
+    pub fn bar_lengths(&self) -> Vec<f32> {
+        const SHORTEST: f32 = 0.1;
+        let totals = || self.candidates.iter().map(|candidate| candidate.total);
+        let (low, high) = (totals().fold(f32::MAX, f32::min), totals().fold(f32::MIN, f32::max));
+
+        let length = |total: f32| match low {
+            0.0.. => total / high.max(f32::MIN_POSITIVE),
+            _ if low == high => 1.0,
+            _ => SHORTEST + (1.0 - SHORTEST) * (total - low) / (high - low),
+        };
+        totals().map(length).collect()
+    }
+
     pub fn winner(&self) -> Option<&Candidate> {
         self.candidates.first()
     }

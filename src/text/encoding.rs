@@ -47,6 +47,11 @@ impl Encoding {
         Self::ALL.into_iter().find(|encoding| encoding.codec() == codec)
     }
 
+    /// The script that its text is in, where it can hold only one.
+    pub fn script(self) -> Option<super::Script> {
+        (self == Self::Big5).then_some(super::Script::Traditional)
+    }
+
     pub fn is_utf16(self) -> bool {
         matches!(self, Self::Utf16Le | Self::Utf16Be)
     }

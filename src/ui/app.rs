@@ -11,10 +11,11 @@ use super::command::{Command, ViewId};
 use super::keys::Keys;
 use super::request::{Dialog, Request, Scene};
 use super::toasts::Toasts;
+use super::trail::{Place, Trail};
 use super::views::{self, Views};
 use super::{dialogs, fonts, menus, opening, status_bar, strings, theme};
 use crate::project::Project;
-use crate::workbench::{Action, Language, Notice, Preferences, Theme, Workbench};
+use crate::workbench::{Action, Language, Move, Notice, Preferences, Theme, Workbench};
 
 /// The place is saved once the cursor has rested this long.
 const CURSOR_REST: f64 = 1.0;
@@ -30,6 +31,7 @@ pub struct App {
     pub dialog: Option<Box<dyn Dialog>>,
     pub toasts: Toasts,
     keys: Keys,
+    trail: Trail,
     /// Whether the context has been told of the current project and preferences.
     is_set_up: bool,
     loaded_font: Option<PathBuf>,
@@ -54,6 +56,7 @@ impl App {
             dialog: None,
             toasts,
             keys,
+            trail: Trail::default(),
             is_set_up: false,
             loaded_font: None,
             cursor_moved_at: None,
@@ -72,6 +75,9 @@ impl App {
         context.request_discard("this pass began in the old style, which would flash");
         let of_system = || strings::language_of_locale(&sys_locale::get_locale().unwrap_or_default());
         strings::set_language(self.preferences.language.unwrap_or_else(of_system));
+        super::labels::set_style(self.preferences.class_labels);
+        context.set_zoom_factor(self.preferences.zoom.clamp(0.5, 3.0));
+
         let waker = context.clone();
         self.bench.jobs.wake = Some(Arc::new(move || waker.request_repaint()));
         let path = self.bench.project.path();
@@ -105,6 +111,12 @@ impl App {
         let dropped: Vec<PathBuf> =
             context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
         let mut requests: Vec<Request> = (!dropped.is_empty()).then_some(Request::Open(dropped)).into_iter().collect();
+        for (button, is_forward) in [(egui::PointerButton::Extra1, false), (egui::PointerButton::Extra2, true)] {
+            let is_pressed = context.input(|input| input.pointer.button_pressed(button));
+            requests.extend(is_pressed.then_some(Request::Run(Command::Retrace(is_forward))));
+        }
+
+        let can_retrace = [!self.trail.back.is_empty(), !self.trail.forward.is_empty()];
         let scene = &mut Scene {
             bench: &mut self.bench,
             preferences: &self.preferences,
@@ -115,7 +127,7 @@ impl App {
             // Chinese labels would be boxes.
             strings::set_language(Language::English);
         }
-        menus::show(ui, scene, self.view);
+        menus::show(ui, scene, self.view, can_retrace);
         status_bar::show(ui, scene);
         self.views.get(self.view).show(ui, scene);
         if self.dialog.take_if(|dialog| !dialogs::show(dialog.as_mut(), &context, scene)).is_some() {
@@ -127,7 +139,16 @@ impl App {
             context.request_repaint();
         }
         self.keep_time(&context);
+        self.note_window(&context);
         self.toasts.show(&context, std::mem::take(&mut self.bench.notices));
+    }
+
+    /// They are saved when the window closes.
+    fn note_window(&mut self, context: &Context) {
+        if self.is_set_up && context.cumulative_frame_nr() > 1 {
+            self.preferences.zoom = context.zoom_factor();
+            self.preferences.window = Some((context.content_rect().size() * context.zoom_factor()).into());
+        }
     }
 
     /// Asks for a later frame only when something is waiting on the clock.
@@ -149,8 +170,15 @@ impl App {
     }
 
     pub fn handle(&mut self, context: &Context, request: Request) {
+        let (before, project) = (Place::of(self.view, &self.bench), self.bench.project.path());
+        let is_retracing = matches!(request, Request::Run(Command::Retrace(_)));
+        let is_jump = matches!(request, Request::Jump(_) | Request::Run(Command::Move(Move::Doubtful(_))));
         if let Err(error) = self.carry_out(context, request) {
             self.bench.report(&error);
+        }
+
+        if !is_retracing && project == self.bench.project.path() {
+            self.trail.note(before, &Place::of(self.view, &self.bench), is_jump);
         }
     }
 
@@ -158,6 +186,22 @@ impl App {
         match request {
             Request::Act(action) => self.bench.perform(action)?,
             Request::Run(Command::Quit) => context.send_viewport_cmd(egui::ViewportCommand::Close),
+            Request::Run(Command::Retrace(is_forward)) => {
+                if let Some(place) = self.trail.step(Place::of(self.view, &self.bench), is_forward) {
+                    self.view = place.view;
+                    context.memory_mut(|memory| memory.stop_text_input());
+                    place.restore(&mut self.bench)?;
+                }
+            }
+            Request::Run(Command::Copy) => context.copy_text(self.bench.copy()?),
+            Request::Run(Command::ToggleCorpora) => {
+                self.preferences.shows_corpora = Some(!super::annotate::shows_corpora(&self.preferences, context));
+            }
+            Request::Search(query, corpus) => {
+                self.bench.perform(Action::Show(corpus, self.bench.outline.filter))?;
+                self.bench.perform(Action::Search(query))?;
+                self.view = ViewId::CONCORDANCE;
+            }
             Request::Run(Command::FocusControls) => context.memory_mut(|memory| match memory.focused() {
                 Some(id) => memory.surrender_focus(id),
                 None => memory.move_focus(egui::FocusDirection::Next),
@@ -224,6 +268,7 @@ impl App {
 
     fn switch_to(&mut self, bench: Workbench) -> Result<()> {
         (self.view, self.views, self.is_set_up) = (ViewId::ANNOTATE, Views::default(), false);
+        self.trail = Trail::default();
         std::mem::replace(&mut self.bench, bench).close()
     }
 
@@ -252,6 +297,9 @@ impl eframe::App for App {
 
 impl Drop for App {
     fn drop(&mut self) {
+        if let Err(error) = self.preferences_path.iter().try_for_each(|path| self.preferences.save(path)) {
+            eprintln!("zhupi: the window's size is not saved: {error:#}");
+        }
         if let Err(error) = self.bench.close() {
             eprintln!("zhupi: every decision is saved, but the place and the models are not: {error:#}");
         }

@@ -51,6 +51,22 @@ pub enum Command {
     SplitSentence,
     JoinSentences,
     Flag,
+    NoteWord,
+    Mend,
+    CorrectReading,
+    /// With `true`, all the decisions of the sentence.
+    TakeBack(bool),
+    Copy,
+    /// Back, or with `true` Forward.
+    Retrace(bool),
+    ToggleBars,
+    ToggleCorpora,
+    ToggleInspector,
+    SaveFigure,
+    Welcome,
+    Legend,
+    Glossary,
+    About,
     AddToLexicon,
     AlwaysReadSo,
     Move(Move),
@@ -117,6 +133,10 @@ pub const fn control(key: Key) -> KeyboardShortcut {
     KeyboardShortcut::new(Modifiers::COMMAND, key)
 }
 
+const fn alt(key: Key) -> KeyboardShortcut {
+    KeyboardShortcut::new(Modifiers::ALT, key)
+}
+
 const fn control_shift(key: Key) -> KeyboardShortcut {
     KeyboardShortcut::new(Modifiers::COMMAND.plus(Modifiers::SHIFT), key)
 }
@@ -141,6 +161,7 @@ pub const COMMANDS: &[Entry] = {
         entry(File, C::Reread, "Read this file in another encoding…", &[]),
         entry(File, C::Export, "Export…", &[control(Key::E)]),
         entry(File, C::SaveAs, "Save as…", &[control_shift(Key::S)]),
+        entry(File, C::SaveFigure, "Save the sentence as a figure…", &[]),
         entry(File, C::Restore, "Restore a backup…", &[]),
         entry(File, C::NewCorpus, "New corpus…", &[]),
         entry(File, C::Use(Slot::Thesaurus), "Load a thesaurus…", &[]),
@@ -163,11 +184,19 @@ pub const COMMANDS: &[Entry] = {
         entry(Edit, C::SplitSentence, "Start a new sentence here", &[shift(Key::S)]),
         entry(Edit, C::JoinSentences, "Join with the next sentence", &[shift(Key::J)]),
         entry(Edit, C::Flag, "Flag with a note…", &[plain(Key::F)]),
+        entry(Edit, C::NoteWord, "Note on the word…", &[shift(Key::F)]),
+        entry(Edit, C::TakeBack(false), "Take back this decision", &[plain(Key::U)]),
+        entry(Edit, C::TakeBack(true), "Take back the sentence's decisions", &[shift(Key::U)]),
+        entry(Edit, C::Mend, "Mend the text…", &[plain(Key::E)]),
+        entry(Edit, C::CorrectReading, "Correct the reading…", &[shift(Key::R)]),
+        entry(Edit, C::Copy, "Copy the selection or the sentence", &[control(Key::C)]),
         entry(Edit, C::AddToLexicon, "Add the word to the lexicon", &[plain(Key::L)]),
         entry(Edit, C::AlwaysReadSo, "Always read this pattern so", &[plain(Key::A)]),
         entry(Edit, C::ShowAlike, "Show more like the last correction", &[plain(Key::M)]),
         entry(Edit, C::ApplyToAlike, "Correct the ticked hits the same way", &[control(Key::Enter)]),
         entry(Edit, C::Annotator, "Your name…", &[]),
+        entry(Go, C::Retrace(false), "Back", &[alt(Key::ArrowLeft)]),
+        entry(Go, C::Retrace(true), "Forward", &[alt(Key::ArrowRight)]),
         entry(Go, C::Move(Move::Stops(1)), "Next word or symbol", &[plain(Key::ArrowRight)]),
         entry(Go, C::Move(Move::Stops(-1)), "Previous word or symbol", &[plain(Key::ArrowLeft)]),
         entry(Go, C::Stretch(1), "Five words on, or select one more", &[shift(Key::ArrowRight)]),
@@ -194,6 +223,9 @@ pub const COMMANDS: &[Entry] = {
         entry(Look, C::Show(Filter::All), "Show all sentences", &[]),
         entry(Look, C::Show(Filter::Unreviewed), "Show unreviewed sentences", &[]),
         entry(Look, C::Show(Filter::Flagged), "Show flagged sentences", &[]),
+        entry(Look, C::ToggleBars, "Open or close the bars in the text", &[plain(Key::O)]),
+        entry(Look, C::ToggleCorpora, "Show or hide the corpora", &[plain(Key::OpenBracket)]),
+        entry(Look, C::ToggleInspector, "Show or hide the inspector", &[plain(Key::CloseBracket)]),
         entry(Look, C::TextSize(2), "Larger text", &[shift(Key::ArrowUp)]),
         entry(Look, C::TextSize(-2), "Smaller text", &[shift(Key::ArrowDown)]),
         entry(Train, C::Induce, "Induce", &[plain(Key::F5)]),
@@ -205,6 +237,10 @@ pub const COMMANDS: &[Entry] = {
         entry(Train, C::LookUp, "Look up a token's votes…", &[]),
         entry(Help, C::Palette, "Command palette…", &[control(Key::K), control(Key::P)]),
         entry(Help, C::Keys, "Keys", &[plain(Key::F1)]),
+        entry(Help, C::Welcome, "Welcome and tour…", &[]),
+        entry(Help, C::Legend, "What the marks mean", &[]),
+        entry(Help, C::Glossary, "Glossary", &[]),
+        entry(Help, C::About, "About Zhupi", &[]),
         entry(Help, C::FocusControls, "Move the keyboard to the controls, or back", &[plain(Key::F6)]),
     ]
 };
@@ -222,6 +258,7 @@ impl Command {
             C::Split | C::Join | C::JoinWithPrevious | C::AddToLexicon | C::AlwaysReadSo | C::RemoveSpan
         );
         of_words
+            || matches!(self, C::NoteWord | C::Mend | C::CorrectReading | C::TakeBack(_))
             || matches!(
                 self,
                 C::Candidate(_)

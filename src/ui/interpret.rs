@@ -9,7 +9,7 @@ use super::request::{Dialog, Request};
 use super::strings::tr;
 use crate::corpus::Shape;
 use crate::tagging::Method;
-use crate::workbench::{Action, Cursor, Move, Review};
+use crate::workbench::{Action, Cursor, Move, Preferences, Review};
 
 const WORDS_IN_A_LEAP: isize = 5;
 
@@ -31,6 +31,11 @@ impl App {
         {
             return Ok(Some(request));
         }
+        if command == Command::Split && self.views.get(self.view).begin_split() {
+            return Ok(None);
+        }
+
+        let preferences = self.preferences.clone();
         Ok(Some(match command {
             Command::NewProject { blank } => {
                 open(Files::save(label, "project.zhupi", move |path| Request::Create(path, blank)))
@@ -70,6 +75,33 @@ impl App {
                 let note = self.bench.shown(self.here()?.key)?.sentence.note.clone();
                 open(Prompt::note(note))
             }
+            Command::NoteWord => {
+                let (cursor, shown) = (self.here()?, self.bench.shown(self.here()?.key)?);
+                let note =
+                    shown.sentence.token_at(cursor.target.at).and_then(|token| shown.sentence.notes_on(token).next());
+                open(Prompt::of_text(tr("Note on the word…"), note.unwrap_or(""), Action::NoteWord))
+            }
+            Command::Mend => {
+                open(Prompt::of_text(label, &self.bench.shown(self.here()?.key)?.sentence.text, Action::Mend))
+            }
+            Command::CorrectReading => {
+                let shown = self.bench.shown(self.here()?.key)?;
+                let reading = shown.reading(&self.bench.engine).unwrap_or(&shown.sentence.text);
+                open(Prompt::of_text(label, reading, Action::CorrectReading))
+            }
+            Command::SaveFigure => {
+                let (shown, bench) = (self.bench.shown(self.here()?.key)?, &self.bench);
+                let svg = super::annotate::picture(&shown, bench).to_svg(&shown.sentence.slice(0..40));
+                open(Files::save(label, "sentence.svg", move |path| super::figure::writing(svg, path)))
+            }
+            Command::ToggleBars => Request::Prefer(Preferences { opens_bars: !preferences.opens_bars, ..preferences }),
+            Command::ToggleInspector => {
+                Request::Prefer(Preferences { shows_inspector: !preferences.shows_inspector, ..preferences })
+            }
+            Command::Welcome => open(dialogs::Welcome::default()),
+            Command::Legend => open(dialogs::Help::Legend),
+            Command::Glossary => open(dialogs::Help::Glossary),
+            Command::About => open(dialogs::Help::About),
             Command::View(view) => {
                 self.views.get(view).enter();
                 self.view = view;
@@ -81,7 +113,7 @@ impl App {
             }
             Command::TextSize(step) => {
                 let text_size = (self.preferences.text_size + f32::from(step)).clamp(14.0, 48.0);
-                Request::Prefer(crate::workbench::Preferences { text_size, ..self.preferences.clone() })
+                Request::Prefer(Preferences { text_size, ..preferences })
             }
             Command::Settings => open(dialogs::Settings::new(&self.bench)),
             Command::Encoder => open(dialogs::EncoderChoice::new(&self.bench)),
@@ -122,6 +154,7 @@ impl App {
                 }
             }
             Command::Join => Action::Join,
+            Command::TakeBack(is_whole) => Action::TakeBack(is_whole),
             Command::JoinWithPrevious => Action::JoinWithPrevious,
             Command::RemoveSpan => Action::RemoveSpan,
             Command::Stretch(step) if self.bench.word_layer.shape == Shape::Span => Action::Move(Move::SpanEnd(step)),

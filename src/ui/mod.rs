@@ -8,6 +8,7 @@ mod figure;
 mod fonts;
 mod interpret;
 mod keys;
+mod labels;
 mod menus;
 mod opening;
 mod request;
@@ -17,6 +18,7 @@ mod strings;
 mod tests;
 mod theme;
 mod toasts;
+mod trail;
 mod view;
 mod views;
 mod widgets;
@@ -27,18 +29,27 @@ use anyhow::{Result, anyhow};
 
 use crate::workbench::Preferences;
 
+const USUAL_SIZE: [f32; 2] = [1360.0, 820.0];
+/// A screen of 1024×640 at 150%.
+const LEAST_SIZE: [f32; 2] = [680.0, 420.0];
+
 pub fn run(paths: &[PathBuf], annotator: Option<&str>) -> Result<()> {
     let preferences = Preferences::load();
     let annotator = annotator.map_or_else(|| preferences.annotator(), str::to_owned);
     let workbench = opening::at_start(paths, &preferences, &annotator)?;
-    let app = app::App::new(workbench, preferences, Some(Preferences::path()), annotator);
+    let (size, is_first_run) =
+        (preferences.window.unwrap_or(USUAL_SIZE), preferences.recent.is_empty() && paths.is_empty());
+    let mut app = app::App::new(workbench, preferences, Some(Preferences::path()), annotator);
+    if is_first_run {
+        app.dialog = Some(Box::new(dialogs::Welcome::default()));
+    }
     let icon = figure::rasterise(include_str!("../../assets/zhupi.svg"), 0.5)?;
     let icon = egui::IconData { width: icon.width(), height: icon.height(), rgba: icon.take() };
     let viewport = egui::ViewportBuilder::default()
         .with_app_id("zhupi")
         .with_icon(icon)
-        .with_inner_size([1360.0, 820.0])
-        .with_min_inner_size([900.0, 560.0]);
+        .with_inner_size(size)
+        .with_min_inner_size(LEAST_SIZE);
     eframe::run_native("Zhupi", eframe::NativeOptions { viewport, ..Default::default() }, Box::new(|_| Ok(Box::new(app)))).map_err(|error| {
         let other = if cfg!(feature = "wgpu") { "without `--features wgpu`, to draw with OpenGL" } else { "with `--features wgpu`, to draw with Vulkan, Metal or DirectX" };
         anyhow!("cannot open a window: {error}\nZhupi needs a display. If there is one and the graphics context failed, build it {other}.")

@@ -48,9 +48,17 @@ pub fn open(path: &Path, annotator: &str) -> Result<Workbench> {
     Workbench::open(Project::open(path, annotator)?)
 }
 
-fn open_sample(annotator: &str) -> Result<Workbench> {
+/// Makes the sample project, unless it is there already.
+pub fn sample(annotator: &str) -> Result<PathBuf> {
     let path = projects_folder()?.join("sample.zhupi");
-    if path.exists() { open(&path, annotator) } else { Workbench::open(sample::create(&path, annotator)?) }
+    if !path.exists() {
+        sample::create(&path, annotator)?;
+    }
+    Ok(path)
+}
+
+fn open_sample(annotator: &str) -> Result<Workbench> {
+    open(&sample(annotator)?, annotator)
 }
 
 /// The project in the data folder for these files. The same files give the same one, so opening them again resumes the work.

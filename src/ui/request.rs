@@ -11,6 +11,11 @@ pub trait Dialog {
     /// Returns whether the dialog stays open.
     fn show(&mut self, ui: &mut egui::Ui, scene: &mut Scene<'_>) -> bool;
 
+    /// Whether it stands at the side, so that the text can still be read.
+    fn is_beside(&self) -> bool {
+        false
+    }
+
     fn width(&self) -> f32 {
         560.0
     }
@@ -22,6 +27,8 @@ pub enum Request {
     Dialog(Box<dyn Dialog>),
     /// Shows a place in the Annotate view.
     Jump(Cursor),
+    /// Shows the hits of a search, in one corpus or all.
+    Search(crate::project::search::Query, Option<String>),
     /// Projects or text files.
     Open(Vec<PathBuf>),
     OpenAsNew(ImportRequest),

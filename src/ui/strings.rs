@@ -18,6 +18,10 @@ pub fn set_language(language: Language) {
     LANGUAGE.set(language);
 }
 
+pub fn language() -> Language {
+    LANGUAGE.get()
+}
+
 pub fn language_of_locale(locale: &str) -> Language {
     let locale = locale.to_lowercase();
     match locale.starts_with("zh") {

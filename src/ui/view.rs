@@ -16,6 +16,11 @@ pub trait View {
         true
     }
 
+    /// Takes the Split key, after which a digit says where. Returns whether the view has words of its own to split.
+    fn begin_split(&mut self) -> bool {
+        false
+    }
+
     /// What the digit of this rank, from 0, does here. `None` leaves the key alone.
     fn digit(&self, _rank: usize) -> Option<Request> {
         None

@@ -33,6 +33,12 @@ pub fn menu_item(ui: &mut Ui, scene: &mut Scene<'_>, command: Command) {
     }
 }
 
+/// A panel at the right, which leaves the middle at least half of a narrow window.
+pub fn right_panel(ui: &Ui, name: &'static str, width: f32) -> egui::Panel {
+    let most = ui.available_width() * 0.5;
+    egui::Panel::right(name).default_size(width.min(most * 0.86)).size_range(240f32.min(most)..=most)
+}
+
 pub fn section(ui: &mut Ui, title: &str) {
     ui.add_space(8.0);
     ui.label(RichText::new(title).small().color(Palette::of(ui).pencil));
@@ -80,9 +86,13 @@ pub fn word_facts(ui: &mut Ui, scene: &Scene<'_>, word: &str, script: crate::tex
         ui.add(egui::Label::new(format!("{pinyin}  ·  {}", senses.join("; "))).wrap());
     }
 
-    let classes = scene.bench.project.schema.classes();
+    let schema = &scene.bench.project.schema;
     let like = |(other, class): &(String, TagId)| {
-        format!("{}\u{a0}{}", script.write(&crate::text::fold(other)), classes.code(*class))
+        format!(
+            "{}\u{a0}{}",
+            script.write(&crate::text::fold(other)),
+            super::labels::short(schema, crate::corpus::SetId::CLASSES, *class)
+        )
     };
     let like: Vec<String> = scene.bench.like_words(word).iter().map(like).collect();
     if !like.is_empty() {
@@ -140,6 +150,11 @@ pub fn table(ui: &mut Ui, scene: &mut Scene<'_>, table: &Table, is_linked: bool)
             save_csv(table, scene);
         }
     });
+    let shown = |column: usize, text: &str| match table.columns[column].as_str() {
+        "word" | "corpus" => text.to_owned(),
+        _ => super::labels::of_code(&scene.bench.project.schema, crate::corpus::SetId::CLASSES, tr(text)),
+    };
+
     let mut clicked = None;
     egui::Grid::new(&table.id).striped(true).spacing([18.0, 2.0]).show(ui, |ui| {
         for column in table.columns.iter() {
@@ -150,9 +165,9 @@ pub fn table(ui: &mut Ui, scene: &mut Scene<'_>, table: &Table, is_linked: bool)
             for (column, cell) in row.iter().enumerate() {
                 match cell {
                     Cell::Text(text) if is_linked && column == 0 => {
-                        clicked = clicked.or(ui.link(tr(text)).clicked().then_some(index))
+                        clicked = clicked.or(ui.link(shown(column, text)).clicked().then_some(index))
                     }
-                    Cell::Text(text) => drop(ui.label(tr(text))),
+                    Cell::Text(text) => drop(ui.label(shown(column, text))),
                     Cell::Empty => drop(ui.weak("–")),
                     number => drop(ui.label(number.to_string())),
                 }

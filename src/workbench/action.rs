@@ -38,6 +38,22 @@ pub enum Bulk {
     Join,
 }
 
+/// What an action did, for the window to put into words.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Deed {
+    /// With the edit's label.
+    Edit(String),
+    Undone(String),
+    Redone(String),
+    /// With the word.
+    Tagged(SetId, TagId, String),
+    /// With the number of hits that were changed.
+    Bulk(Bulk, usize),
+    Copied(usize),
+    /// Tab has left the sentence of this number, which is still open.
+    Left(usize),
+}
+
 #[derive(Clone, Debug)]
 pub enum Action {
     Go(Cursor),
@@ -45,6 +61,18 @@ pub enum Action {
     Layer(Layer),
     Show(Option<String>, Filter),
 
+    /// Only the file that holds this sentence.
+    ShowFile(Key),
+    Select(Key, Range<usize>),
+    /// The sentence's new text.
+    Mend(String),
+    /// An empty one removes the note or the correction.
+    NoteWord(String),
+    CorrectReading(String),
+    /// With `true`, all the decisions of the sentence.
+    TakeBack(bool),
+    Study(crate::project::study::Question),
+    CountTags,
     Choose(TagId),
     /// The inspector's candidate of this rank, from 0.
     ChooseRank(usize),
@@ -121,6 +149,8 @@ impl Workbench {
         if let Some(layer) = self.split_from.take() {
             self.set_layer(layer)?;
         }
+
+        self.deed = None;
         match action {
             Action::AskWhereToSplit => {
                 self.split_from = Some(self.word_layer);
@@ -131,6 +161,14 @@ impl Workbench {
             Action::Layer(layer) => self.set_layer(layer),
             Action::Show(corpus, filter) => self.show(corpus, filter),
 
+            Action::ShowFile(key) => self.show_file(key),
+            Action::Select(key, range) => self.select(key, range),
+            Action::Mend(text) => self.mend(&text),
+            Action::NoteWord(note) => self.note_word(note),
+            Action::CorrectReading(reading) => self.correct_reading(reading),
+            Action::TakeBack(is_whole) => self.take_back(is_whole),
+            Action::Study(question) => self.start_study(question),
+            Action::CountTags => self.count_tags(),
             Action::Choose(tag) => self.choose(tag),
             Action::ChooseRank(rank) => self.choose_rank(rank),
             Action::Accept => self.accept(),

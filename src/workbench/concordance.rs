@@ -1,6 +1,6 @@
 //! Searching, and changing many hits in one step.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 
 use super::jobs::Finish;
 use super::{Bulk, Cursor, JobKind, Workbench};
@@ -18,7 +18,7 @@ pub enum SortBy {
     Right,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Concordance {
     /// `None` until there has been a search.
     pub query: Option<Query>,
@@ -57,7 +57,10 @@ impl Workbench {
     ) -> Result<()> {
         self.jobs.abandon(kind);
         let corpus = self.outline.corpus.as_deref().filter(|_| kind == JobKind::Search);
-        let (ranges, method) = (self.project.catalog.ranges(corpus), self.method());
+        let file =
+            self.outline.file.and_then(|key| self.project.catalog.document_of(key)).filter(|_| kind == JobKind::Search);
+        let ranges = file.map_or_else(|| self.project.catalog.ranges(corpus), |document| vec![document.keys.clone()]);
+        let method = self.method();
         // While a job shares the models, teaching has to copy them. The search after each correction does without.
         let engine = (kind == JobKind::Search).then(|| self.engine.clone());
         self.start(kind, move |store, progress| {
@@ -86,6 +89,10 @@ impl Workbench {
 
     /// Looks for the unreviewed cases that the correction at `cursor` would also change.
     pub(super) fn find_alike(&mut self, cursor: Cursor) -> Result<()> {
+        self.seek_alike(cursor, false)
+    }
+
+    fn seek_alike(&mut self, cursor: Cursor, is_asked_for: bool) -> Result<()> {
         self.alike = None;
         let (shown, layer) = (self.shown(cursor.key)?, cursor.target.layer);
         let sentence = &shown.sentence;
@@ -126,12 +133,20 @@ impl Workbench {
                 Bulk::JoinAndTag(..) => true,
                 _ => hit.form.contains(' ') == (proposal == Bulk::Join),
             });
-            workbench.alike = (!found.hits.is_empty()).then_some(Concordance { proposal: Some(proposal), ..found });
+
+            let found = Concordance { proposal: Some(proposal), ..found };
+            if is_asked_for {
+                workbench.concordance = found;
+            } else {
+                workbench.alike = (!found.hits.is_empty()).then_some(found);
+            }
         })
     }
 
+    /// With no correction waiting, it goes by the decision under the cursor.
     pub(super) fn show_alike(&mut self) -> Result<()> {
-        self.concordance = self.alike.take().context("no other case is like the last correction")?;
+        let Some(alike) = self.alike.clone() else { return self.seek_alike(self.here()?, true) };
+        self.concordance = alike;
         Ok(())
     }
 
@@ -170,7 +185,10 @@ impl Workbench {
             changes.push(Change::Sentence { key, before: Some(before), after: Some(after) });
         }
         self.commit(&Edit::new(format!("change {count} hits"), changes))?;
-        self.tell(format!("{count} / {} ✓", hits.len()));
+        (self.deed, self.alike) = (Some(super::Deed::Bulk(bulk, count)), None);
+        if count < hits.len() {
+            self.tell(format!("{count} / {} ✓", hits.len()));
+        }
         self.search_again()
     }
 }

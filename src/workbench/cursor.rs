@@ -56,7 +56,7 @@ impl Workbench {
             for listed in self.outline.corpus.iter_mut() {
                 listed.clone_from(corpus);
             }
-            self.outline.filter = Filter::All;
+            (self.outline.filter, self.outline.file) = (Filter::All, None);
             self.outline.list(&self.project.catalog);
         }
         let (sentence, layers, mut wanted) = (&shown.sentence, self.layers(), cursor.target);
@@ -73,6 +73,9 @@ impl Workbench {
         if target.layer.shape != Shape::Symbol {
             self.word_layer = target.layer;
         }
+        if self.cursor != Some(Cursor { key: cursor.key, target }) {
+            (self.selection, self.is_at_start) = (None, false);
+        }
         self.cursor = Some(Cursor { key: cursor.key, target });
         Ok(())
     }
@@ -81,14 +84,17 @@ impl Workbench {
         let Some(&key) = self.outline.rows.get(row) else { return Ok(()) };
         let stops = self.stops(key)?;
         let target = if at_end { stops.last() } else { stops.first() };
-        self.go(Cursor { key, target: target.copied().unwrap_or(Target::new(0, self.word_layer)) })
+        self.go(Cursor { key, target: target.copied().unwrap_or(Target::new(0, self.word_layer)) })?;
+        self.is_at_start = !at_end;
+        Ok(())
     }
 
     /// Puts the cursor on something that exists, after the text under it may have changed.
     pub(super) fn settle_cursor(&mut self) -> Result<()> {
-        match self.cursor.take() {
+        match self.cursor {
             Some(cursor) if self.outline.row_of(cursor.key).is_some() => self.go(cursor),
             cursor => {
+                self.cursor = None;
                 let earlier = cursor.map_or(0, |cursor| self.outline.rows.partition_point(|&key| key < cursor.key));
                 self.go_to_row(earlier.saturating_sub(1), false)
             }
@@ -96,10 +102,19 @@ impl Workbench {
     }
 
     pub(super) fn show(&mut self, corpus: Option<String>, filter: Filter) -> Result<()> {
+        // A change of filter keeps to the file, and a choice of corpus leaves it.
+        self.outline.file.take_if(|_| filter == self.outline.filter || corpus != self.outline.corpus);
         (self.outline.corpus, self.outline.filter) = (corpus, filter);
         self.outline.list(&self.project.catalog);
         self.list_words();
         self.cursor.take_if(|cursor| filter == Filter::LeastSure || self.outline.row_of(cursor.key).is_none());
+        self.settle_cursor()
+    }
+
+    pub(super) fn show_file(&mut self, key: Key) -> Result<()> {
+        self.outline.file = self.project.catalog.document_of(key).map(|document| document.keys.start);
+        self.outline.list(&self.project.catalog);
+        self.cursor.take_if(|cursor| self.outline.row_of(cursor.key).is_none());
         self.settle_cursor()
     }
 
@@ -140,7 +155,9 @@ impl Workbench {
                 let summary = summaries.get(number.wrapping_sub(1));
                 let key =
                     summary.with_context(|| format!("the sentences are numbered from 1 to {}", summaries.len()))?.key;
-                self.go(Cursor { key, target: Target::new(0, self.word_layer) })
+                self.go(Cursor { key, target: Target::new(0, self.word_layer) })?;
+                self.is_at_start = true;
+                Ok(())
             }
             Move::Stops(count) => {
                 let stops = self.stops(cursor.key)?;
@@ -159,6 +176,12 @@ impl Workbench {
                 if !self.seek(forward, MOST_SENTENCES_SOUGHT, is_doubtful)? {
                     self.tell("Nothing doubtful nearby.");
                 }
+
+                let is_open =
+                    self.outline.summary(cursor.key).is_some_and(|summary| !summary.is_done(self.outline.layers));
+                if is_open && self.here()?.key != cursor.key {
+                    self.deed = Some(super::Deed::Left(self.outline.place(cursor.key) + 1));
+                }
                 Ok(())
             }
         }
@@ -173,12 +196,15 @@ impl Workbench {
     ) -> Result<bool> {
         let cursor = self.here()?;
         let (mut row, mut looked_at) = (self.outline.row_of(cursor.key).unwrap_or(0), 0);
+        let is_at_start = std::mem::take(&mut self.is_at_start) && forward && self.reviewing.active.is_none();
         let layers = self.layers();
         while let Some(&key) = self.outline.rows.get(row).filter(|_| looked_at < most_sentences) {
             if self.outline.summary(key).is_some_and(|summary| summary.is_open(self.outline.layers)) {
                 let shown = self.shown(key)?;
                 let is_onward = |target: &Target| {
-                    key != cursor.key || (*target != cursor.target && (*target > cursor.target) == forward)
+                    key != cursor.key
+                        || is_at_start
+                        || (*target != cursor.target && (*target > cursor.target) == forward)
                 };
                 let found = queue::open_targets(&shown.sentence, &layers)
                     .into_iter()

@@ -12,7 +12,7 @@ const REMEMBERED_OUTCOMES: usize = 200;
 
 impl Workbench {
     /// Changes the sentence under the cursor, as it is shown, in one undoable step.
-    fn edit_here(
+    pub(super) fn edit_here(
         &mut self,
         label: &str,
         change: impl FnOnce(&mut Sentence, Target, Stamp) -> Result<()>,
@@ -41,6 +41,10 @@ impl Workbench {
             }
             Ok(())
         })?;
+
+        let sentence = &self.shown(cursor.key)?.sentence;
+        let word = sentence.slice(sentence.span(cursor.target).unwrap_or_default());
+        self.deed = sentence.tag_set(cursor.target).map(|set| super::Deed::Tagged(set, tag, word));
         if earlier != Some(tag) {
             self.find_alike(cursor)?;
         }
@@ -97,7 +101,13 @@ impl Workbench {
         let Cursor { key, target } = self.here()?;
         let before = self.shown(key)?.sentence.clone();
         let (mut first, at) = (before.clone(), before.token_at(target.at).map_or(target.at, |token| token.start));
-        let (second, second_key) = (first.split_off(at)?, key + at as Key);
+        let second = first.split_off(at)?;
+
+        // A mended text may have outgrown the keys that lie before the next sentence.
+        let next = self.outline.summaries().get(self.outline.place(key) + 1).map_or(Key::MAX, |summary| summary.key);
+        let end = self.project.catalog.document_of(key).map_or(next, |document| document.keys.end.min(next));
+        let second_key = if key + (at as Key) < end { key + at as Key } else { key + (end - key) / 2 };
+        ensure!(second_key > key, "this sentence cannot be split again");
         let changes = [
             Change::Sentence { key, before: Some(before), after: Some(first) },
             Change::Sentence { key: second_key, before: None, after: Some(second) },
@@ -114,6 +124,10 @@ impl Workbench {
             .filter(|next| document.is_some_and(|document| document.keys.contains(next)))
             .context("this is the last sentence of its file")?;
         let (first, second) = (self.shown(key)?.sentence.clone(), self.shown(next)?.sentence.clone());
+        ensure!(
+            first.reading.is_some() == second.reading.is_some(),
+            "only one of the two has a corrected reading; remove it first"
+        );
         let mut joined = first.clone();
         joined.append(second.clone());
         let changes = [

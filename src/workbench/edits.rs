@@ -1,11 +1,9 @@
 //! Saving an edit, bringing the window's state into line with it, and undoing it.
 
-use std::rc::Rc;
-
 use anyhow::{Result, ensure};
 
 use super::lessons::Step;
-use super::{Cursor, JobKind, Shown, Workbench};
+use super::{Cursor, Deed, JobKind, Workbench};
 use crate::corpus::{Decision, Key, Layer, Sentence, Shape, Status, Target};
 use crate::project::{Change, Edit, Overrides, Project, Slot};
 use crate::tagging::{Keep, Request};
@@ -57,6 +55,7 @@ impl Workbench {
         let widened = self.widened_answers(edit);
         let edit = &Edit { label: edit.label.clone(), changes: [&edit.changes[..], &widened].concat() };
         self.writing(|project| project.commit(edit))?;
+        self.deed = Some(Deed::Edit(edit.label.clone()));
         self.absorb(edit)
     }
 
@@ -164,7 +163,7 @@ impl Workbench {
 
     fn hold(&mut self, key: Key, mut sentence: Sentence) {
         self.fill(&mut sentence);
-        self.shown.insert(key, Rc::new(Shown::new(sentence)));
+        self.shown.insert(key, self.for_display(key, sentence));
     }
 
     /// Suggests only where nothing stands.
@@ -184,10 +183,8 @@ impl Workbench {
         if let Some(word) = edit.answered_words().next() {
             self.return_to_word(word);
         }
-        // A change to one sentence shows itself under the cursor, and any other needs a word.
-        if !matches!(edit.changes[..], [Change::Sentence { .. }]) {
-            self.tell(format!("{} {}", if is_undo { "↶" } else { "↷" }, edit.label));
-        }
+        self.deed = Some(if is_undo { Deed::Undone } else { Deed::Redone }(edit.label.clone()));
+
         let changed = edit.changes.iter().find_map(|change| match change {
             Change::Sentence { key, before, after: Some(after) } => Some((*key, before, after)),
             _ => None,

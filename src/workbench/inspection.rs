@@ -6,23 +6,49 @@ use std::rc::Rc;
 use anyhow::Result;
 
 use super::{Cursor, Workbench};
-use crate::corpus::{Layer, Sentence, TagId, Target};
+use crate::corpus::{Key, Layer, Sentence, Shape, TagId, Target};
 use crate::speech::Reading;
 use crate::tagging::{Ballot, Engine, Method};
 use crate::text::{Script, fold, hash};
 
 const SYNONYMS: usize = 5;
+const OPEN_TAGS: usize = 3;
 const USAGES: usize = 4;
 
 pub struct Shown {
     pub sentence: Sentence,
+    /// That of its file, for a sentence that does not show its own.
+    script: Script,
     strips: OnceCell<Vec<Vec<f32>>>,
+    ballots: OnceCell<Vec<(Target, Ballot)>>,
     reading: OnceCell<Option<String>>,
 }
 
 impl Shown {
     pub fn new(sentence: Sentence) -> Self {
-        Self { sentence, strips: OnceCell::new(), reading: OnceCell::new() }
+        Self {
+            sentence,
+            script: Script::default(),
+            strips: OnceCell::new(),
+            ballots: OnceCell::new(),
+            reading: OnceCell::new(),
+        }
+    }
+
+    /// The ballots of its symbols and its doubtful classes, in order.
+    pub fn ballots(&self, engine: &Engine, method: Method) -> &[(Target, Ballot)] {
+        self.ballots.get_or_init(|| {
+            let mut open = Vec::new();
+            for (target, decision) in self.sentence.decisions() {
+                let is_symbol = target.layer.shape == Shape::Symbol;
+                if is_symbol || (target.layer.shape == Shape::Tag && crate::learning::queue::is_doubtful(decision)) {
+                    let ballot = engine.explain(&self.sentence, target, method).pop();
+                    open.extend(ballot.map(|ballot| (target, if is_symbol { ballot } else { ballot.best(OPEN_TAGS) })));
+                }
+            }
+            open.sort_by_key(|open| open.0);
+            open
+        })
     }
 
     /// For each symbol: its senses' scores in the tag set's order, from 0 to 1.
@@ -30,12 +56,9 @@ impl Shown {
         let strip = |at: usize| {
             let ballot =
                 engine.explain(&self.sentence, Target::new(at, Layer::SENSE), method).pop().unwrap_or_default();
-            let best = ballot.winner().map_or(1.0, |winner| winner.total.max(f32::MIN_POSITIVE));
-            let mut bars: Vec<_> = ballot
-                .candidates
-                .iter()
-                .map(|c| (c.tag, if c.excluded.is_some() { 0.0 } else { (c.total / best).clamp(0.0, 1.0) }))
-                .collect();
+            let lengths = ballot.candidates.iter().zip(ballot.bar_lengths());
+            let mut bars: Vec<_> =
+                lengths.map(|(c, length)| (c.tag, if c.excluded.is_some() { 0.0 } else { length })).collect();
             bars.sort_by_key(|bar| bar.0);
             bars.into_iter().map(|bar| bar.1).collect()
         };
@@ -45,9 +68,10 @@ impl Shown {
     /// `None` for a sentence with no number or symbol, which is read as it is written.
     pub fn reading(&self, engine: &Engine) -> Option<&str> {
         let read = || {
-            let has_any =
-                !self.sentence.symbols.is_empty() || fold(&self.sentence.text).contains(|c: char| c.is_ascii_digit());
-            has_any.then(|| Reading::of(&self.sentence, &engine.resources.schema, Script::default()).plain())
+            let has_any = self.sentence.reading.is_some()
+                || !self.sentence.symbols.is_empty()
+                || fold(&self.sentence.text).contains(|c: char| c.is_ascii_digit());
+            has_any.then(|| Reading::of(&self.sentence, &engine.resources.schema, self.script).plain())
         };
         self.reading.get_or_init(read).as_deref()
     }
@@ -65,6 +89,15 @@ pub struct Inspection {
 }
 
 impl Workbench {
+    pub(super) fn for_display(&self, key: Key, sentence: Sentence) -> Rc<Shown> {
+        let script = self.project.catalog.document_of(key).and_then(|document| document.encoding.script());
+        Rc::new(Shown { script: script.unwrap_or_default(), ..Shown::new(sentence) })
+    }
+
+    /// Where a sentence that is on screen starts in its file.
+    pub fn line_of(&self, key: Key) -> Option<u32> {
+        self.shown.get(&key).map(|shown| shown.sentence.line).filter(|&line| line > 0)
+    }
     pub fn inspection(&mut self) -> Result<Option<Rc<Inspection>>> {
         let Some(cursor) = self.cursor else { return Ok(None) };
         let shown = self.shown(cursor.key)?;

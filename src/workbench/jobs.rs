@@ -29,6 +29,10 @@ pub enum JobKind {
     Compare,
     #[strum(serialize = "counting words")]
     Census,
+    #[strum(serialize = "counting")]
+    Study,
+    #[strum(serialize = "counting tags")]
+    CountTags,
     #[strum(serialize = "indexing")]
     Index,
     #[strum(serialize = "downloading")]

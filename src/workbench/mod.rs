@@ -18,8 +18,10 @@ mod outline;
 mod preferences;
 mod refit;
 mod review;
+mod revising;
 pub mod sample;
 pub mod simulate;
+mod studying;
 mod tags;
 mod team;
 #[cfg(test)]
@@ -30,7 +32,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 use std::sync::Arc;
 
-pub use action::{Action, Bulk, Move};
+pub use action::{Action, Bulk, Deed, Move};
 use anyhow::{Context, Result};
 pub use concordance::{Concordance, SortBy};
 pub use corpora::{ExportRequest, ImportRequest};
@@ -38,7 +40,7 @@ pub use cursor::Cursor;
 pub use inspection::{Inspection, Shown};
 pub use jobs::JobKind;
 pub use outline::Filter;
-pub use preferences::{Language, Preferences, Theme};
+pub use preferences::{ClassLabels, Language, Preferences, Theme};
 pub use review::{Order, Review};
 use rustc_hash::FxHashMap;
 pub use words::{WordAction, WordDetail, WordOrder};
@@ -50,6 +52,7 @@ use crate::learning::growth::Growth;
 use crate::learning::induction::Round;
 use crate::learning::{Proportion, Training};
 use crate::progress::Progress;
+use crate::project::study::{Finding, TagCounts};
 use crate::project::{Overrides, Project};
 use crate::tagging::semantic::Likeness;
 use crate::tagging::{Engine, Method, Request};
@@ -71,6 +74,15 @@ pub struct Workbench {
     pub word_layer: Layer,
     /// While a digit is awaited to say where to split: the layer to go back to.
     pub split_from: Option<Layer>,
+    /// The words of the cursor's sentence that have been dragged over.
+    pub selection: Option<std::ops::Range<usize>>,
+    /// Whether the cursor has only just come to its sentence, so that Tab must not pass the first word.
+    is_at_start: bool,
+    /// What the last action did.
+    pub deed: Option<Deed>,
+    /// The findings of the last study, and the last count of tags.
+    pub study: Option<Arc<Vec<Finding>>>,
+    pub tag_counts: Option<TagCounts>,
     pub reviewing: review::Reviewing,
     pub concordance: Concordance,
     /// The unreviewed cases like the last correction.
@@ -126,6 +138,11 @@ impl Workbench {
             cursor: None,
             word_layer: Layer::SEM,
             split_from: None,
+            selection: None,
+            is_at_start: true,
+            deed: None,
+            study: None,
+            tag_counts: None,
             reviewing: review::Reviewing::default(),
             concordance: Concordance::default(),
             alike: None,
@@ -185,7 +202,9 @@ impl Workbench {
             self.project.store.sentence(key)?.context("this sentence has been split, joined or removed")?;
         self.ask_to_encode(key, &sentence);
         self.engine.suggest(&mut sentence, self.request());
-        Ok(self.shown.entry(key).or_insert(Rc::new(Shown::new(sentence))).clone())
+        let shown = self.for_display(key, sentence);
+        self.shown.insert(key, shown.clone());
+        Ok(shown)
     }
 
     /// Lets every sentence take new suggestions, except the one under the cursor: a key acts on what was seen.

@@ -40,6 +40,8 @@ pub struct Outline {
     /// `None` for all corpora.
     pub corpus: Option<String>,
     pub filter: Filter,
+    /// The first key of the one file that is shown.
+    pub file: Option<Key>,
     /// The layers that are shown, and so must be reviewed for a sentence to be done.
     pub layers: LayerSet,
     /// A sentence stays listed when an edit would filter it out, so that nothing jumps.
@@ -77,9 +79,14 @@ impl Outline {
     }
 
     pub fn list(&mut self, catalog: &Catalog) {
+        let file = self.file.and_then(|key| catalog.document_of(key)).map(|document| document.keys.clone());
+        self.file = file.as_ref().map(|keys| keys.start);
+
         let mut listed: Vec<&Summary> = self
             .of_corpus(catalog, self.corpus.as_deref())
-            .filter(|summary| self.filter.admits(summary, self.layers))
+            .filter(|summary| {
+                self.filter.admits(summary, self.layers) && file.as_ref().is_none_or(|keys| keys.contains(&summary.key))
+            })
             .collect();
         if self.filter == Filter::LeastSure {
             listed.sort_by(|a, b| b.doubt.total_cmp(&a.doubt));

@@ -22,6 +22,13 @@ pub enum Theme {
     Dark,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum ClassLabels {
+    Chinese,
+    English,
+    Code,
+}
+
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Preferences {
@@ -29,6 +36,15 @@ pub struct Preferences {
     pub language: Option<Language>,
     pub theme: Option<Theme>,
     pub text_size: f32,
+    pub class_labels: ClassLabels,
+    /// Whether labelled bars stand under the symbols and doubtful words of the text.
+    pub opens_bars: bool,
+    /// `None` shows it where there is room.
+    pub shows_corpora: Option<bool>,
+    pub shows_inspector: bool,
+    /// The window's last size, in the system's points.
+    pub window: Option<[f32; 2]>,
+    pub zoom: f32,
     pub font: Option<PathBuf>,
     /// Empty for the login name.
     pub annotator: String,
@@ -38,7 +54,20 @@ pub struct Preferences {
 
 impl Default for Preferences {
     fn default() -> Self {
-        Self { language: None, theme: None, text_size: 22.0, font: None, annotator: String::new(), recent: Vec::new() }
+        Self {
+            language: None,
+            theme: None,
+            text_size: 22.0,
+            class_labels: ClassLabels::Chinese,
+            opens_bars: false,
+            shows_corpora: None,
+            shows_inspector: true,
+            window: None,
+            zoom: 1.0,
+            font: None,
+            annotator: String::new(),
+            recent: Vec::new(),
+        }
     }
 }
 

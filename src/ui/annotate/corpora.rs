@@ -99,13 +99,16 @@ fn corpus_row(ui: &mut Ui, scene: &mut Scene<'_>, corpus: Option<(usize, String)
         .map(|(place, document)| (place, document.name.clone(), document.keys.start))
         .collect();
     for (place, name, key) in documents {
-        let (button, mut is_clicked) =
-            (Button::selectable(false, RichText::new(format!("   {name}")).small()).truncate(), false);
+        let (button, mut is_clicked) = (
+            Button::selectable(scene.bench.outline.file == Some(key), RichText::new(format!("   {name}")).small())
+                .truncate(),
+            false,
+        );
         ui.push_id(place, |ui| {
             row_with_menu(ui, &name, |ui| is_clicked = ui.add(button).clicked(), |ui| document_menu(ui, scene, place))
         });
         if is_clicked {
-            scene.act(Action::go(key, crate::corpus::Target::new(0, scene.bench.word_layer)));
+            scene.act(Action::ShowFile(key));
         }
     }
 }

@@ -82,7 +82,7 @@ impl Inspector {
         }
         for usage in &inspection.usages {
             let cursor = crate::workbench::Cursor { key: usage.key, target: usage.target };
-            let code = scene.bench.project.schema.code(usage.set, usage.tag).to_owned();
+            let code = crate::ui::labels::full(&scene.bench.project.schema, usage.set, usage.tag);
             if crate::ui::widgets::excerpt(ui, scene, cursor, usage.span.clone(), &code, false).clicked() {
                 scene.requests.push(crate::ui::request::Request::Jump(cursor));
             }
@@ -90,7 +90,7 @@ impl Inspector {
 
         // The bars themselves show the parts of up to three voters.
         if let Some(ballot) = inspection.ballots.iter().find(|ballot| ballot.voters.len() > 3) {
-            voters(ui, scene, ballot);
+            voters(ui, scene, ballot, inspection.shown.sentence.tag_set(target));
         }
         if has_variants {
             self.variants(ui, scene);
@@ -139,7 +139,7 @@ fn heading(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection) {
 
     let Some(decision) = sentence.decision(target) else { return drop(ui.weak(tr("undecided"))) };
     let schema = &scene.bench.project.schema;
-    let code = |tag| sentence.tag_set(target).map_or("", |set| schema.code(set, tag));
+    let code = |tag| sentence.tag_set(target).map_or(String::new(), |set| crate::ui::labels::full(schema, set, tag));
     let state = match (decision.status, decision.confidence(), schema.person(decision.stamp.who).unwrap_or("?")) {
         (Status::Suggested, Some(confidence), _) => trf("suggested, {}% sure", &[&(confidence * 100.0).floor()]),
         (Status::Suggested, None, _) => tr("suggested by the file").to_owned(),
@@ -202,7 +202,7 @@ fn first_tags(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection) {
 
 fn bars(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection, ballot: &Ballot, title: &str) {
     let (sentence, target) = (&inspection.shown.sentence, inspection.cursor.target);
-    let set = sentence.tag_set(target).map(|set| scene.bench.project.schema.set(set));
+    let (set, schema) = (sentence.tag_set(target), &scene.bench.project.schema);
     let caption = |candidate: &Candidate| Caption {
         key: inspection
             .choices
@@ -210,12 +210,11 @@ fn bars(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection, ballot: &Ba
             .take(10)
             .position(|&tag| Some(tag) == candidate.tag)
             .map_or(String::new(), |rank| ((rank + 1) % 10).to_string()),
-        name: set
-            .zip(candidate.tag)
-            .and_then(|(set, tag)| set.get(tag))
-            .map(tag_name)
-            .filter(|name| *name != candidate.label)
-            .unwrap_or_default(),
+        name: set.zip(candidate.tag).map_or(String::new(), |(set, tag)| {
+            let short = crate::ui::labels::short(schema, set, tag);
+            let name = if short == candidate.label { schema.set(set).get(tag).map(tag_name) } else { Some(short) };
+            name.filter(|name| *name != candidate.label).unwrap_or_default()
+        }),
         is_current: candidate.tag.is_some() && candidate.tag == sentence.decision(target).map(|decision| decision.tag),
     };
     let figure = figure::bars(ballot, caption, ui.available_width() - 6.0, Palette::of(ui));
@@ -230,8 +229,15 @@ fn bars(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection, ballot: &Ba
     }
 }
 
-fn voters(ui: &mut Ui, scene: &mut Scene<'_>, ballot: &Ballot) {
-    let figure = figure::accumulated(ballot, ui.available_width() - 6.0, Palette::of(ui));
+fn voters(ui: &mut Ui, scene: &mut Scene<'_>, ballot: &Ballot, set: Option<crate::corpus::SetId>) {
+    let mut named = ballot.clone();
+    for candidate in &mut named.candidates {
+        if let Some((set, tag)) = set.zip(candidate.tag) {
+            candidate.label = crate::ui::labels::full(&scene.bench.project.schema, set, tag);
+        }
+    }
+
+    let figure = figure::accumulated(&named, ui.available_width() - 6.0, Palette::of(ui));
     figure.show(ui, scene, tr("score, accumulated voter by voter"), || Table::of_ballot("", ballot));
     let name =
         |voter: &crate::tagging::Voter| if voter.is_token { voter.name.clone() } else { tr(&voter.name).to_owned() };

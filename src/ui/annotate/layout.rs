@@ -1,4 +1,4 @@
-//! Where each word, tag, sense and span of a sentence goes. A change of tag moves nothing.
+//! Where each word, tag, sense, span and open ballot of a sentence goes.
 
 use std::ops::Range;
 
@@ -7,6 +7,7 @@ use egui::{Rangef, Rect, pos2, vec2};
 use super::brackets;
 use crate::corpus::{Layer, Sentence, Shape, Target};
 use crate::text::{Offsets, is_closing, is_opening};
+use crate::ui::figure::ems;
 
 pub const GUTTER: f32 = 64.0;
 const PADDING: f32 = 9.0;
@@ -24,7 +25,7 @@ impl Metrics {
         Self { text, tag: (text * 0.56).max(11.0).round(), width }
     }
 
-    fn word_height(self) -> f32 {
+    pub fn word_height(self) -> f32 {
         (self.text * 1.45).round()
     }
 
@@ -55,10 +56,25 @@ pub struct Layout {
     /// For each symbol: where it stands in its word, and its sense with the strip of bars.
     pub symbols: Vec<[Rect; 2]>,
     pub brackets: Vec<Bracket>,
+    /// For each word that is too long for a line: its index, and the stretch on each of its lines.
+    pub wrapped: Vec<(usize, Vec<Range<usize>>)>,
+    /// The place of each open ballot.
+    pub bars: Vec<Rect>,
     pub reading: Rect,
     pub note: Rect,
     pub height: f32,
     metrics: Metrics,
+}
+
+/// What a sentence has besides its text.
+pub struct Contents<'a> {
+    pub layers: &'a [Layer],
+    pub reading: Option<&'a str>,
+    pub note: Option<&'a str>,
+    /// The width that the longest tag of each word needs.
+    pub tag_widths: Vec<f32>,
+    /// The offset and size of each open ballot, in order.
+    pub bars: Vec<(usize, egui::Vec2)>,
 }
 
 /// A layout while its lines are being added.
@@ -73,18 +89,15 @@ struct Setter<'a> {
 }
 
 impl Layout {
-    pub fn new(
-        sentence: &Sentence,
-        layers: &[Layer],
-        has_reading: bool,
-        metrics: Metrics,
-        measure: &dyn Fn(&str) -> f32,
-    ) -> Self {
+    pub fn new(sentence: &Sentence, contents: &Contents<'_>, metrics: Metrics, measure: &dyn Fn(&str) -> f32) -> Self {
+        let layers = contents.layers;
         let layout = Self {
             rows: layers.iter().copied().filter(|layer| layer.shape == Shape::Tag).collect(),
             words: Vec::new(),
             symbols: Vec::new(),
             brackets: Vec::new(),
+            wrapped: Vec::new(),
+            bars: Vec::new(),
             reading: Rect::NOTHING,
             note: Rect::NOTHING,
             height: PADDING,
@@ -95,15 +108,19 @@ impl Layout {
 
         let gap = (metrics.text * 0.3).round();
         let forms: Vec<&str> = sentence.tokens.iter().map(|token| setter.text.slice(token.span())).collect();
-        let widths: Vec<f32> =
-            forms.iter().map(|form| measure(form).max(metrics.tag * 1.9).min(right - GUTTER)).collect();
+        let widths: Vec<f32> = forms
+            .iter()
+            .zip(&contents.tag_widths)
+            .map(|(form, &tags)| measure(form).max(tags).min(right - GUTTER))
+            .collect();
         for line in line_breaks(&forms, &widths, gap, right - GUTTER) {
             setter.add_words(&widths[line.clone()], gap);
             setter.add_brackets(line.clone());
-            setter.add_senses(line);
+            setter.add_senses(line.clone());
+            setter.add_bars(line, &contents.bars);
         }
 
-        setter.add_remarks(has_reading);
+        setter.add_remarks(contents);
         setter.layout
     }
 
@@ -150,10 +167,61 @@ impl Layout {
 
 impl Setter<'_> {
     fn add_words(&mut self, widths: &[f32], gap: f32) {
-        let (mut x, layout) = (GUTTER, &mut self.layout);
+        let mut x = GUTTER;
         for &width in widths {
-            layout.words.push(Rect::from_min_size(pos2(x, layout.height), vec2(width, layout.metrics.word_height())));
+            let (index, layout) = (self.layout.words.len(), &self.layout);
+            let lines = self.wrap(self.sentence.tokens[index].span(), width);
+            let size = vec2(width, layout.metrics.word_height() * lines.len() as f32);
+
+            self.layout.words.push(Rect::from_min_size(pos2(x, self.layout.height), size));
+            self.layout.wrapped.extend((lines.len() > 1).then_some((index, lines)));
             x += width + gap;
+        }
+    }
+
+    fn wrap(&self, word: Range<usize>, width: f32) -> Vec<Range<usize>> {
+        let (mut lines, mut start, mut used) = (Vec::new(), word.start, 0.0);
+        let is_long = (self.measure)(self.text.slice(word.clone())) > width;
+        for at in word.clone().filter(|_| is_long) {
+            let own = (self.measure)(self.text.slice(at..at + 1));
+            if used + own > width && at > start {
+                lines.push(start..at);
+                (start, used) = (at, 0.0);
+            }
+            used += own;
+        }
+        lines.push(start..word.end);
+        lines
+    }
+
+    /// Where one character of a token stands.
+    fn character(&self, index: usize, at: usize) -> Rect {
+        let word = self.layout.words[index];
+        let lines = self.layout.wrapped.iter().find(|wrapped| wrapped.0 == index).map_or(&[][..], |wrapped| &wrapped.1);
+        let Some(row) = lines.iter().position(|line| line.contains(&at)) else {
+            return Rect::from_x_y_ranges(self.edge(index, at)..=self.edge(index, at + 1), word.y_range());
+        };
+
+        let [left, right] =
+            [at, at + 1].map(|end| word.left() + (self.measure)(self.text.slice(lines[row].start..end)));
+        let height = self.layout.metrics.word_height();
+        Rect::from_min_size(pos2(left, word.top() + row as f32 * height), vec2(right - left, height))
+    }
+
+    /// Puts each open ballot under the line, as near to its word as there is room.
+    fn add_bars(&mut self, line: Range<usize>, bars: &[(usize, egui::Vec2)]) {
+        const GAP: f32 = 8.0;
+        let (end, mut place) = (self.sentence.tokens[line.end - 1].end, pos2(GUTTER, self.layout.height));
+        for &(at, size) in bars[self.layout.bars.len()..].iter().take_while(|bars| bars.0 < end) {
+            let under = self.sentence.token_index(at).map_or(GUTTER, |index| self.character(index, at).left() - GAP);
+            place.x = place.x.max(under.min(self.right - size.x));
+            if place.x + size.x > self.right + 1.0 && place.x > GUTTER {
+                place = pos2(GUTTER, self.layout.height);
+            }
+
+            self.layout.bars.push(Rect::from_min_size(place, size));
+            self.layout.height = self.layout.height.max(place.y + size.y + GAP);
+            place.x += size.x + GAP;
         }
     }
 
@@ -206,8 +274,7 @@ impl Setter<'_> {
             let end = self.sentence.tokens[index].end;
             for symbol in self.sentence.symbols[self.layout.symbols.len()..].iter().take_while(|symbol| symbol.at < end)
             {
-                let across = self.edge(index, symbol.at)..=self.edge(index, symbol.at + 1);
-                let in_word = Rect::from_x_y_ranges(across, self.layout.words[index].y_range());
+                let in_word = self.character(index, symbol.at);
                 place.x = place.x.max((in_word.center().x - size.x / 2.0).min(self.right - size.x));
                 if place.x + size.x > self.right + 1.0 {
                     place = pos2(GUTTER, place.y + size.y);
@@ -220,16 +287,14 @@ impl Setter<'_> {
         self.layout.height = bottom + 5.0;
     }
 
-    fn add_remarks(&mut self, has_reading: bool) {
-        let (sentence, layout, width) = (self.sentence, &mut self.layout, self.right - GUTTER);
+    fn add_remarks(&mut self, contents: &Contents<'_>) {
+        let (layout, width) = (&mut self.layout, self.right - GUTTER);
         let metrics = layout.metrics;
+        // Both have a few words before them.
+        let lines =
+            |text: Option<&str>| text.map_or(0.0, |text| ((ems(text) + 4.0) * (metrics.tag + 1.0) / width).ceil());
 
-        // Numbers take more characters to say than to write.
-        let spoken =
-            self.text.end() + sentence.text.chars().filter(|c| c.is_numeric()).count() / 2 + sentence.symbols.len() + 4;
-        let reading_lines = if has_reading { (spoken as f32 * (metrics.tag + 1.0) / width).ceil() } else { 0.0 };
-        for (place, lines) in
-            [(&mut layout.reading, reading_lines), (&mut layout.note, f32::from(sentence.note.is_some()))]
+        for (place, lines) in [(&mut layout.reading, lines(contents.reading)), (&mut layout.note, lines(contents.note))]
         {
             *place =
                 Rect::from_min_size(pos2(GUTTER, layout.height), vec2(width, lines * (metrics.tag_height() + 3.0)));

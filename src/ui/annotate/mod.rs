@@ -4,11 +4,13 @@ mod brackets;
 mod corpora;
 mod inspector;
 mod layout;
+mod picture;
 mod scroller;
 mod sentence;
 
 use egui::{Panel, Ui};
 
+pub use self::picture::picture;
 use super::command::{Command, ViewId, control};
 use super::request::Scene;
 use super::strings::{count, layer_name, tr, trf};
@@ -31,12 +33,19 @@ impl View for Annotate {
         self.scroller.shows(cursor)
     }
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
-        Panel::left("corpora").default_size(176.0).size_range(140.0..=360.0).show(ui, |ui| corpora::show(ui, scene));
-        Panel::right("why").default_size(372.0).size_range(300.0..=760.0).show(ui, |ui| self.inspector.show(ui, scene));
+        if shows_corpora(scene.preferences, ui.ctx()) {
+            Panel::left("corpora")
+                .default_size(176.0)
+                .size_range(140.0..=360.0)
+                .show(ui, |ui| corpora::show(ui, scene));
+        }
+        if scene.preferences.shows_inspector {
+            super::widgets::right_panel(ui, "why", 372.0).show(ui, |ui| self.inspector.show(ui, scene));
+        }
         Panel::bottom("hint")
             .exact_size(32.0)
             .resizable(false)
-            .show(ui, |ui| ui.horizontal_centered(|ui| hint(ui, scene)));
+            .show(ui, |ui| egui::ScrollArea::horizontal().show(ui, |ui| ui.horizontal_centered(|ui| hint(ui, scene))));
         egui::CentralPanel::default().frame(egui::Frame::new().fill(Palette::of(ui).paper)).show(ui, |ui| {
             if !scene.bench.outline.rows.is_empty() {
                 return self.scroller.show(ui, scene);
@@ -52,6 +61,11 @@ impl View for Annotate {
             });
         });
     }
+}
+
+pub fn shows_corpora(preferences: &crate::workbench::Preferences, context: &egui::Context) -> bool {
+    const ROOM_FOR_THREE_PANELS: f32 = 960.0;
+    preferences.shows_corpora.unwrap_or(context.content_rect().width() >= ROOM_FOR_THREE_PANELS)
 }
 
 /// One line that is always there, so that the text above it never moves.

@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use egui::{Color32, FontId, Rect, Sense, Ui, WidgetInfo, pos2, vec2};
 
-use super::layout::{Layout, Metrics};
+use super::layout::Metrics;
+use super::picture::Setting;
 use super::sentence::SentenceView;
 use crate::corpus::{Key, Sentence};
 use crate::ui::request::Scene;
@@ -33,7 +34,7 @@ struct Rows<'a, 'b> {
 }
 
 impl Rows<'_, '_> {
-    fn get(&mut self, row: usize) -> (Rc<Shown>, Layout) {
+    fn get(&mut self, row: usize) -> (Rc<Shown>, Setting) {
         let shown = self.scene.bench.shown(self.scene.bench.outline.rows[row]);
         // A sentence that cannot be read shows why, where it would have stood.
         let shown = shown.unwrap_or_else(|error| {
@@ -46,13 +47,13 @@ impl Rows<'_, '_> {
                 .size()
                 .x
         };
-        let (layers, has_reading) = (self.scene.bench.layers(), shown.reading(&self.scene.bench.engine).is_some());
-        let layout = Layout::new(&shown.sentence, &layers, has_reading, self.metrics, &measure);
-        (shown, layout)
+        let open = self.scene.preferences.opens_bars.then(|| Palette::of(self.ui));
+        let setting = Setting::new(&shown, self.scene.bench, self.metrics, open, &measure);
+        (shown, setting)
     }
 
     fn height(&mut self, row: usize) -> f32 {
-        self.get(row).1.height
+        self.get(row).1.layout.height
     }
 }
 
@@ -99,9 +100,10 @@ impl Scroller {
         let mut y = (view.top() - self.offset).round();
         self.is_away = true;
         for row in top..count {
-            let (shown, layout) = Rows { ui, scene, metrics }.get(row);
+            let (shown, setting) = Rows { ui, scene, metrics }.get(row);
+            let layout = &setting.layout;
             let (key, origin) = (scene.bench.outline.rows[row], pos2(view.left(), y));
-            SentenceView { key, shown: &shown, layout: &layout, origin, metrics, palette: Palette::of(ui) }
+            SentenceView { key, shown: &shown, setting: &setting, layout, origin, metrics, palette: Palette::of(ui) }
                 .show(ui, scene);
             if let Some(cursor) = scene.bench.cursor.filter(|cursor| cursor.key == key) {
                 let (about, _) = layout.rects_of(&shown.sentence, cursor.target);
@@ -122,7 +124,7 @@ impl Scroller {
         else {
             return;
         };
-        let (shown, layout) = rows.get(row);
+        let (shown, Setting { layout, .. }) = rows.get(row);
         let (about, own) = layout.rects_of(&shown.sentence, cursor.target);
         let at_cursor = about.into_iter().chain(own).reduce(Rect::union).filter(|_| layout.height > height * 0.8);
         let (from, to) = at_cursor.map_or((0.0, layout.height), |rect| (rect.top() - 40.0, rect.bottom() + 40.0));

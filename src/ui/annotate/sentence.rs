@@ -6,12 +6,13 @@ use egui::{
 };
 
 use super::layout::{Bracket, GUTTER, Layout, Metrics};
+use super::picture::{Setting, tag_text};
 use crate::corpus::{self, Decision, Key, Layer, Status, Target};
 use crate::learning::queue::is_doubtful;
 use crate::text::Offsets;
 use crate::ui::command::Command;
 use crate::ui::request::Scene;
-use crate::ui::strings::{layer_name, tag_name, tr, trf};
+use crate::ui::strings::{layer_name, tr, trf};
 use crate::ui::theme::Palette;
 use crate::ui::widgets::menu_item;
 use crate::workbench::{Action, Cursor, Shown};
@@ -19,6 +20,7 @@ use crate::workbench::{Action, Cursor, Shown};
 pub struct SentenceView<'a> {
     pub key: Key,
     pub shown: &'a Shown,
+    pub setting: &'a Setting,
     pub layout: &'a Layout,
     pub origin: Pos2,
     pub metrics: Metrics,
@@ -40,6 +42,12 @@ impl SentenceView<'_> {
         }
         ui.painter().hline(whole.x_range(), whole.bottom() - 0.5, Stroke::new(1.0, palette.rule.gamma_multiply(0.6)));
         self.gutter(ui, scene);
+        let selection = scene.bench.selection.clone().filter(|_| cursor.is_some());
+        for (token, word) in sentence.tokens.iter().zip(&layout.words) {
+            if selection.as_ref().is_some_and(|selection| selection.contains(&token.start)) {
+                ui.painter().rect_filled(self.placed(*word).expand2(vec2(4.0, 0.0)), 0.0, palette.selection);
+            }
+        }
         if let Some(target) = cursor {
             self.mark_cursor(ui, target);
         }
@@ -54,17 +62,43 @@ impl SentenceView<'_> {
         }
         self.senses(ui, scene, &text);
 
+        self.open_bars(ui, scene);
+
         if let Some(reading) = self.shown.reading(&scene.bench.engine) {
-            self.remark(ui, layout.reading, &trf("reads: {}", &[&reading]), palette.pencil);
+            let color = if sentence.reading.is_some() { palette.vermilion } else { palette.pencil };
+            self.remark(ui, layout.reading, &trf("reads: {}", &[&reading]), color);
         }
-        if let Some(note) = &sentence.note {
+        if let Some(note) = &self.setting.note {
             self.remark(ui, layout.note, &format!("⚑ {note}"), palette.vermilion);
+        }
+    }
+
+    fn open_bars(&self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        for ((target, figure), place) in self.setting.bars.iter().zip(&self.layout.bars) {
+            let id = ui.scope_id().with((self.key, target, "bars"));
+            let Some(spot) = figure.paint(ui, self.placed(*place), id) else { continue };
+
+            let ballots = self.shown.ballots(&scene.bench.engine, scene.bench.method());
+            let chosen =
+                ballots.iter().find(|open| open.0 == *target).and_then(|open| open.1.candidates.get(spot)?.tag);
+            scene.act(Action::go(self.key, *target));
+            scene.requests.extend(chosen.map(|tag| crate::ui::request::Request::Act(Action::Choose(tag))));
         }
     }
 
     fn word(&self, ui: &mut Ui, scene: &mut Scene<'_>, index: usize, form: &str) {
         let (token, word) = (&self.shown.sentence.tokens[index], self.placed(self.layout.words[index]));
-        self.centred(ui, word, form, TextFormat::simple(FontId::proportional(self.metrics.text), self.palette.ink));
+        let font = FontId::proportional(self.metrics.text);
+        match self.layout.wrapped.iter().find(|wrapped| wrapped.0 == index) {
+            None => self.centred(ui, word, form, TextFormat::simple(font, self.palette.ink)),
+            Some((_, lines)) => {
+                for (row, line) in lines.iter().enumerate() {
+                    let start = word.left_top() + vec2(0.0, (row as f32 + 0.5) * self.metrics.word_height());
+                    let text = self.shown.sentence.slice(line.clone());
+                    ui.painter().text(start, Align2::LEFT_CENTER, text, font.clone(), self.palette.ink);
+                }
+            }
+        }
         self.underline(ui, word, &token.word);
 
         self.decision(ui, scene, Target::new(token.start, Layer::WORD), form, word, word);
@@ -75,10 +109,10 @@ impl SentenceView<'_> {
         }
     }
 
-    /// A drag from this word selects the words up to the pointer, and letting go asks for their label.
+    /// A drag from this word selects the words up to the pointer, to be copied or, on letting go, labelled.
     fn select_by_dragging(&self, ui: &Ui, scene: &mut Scene<'_>, from: usize, word: Rect) {
         let mut layers = [scene.bench.word_layer].into_iter().chain(scene.bench.layers());
-        let Some(layer) = layers.find(|layer| layer.shape == corpus::Shape::Span) else { return };
+        let layer = layers.find(|layer| layer.shape == corpus::Shape::Span);
         let response = ui.interact(word, ui.scope_id().with((self.key, from, "drag")), Sense::DRAG);
         let Some(pointer) =
             response.interact_pointer_pos().filter(|_| ui.input(|input| input.pointer.is_decidedly_dragging()))
@@ -89,7 +123,9 @@ impl SentenceView<'_> {
         let distance = |index: &usize| self.placed(self.layout.column(*index)).distance_to_pos(pointer);
         let to = (0..self.layout.words.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(from);
         let tokens = &self.shown.sentence.tokens;
-        scene.act(Action::go(self.key, Target::over(tokens[from.min(to)].start..tokens[from.max(to)].end, layer)));
+        let range = tokens[from.min(to)].start..tokens[from.max(to)].end;
+        let Some(layer) = layer else { return scene.act(Action::Select(self.key, range)) };
+        scene.act(Action::go(self.key, Target::over(range, layer)));
         if response.drag_stopped() {
             scene.run(Command::Pick);
         }
@@ -214,7 +250,7 @@ impl SentenceView<'_> {
         });
     }
 
-    /// A tag is slanted while suggested, has a question mark while doubtful, and is ringed once corrected.
+    /// A tag is grey while suggested, has a question mark while doubtful, and is ringed once corrected.
     fn decision(&self, ui: &mut Ui, scene: &mut Scene<'_>, target: Target, form: &str, rect: Rect, clickable: Rect) {
         let sentence = &self.shown.sentence;
         let decision = sentence.decision(target);
@@ -222,39 +258,11 @@ impl SentenceView<'_> {
             .tag_set(target)
             .zip(decision)
             .and_then(|(set, decision)| scene.bench.project.schema.set(set).get(decision.tag));
-        let (code, name) = tag.map_or(Default::default(), |tag| (tag.code.clone(), tag_name(tag)));
-        match decision.filter(|_| tag.is_some()) {
-            Some(decision) => {
-                let (color, text) = (
-                    self.palette.for_decision(decision),
-                    format!("{code}{}", if is_doubtful(decision) { "?" } else { "" }),
-                );
-                // A long code is set smaller before it is cut short.
-                let size = self
-                    .metrics
-                    .tag
-                    .min(rect.width() * 1.75 / text.chars().count() as f32)
-                    .max(self.metrics.tag * 0.75);
-                self.centred(
-                    ui,
-                    rect,
-                    &text,
-                    TextFormat {
-                        italics: !decision.is_reviewed(),
-                        ..TextFormat::simple(FontId::proportional(size.round()), color)
-                    },
-                );
-                if decision.status == Status::Corrected {
-                    let ring =
-                        vec2((text.chars().count() as f32 * size * 0.56 + 12.0).min(rect.width()), rect.height());
-                    ui.painter().rect_stroke(
-                        Rect::from_center_size(rect.center(), ring),
-                        8.0,
-                        Stroke::new(1.2, color),
-                        StrokeKind::Inside,
-                    );
-                }
-            }
+        let (code, name) = tag.map_or(Default::default(), |tag| {
+            (tag.code.clone(), format!("{} {}", tag.chinese, tag.english).trim().to_owned())
+        });
+        match decision.zip(sentence.tag_set(target)).filter(|_| tag.is_some()) {
+            Some((decision, set)) => self.tag(ui, rect, &scene.bench.project.schema, set, decision),
             None if target.layer.shape != corpus::Shape::Cuts => self.centred(
                 ui,
                 rect,
@@ -270,6 +278,26 @@ impl SentenceView<'_> {
         self.respond(response, scene, target, || {
             [form, &layer, &code, status].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" ")
         });
+    }
+
+    fn tag(&self, ui: &Ui, rect: Rect, schema: &corpus::Schema, set: corpus::SetId, decision: &Decision) {
+        let (color, text) = (self.palette.for_decision(decision), tag_text(schema, set, decision));
+        let width = (crate::ui::figure::ems(&text) * self.metrics.tag + 6.0).min(rect.width());
+        let pill = Rect::from_center_size(rect.center(), vec2(width, rect.height()));
+
+        if let Some(tint) = crate::ui::labels::tint(schema, set, decision.tag) {
+            ui.painter().rect_filled(pill, 4.0, tint);
+        }
+        ui.painter().text(
+            rect.center().round(),
+            Align2::CENTER_CENTER,
+            text,
+            FontId::proportional(self.metrics.tag),
+            color,
+        );
+        if decision.status == Status::Corrected {
+            ui.painter().rect_stroke(pill.expand2(vec2(1.0, 0.0)), 6.0, Stroke::new(1.2, color), StrokeKind::Inside);
+        }
     }
 
     fn respond(&self, response: Response, scene: &mut Scene<'_>, target: Target, label: impl Fn() -> String) {
@@ -299,6 +327,12 @@ impl SentenceView<'_> {
                 Command::SplitSentence,
                 Command::JoinSentences,
                 Command::Flag,
+                Command::NoteWord,
+                Command::TakeBack(false),
+                Command::Mend,
+                Command::CorrectReading,
+                Command::Copy,
+                Command::SaveFigure,
             ];
             for command in commands {
                 menu_item(ui, scene, command);
@@ -335,7 +369,7 @@ impl SentenceView<'_> {
             ..TextWrapping::default()
         };
         let galley = ui.painter().layout_job(job);
-        let response = ui.interact(rect, ui.scope_id().with((self.key, color)), Sense::hover());
+        let response = ui.interact(rect, ui.scope_id().with((self.key, rect.top() as i32, color)), Sense::hover());
         response.widget_info(|| WidgetInfo::labeled(egui::Role::Label, true, text));
         if galley.elided {
             response.on_hover_text(text);

@@ -3,40 +3,56 @@
 mod encoder;
 mod export;
 mod files;
+mod help;
 mod import;
 mod palette;
 mod picker;
 mod prompt;
 mod restore;
 mod settings;
+mod welcome;
 
 use egui::{Context, Key, Modifiers, Ui};
 pub use encoder::EncoderChoice;
 pub use export::Export;
 pub use files::Files;
+pub use help::Help;
 pub use import::Import;
 pub use palette::{KeySheet, Palette};
 pub use picker::Picker;
 pub use prompt::Prompt;
 pub use restore::Restore;
 pub use settings::{LookUp, Settings, variant_controls};
+pub use welcome::Welcome;
 
 use super::request::{Dialog, Scene};
 use super::strings::tr;
 
+const SHORT_SCREEN: f32 = 600.0;
+const FRAME_AND_TITLE: f32 = 76.0;
+
 pub fn show(dialog: &mut dyn Dialog, context: &Context, scene: &mut Scene<'_>) -> bool {
     let id = egui::Id::unique(("dialog", dialog.title()));
     // Held by its top edge, so that it stays still as its list grows and shrinks.
-    let area = egui::Modal::default_area(id).anchor(egui::Align2::CENTER_TOP, [0.0, 56.0]).fade_in(false);
+    let screen = context.content_rect().size();
+    let top = if screen.y < SHORT_SCREEN { 8.0 } else { 56.0 };
+    let (anchor, shade) =
+        if dialog.is_beside() { (egui::Align2::RIGHT_TOP, 0) } else { (egui::Align2::CENTER_TOP, 50) };
+    let area = egui::Modal::default_area(id).anchor(anchor, [0.0, top]).fade_in(false);
     let modal = egui::Modal::new(id)
         .area(area)
         .frame(egui::Frame::popup(&context.global_style()).inner_margin(16))
-        .backdrop_color(egui::Color32::from_black_alpha(50));
+        .backdrop_color(egui::Color32::from_black_alpha(shade));
     let response = modal.show(context, |ui| {
-        ui.set_width(dialog.width());
+        ui.set_width(dialog.width().min(screen.x * if dialog.is_beside() { 0.4 } else { 0.92 }));
         ui.heading(dialog.title().trim_end_matches('…'));
         ui.add_space(6.0);
-        dialog.show(ui, scene)
+        let room = screen.y - top - FRAME_AND_TITLE;
+        egui::ScrollArea::vertical()
+            .max_height(room)
+            .min_scrolled_height(room)
+            .show(ui, |ui| dialog.show(ui, scene))
+            .inner
     });
     response.inner && !response.should_close()
 }
@@ -95,7 +111,8 @@ impl SearchList {
     ) -> Option<usize> {
         self.selected = self.selected.min(count.saturating_sub(1));
         let mut chosen = (is_entered && count > 0).then_some(self.selected);
-        egui::ScrollArea::vertical().max_height(400.0).min_scrolled_height(400.0).auto_shrink([false, true]).show(
+        let height = (ui.ctx().content_rect().height() - 2.0 * FRAME_AND_TITLE).min(400.0);
+        egui::ScrollArea::vertical().max_height(height).min_scrolled_height(height).auto_shrink([false, true]).show(
             ui,
             |ui| {
                 ui.with_layout(egui::Layout::top_down_justified(egui::Align::Min), |ui| {

@@ -77,13 +77,14 @@ impl Picker {
         let word = self.word.as_deref().filter(|_| self.set == SetId::CLASSES);
         let synonyms =
             word.map(|word| scene.bench.synonyms(word, id, self.script)).filter(|synonyms| !synonyms.is_empty());
-        let hint = synonyms.map_or_else(
-            || RichText::new(tag.examples.chars().take(20).collect::<String>()).weak(),
-            |synonyms| RichText::new(format!("≈ {synonyms}")),
-        );
-        let button = Button::selectable(is_selected, format!("{}   {}  {}", tag.code, tag.chinese, tag.english))
-            .right_text(hint.small())
-            .truncate();
+        let hint = synonyms.map_or_else(|| tag.examples.chars().take(20).collect(), |synonyms| format!("≈ {synonyms}"));
+        let mut text = egui::text::LayoutJob::default();
+        let names = RichText::new(format!("{}   {}  {}", tag.code, tag.chinese, tag.english));
+        for part in [names, RichText::new(if hint.is_empty() { hint } else { format!("\n{hint}") }).small().weak()] {
+            part.append_to(&mut text, ui.style(), egui::FontSelection::Default, egui::Align::Min);
+        }
+
+        let button = Button::selectable(is_selected, text).right_text("").wrap();
         let Some(word) = word else { return ui.add(button) };
         let row = ui.horizontal(|ui| {
             let (mut is_listed, name) =
@@ -103,7 +104,11 @@ impl Dialog for Picker {
     }
 
     fn width(&self) -> f32 {
-        680.0
+        350.0
+    }
+
+    fn is_beside(&self) -> bool {
+        true
     }
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) -> bool {

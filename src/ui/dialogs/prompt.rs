@@ -16,6 +16,7 @@ pub struct Prompt {
     text: String,
     answer: Answer,
     error: Option<String>,
+    is_long: bool,
     /// A second button, and what it does.
     other: Option<(&'static str, Action)>,
 }
@@ -26,7 +27,7 @@ impl Prompt {
         text: String,
         answer: impl Fn(&str, &Scene<'_>) -> Result<Request> + 'static,
     ) -> Self {
-        Self { title, text, answer: Box::new(answer), error: None, other: None }
+        Self { title, text, answer: Box::new(answer), error: None, is_long: false, other: None }
     }
 
     /// Names a new corpus, or renames this one.
@@ -54,6 +55,12 @@ impl Prompt {
         }
     }
 
+    /// For a text that an action takes as it is.
+    pub fn of_text(title: &'static str, text: &str, action: fn(String) -> Action) -> Self {
+        let prompt = Self::new(title, text.to_owned(), move |text, _| Ok(Request::Act(action(text.to_owned()))));
+        Self { is_long: true, ..prompt }
+    }
+
     pub fn sentence_number() -> Self {
         Self::new(tr("Number of the sentence"), String::new(), |number, _| {
             let number = fold(number).parse().ok().context("type a whole number")?;
@@ -74,7 +81,7 @@ impl Dialog for Prompt {
     }
 
     fn width(&self) -> f32 {
-        400.0
+        if self.is_long { 760.0 } else { 400.0 }
     }
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) -> bool {

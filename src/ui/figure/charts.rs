@@ -1,119 +1,17 @@
-//! The charts: score bars, line plots, the confusion matrix, and the rounds of induction.
+//! The charts: line plots, the confusion matrix, and the rounds of induction.
 
 use std::collections::BTreeMap;
 
 use egui::{Align, Pos2, Rect, pos2, vec2};
 
-use super::{Figure, Mark};
+use super::{Figure, Mark, ems};
 use crate::learning::induction::Round;
 use crate::tagging::{Ballot, Candidate};
 use crate::ui::strings::{tr, trf};
 use crate::ui::theme::Palette;
 
-/// Roughly how wide a text is, in multiples of its size. A saved figure has no fonts to ask.
-pub fn ems(text: &str) -> f32 {
-    const EMS_IN_A_COLUMN: f32 = 0.52;
-    unicode_width::UnicodeWidthStr::width(text) as f32 * EMS_IN_A_COLUMN
-}
-
-fn shortened(text: &str, room: f32) -> String {
-    if ems(text) <= room {
-        return text.to_owned();
-    }
-    let mut used = 0.8;
-    let fits = |c: &char| {
-        used += ems(&c.to_string());
-        used <= room
-    };
-    text.chars().take_while(fits).chain(['…']).collect()
-}
-
-/// What the inspector adds to a candidate's bar.
-#[derive(Default)]
-pub struct Caption {
-    /// The digit that picks it.
-    pub key: String,
-    pub name: String,
-    pub is_current: bool,
-}
-
-/// A bar for each candidate. Where a few voters make up the total, as in PICK, the bar shows their parts.
-pub fn bars(ballot: &Ballot, caption: impl Fn(&Candidate) -> Caption, width: f32, palette: Palette) -> Figure {
-    let mut figure = Figure::new(vec2(width, 0.0), palette);
-    let (low, high) =
-        ballot.candidates.iter().fold((0f32, 1e-9f32), |(low, high), c| (low.min(c.total), high.max(c.total)));
-    let (left, right) = (width * 0.52, width - 44.0);
-    let x = |value: f32| left + (right - left) * (value - low) / (high - low);
-    let is_stacked = (2..=3).contains(&ballot.voters.len())
-        && ballot.voters.iter().all(|voter| voter.scores.iter().all(|&score| score >= 0.0));
-    let mut top = 0.0;
-    for (index, candidate) in ballot.candidates.iter().enumerate() {
-        let Caption { key, name, is_current } = caption(candidate);
-        let (middle, is_out) = (top + 11.0, candidate.excluded.is_some());
-        let height = if is_out { 34.0 } else { 22.0 };
-        let color = if is_out { palette.pencil } else { palette.ink };
-        let label = starred(candidate);
-        if is_current {
-            figure.marks.push(Mark::Box(Rect::from_min_size(pos2(0.0, top + 3.0), vec2(3.0, 16.0)), palette.accent));
-        }
-        figure.text(pos2(8.0, middle), Align::Min, key, 12.0, palette.accent);
-        let label = shortened(&label, (left - 26.0) / 14.0);
-        let name_at = 22.0 + (ems(&label) * 14.0).max(18.0) + 8.0;
-        figure.text(
-            pos2(name_at, middle),
-            Align::Min,
-            shortened(&name, (left - name_at - 2.0) / 12.0),
-            12.0,
-            palette.pencil,
-        );
-        figure.spots.push((
-            Rect::from_min_size(pos2(0.0, top), vec2(width, height)),
-            format!("{label} {name} {:.2}", candidate.total),
-        ));
-        figure.text(pos2(22.0, middle), Align::Min, label, 14.0, color);
-        let parts = if is_stacked {
-            ballot.voters.iter().map(|voter| voter.scores[index]).collect()
-        } else {
-            vec![candidate.total]
-        };
-        let mut reached = 0.0;
-        for (part, value) in parts.into_iter().enumerate() {
-            let faded = if index == 0 { 0.0 } else { 0.45 };
-            let fill = if is_out { palette.rule } else { palette.series[part].lerp_to_gamma(palette.panel, faded) };
-            figure.marks.push(Mark::Box(
-                Rect::from_two_pos(pos2(x(reached), middle - 6.0), pos2(x(reached + value), middle + 6.0)),
-                fill,
-            ));
-            reached += value;
-        }
-        let total = if high < 0.1 && candidate.total != 0.0 {
-            format!("{:.0e}", candidate.total)
-        } else {
-            format!("{:.2}", candidate.total)
-        };
-        figure.text(pos2(width - 2.0, middle), Align::Max, total, 12.0, color);
-        if let Some(reason) = &candidate.excluded {
-            figure.text(
-                pos2(22.0, middle + 14.0),
-                Align::Min,
-                shortened(tr(reason), (width - 24.0) / 11.0),
-                11.0,
-                palette.pencil,
-            );
-        }
-        top += height;
-    }
-    if is_stacked {
-        let names =
-            ballot.voters.iter().map(|voter| if voter.is_token { voter.name.as_str() } else { tr(&voter.name) });
-        top = legend(&mut figure, names, pos2(22.0, top + 10.0));
-    }
-    figure.size.y = top;
-    figure
-}
-
 /// Returns the height reached.
-fn legend<'a>(figure: &mut Figure, names: impl Iterator<Item = &'a str>, start: Pos2) -> f32 {
+pub(super) fn legend<'a>(figure: &mut Figure, names: impl Iterator<Item = &'a str>, start: Pos2) -> f32 {
     let mut at = start;
     for (name, color) in names.zip(figure.palette.series) {
         let width = 26.0 + ems(name) * 11.5;
@@ -126,6 +24,9 @@ fn legend<'a>(figure: &mut Figure, names: impl Iterator<Item = &'a str>, start: 
     }
     at.y + 10.0
 }
+
+/// In ems.
+const LONGEST_STEP_NAME: f32 = 6.0;
 
 /// A line for each series over named steps. A series may lack a value at a step.
 pub fn lines(steps: &[String], series: &[(String, Vec<Option<f32>>)], width: f32, palette: Palette) -> Figure {
@@ -146,8 +47,7 @@ pub fn lines(steps: &[String], series: &[(String, Vec<Option<f32>>)], width: f32
     // Names go on whichever of three rows has room, and are left out where none has.
     let (mut free_from, mut rows_used) = ([f32::MIN; 3], 1);
     for (step, name) in steps.iter().enumerate().filter(|(_, name)| !name.is_empty()) {
-        let name = shortened(name, 5.5);
-        let half = ems(&name) * 5.5;
+        let half = ems(name).min(LONGEST_STEP_NAME) * 5.5;
         let centre = x(step).min(width - half);
         if let Some(row) = free_from.iter().position(|&free| free <= centre - half) {
             (free_from[row], rows_used) = (centre + half + 1.0, rows_used.max(row + 1));
@@ -163,6 +63,7 @@ pub fn lines(steps: &[String], series: &[(String, Vec<Option<f32>>)], width: f32
                 11.0,
                 palette.pencil,
             );
+            figure.fit(half * 2.0 + 0.5);
         }
     }
     for (index, ((_, values), color)) in series.iter().zip(palette.series).enumerate().rev() {
@@ -202,7 +103,7 @@ pub fn accumulated(ballot: &Ballot, width: f32, palette: Palette) -> Figure {
 }
 
 /// A candidate's label, with a star if it is excluded.
-fn starred(candidate: &Candidate) -> String {
+pub(super) fn starred(candidate: &Candidate) -> String {
     let label = if candidate.tag.is_some() { &candidate.label } else { tr(&candidate.label) };
     format!("{label}{}", if candidate.excluded.is_some() { "*" } else { "" })
 }
@@ -210,6 +111,7 @@ fn starred(candidate: &Candidate) -> String {
 /// The labels with the most errors, true ones down the side. Also returns the pair of labels behind each spot.
 pub fn matrix(
     counts: &BTreeMap<(String, String), usize>,
+    name: impl Fn(&str) -> String,
     width: f32,
     palette: Palette,
 ) -> (Figure, Vec<(String, String)>) {
@@ -221,31 +123,34 @@ pub fn matrix(
     }
     let mut labels: Vec<&str> = errors.keys().copied().collect();
     labels.sort_by_key(|label| std::cmp::Reverse(errors[label]));
-    let longest = labels.iter().map(|label| ems(label)).fold(0.0, f32::max).min(6.0);
-    let (left, cell) = (longest * 14.0 + 14.0, vec2((longest * 11.0 + 4.0).clamp(28.0, 50.0), 22.0));
+    labels.truncate(20);
+
+    // Across the top, a name stands under its code.
+    let lines = |label: &str| name(label).splitn(2, ' ').map(str::to_owned).collect::<Vec<_>>();
+    let left = labels.iter().map(|label| ems(&name(label))).fold(0.0, f32::max) * 12.0 + 14.0;
+    let widest = labels.iter().flat_map(|label| lines(label)).map(|line| ems(&line)).fold(0.0, f32::max);
+    let cell = vec2((widest * 11.0 + 4.0).max(28.0), 22.0);
+    let top = labels.iter().map(|label| lines(label).len()).max().unwrap_or(1) as f32 * 14.0 + 8.0;
     labels.truncate((((width - left) / cell.x) as usize).min(20));
     let mut figure =
-        Figure::new(vec2(left + cell.x * labels.len() as f32, cell.y * (labels.len() + 1) as f32), palette);
+        Figure::new(vec2(left + cell.x * labels.len() as f32, top + cell.y * labels.len() as f32), palette);
     let worst =
         counts.iter().filter(|((truth, said), _)| truth != said).map(|(_, &count)| count).max().unwrap_or(1) as f32;
     let mut pairs = Vec::new();
     for (row, truth) in labels.iter().enumerate() {
-        figure.text(
-            pos2(left - 6.0, cell.y * (row as f32 + 1.5)),
-            Align::Max,
-            shortened(truth, 6.0),
-            12.0,
-            palette.ink,
-        );
-        figure.text(
-            pos2(left + cell.x * (row as f32 + 0.5), cell.y / 2.0),
-            Align::Center,
-            shortened(truth, cell.x / 11.0),
-            11.0,
-            palette.ink,
-        );
+        figure.text(pos2(left - 6.0, top + cell.y * (row as f32 + 0.5)), Align::Max, name(truth), 12.0, palette.ink);
+        for (line, text) in lines(truth).into_iter().enumerate() {
+            figure.text(
+                pos2(left + cell.x * (row as f32 + 0.5), 11.0 + line as f32 * 14.0),
+                Align::Center,
+                text,
+                11.0,
+                palette.ink,
+            );
+        }
+
         for (column, said) in labels.iter().enumerate() {
-            let place = Rect::from_min_size(pos2(left + cell.x * column as f32, cell.y * (row + 1) as f32), cell);
+            let place = Rect::from_min_size(pos2(left + cell.x * column as f32, top + cell.y * row as f32), cell);
             let pair = (truth.to_string(), said.to_string());
             let count = counts.get(&pair).copied().unwrap_or(0);
             let fill = match count {
@@ -256,7 +161,7 @@ pub fn matrix(
             figure.marks.push(Mark::Box(place.shrink(1.0), fill));
             if count > 0 {
                 figure.text(place.center(), Align::Center, count.to_string(), 11.0, palette.ink);
-                figure.spots.push((place, trf("{} taken for {}: {}", &[truth, said, &count])));
+                figure.spots.push((place, trf("{} taken for {}: {}", &[&name(truth), &name(said), &count])));
                 pairs.push(pair);
             }
         }
@@ -271,12 +176,13 @@ pub fn flow(names: &[&str], rounds: &[Round], selected: usize, width: f32, palet
     let size = vec2(((width + ARROW) / names.len().max(1) as f32 - ARROW).clamp(60.0, 230.0), 132.0);
     for (index, name) in names.iter().enumerate() {
         let card = Rect::from_min_size(pos2(index as f32 * (size.x + ARROW), 2.0), size);
-        let (round, room) = (rounds.get(index), (size.x - 20.0) / 12.5);
+        let (round, room) = (rounds.get(index), size.x - 20.0);
         figure.marks.push(Mark::Box(
             card.shrink(2.0),
             if index == selected && round.is_some() { palette.selection } else { palette.panel },
         ));
-        figure.text(card.min + vec2(12.0, 22.0), Align::Min, shortened(name, room / 2.5), 22.0, palette.ink);
+        figure.text(card.min + vec2(12.0, 22.0), Align::Min, *name, 22.0, palette.ink);
+        figure.fit(room * 0.6);
         figure.spots.push((card, trf("round {}", &[name])));
         if index > 0 {
             let tip = card.left_center() - vec2(5.0, 0.0);
@@ -303,13 +209,8 @@ pub fn flow(names: &[&str], rounds: &[Round], selected: usize, width: f32, palet
             ],
         };
         for (line, fact) in facts.iter().enumerate() {
-            figure.text(
-                card.min + vec2(12.0, 54.0 + line as f32 * 20.0),
-                Align::Min,
-                shortened(fact, room),
-                12.5,
-                palette.ink,
-            );
+            figure.text(card.min + vec2(12.0, 54.0 + line as f32 * 20.0), Align::Min, fact, 12.5, palette.ink);
+            figure.fit(room);
         }
     }
     figure

@@ -1,11 +1,13 @@
 //! A chart as plain marks, so that the window, an SVG file and a PNG file all show the same thing.
 
+mod bars;
 mod charts;
 
 use std::fmt::Write;
 
 use anyhow::{Context, Result};
-pub use charts::{Caption, accumulated, bars, flow, lines, matrix};
+pub use bars::{Caption, bars, small_bars};
+pub use charts::{accumulated, flow, lines, matrix};
 use egui::{Align, Align2, Color32, FontId, Pos2, Rect, Sense, Stroke, Ui, Vec2, WidgetInfo};
 use resvg::{tiny_skia, usvg};
 
@@ -23,7 +25,15 @@ const FONT_FAMILIES: &str =
 enum Mark {
     Box(Rect, Color32),
     Line(Vec<Pos2>, Stroke),
-    Text { at: Pos2, align: Align, text: String, size: f32, color: Color32 },
+    /// In the window, a text is cut to its `room`. A saved figure grows until all of it fits.
+    Text {
+        at: Pos2,
+        align: Align,
+        text: String,
+        size: f32,
+        color: Color32,
+        room: f32,
+    },
 }
 
 pub struct Figure {
@@ -34,18 +44,75 @@ pub struct Figure {
     spots: Vec<(Rect, String)>,
 }
 
+/// Roughly how wide a text is, in multiples of its size. A saved figure has no fonts to ask.
+pub fn ems(text: &str) -> f32 {
+    const EMS_IN_A_COLUMN: f32 = 0.52;
+    unicode_width::UnicodeWidthStr::width(text) as f32 * EMS_IN_A_COLUMN
+}
+
+fn shortened(text: &str, room: f32) -> String {
+    if ems(text) <= room {
+        return text.to_owned();
+    }
+    let mut used = ems("…");
+    let fits = |c: &char| {
+        used += ems(&c.to_string());
+        used <= room
+    };
+    text.chars().take_while(fits).chain(['…']).collect()
+}
+
+/// Writes the picture as PNG if the path asks for that, and otherwise as SVG.
+pub fn writing(svg: String, path: std::path::PathBuf) -> Request {
+    let is_png = path.extension().is_some_and(|end| end.eq_ignore_ascii_case("png"));
+    let bytes =
+        if is_png { rasterise(&svg, 2.0).and_then(|picture| Ok(picture.encode_png()?)) } else { Ok(svg.into_bytes()) };
+    bytes.map_or_else(Request::Fail, |bytes| Request::Write(path, bytes))
+}
+
 impl Figure {
-    fn new(size: Vec2, palette: Palette) -> Self {
+    pub fn new(size: Vec2, palette: Palette) -> Self {
         Self { size, palette, marks: Vec::new(), spots: Vec::new() }
     }
 
-    /// `at` is on the text's middle line.
-    fn text(&mut self, at: Pos2, align: Align, text: impl Into<String>, size: f32, color: Color32) {
-        self.marks.push(Mark::Text { at, align, text: text.into(), size, color });
+    pub fn size(&self) -> Vec2 {
+        self.size
     }
 
-    fn line(&mut self, points: impl Into<Vec<Pos2>>, width: f32, color: Color32) {
+    /// `at` is on the text's middle line.
+    pub fn text(&mut self, at: Pos2, align: Align, text: impl Into<String>, size: f32, color: Color32) {
+        self.marks.push(Mark::Text { at, align, text: text.into(), size, color, room: f32::INFINITY });
+    }
+
+    /// Limits the width of the text that was added last.
+    fn fit(&mut self, width: f32) {
+        if let Some(Mark::Text { room, size, .. }) = self.marks.last_mut() {
+            *room = width.max(*size * 2.0);
+        }
+    }
+
+    pub fn line(&mut self, points: impl Into<Vec<Pos2>>, width: f32, color: Color32) {
         self.marks.push(Mark::Line(points.into(), Stroke::new(width, color)));
+    }
+
+    pub fn include(&mut self, other: Self, offset: Vec2) {
+        for mut mark in other.marks {
+            match &mut mark {
+                Mark::Box(rect, _) => *rect = rect.translate(offset),
+                Mark::Line(points, _) => *points = points.iter().map(|point| *point + offset).collect(),
+                Mark::Text { at, .. } => *at += offset,
+            }
+            self.marks.push(mark);
+        }
+    }
+
+    /// How many times wider the figure must be for every label to be whole.
+    fn stretch(&self) -> f32 {
+        let need = |mark: &Mark| match mark {
+            Mark::Text { text, size, room, .. } => ems(text) * size / room,
+            _ => 0.0,
+        };
+        self.marks.iter().map(need).fold(1.0, f32::max)
     }
 
     /// Draws the figure under its title and a menu that saves it. Returns the spot that was clicked.
@@ -67,9 +134,14 @@ impl Figure {
         });
         let (frame, response) = ui.allocate_exact_size(self.size, Sense::hover());
         response.widget_info(|| WidgetInfo::labeled(egui::Role::Image, true, title));
+        self.paint(ui, frame, response.id)
+    }
+
+    /// Draws the figure alone. Returns the spot that was clicked.
+    pub fn paint(&self, ui: &Ui, frame: Rect, id: egui::Id) -> Option<usize> {
         let (offset, mut clicked) = (frame.min.to_vec2(), None);
         for (index, (spot, name)) in self.spots.iter().enumerate() {
-            let response = ui.interact(spot.translate(offset), response.id.with(index), Sense::click());
+            let response = ui.interact(spot.translate(offset), id.with(index), Sense::click());
             response.widget_info(|| WidgetInfo::labeled(egui::Role::Button, true, name));
             if response.hovered() || response.has_focus() {
                 ui.painter().rect_filled(response.rect, 3.0, self.palette.selection);
@@ -83,11 +155,11 @@ impl Figure {
                 Mark::Line(points, stroke) => {
                     _ = painter.line(points.iter().map(|point| *point + offset).collect(), *stroke)
                 }
-                Mark::Text { at, align, text, size, color } => {
+                Mark::Text { at, align, text, size, color, room } => {
                     _ = painter.text(
                         *at + offset,
                         Align2([*align, Align::Center]),
-                        text,
+                        shortened(text, room / size),
                         FontId::proportional(*size),
                         *color,
                     )
@@ -101,16 +173,7 @@ impl Figure {
         for (label, extension) in [(tr("Save as SVG"), "svg"), (tr("Save as PNG"), "png")] {
             if ui.button(label).clicked() {
                 let svg = self.to_svg(title);
-                let bytes = if extension == "svg" {
-                    Ok(svg.into_bytes())
-                } else {
-                    rasterise(&svg, 2.0).and_then(|picture| Ok(picture.encode_png()?))
-                };
-                if let Some(bytes) = scene.check(bytes) {
-                    scene.open(Files::save(label, &format!("figure.{extension}"), move |path| {
-                        Request::Write(path, bytes)
-                    }));
-                }
+                scene.open(Files::save(label, &format!("figure.{extension}"), move |path| writing(svg, path)));
             }
         }
         if ui.button(tr("Save as CSV")).clicked() {
@@ -123,8 +186,9 @@ impl Figure {
         const TOP: f32 = 36.0;
         const TITLE_SIZE: f32 = 13.0;
         let hex = |color: Color32| format!("#{:02x}{:02x}{:02x}", color.r(), color.g(), color.b());
+        let stretch = self.stretch();
         let (width, height) =
-            (self.size.x.max(charts::ems(title) * TITLE_SIZE) + MARGIN * 2.0, self.size.y + TOP + MARGIN);
+            ((self.size.x * stretch).max(ems(title) * TITLE_SIZE) + MARGIN * 2.0, self.size.y + TOP + MARGIN);
         let mut svg = format!(
             r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" font-family="{FONT_FAMILIES}">"#
         );
@@ -139,21 +203,22 @@ impl Figure {
             text: title.to_owned(),
             size: TITLE_SIZE,
             color: self.palette.ink,
+            room: f32::INFINITY,
         };
         for mark in self.marks.iter().chain([&heading]) {
             _ = match mark {
                 Mark::Box(r, color) => writeln!(
                     svg,
                     r#"<rect x="{}" y="{}" width="{}" height="{}" rx="2" fill="{}"/>"#,
-                    r.min.x,
+                    r.min.x * stretch,
                     r.min.y,
-                    r.width(),
+                    r.width() * stretch,
                     r.height(),
                     hex(*color)
                 ),
                 Mark::Line(points, stroke) => {
                     let points: Vec<String> =
-                        points.iter().map(|point| format!("{:.1},{:.1}", point.x, point.y)).collect();
+                        points.iter().map(|point| format!("{:.1},{:.1}", point.x * stretch, point.y)).collect();
                     writeln!(
                         svg,
                         r#"<polyline points="{}" fill="none" stroke="{}" stroke-width="{}"/>"#,
@@ -162,13 +227,13 @@ impl Figure {
                         stroke.width
                     )
                 }
-                Mark::Text { at, align, text, size, color } => {
+                Mark::Text { at, align, text, size, color, .. } => {
                     let (anchor, baseline) =
                         (["start", "middle", "end"][(align.to_factor() * 2.0) as usize], at.y + size * 0.36);
                     writeln!(
                         svg,
                         r#"<text x="{}" y="{baseline}" font-size="{size}" text-anchor="{anchor}" fill="{}">{}</text>"#,
-                        at.x,
+                        at.x * stretch,
                         hex(*color),
                         escape_xml(text)
                     )
@@ -197,6 +262,20 @@ pub fn rasterise(svg: &str, scale: f32) -> Result<tiny_skia::Pixmap> {
 mod tests {
     use super::*;
     use crate::tagging::{Ballot, Candidate, Voter};
+
+    #[test]
+    fn a_saved_figure_has_whole_labels_and_the_best_of_negative_scores_has_the_longest_bar() {
+        let names = ["a label that is far too long for its place", "b"];
+        let ballot = Ballot::count("", names.map(Candidate::named).to_vec(), vec![Voter::token("x", vec![-1.0, -4.0])]);
+        let figure = bars(&ballot, |_| Default::default(), 200.0, crate::ui::theme::LIGHT);
+        assert!(figure.to_svg("").contains(names[0]) && figure.stretch() > 2.0);
+
+        let widths = figure
+            .marks
+            .iter()
+            .filter_map(|mark| if let Mark::Box(rect, _) = mark { Some(rect.width().round()) } else { None });
+        assert_eq!(widths.collect::<Vec<_>>(), [52.0, 5.0]);
+    }
 
     #[test]
     fn markup_in_a_label_stays_text_and_the_picture_has_the_bar() {

@@ -1,6 +1,7 @@
 //! The window, driven by keys and clicks through egui_kittest. No display, GPU or font is needed.
 
 mod annotate;
+mod day;
 mod layers;
 mod tables;
 mod views;

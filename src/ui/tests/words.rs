@@ -20,7 +20,7 @@ fn one_answer_settles_every_use_in_both_scripts_and_undo_takes_it_back() {
     window.press(&[Key::T]);
     window.answer("Bi");
     window.press(&[Key::Enter]);
-    window.expect(&["部落格 3 Bi", "1 answers settle 3 of"]);
+    window.expect(&["部落格 3 動物", "1 answers settle 3 of"]);
     assert_eq!([1, 2].map(|row| window.class(row, "部落格")), ["Bi", "Bi"]);
     assert!(!window.bench().row(1).has_reviewed());
 

@@ -10,6 +10,7 @@ use crate::learning::Table;
 use crate::project::search::{Hit, MOST_HITS, Query};
 use crate::ui::command::{Command, ViewId, control};
 use crate::ui::dialogs::Picker;
+use crate::ui::labels;
 use crate::ui::request::{Request, Scene};
 use crate::ui::strings::{count, layer_name, layer_options, tr, trf};
 use crate::ui::theme::Palette;
@@ -27,15 +28,31 @@ struct Concordance {
     is_prefilled: bool,
     /// The row that the keys act on.
     selected: usize,
-    split_after: usize,
+    /// Whether a digit is awaited, to say where to split.
+    is_splitting: bool,
+    shows_context: bool,
     wants_focus: bool,
+    /// The last deed that was seen. Any other ends the wait for a digit.
+    was_changed: Option<crate::workbench::Deed>,
 }
 
 impl View for Concordance {
     fn enter(&mut self) {
         self.wants_focus = true;
     }
+    fn begin_split(&mut self) -> bool {
+        self.is_splitting = !self.is_splitting;
+        true
+    }
+
+    fn digit(&self, rank: usize) -> Option<Request> {
+        self.is_splitting.then(|| Request::Act(Action::Bulk(Bulk::Split(rank + 1))))
+    }
+
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        if self.was_changed != scene.bench.deed {
+            (self.was_changed, self.is_splitting) = (scene.bench.deed.clone(), false);
+        }
         if self.searched != scene.bench.concordance.query {
             self.searched.clone_from(&scene.bench.concordance.query);
             self.draft = self.searched.clone().unwrap_or_default();
@@ -47,15 +64,32 @@ impl View for Concordance {
             ui.horizontal_wrapped(|ui| self.query(ui, scene));
             ui.add_space(4.0);
         });
+        if self.shows_context {
+            egui::Panel::bottom("context").exact_size(130.0).show(ui, |ui| self.context(ui, scene));
+        }
         widgets::page(ui, |ui| {
             if self.searched.is_none() {
                 ui.weak(tr(
                     "Search for a word in either script, or leave the field empty and search by tag or status.",
                 ));
+                ui.weak(tr("For several words in a row, use Sequence, or type CQL:"));
+                ui.monospace(r#"[pos="v"] []{0,2} [sem="B.*"]"#);
                 return;
             }
             ui.horizontal_wrapped(|ui| self.actions(ui, scene));
-            ui.weak(tr("Up, Down: choose a row  ·  Space: tick or untick it  ·  Enter: show it in the text"));
+            if self.is_splitting {
+                ui.horizontal_wrapped(|ui| {
+                    ui.colored_label(
+                        Palette::of(ui).accent,
+                        tr("Press the number of characters to keep before the split."),
+                    );
+                    for length in (1..=9).filter(|length| ui.button(length.to_string()).clicked()).collect::<Vec<_>>() {
+                        scene.act(Action::Bulk(Bulk::Split(length)));
+                    }
+                });
+            } else {
+                ui.weak(tr("Up, Down: choose a row  ·  Space: tick or untick it  ·  Enter: show it in the text"));
+            }
             ui.separator();
             let (count, followed) = (scene.bench.concordance.hits.len(), has_moved.then_some(self.selected));
             widgets::rows_following(ui, "hits", count, followed, |ui, index| {
@@ -66,6 +100,39 @@ impl View for Concordance {
 }
 
 impl Concordance {
+    /// The chosen row's sentence, with the one before it and the one after.
+    fn context(&self, ui: &mut Ui, scene: &Scene<'_>) {
+        let (bench, palette) = (&*scene.bench, Palette::of(ui));
+        let Some((hit, _)) = bench.concordance.hits.get(self.selected) else { return };
+        let (place, document) = (bench.outline.place(hit.key), bench.project.catalog.document_of(hit.key));
+        let text_at = |place: usize| {
+            let key = bench.outline.summaries().get(place)?.key;
+            bench
+                .project
+                .store
+                .sentence(key)
+                .ok()
+                .flatten()
+                .filter(|_| document.is_some_and(|document| document.keys.contains(&key)))
+        };
+
+        let [before, own, after] =
+            [place.wrapping_sub(1), place, place + 1].map(|place| text_at(place).unwrap_or_default());
+        let mut job = egui::text::LayoutJob::default();
+        for (text, color) in [
+            (before.text, palette.pencil),
+            (own.slice(0..hit.span.start), palette.ink),
+            (own.slice(hit.span.clone()), palette.vermilion),
+            (own.slice(hit.span.end..usize::MAX), palette.ink),
+            (after.text, palette.pencil),
+        ] {
+            job.append(&text, 0.0, egui::TextFormat::simple(FontId::proportional(17.0), color));
+        }
+        egui::ScrollArea::vertical()
+            .auto_shrink(false)
+            .show(ui, |ui| ui.add(egui::Label::new(job).wrap().selectable(true)));
+    }
+
     /// Returns whether another row was chosen.
     fn take_keys(&mut self, ui: &Ui, scene: &mut Scene<'_>) -> bool {
         let presses = |key| widgets::presses(ui, key);
@@ -83,7 +150,7 @@ impl Concordance {
 
     fn query(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         let (query, schema) = (&mut self.draft, &scene.bench.project.schema);
-        let text = field(ui, &mut query.text, tr("Word to search for"), 200.0);
+        let text = field(ui, &mut query.text, tr("Word to search for"), 240.0);
         if std::mem::take(&mut self.wants_focus) {
             widgets::focus_and_select(&text, &query.text);
             if std::mem::take(&mut self.is_prefilled) {
@@ -92,6 +159,10 @@ impl Concordance {
         }
         let mut is_asked = text.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         is_asked |= ui.button(tr("Search")).clicked();
+        if ui.button(tr("Sequence…")).clicked() {
+            scene.requests.push(Request::Dialog(Box::<super::query_form::QueryForm>::default()));
+        }
+        is_asked |= ui.checkbox(&mut query.is_part, tr("part of a word")).changed();
         is_asked |= ui.checkbox(&mut query.is_expression, tr("regular expression")).changed();
         is_asked |= choice(ui, tr("Layer"), &mut query.layer, layer_options(schema));
         is_asked |= tag_filters(ui, schema, query);
@@ -131,6 +202,8 @@ impl Concordance {
         if choice(ui, tr("Sort"), &mut sort, sorts.map(|(sort, name)| (sort, name.to_owned()))) {
             found.sort_by(sort);
         }
+        ui.checkbox(&mut self.shows_context, tr("more context"));
+
         let proposal = found.proposal;
         let layer = found.query.as_ref().map_or(self.draft.layer, |query| query.layer);
         let own_set = found.ticked().flat_map(|hit| &hit.tags).map(|tag| tag.0).next().filter(|_| !layer.is_of_words());
@@ -139,8 +212,8 @@ impl Concordance {
             if let Some(proposal) = proposal {
                 let schema = &scene.bench.project.schema;
                 let what = match proposal {
-                    Bulk::Tag(set, tag) => schema.code(set, tag).to_owned(),
-                    Bulk::JoinAndTag(set, tag) => format!("{} + {}", tr("Join"), schema.code(set, tag)),
+                    Bulk::Tag(set, tag) => labels::full(schema, set, tag),
+                    Bulk::JoinAndTag(set, tag) => format!("{} + {}", tr("Join"), labels::full(schema, set, tag)),
                     Bulk::Split(_) => tr("Split").to_owned(),
                     Bulk::Join | Bulk::Accept => tr("Join").to_owned(),
                 };
@@ -159,13 +232,10 @@ impl Concordance {
             }
 
             if layer.is_of_words() {
-                for (label, bulk) in [(tr("Join"), Bulk::Join), (tr("Split after"), Bulk::Split(self.split_after))] {
-                    if ui.button(label).clicked() {
-                        scene.act(Action::Bulk(bulk));
-                    }
+                if ui.button(tr("Join")).clicked() {
+                    scene.act(Action::Bulk(Bulk::Join));
                 }
-                ui.add(egui::DragValue::new(&mut self.split_after).range(1..=30))
-                    .accessible_name(tr("Characters before the split"));
+                command_button(ui, scene, tr("Split"), Command::Split);
             }
             if ui.button("CSV").clicked() {
                 let row = |hit: &Hit| {
@@ -226,7 +296,8 @@ fn row(ui: &mut Ui, scene: &mut Scene<'_>, index: usize, is_selected: bool) {
     } else if index % 2 == 1 {
         ui.painter().rect_filled(rect, 3.0, palette.current);
     }
-    let (text_area, notes) = rect.split_left_right_at_x(rect.right() - 240.0);
+    let is_wide = rect.width() > 760.0;
+    let (text_area, notes) = rect.split_left_right_at_x(rect.right() - if is_wide { 290.0 } else { 140.0 });
     let (painter, font, middle) = (ui.painter_at(text_area), FontId::proportional(18.0), rect.center().y);
     let start = text_area.left() + (text_area.width() * 0.42).min(310.0);
     painter.text(
@@ -248,7 +319,10 @@ fn row(ui: &mut Ui, scene: &mut Scene<'_>, index: usize, is_selected: bool) {
     let color = [palette.pencil, palette.ink, palette.vermilion][hit.status as usize];
     let corpus = scene.bench.project.catalog.document_of(hit.key).map_or("", |document| &document.corpus);
     let place = format!("{corpus} {}", scene.bench.outline.place(hit.key) + 1);
-    for (x, text) in [(8.0, tags(scene, hit)), (96.0, tr(hit.status.name()).to_owned()), (176.0, place)] {
+    let names: Vec<String> =
+        hit.tags.iter().map(|&(set, tag)| labels::full(&scene.bench.project.schema, set, tag)).collect();
+    let columns = [(8.0, names.join("  ")), (146.0, tr(hit.status.name()).to_owned()), (226.0, place)];
+    for (x, text) in columns.into_iter().take(if is_wide { 3 } else { 1 }) {
         ui.painter().text(pos2(notes.left() + x, middle), Align2::LEFT_CENTER, text, FontId::proportional(13.0), color);
     }
     if response.clicked() {

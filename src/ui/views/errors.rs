@@ -1,17 +1,20 @@
 //! Where each method goes wrong on held-out accepted sentences, and where the annotator may have.
 
+use std::collections::BTreeMap;
+
 use egui::Ui;
 
 use crate::ui::view::{Listing, View};
 use strum::VariantArray;
 
-use crate::corpus::{Layer, Schema, Shape};
+use crate::corpus::{Layer, Schema, SetId, Shape};
 use crate::learning::evaluation::Evaluation;
-use crate::learning::trial::{Cause, Judged, hidden_from};
+use crate::learning::trial::{Cause, Judged, Trial, hidden_from};
 use crate::learning::{Table, model_tables};
 use crate::tagging::{Ballot, Method, Request as Tagging};
 use crate::ui::command::{Command, ViewId, control};
 use crate::ui::figure;
+use crate::ui::labels::{self, MAJOR_CLASSES};
 use crate::ui::request::{Request, Scene};
 use crate::ui::strings::{layer_name, layer_options, tr, trf};
 use crate::ui::theme::Palette;
@@ -35,13 +38,15 @@ struct Errors {
     layer: Layer,
     method: Method,
     listed: Listed,
+    /// Whether the matrix shows major classes.
+    is_folded: bool,
     /// A decision from the list, and the ballot of the model that had not seen it.
     selected: Option<(Cursor, Option<Ballot>)>,
 }
 
 impl Default for Errors {
     fn default() -> Self {
-        Self { layer: Layer::SEM, method: Method::Learned, listed: Listed::Wrong, selected: None }
+        Self { layer: Layer::SEM, method: Method::Learned, listed: Listed::Wrong, is_folded: false, selected: None }
     }
 }
 
@@ -50,7 +55,7 @@ impl View for Errors {
         let evaluation = scene.bench.evaluation.clone();
         egui::Panel::top("errors").show(ui, |ui| {
             ui.add_space(6.0);
-            ui.horizontal(|ui| {
+            ui.horizontal_wrapped(|ui| {
                 ui.add_enabled_ui(!scene.bench.jobs.is_running(JobKind::Evaluate), |ui| {
                     command_button(ui, scene, tr("Measure"), Command::Evaluate)
                 });
@@ -69,15 +74,8 @@ impl View for Errors {
             });
             ui.add_space(4.0);
         });
-        let Some(evaluation) = evaluation else {
-            return widgets::page(ui, |ui| {
-                drop(ui.weak(tr("Measure fits both methods on four in five of the accepted sentences, and judges them on the fifth.")))
-            });
-        };
-        egui::Panel::right("cases")
-            .default_size(500.0)
-            .size_range(320.0..=800.0)
-            .show(ui, |ui| self.cases(ui, scene, &evaluation));
+        let Some(evaluation) = evaluation else { return widgets::page(ui, |ui| introduce(ui, scene)) };
+        widgets::right_panel(ui, "cases", 500.0).show(ui, |ui| self.cases(ui, scene, &evaluation));
         widgets::page(ui, |ui| {
             egui::ScrollArea::both()
                 .id_salt("error figures")
@@ -87,7 +85,92 @@ impl View for Errors {
     }
 }
 
+fn introduce(ui: &mut Ui, scene: &mut Scene<'_>) {
+    ui.heading(tr("Where does the machine go wrong?"));
+    for paragraph in [
+        tr("Measure fits both methods on four in five of the accepted sentences, and judges them on the fifth."),
+        tr(
+            "You will see a score for each layer, which tags are taken for which, how the score grows with more sentences, and each error in its sentence.",
+        ),
+        tr("It also lists accepted decisions that may be slips. It changes nothing in the project."),
+    ] {
+        ui.add_space(4.0);
+        ui.label(paragraph);
+    }
+
+    let accepted = scene.bench.outline.summaries().iter().filter(|summary| summary.reviewed > 0).count();
+    ui.add_space(4.0);
+    ui.weak(trf(
+        "{} sentences have accepted decisions. With fewer than a hundred, the figures are rough.",
+        &[&accepted],
+    ));
+    command_button(ui, scene, tr("Measure both methods"), Command::Evaluate);
+}
+
 impl Errors {
+    fn can_fold(&self, schema: &Schema) -> bool {
+        SetId::Of(self.layer) == SetId::CLASSES && !schema.blank
+    }
+
+    /// The row or column of the matrix that a label counts in.
+    fn group(&self, label: String, schema: &Schema) -> String {
+        let class = schema.classes().find(&label).and_then(|id| schema.classes().get(id)).filter(|tag| tag.built_in);
+        class
+            .filter(|_| self.is_folded && self.can_fold(schema))
+            .and_then(|tag| tag.origin.get(..1))
+            .map_or(label, str::to_owned)
+    }
+
+    fn name(&self, label: &str, schema: &Schema) -> String {
+        match MAJOR_CLASSES.iter().find(|major| major.0 == label && self.is_folded && self.can_fold(schema)) {
+            Some((letter, name)) => format!("{letter} {}", tr(name)),
+            None => labels::of_code(schema, SetId::Of(self.layer), label),
+        }
+    }
+
+    fn confusions(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, trial: &Trial, width: f32) {
+        const COMMONEST: usize = 6;
+        let schema = &scene.bench.project.schema;
+        if self.can_fold(schema) && ui.checkbox(&mut self.is_folded, tr("Fold to major classes")).changed() {
+            self.listed = Listed::Wrong;
+        }
+
+        let mut counts = BTreeMap::new();
+        for ((truth, said), count) in trial.confusion(self.layer, schema) {
+            *counts.entry((self.group(truth, schema), self.group(said, schema))).or_default() += count;
+        }
+
+        let mut commonest: Vec<(&(String, String), &usize)> =
+            counts.iter().filter(|((truth, said), _)| truth != said).collect();
+        commonest.sort_by_key(|confusion| std::cmp::Reverse(confusion.1));
+        widgets::section(ui, tr("The commonest confusions"));
+        for ((truth, said), count) in commonest.into_iter().take(COMMONEST) {
+            let listed = Listed::Confused(truth.clone(), said.clone());
+            let cases = trial.on(self.layer).filter(|judged| self.is_in(&listed, judged, schema)).take(4);
+            let mut words: Vec<String> = cases
+                .filter_map(|judged| {
+                    Some(scene.bench.project.store.sentence(judged.key).ok()??.slice(judged.span.clone()))
+                })
+                .collect();
+            words.dedup();
+
+            let sentence = trf(
+                "{} was taken for {} {} times: {}",
+                &[&self.name(truth, schema), &self.name(said, schema), count, &words.join("、")],
+            );
+            if ui.link(sentence).clicked() {
+                self.listed = listed;
+            }
+        }
+
+        let (matrix, pairs) = figure::matrix(&counts, |label| self.name(label, schema), width, Palette::of(ui));
+        let rows = counts.iter().map(|((truth, said), &n)| vec![truth.as_str().into(), said.as_str().into(), n.into()]);
+        let cells = || Table::new("confusion", "", &["accepted", "suggested", "count"], rows);
+        if let Some(spot) = matrix.show(ui, scene, tr("Confusions: accepted down the side, suggested across"), cells) {
+            self.listed = Listed::Confused(pairs[spot].0.clone(), pairs[spot].1.clone());
+        }
+    }
+
     fn figures(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, evaluation: &Evaluation) {
         let (trial, palette, width) =
             (&evaluation.outside[self.method as usize], Palette::of(ui), ui.available_width() - 12.0);
@@ -101,19 +184,7 @@ impl Errors {
             (self.layer, self.listed) = (evaluation.layers[row].0, Listed::Wrong);
         }
         ui.small(tr("Outside: on the fifth of the sentences that training left out. Inside: on those that it saw."));
-        let counts = trial.confusion(self.layer, &scene.bench.project.schema);
-        let (matrix, pairs) = figure::matrix(&counts, width, palette);
-        let cells = || {
-            Table::new(
-                "confusion",
-                "",
-                &["accepted", "suggested", "count"],
-                counts.iter().map(|((truth, said), &n)| vec![truth.as_str().into(), said.as_str().into(), n.into()]),
-            )
-        };
-        if let Some(spot) = matrix.show(ui, scene, tr("Confusions: accepted down the side, suggested across"), cells) {
-            self.listed = Listed::Confused(pairs[spot].0.clone(), pairs[spot].1.clone());
-        }
+        self.confusions(ui, scene, trial, width);
         if self.layer.shape == Shape::Tag
             && let Some(row) = widgets::table(ui, scene, &evaluation.causes(self.layer), true)
         {
@@ -147,12 +218,14 @@ impl Errors {
         });
     }
 
-    fn is_listed(&self, judged: &Judged, schema: &Schema) -> bool {
+    fn is_in(&self, listed: &Listed, judged: &Judged, schema: &Schema) -> bool {
         let labels = || (judged.label(judged.truth, schema), judged.label(judged.said, schema));
-        (judged.target.layer == self.layer || self.listed == Listed::Slips)
-            && match &self.listed {
+        (judged.target.layer == self.layer || *listed == Listed::Slips)
+            && match listed {
                 Listed::Wrong | Listed::Slips => !judged.is_right(),
-                Listed::Confused(truth, said) => labels() == (truth.clone(), said.clone()),
+                Listed::Confused(truth, said) => {
+                    self.group(labels().0, schema) == *truth && self.group(labels().1, schema) == *said
+                }
                 Listed::OfTag(tag) => !judged.is_right() && (labels().0 == *tag || labels().1 == *tag),
                 Listed::ByCause(cause) => judged.cause == Some(*cause),
             }
@@ -166,11 +239,11 @@ impl Errors {
             &evaluation.outside[self.method as usize].judged
         };
         let mut cases: Vec<&Judged> =
-            source.iter().filter(|judged| self.is_listed(judged, &scene.bench.project.schema)).collect();
+            source.iter().filter(|judged| self.is_in(&self.listed, judged, &scene.bench.project.schema)).collect();
         cases.sort_by_key(|judged| {
             judged.cause.filter(|_| self.listed == Listed::Wrong).map_or(usize::MAX, |cause| cause as usize)
         });
-        ui.horizontal(|ui| {
+        ui.horizontal_wrapped(|ui| {
             ui.selectable_value(&mut self.listed, Listed::Wrong, tr("The machine's errors"));
             ui.selectable_value(&mut self.listed, Listed::Slips, tr("Possible slips"))
                 .on_hover_text(tr("Accepted decisions that a model fitted without them strongly doubts"));
@@ -197,7 +270,8 @@ impl Errors {
         widgets::rows(ui, "cases", cases.len(), |ui, index| {
             let (judged, schema) = (cases[index], &scene.bench.project.schema);
             let cursor = Cursor { key: judged.key, target: judged.target };
-            let mut remark = format!("{} → {}", judged.label(judged.truth, schema), judged.label(judged.said, schema));
+            let name = |tag| labels::of_code(schema, SetId::Of(judged.target.layer), &judged.label(tag, schema));
+            let mut remark = format!("{} → {}", name(judged.truth), name(judged.said));
             if self.listed == Listed::Slips {
                 remark = format!("{}: {remark}", layer_name(schema, judged.target.layer));
             }

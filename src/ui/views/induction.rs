@@ -85,12 +85,12 @@ impl Induction {
         });
         ui.small(tr("before → after, in every corpus: a round's lessons hold for them all"));
         widgets::rows(ui, "changes", count, |ui, index| {
-            let (change, classes) =
-                (&scene.bench.rounds[self.selected()].changes[index], scene.bench.project.schema.classes());
+            let (change, schema) = (&scene.bench.rounds[self.selected()].changes[index], &scene.bench.project.schema);
+            let name = |class| crate::ui::labels::full(schema, crate::corpus::SetId::CLASSES, class);
             let cursor = Cursor { key: change.key, target: Target::new(change.at, Layer::SEM) };
             let (span, remark) = (
                 change.at..change.at + change.form.chars().count(),
-                format!("{} → {}", classes.code(change.from), classes.code(change.to)),
+                format!("{} → {}", name(change.from), name(change.to)),
             );
             if widgets::excerpt(ui, scene, cursor, span, &remark, false).clicked() {
                 scene.requests.push(Request::Jump(cursor));

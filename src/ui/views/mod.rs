@@ -5,6 +5,8 @@ mod concordance;
 mod errors;
 mod guide;
 mod induction;
+mod query_form;
+mod study;
 mod tag_sets;
 mod words;
 
@@ -15,8 +17,16 @@ use super::command::{COMMANDS, Command, Entry, ViewId};
 use super::view::{Listing, View};
 
 /// In the order of their tabs.
-const LISTED: &[Listing] =
-    &[annotate::VIEW, words::VIEW, concordance::VIEW, errors::VIEW, induction::VIEW, tag_sets::VIEW, agreement::VIEW];
+const LISTED: &[Listing] = &[
+    annotate::VIEW,
+    words::VIEW,
+    concordance::VIEW,
+    study::VIEW,
+    errors::VIEW,
+    induction::VIEW,
+    tag_sets::VIEW,
+    agreement::VIEW,
+];
 
 /// Every command, those that open a view included.
 pub fn commands() -> &'static [Entry] {

@@ -21,11 +21,18 @@ struct TagSets {
     sought: String,
     pattern: String,
     pattern_sense: TagId,
+    has_counted: bool,
 }
 
 impl Default for TagSets {
     fn default() -> Self {
-        Self { set: SetId::CLASSES, sought: String::new(), pattern: String::new(), pattern_sense: TagId::default() }
+        Self {
+            set: SetId::CLASSES,
+            sought: String::new(),
+            pattern: String::new(),
+            pattern_sense: TagId::default(),
+            has_counted: false,
+        }
     }
 }
 
@@ -41,36 +48,45 @@ fn send(scene: &mut Scene<'_>, label: &'static str, change: impl FnOnce(&mut Sch
 }
 
 impl View for TagSets {
+    fn enter(&mut self) {
+        self.has_counted = false;
+    }
+
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        if !std::mem::replace(&mut self.has_counted, true) {
+            scene.act(Action::CountTags);
+        }
         let schema = scene.bench.project.schema.clone();
         if !schema.set_ids().contains(&self.set) {
             self.set = SetId::CLASSES;
         }
 
         egui::Panel::left("sets").default_size(220.0).show(ui, |ui| {
-            section(ui, tr("Layers"));
-            for layer in schema.layers().into_iter().filter(|layer| layer.shape != Shape::Cuts) {
-                ui.push_id(layer, |ui| self.layer_rows(ui, scene, &schema, layer));
-            }
-
-            ui.separator();
-            for (label, shape) in
-                [(tr("Add a layer of word tags…"), Shape::Tag), (tr("Add a layer of spans…"), Shape::Span)]
-            {
-                if ui.button(label).clicked() {
-                    scene.open(AddLayer { shape, name: String::new(), tags: String::new() });
+            egui::ScrollArea::vertical().show(ui, |ui| {
+                section(ui, tr("Layers"));
+                for layer in schema.layers().into_iter().filter(|layer| layer.shape != Shape::Cuts) {
+                    ui.push_id(layer, |ui| self.layer_rows(ui, scene, &schema, layer));
                 }
-            }
-            if ui.button(tr("Add a symbol…")).clicked() {
-                scene.open(Prompt::new(tr("The symbol, such as ~"), String::new(), |text, scene| {
-                    let symbol =
-                        text.chars().next().filter(|_| text.chars().count() == 1).context("type one character")?;
-                    changed(scene, "add a symbol", |schema| schema.find_or_add_symbol(symbol).map(drop))
-                }));
-            }
+
+                ui.separator();
+                for (label, shape) in
+                    [(tr("Add a layer of word tags…"), Shape::Tag), (tr("Add a layer of spans…"), Shape::Span)]
+                {
+                    if ui.button(label).clicked() {
+                        scene.open(AddLayer { shape, name: String::new(), tags: String::new() });
+                    }
+                }
+                if ui.button(tr("Add a symbol…")).clicked() {
+                    scene.open(Prompt::new(tr("The symbol, such as ~"), String::new(), |text, scene| {
+                        let symbol =
+                            text.chars().next().filter(|_| text.chars().count() == 1).context("type one character")?;
+                        changed(scene, "add a symbol", |schema| schema.find_or_add_symbol(symbol).map(drop))
+                    }));
+                }
+            })
         });
         if let SetId::Senses(kind) = self.set {
-            egui::Panel::right("patterns").default_size(340.0).show(ui, |ui| {
+            widgets::right_panel(ui, "patterns", 340.0).show(ui, |ui| {
                 egui::ScrollArea::vertical().show(ui, |ui| self.patterns(ui, scene, &schema, kind));
             });
         }
@@ -143,6 +159,18 @@ impl TagSets {
         for name in [&tag.chinese, &tag.english] {
             ui.label(name);
         }
+
+        let uses =
+            scene.bench.tag_counts.as_ref().map(|counts| counts.get(&(self.set, id)).copied().unwrap_or_default());
+        let link = ui.link(uses.map_or("…".to_owned(), |uses| count(uses[0] + uses[1])));
+        let parts = trf(
+            "{}: {} reviewed, {} suggested",
+            &[&tag.code, &uses.unwrap_or_default()[0], &uses.unwrap_or_default()[1]],
+        );
+        if link.accessible_name(&parts).on_hover_text(parts).clicked() {
+            scene.requests.push(Request::Search(crate::project::search::Query::for_tag(self.set, id), None));
+        }
+
         if ui.small_button(tr("Edit…")).accessible_name(trf("Edit {}", &[&tag.code])).clicked() {
             scene.open(EditTag { set: self.set, id: Some(id), tag: tag.clone(), error: None });
         }

@@ -3,6 +3,7 @@
 use egui::{Align2, FontId, Key, RichText, Sense, Ui, WidgetInfo, pos2, vec2};
 use strum::VariantArray;
 
+use crate::corpus::SetId;
 use crate::corpus::{Layer, TagId, Target};
 use crate::learning::Table;
 use crate::learning::census::{Place, Row};
@@ -12,6 +13,7 @@ use crate::text::Script;
 use crate::ui::command::{Command, DIGITS, ViewId, control};
 use crate::ui::dialogs::Picker;
 use crate::ui::figure::{self, Caption};
+use crate::ui::labels;
 use crate::ui::request::{Request, Scene};
 use crate::ui::strings::{count, tag_name, tr, trf};
 use crate::ui::theme::Palette;
@@ -31,6 +33,10 @@ struct Words {
     has_asked_for_count: bool,
     /// The row that the list last scrolled to.
     followed: usize,
+    /// Whether the Split key has just been pressed.
+    is_asked_to_split: bool,
+    /// The word for which a digit is awaited, to say where to split it.
+    splitting: Option<u64>,
 }
 
 fn act(scene: &mut Scene<'_>, action: WordAction) {
@@ -42,12 +48,27 @@ impl View for Words {
         self.has_asked_for_count = false;
     }
 
+    fn begin_split(&mut self) -> bool {
+        self.is_asked_to_split = true;
+        true
+    }
+
+    fn digit(&self, rank: usize) -> Option<crate::ui::request::Request> {
+        self.splitting.map(|_| crate::ui::request::Request::Act(Action::Words(WordAction::Split(rank + 1))))
+    }
+
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         if !std::mem::replace(&mut self.has_asked_for_count, true) {
             act(scene, WordAction::Count);
         }
         let detail = scene.bench.words.detail.clone();
+        self.splitting.take_if(|word| detail.as_ref().is_none_or(|detail| detail.row.key != *word));
         if let Some(detail) = &detail {
+            match (std::mem::take(&mut self.is_asked_to_split), detail.row.word.chars().count()) {
+                (true, 2) => act(scene, WordAction::Split(1)),
+                (true, 3..) => self.splitting = self.splitting.xor(Some(detail.row.key)),
+                _ => {}
+            }
             take_keys(ui, scene, detail);
         }
 
@@ -56,8 +77,16 @@ impl View for Words {
             ui.horizontal_wrapped(|ui| controls(ui, scene));
             ui.add_space(4.0);
         });
-        egui::Panel::bottom("word standing").show(ui, |ui| standing(ui, scene));
-        egui::Panel::right("word").default_size(ui.available_width() * 0.48).min_size(300.0).show(ui, |ui| {
+        egui::Panel::bottom("word standing").show(ui, |ui| match self.splitting {
+            Some(_) => {
+                drop(ui.colored_label(
+                    Palette::of(ui).accent,
+                    tr("Press the number of characters to keep before the split."),
+                ))
+            }
+            None => standing(ui, scene),
+        });
+        widgets::right_panel(ui, "word", ui.available_width()).show(ui, |ui| {
             if let Some(detail) = &detail {
                 egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| entry(ui, scene, detail));
             }
@@ -123,9 +152,6 @@ fn take_keys(ui: &Ui, scene: &mut Scene<'_>, detail: &WordDetail) {
             act(scene, WordAction::Add(word));
         }
     }
-    if presses(ui, Key::S) > 0 && detail.row.word.chars().count() == 2 {
-        act(scene, WordAction::Split(1));
-    }
 }
 
 fn controls(ui: &mut Ui, scene: &mut Scene<'_>) {
@@ -184,19 +210,14 @@ fn standing(ui: &mut Ui, scene: &mut Scene<'_>) {
 fn row(ui: &mut Ui, scene: &mut Scene<'_>, index: usize) {
     let (bench, palette) = (&*scene.bench, Palette::of(ui));
     let Some(row) = bench.words.census.as_ref().map(|census| &census.rows[bench.words.rows[index]]) else { return };
-    let set = bench.project.schema.classes();
-    let name =
-        |(place, &class): (usize, &TagId)| match set.get(class).filter(|_| place == 0 && row.entry.classes.len() < 3) {
-            Some(tag) => format!("{} {}", tag.code, tag_name(tag)),
-            None => set.code(class).to_owned(),
-        };
+    let name = |&class: &TagId| labels::short(&bench.project.schema, SetId::CLASSES, class);
 
     let answer = bench.project.answers.get(row.key);
     let source = if row.is_new && answer.is_none() { tr("new") } else { tr(row.entry.basis.into()) };
     let cells = [
         row.word.to_string(),
         count(row.count(bench.corpus_of_words())),
-        row.entry.classes.iter().enumerate().map(name).collect::<Vec<_>>().join(", "),
+        row.entry.classes.iter().map(name).collect::<Vec<_>>().join(", "),
         format!("{:.0}%", row.entry.confidence * 100.0),
         source.to_owned(),
     ];
@@ -282,8 +303,14 @@ fn classes(ui: &mut Ui, scene: &mut Scene<'_>, detail: &WordDetail) {
         }
     };
     let bars = figure::bars(&detail.ballot, caption, ui.available_width() - 8.0, Palette::of(ui));
-    let answer =
-        trf("Enter: it can be {}", &[&ticked.iter().map(|&class| set.code(class)).collect::<Vec<_>>().join(", ")]);
+    let answer = trf(
+        "Enter: it can be {}",
+        &[&ticked
+            .iter()
+            .map(|&class| labels::full(&scene.bench.project.schema, SetId::CLASSES, class))
+            .collect::<Vec<_>>()
+            .join(", ")],
+    );
 
     let clicked = bars.show(ui, scene, tr("Which classes can it have?"), || Table::of_ballot("", &detail.ballot));
     if let Some(class) = clicked.and_then(|index| detail.ballot.candidates[index].tag) {
@@ -335,7 +362,7 @@ fn recutting(ui: &mut Ui, scene: &mut Scene<'_>, row: &Row) {
         }
     }
     for (length, (byte, _)) in row.word.char_indices().enumerate().skip(1).take(8).filter(|_| !row.is_in_pieces) {
-        let key = if row.word.chars().count() == 2 { "S: " } else { "" };
+        let key = if row.word.chars().count() == 2 { "S: ".to_owned() } else { format!("S {length}: ") };
         if ui.button(format!("{key}{}｜{}", &row.word[..byte], &row.word[byte..])).on_hover_text(tr("Split")).clicked()
         {
             act(scene, WordAction::Split(length));

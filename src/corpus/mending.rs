@@ -1,0 +1,66 @@
+//! Changing a sentence's text, and keeping what still holds of its decisions.
+
+use anyhow::Result;
+use similar::{Algorithm, DiffTag};
+
+use super::{Sentence, Span};
+
+impl Sentence {
+    /// A word that is changed only inside keeps its tags. One that a change runs across is left to be cut again.
+    pub fn mend(&mut self, text: &str) -> Result<()> {
+        let (old, new): (Vec<char>, Vec<char>) = (self.text.chars().collect(), text.chars().collect());
+
+        // Where each gap between characters goes, as the start of something and as its end.
+        let (mut starts, mut ends) = (vec![None; old.len() + 1], vec![None; old.len() + 1]);
+        for change in similar::capture_diff_slices(Algorithm::Myers, &old, &new) {
+            let (kind, from, to) = change.as_tag_tuple();
+            if kind == DiffTag::Equal || from.len() == to.len() {
+                for (at, moved) in from.zip(to) {
+                    (starts[at], ends[at + 1]) = (Some(moved), Some(moved + 1));
+                }
+            } else if !from.is_empty() {
+                (starts[from.start], ends[from.end]) = (Some(to.start), Some(to.end));
+            }
+        }
+
+        let moved = |start: &mut usize, end: &mut usize| {
+            let range = starts[*start].zip(ends[*end]).filter(|(start, end)| start < end);
+            range.map(|range| (*start, *end) = range).is_some()
+        };
+        self.tokens.retain_mut(|token| moved(&mut token.start, &mut token.end));
+        for spans in [&mut self.spans, &mut self.rejected] {
+            spans.retain_mut(|Span { start, end, .. }| moved(start, end));
+        }
+
+        self.symbols.retain_mut(|symbol| {
+            let at = starts[symbol.at].filter(|&at| new.get(at) == Some(&old[symbol.at]));
+            at.map(|at| symbol.at = at).is_some()
+        });
+        for (at, _) in &mut self.word_notes {
+            let nearest = starts[..=(*at).min(old.len())].iter().rev().flatten().next();
+            *at = nearest.map_or(0, |&at| at.min(new.len().saturating_sub(1)));
+        }
+
+        text.clone_into(&mut self.text);
+        self.normalise()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::corpus::{Layer, Schema, Stamp};
+
+    #[test]
+    fn a_typo_is_mended_and_the_tags_round_it_stay() {
+        let (text, mut schema) =
+            ("他/r/Aa 在/p/Kb 圖館/n/Dm 看看/v/Fc 3/‹fraction›4/m/Ma 本/q/Dn 署/n/Dk", Schema::built_in());
+        let mut sentence = crate::formats::marked::parse(text, &mut schema, Stamp::default()).unwrap().remove(0);
+        sentence.mend("在圖書館看看3/4本書").unwrap();
+
+        let class = |token: &crate::corpus::Token| schema.classes().code(token.truth(Layer::SEM).unwrap());
+        let words: Vec<String> =
+            sentence.tokens.iter().map(|token| sentence.slice(token.span()) + class(token)).collect();
+        assert_eq!(words, ["在Kb", "圖書館Dm", "看看Fc", "3/4Ma", "本Dn", "書Dk"]);
+        assert_eq!(sentence.symbols[0].at, 7);
+    }
+}
