@@ -97,6 +97,7 @@ impl Tagger {
             pos: code(SetId::POS, token.tag(Layer::POS)),
             class: code(SetId::CLASSES, token.tag(Layer::SEM)),
         });
+
         let symbols = sentence.symbols.iter().map(|symbol| Symbol {
             at: symbol.at,
             sense: code(SetId::Senses(symbol.kind), symbol.sense.map(|sense| sense.tag)),

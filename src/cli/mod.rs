@@ -78,6 +78,7 @@ fn window(arguments: &Arguments) -> Result<()> {
     {
         usage(&format!("`{}` is neither a command nor a file", word.display()));
     }
+
     #[cfg(feature = "gui")]
     return crate::ui::run(&arguments.paths, arguments.annotator.as_deref());
     #[cfg(not(feature = "gui"))]

@@ -111,6 +111,7 @@ pub fn simulate(flags: &arguments::Simulate, console: &Console) -> Result<()> {
             && asked.is_none_or(|asked| asked == layer)
             && gold.iter().any(|sentence| sentence.has_truth(layer))
     };
+
     let layer = schema
         .layers()
         .into_iter()
@@ -121,6 +122,7 @@ pub fn simulate(flags: &arguments::Simulate, console: &Console) -> Result<()> {
         console.progress.begin(order.name());
         Ok((order, simulation.run(order, &console.progress)?))
     };
+
     let is_possible = |plan: &Plan| *plan != Plan::WordsFirst || layer == Layer::SEM;
     anyhow::ensure!(flags.order.is_none_or(|plan| is_possible(&plan)), "answers about words are for the sem layer");
     let plans = Plan::VARIANTS
@@ -153,6 +155,7 @@ pub fn agree(paths: &[PathBuf], report: &Report, console: &Console) -> Result<()
         .chain(answers)
         .collect()
     };
+
     let people: Vec<String> = (1..).zip(&found.names).map(|(number, name)| format!("{number}: {name}")).collect();
     let columns: Vec<&str> =
         ["sentence", "at", "layer", "form"].into_iter().chain(people.iter().map(String::as_str)).collect();

@@ -274,6 +274,7 @@ impl Sentence {
         if self.tokens.is_empty() && self.symbols.is_empty() && self.spans.is_empty() {
             return Ok(());
         }
+
         let chars: Vec<char> = self.text.chars().collect();
         self.tokens.sort_by_key(|token| token.start);
         let mut reached = 0;

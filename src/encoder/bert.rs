@@ -146,6 +146,7 @@ impl Bert {
         let norm = |input: &Tensor, Pair(weight, bias): &Pair| {
             layer_norm(input, weight, bias, config.layer_norm_eps.unwrap_or(1e-12))
         };
+
         let places: Vec<u32> = sequences
             .iter()
             .flat_map(|pieces| (0..pieces.len()).map(|at| (at + config.first_position()) as u32))
@@ -216,6 +217,7 @@ impl InplaceOp2 for Finish {
             for (value, bias) in row.iter_mut().zip(bias) {
                 *value += bias;
             }
+
             if *self == Self::Gelu {
                 for value in row {
                     *value = gelu(*value);

@@ -75,6 +75,7 @@ impl Hub {
             variable("XDG_CACHE_HOME")
                 .map_or_else(|| dirs::home_dir().unwrap_or_default().join(".cache"), PathBuf::from)
         };
+
         let home = variable("HF_HOME").map_or_else(|| caches().join("huggingface"), PathBuf::from);
         Self {
             cache: variable("HF_HUB_CACHE").map_or_else(|| home.join("hub"), PathBuf::from),

@@ -78,6 +78,7 @@ pub fn encode(splitter: &Splitter, bert: &Bert, texts: &[&str]) -> Result<Vec<Ve
             .encode_char_offsets(*text, false)
             .map_err(|cause| anyhow!("cannot cut a sentence into pieces: {cause}"))
     };
+
     let encodings: Vec<_> = texts.iter().map(split).collect::<Result<_>>()?;
     let (width, most) = (bert.width(), MOST_PIECES.min(bert.most_pieces() - 2));
     let all: Vec<_> = encodings

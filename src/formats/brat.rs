@@ -68,6 +68,7 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
             chars.len()
         );
     }
+
     // A `Symbol` entity only stands for its `Sense` attribute.
     marks.retain(|(_, mark)| mark.layer != Some(Layer::SENSE) || !mark.label.is_empty());
     marks.sort_by_key(|(_, mark)| mark.range.start);
@@ -172,6 +173,7 @@ impl Annotations {
             _ if name == LAYER => schema.find_or_add_layer(value, Shape::Span)?,
             _ => return Ok(()),
         };
+
         let place =
             self.entities.get(entity).with_context(|| format!("{} is not defined above", json::excerpt(entity)))?;
         let mark = &mut self.marks[*place].1;

@@ -68,6 +68,7 @@ fn write(record: &Record<'_>, stretches: &[(Range<usize>, &str)], steps: [&str; 
             (true, false) => steps[2],
             (false, false) => steps[3],
         });
+
         if !label.is_empty() {
             out.extend(["-", &label.replace(char::is_whitespace, "_")]);
         }

@@ -103,6 +103,7 @@ impl Layout {
                     && cell.contains(|c: char| c.is_ascii_digit())
                     && cell.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
             };
+
             let is_table = match separator {
                 Separator::Mark('\t') => {
                     columns.iter().any(|cells| !is_text(cells) && share(cells, |cell| !cell.is_empty()) >= MOST)

@@ -64,6 +64,7 @@ impl Meter {
                 MOST_UNPACKED_BYTES >> 30
             )));
         }
+
         if unpacked > HARMLESS_BYTES.max(self.packed.load(Ordering::Relaxed) * MOST_GROWTH) {
             return Err(io::Error::other(format!("it unpacks to over {MOST_GROWTH} times its size; unpack it first")));
         }

@@ -90,6 +90,7 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
     } else {
         Box::new(input)
     };
+
     let mut reader = csv::ReaderBuilder::new()
         .has_headers(false)
         .flexible(true)
@@ -104,6 +105,7 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
         let parsed = parse(&std::mem::take(group), &header, &mut at_fault, sink);
         sink.emit(parsed, |cause| anyhow!("{name}, line {at_fault}: {cause:#}"))
     };
+
     for (line, record) in (header.line + 2..).zip(reader.records()) {
         let record = record.with_context(|| format!("{name}, line {line}"))?;
         let line = record.position().map_or(line, |position| line.max(header.line + 1 + position.line() as usize));
@@ -128,6 +130,7 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
                     && (header.places[FORM].is_none() || group.first().is_some_and(|first| first.1[TEXT] != row[TEXT]))
             }
         };
+
         if starts_anew {
             flush(&mut group)?;
         }
@@ -194,6 +197,7 @@ fn parse(rows: &[(usize, Row)], header: &Header, at_fault: &mut usize, sink: &mu
             let number = |column: usize| {
                 json::offset(row[column].trim().parse::<f64>().ok().map(Into::into).as_ref(), COLUMNS[column][0])
             };
+
             let (start, end) = (number(START)?, number(END)?);
             ensure!(
                 start < end && end <= chars.len(),
@@ -278,6 +282,7 @@ fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
     if let Some(spans) = json_spans::object(record) {
         rows[0][SPANS_PLACE] = spans;
     }
+
     let mut writer = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::new());
     for row in &mut rows {
         row[SENTENCE] = record.place.number.to_string();

@@ -44,6 +44,7 @@ fn parse(line: &str, sink: &mut Sink<'_>) -> Result<Sentence> {
         sink.warn("the labels of rejected and ignored tasks are read as suggestions".to_owned());
         sink.options.unmarked = Status::Suggested;
     }
+
     let decided = take_decisions(&mut record, &mut sentence, sink);
     sink.options.unmarked = unmarked;
     decided?;
@@ -109,6 +110,7 @@ fn parse_token(value: Value, chars: &[char], sink: &mut Sink<'_>) -> Result<Toke
         let label = json::take_string(&mut object, name)?.unwrap_or_default();
         sink.tag(&mut token, layer, &label, status(&statuses, name)?, annotator(name))?;
     }
+
     for (name, label) in take_tags(&mut object) {
         let layer = sink.schema.find_or_add_layer(&name, Shape::Tag)?;
         sink.tag(&mut token, layer, label.as_str().unwrap_or(""), status(&statuses, &name)?, annotator(&name))?;
@@ -206,6 +208,7 @@ fn write_token(record: &Record<'_>, index: usize, token: &Token, out: &mut Strin
             _ = write!(out, ",\"{key}\":{{{}}}", entries.join(","));
         }
     };
+
     if !record.added.is_empty() {
         let key = if json::unpack(&token.extra).contains_key(TAGS) { TAGS_ASIDE } else { TAGS };
         by_layer(key, &|layer, _| record.label(token, layer).filter(|_| !COLUMN_LAYERS.contains(&layer)).map(quoted));
@@ -214,6 +217,7 @@ fn write_token(record: &Record<'_>, index: usize, token: &Token, out: &mut Strin
         by_layer("status", &|_, decision| Some(quoted(decision.status.name())));
         by_layer("annotator", &|_, decision| record.annotator(decision).map(quoted));
     }
+
     if let Some(rankings) = record.rankings {
         by_layer("confidence", &|_, decision| Some(decision.confidence().unwrap_or(1.0).to_string()));
         by_layer("candidates", &|layer, _| {

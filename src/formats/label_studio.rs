@@ -128,6 +128,7 @@ fn add_suggestions(sentence: &mut Sentence, suggested: Sentence) {
             Some(_) => {}
         }
     }
+
     for symbol in suggested.symbols {
         if sentence.symbols.iter().all(|own| own.at != symbol.at) {
             sentence.symbols.push(symbol);

@@ -17,6 +17,7 @@ pub fn paragraphs(xml: &str) -> Result<String> {
         if pieces.is_inside(&NOT_TEXT) {
             continue;
         }
+
         match piece {
             Piece::Text(run) if pieces.is_inside(&["t"]) => text.push_str(&run),
             Piece::End(name) => match name.as_str() {

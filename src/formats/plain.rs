@@ -27,6 +27,7 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
         if line.trim().is_empty() || line.starts_with(['\u{3000}', '\t']) || line.starts_with("  ") {
             flush(&mut paragraph, input, sink)?;
         }
+
         let is_latin = |c: char| c.is_ascii_alphanumeric();
         if paragraph.ends_with(is_latin) && line.starts_with(is_latin) {
             paragraph.push(' ');

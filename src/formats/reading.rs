@@ -217,6 +217,7 @@ pub fn preview(sentence: &Sentence, schema: &Schema) -> String {
         let tags = token.tags().map(|(layer, decision)| format!("/{}", schema.code(SetId::Of(layer), decision.tag)));
         sentence.slice(token.span()) + &tags.collect::<String>()
     };
+
     let mut parts: Vec<String> = if sentence.is_cut() {
         sentence.tokens.iter().take(30).map(word).collect()
     } else {

@@ -46,6 +46,7 @@ pub fn marks(record: &Record<'_>) -> Vec<Mark> {
             add(token.span(), layer, record.label(token, layer).unwrap_or(""));
         }
     }
+
     for (symbol, _, sense) in record.senses(0..record.text.end()) {
         add(symbol.at..symbol.at + 1, Layer::SENSE, sense);
     }

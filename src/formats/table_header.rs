@@ -93,6 +93,7 @@ impl Header {
         if places[FORM].or(places[TEXT]).is_none() {
             places[TEXT] = OTHER_TEXT_NAMES.iter().find_map(|name| folded.iter().position(|cell| cell == name));
         }
+
         // Where a row is a sentence, its id and class are only kept.
         if places[FORM].or(places[START]).is_none() {
             (places[SENTENCE], places[POS], places[SEM]) = (None, None, None);

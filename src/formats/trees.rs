@@ -42,6 +42,7 @@ fn read_penn(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
         if tree.is_empty() && (is_markup(&line) || line.starts_with("# ") || line.starts_with("*x*")) {
             continue;
         }
+
         if tree.is_empty() {
             sink.line = input.line;
             ensure!(line.trim_start().starts_with('('), input.fault(format!("`{}` is not a tree", excerpt(&line))));

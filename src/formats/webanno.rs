@@ -158,6 +158,7 @@ fn parse(
                 units.checked_sub(first).and_then(|units| offsets.at_utf16(Utf16(units.saturating_add(indent))));
             inside.with_context(|| format!("offset {units} is outside the sentence or inside a character"))
         };
+
         let (range, is_token) = (place(start)?..place(end)?, !fields[0].contains('.'));
         if is_token {
             marks.all.push(Mark { range: range.clone(), layer: Some(Layer::WORD), label: String::new() });
@@ -197,6 +198,7 @@ impl Marks {
                 "*" => continue,
                 label => unescape(label),
             };
+
             let number = parts.next().filter(|_| is_span);
             let place = number.map(|number| *self.numbered.entry((layer, number.to_owned())).or_insert(self.all.len()));
             match place.and_then(|place| self.all.get_mut(place)) {

@@ -80,6 +80,7 @@ impl<'a> Writer<'a> {
                 self.next.units_before.0 += sentence.text.encode_utf16().count() + 1;
             }
         }
+
         let render_one = |(sentence, rankings, place): (&Sentence, _, Place)| {
             let record = Record {
                 sentence,

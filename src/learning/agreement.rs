@@ -91,6 +91,7 @@ pub fn compare(works: &[Work]) -> Agreement {
             }
         }
     }
+
     let mut units: BTreeMap<Layer, Vec<Answers>> =
         first.schema.layers().into_iter().map(|layer| (layer, Vec::new())).collect();
     for ((key, sentence), copies) in first.sentences.iter().zip(&copies) {

@@ -243,6 +243,7 @@ impl<'a> Loop<'a> {
         let seen = |places| {
             self.corpus(places).into_iter().filter(|example| self.is_seen_by(track, example.sentence)).collect()
         };
+
         let texts = Texts { previous: seen(previous), so_far: seen(first..places.end), own: seen(places) };
         let teacher = teacher(self.method);
         let (lessons, passes) = self.progress.aside(|progress| (teacher.teach)(&track.engine, &texts, progress))?;
@@ -319,6 +320,7 @@ pub fn table(rounds: &[Round]) -> Table {
             verdict.into(),
         ]
     };
+
     let columns = [
         "corpus",
         "in dictionary %",

@@ -27,12 +27,14 @@ pub fn lua_distributions(engine: &Engine) -> [Table; 3] {
             majors.entry(major).or_default()[column] += count;
         }
     };
+
     for (class, count) in counts.class_by_pos.values().flat_map(Tally::iter) {
         add(classes.code(class), 0, count.into());
     }
     for group in engine.resources.thesauri().take(1).flat_map(|thesaurus| thesaurus.groups()) {
         add(&group.code, 1, group.words.len() as f64);
     }
+
     let totals = [0, 1].map(|column| majors.values().map(|counts| counts[column]).sum::<f64>());
     let shares = |(major, counts): (&char, &[f64; 2])| {
         [Cell::Text(major.to_string())]
@@ -80,6 +82,7 @@ pub fn probabilities(engine: &Engine) -> [Table; 5] {
         });
         Table::new(id, title, &[columns[0], columns[1], "count", "probability"], rows)
     };
+
     let (pos, classes, words) = (schema.pos(), schema.classes(), || counts.by_word.values());
     [
         table(

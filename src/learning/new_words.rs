@@ -66,6 +66,7 @@ pub fn mark(Count { mut words, runs }: Count, resources: &Resources) -> Vec<Row>
             && resources.lexicon.entry(&chars, row.key).is_none()
             && resources.dictionary.listings(row.key).is_none()
     };
+
     let coheres = |run: &Run| {
         let rarest =
             run.parts.iter().filter_map(|part| words.get(part)).map(|part| part.count(None)).min().unwrap_or(0);

@@ -84,6 +84,7 @@ impl Table {
         let row = |name: &str, scores: &[f32]| {
             [name.into()].into_iter().chain(scores.iter().map(|&score| Cell::Number(score.into(), 2))).collect()
         };
+
         let totals: Vec<f32> = ballot.candidates.iter().map(|candidate| candidate.total).collect();
         let rows =
             ballot.voters.iter().map(|voter| row(&voter.name, &voter.scores)).chain([row("total", &totals)]).collect();

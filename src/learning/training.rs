@@ -130,6 +130,7 @@ impl<'a> Training<'a> {
         for fitted in self.fit_side_by_side(&first, progress)? {
             engine.models.update(fitted);
         }
+
         for layer in later {
             engine.models.update(self.fit_on_filled(layer, &engine, progress)?);
         }

@@ -141,6 +141,7 @@ fn judge(engine: &Engine, method: Method, key: Key, sentence: &Sentence) -> Tria
         engine.suggest(&mut hidden, Request::new(method));
         hidden
     };
+
     let case =
         Case { engine, method, gold: Example::new(sentence, Origin::User, &engine.resources), raw: run(Layer::WORD) };
     let mut layers = engine.resources.schema.layers();
@@ -250,6 +251,7 @@ impl Trial {
                 .chain([Cell::percent(f1(hits, said, actual))])
                 .collect()
         };
+
         let name = &schema.layer(layer).name;
         Table::new(
             &format!("{name}_by_class"),

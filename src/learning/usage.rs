@@ -42,6 +42,7 @@ impl Usages {
                     tag: decision.truth()?,
                 })
             };
+
             let usages: Vec<Usage> = sentence.decisions().filter_map(usage).collect();
             for same in usages.chunk_by(|a, b| a.span == b.span) {
                 cases.extend(

@@ -32,6 +32,7 @@ impl Lexicon {
     pub fn size(&self) -> usize {
         self.user.len() + self.replacement.as_ref().map_or(0, |list| list.len())
     }
+
     /// For each character, the words of the general lexicon (or its replacement) that start there.
     pub fn general_matches(&self, text: &Folded) -> Vec<Lengths> {
         match &self.replacement {
@@ -66,6 +67,7 @@ impl Lexicon {
                 (listed, general) => listed.or(general),
             },
         };
+
         match self.user.entry(word) {
             Some(own) if own.pos.is_empty() => Some(Entry { pos: general().map_or("", |entry| entry.pos), ..own }),
             own => own.or_else(general),

@@ -74,6 +74,7 @@ pub static MORPHOLOGY: LazyLock<Morphology> = LazyLock::new(|| {
         determinative_measure_rules: lists.determinative_measure_rules,
         reduplications: lists.reduplications.iter().map(|shape| shape.chars().collect()).collect(),
     };
+
     for (list, role) in [
         (lists.demonstratives, Role::Demonstrative),
         (lists.specifiers, Role::Specifier),
@@ -86,6 +87,7 @@ pub static MORPHOLOGY: LazyLock<Morphology> = LazyLock::new(|| {
             morphology.add(&word.chars().collect::<Vec<_>>(), role);
         }
     }
+
     for (list, role) in [
         (lists.bound_morphemes, Role::Bound),
         (lists.frequent_singles, Role::FrequentSingle),

@@ -75,6 +75,7 @@ impl Thesaurus {
                 });
                 thesaurus.add(code, words);
             }
+
             // Added last, so that each word's likeliest class comes first.
             for (class, word) in further {
                 thesaurus.add(class, [word]);
@@ -154,6 +155,7 @@ impl Thesaurus {
             if is_title || cells.iter().all(String::is_empty) {
                 continue;
             }
+
             if self.groups.is_empty() && header.is_none() {
                 header = Header::read(&cells, &CLASS_NAMES);
                 if header.is_some() || cells[0].eq_ignore_ascii_case("word") {

@@ -106,6 +106,7 @@ impl<T> Trie<T> {
             edge.onward |= word.get(at + 1).map_or(0, |&next| filter_bit(next));
             node = edge.node;
         }
+
         let edge = self.edges.get_mut(&key?)?;
         if edge.value == 0 {
             self.values.push(new());
@@ -139,6 +140,7 @@ impl<T> Trie<T> {
             if edge.onward & filter_bit(c) == 0 {
                 return;
             }
+
             let Some(&next) = self.edges.get(&edge_key(edge.node, c)) else { return };
             edge = next;
             if let Some(value) = self.values.get((edge.value as usize).wrapping_sub(1)) {

@@ -59,6 +59,7 @@ impl Project {
             {
                 continue;
             }
+
             match parse_line(line, &mut schema) {
                 // A word on several lines has the classes of them all.
                 Ok((word, classes)) => {

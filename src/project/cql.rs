@@ -176,6 +176,7 @@ impl Cql {
             };
             is_match != test.is_negated
         };
+
         let fits = |step: &Step, index: usize| {
             let token = sentence.tokens.get(index);
             token.is_some_and(|token| step.groups.iter().any(|tests| tests.iter().all(|test| passes(test, token))))

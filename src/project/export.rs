@@ -68,6 +68,7 @@ impl Export {
                 }
                 Some(sentence)
             };
+
             let mut sentences: Vec<Sentence> = batch.into_par_iter().filter_map(prepare).collect();
             if let Some((engine, request)) = self.tagger.as_ref().filter(|_| !self.accepted) {
                 engine.suggest_all(&mut sentences, *request);
@@ -94,6 +95,7 @@ impl Export {
                 path.display()
             );
         }
+
         // The user named only one of the two, and the other may be their source.
         if let [annotations, text] = &paths[..] {
             ensure!(
@@ -102,6 +104,7 @@ impl Export {
                 text.display()
             );
         }
+
         let mut notes = Vec::new();
         files::replace(&paths[0], |out| {
             notes = self.write(store, out, progress)?;

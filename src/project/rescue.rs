@@ -101,6 +101,7 @@ fn replace_missing(values: &mut Vec<(String, Vec<u8>)>, edits: &[Edit]) -> Resul
         Change::Value { slot: Slot::Schema, after, .. } => Some(after.clone()),
         _ => None,
     });
+
     let mut everything = Catalog::default();
     let (name, corpus) = ("rescued".to_owned(), "A".to_owned());
     let end = values

@@ -229,6 +229,7 @@ impl Reading<'_> {
             let rows = ranked.iter().map(|&(name, counts, score)| {
                 vec![name.into(), commoner(counts).into(), counts[0].into(), counts[1].into(), Cell::Number(score, 2)]
             });
+
             let [first, second] = corpora.map(|corpus| format!("in {corpus}"));
             Finding {
                 table: Table::new(id, title, &[column, "commoner in", &first, &second, "log-likelihood"], rows),

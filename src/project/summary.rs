@@ -40,6 +40,7 @@ impl Summary {
             if !decision.is_reviewed() {
                 summary.suggested.set(target.layer, true);
             }
+
             if decision.from_file {
                 summary.from_file.set(target.layer, true);
             }

@@ -38,6 +38,7 @@ fn spell(number: u64, leads: bool) -> String {
     let Some((size, unit)) = units.into_iter().find(|unit| number >= unit.0) else {
         return DIGITS[number as usize].into();
     };
+
     let (count, rest) = (number / size, number % size);
     let head =
         if count == 2 && (size >= 1000 || (leads && size == 100)) { "两".to_owned() } else { spell(count, leads) };

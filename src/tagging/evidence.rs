@@ -103,6 +103,7 @@ impl Evidence {
     pub fn allows(&self, tag: TagId) -> bool {
         self.allowed.is_empty() || self.allowed.contains(&tag)
     }
+
     pub fn clear(&mut self) {
         self.features.clear();
         self.hints.clear();

@@ -92,6 +92,7 @@ impl Seen<'_> {
     pub fn sight_of_word(&self, index: usize) -> Option<Sight> {
         Sight::of(self.vectors, Focus::Word(self.words[index].span()))
     }
+
     /// Each token's tag, where it is to stay.
     pub fn kept(&self, layer: Layer, keep: Keep) -> Vec<Option<TagId>> {
         let decisions = self.sentence.tokens.iter().map(|token| token.decision(layer));

@@ -86,6 +86,7 @@ impl Learner {
                 row.add_to(scores, feature.value);
             }
         }
+
         for hint in &evidence.hints {
             if let Some(score) = scores.get_mut(hint.tag.index()) {
                 *score += hint.value * (hint.prior + self.trust.get(&hint.key).map_or(0.0, |cell| cell.weight));
@@ -130,6 +131,7 @@ impl Learner {
         for feature in evidence.features.iter() {
             parts.entry(feature.source).or_default().features.push(*feature);
         }
+
         for hint in evidence.hints.iter() {
             parts.entry(hint.source).or_default().hints.push(*hint);
         }
@@ -145,6 +147,7 @@ impl Learner {
                 _ => Voter::named(source.name().unwrap_or_default(), scores),
             }
         };
+
         let mut seen = Vec::new();
         self.score(&Evidence { sight: evidence.sight.clone(), ..Evidence::default() }, &mut seen);
         seen.resize(tags, 0.0);
@@ -168,6 +171,7 @@ impl Learner {
         for gradient in gradients.iter_mut() {
             *gradient *= -weight;
         }
+
         let first = usize::from(self.tuning.binary);
         let moved = (first..self.tags).filter(|&tag| gradients[tag].abs() >= NEGLIGIBLE * weight);
         let moved: smallvec::SmallVec<[u16; 32]> = moved.map(|tag| tag as u16).collect();
@@ -180,6 +184,7 @@ impl Learner {
                 row.step(tag, gradients[usize::from(tag)] * feature.value, rate, self.tags);
             }
         }
+
         // Hints that share a key are one feature, whose gradient is their sum.
         for group in evidence.hints.chunk_by(|a, b| a.key == b.key) {
             let gradient = group.iter().map(|hint| gradients.get(hint.tag.index()).unwrap_or(&0.0) * hint.value).sum();
@@ -218,6 +223,7 @@ impl Learner {
                 // What was kept back catches up on the passes that it missed.
                 order.extend(&held);
             }
+
             let shown = if pass < early_passes { &mut order[held.len()..] } else { &mut order[..] };
             random.shuffle(shown);
             for &sentence in &*shown {
@@ -267,6 +273,7 @@ impl Learner {
                 sights.extend(evidence.sight.clone().map(|sight| (sentence % FOLDS, sight, truth, weight)))
             });
         }
+
         let Some((encoder, width)) =
             sights.first().map(|(_, sight, ..)| (sight.vectors.encoder, sight.numbers().len()))
         else {
@@ -309,6 +316,7 @@ impl Learner {
             }
             Ok(held)
         };
+
         let folds = (FOLDS * ENOUGH_HELD_OUT).div_ceil(sights.len()).min(FOLDS);
         let held: Vec<Vec<Opinions>> = (0..folds).into_par_iter().map(judge).collect::<Result<_, _>>()?;
         Ok(fit_without(FOLDS).and_then(|regression| {

@@ -51,6 +51,7 @@ impl Packed {
                 row.weights().into_iter().filter(|entry| entry.1.abs() >= LEAST_WEIGHT).collect();
             (!weights.is_empty()).then(|| (key, weights, row.stiffness()))
         };
+
         let mut rows: Vec<_> = rows.filter_map(significant).collect();
         // The most used rows go first, and so lie together.
         rows.sort_by(|a, b| b.2.total_cmp(&a.2).then(a.0.cmp(&b.0)));
@@ -78,6 +79,7 @@ impl Packed {
             }
             return (start as u32) << LENGTH_BITS;
         }
+
         let start = self.blocks.len();
         for four in weights.chunks(4) {
             // Unused weights go to different tags, so that adding one need not wait for the last.
@@ -119,6 +121,7 @@ impl Packed {
         for (place, feature) in found.iter_mut().zip(features) {
             *place = self.index.place(feature.key) as u32;
         }
+
         for (found, feature) in found.iter_mut().zip(features) {
             let slot = self.slots[*found as usize];
             *found = std::hint::select_unpredictable(slot.mark == feature.key as u32, slot.value, 0);
@@ -140,6 +143,7 @@ impl Packed {
             }
             sparse_count += length as usize;
         }
+
         let sparse = &sparse[..sparse_count];
         // Reading a little of each block stands in for a prefetch.
         std::hint::black_box(sparse.iter().fold(0, |any, &(place, _)| any | self.blocks[place as usize].tags[0]));
@@ -149,6 +153,7 @@ impl Packed {
                 *score += weight * factor;
             }
         }
+
         for &(place, factor) in sparse {
             let Block { tags, weights } = self.blocks[place as usize];
             for (tag, weight) in tags.into_iter().zip(weights.map(|weight| f32::from(weight) * factor)) {

@@ -112,6 +112,7 @@ impl Habits {
                 found.push(first.start..last.span().end);
             }
         }
+
         for start in 0..seen.text.len() {
             self.forms.prefixes(&seen.text.chars[start..], |length, _| found.push(start..start + length));
         }

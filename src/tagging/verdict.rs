@@ -37,6 +37,7 @@ impl Verdict {
         if detail == Detail::Winner {
             return Self::bare(tag);
         }
+
         let total = scores.clone().map(|entry| entry.1).sum::<f32>().max(f32::MIN_POSITIVE);
         let shares = scores.map(move |(tag, score)| (tag, score / total));
         let confidence = shares.clone().find(|entry| entry.0 == tag).map_or(0.0, |entry| entry.1);

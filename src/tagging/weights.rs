@@ -64,6 +64,7 @@ impl Row {
                 *s += cell.weight * value;
             }
         };
+
         match self {
             Self::One(cell) => add(cell),
             Self::Few(cells) => {
@@ -97,12 +98,14 @@ impl Row {
                 return self.step(tag, gradient, rate, tags);
             }
         };
+
         if let Some(cell) = cells.iter_mut().find(|cell| cell.tag == tag) {
             return cell.step(gradient, rate);
         }
         if gradient.abs() < WORTH_A_CELL {
             return;
         }
+
         let cells: Vec<Cell> = cells.iter().copied().chain([Cell { tag, ..Cell::default() }]).collect();
         *self = if cells.len() <= MOST_SPARSE_CELLS.max(tags / 12) {
             Self::Few(cells.into())

@@ -11,6 +11,7 @@ pub fn user_defined(lead: u8, trail: u8) -> Option<char> {
         0xa1..=0xfe => trail - 0x62,
         _ => return None,
     };
+
     let (first_lead, first_char) = match lead {
         0xfa..=0xfe => (0xfa, 0xe000),
         0x8e..=0xa0 => (0x8e, 0xe311),

@@ -87,6 +87,7 @@ impl Input {
             if line.len() > MAX_LINE_BYTES {
                 bail!("{}, line {}: a line may not exceed {} MB", self.name, self.line + 1, MAX_LINE_BYTES >> 20);
             }
+
             let Some(end) = end else {
                 self.consumed = self.text.len();
                 continue;
@@ -143,6 +144,7 @@ impl Input {
         let doubt = self.rival.map(|rival| {
             format!("{name}: the encoding is ambiguous; read as {encoding}, but it may be {rival} (see --encoding)")
         });
+
         let damage = self.damaged_lines.iter().take(MAX_REPORTED_LINES);
         let damage =
             damage.map(|line| format!("{name}, line {line}: bytes that are not {encoding} were read as \u{fffd}"));
@@ -172,6 +174,7 @@ impl Input {
             let bytes: Vec<u8> = self.undecoded.drain(..ready).collect();
             self.decode(&bytes);
         }
+
         if self.ended {
             self.text.truncate(self.text.trim_end_matches('\x1a').len());
         }

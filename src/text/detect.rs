@@ -50,6 +50,7 @@ pub fn guess(head: &[u8]) -> Result<Guess> {
     if best < 0.2 * sample.len() as f32 && (sample.len() > 64 || best < 0.0) {
         bail!("this is not text in UTF-8, Big5, GBK or UTF-16; if it is, name its encoding");
     }
+
     if best - second > 2.0 {
         return Ok(Guess { encoding, rival: None });
     }
@@ -92,6 +93,7 @@ fn plausibility(sample: &[u8], encoding: Encoding) -> f32 {
             (0xb0..=0xd7).flat_map(|lead| (0xa1..=0xfe).flat_map(move |trail| [lead, trail])).collect();
         encoding_rs::GBK.decode(&codes).0.chars().filter(|c| *c <= '\u{9fff}').collect()
     });
+
     let (text, _) = encoding.codec().decode_without_bom_handling(sample);
     let worth = |c: char| match c {
         '\t' | '\n' | '\r' | ' '..='~' => 0.9,
@@ -104,6 +106,7 @@ fn plausibility(sample: &[u8], encoding: Encoding) -> f32 {
         _ if encoding == Encoding::Utf8 => 0.7,
         _ => 0.0,
     };
+
     let bytes = |c: char| match encoding {
         Encoding::Utf16Le | Encoding::Utf16Be => 2.0,
         _ if c.is_ascii() || c == '\u{fffd}' => 1.0,

@@ -26,6 +26,7 @@ static SIMPLIFIED: LazyLock<Vec<char>> = LazyLock::new(|| {
             }
         }
     }
+
     // Taiwan's table reads the common Simplified 么 as a variant of 幺.
     for (from, to) in [('么', '么'), ('妳', '你'), ('牠', '它')] {
         table[(from as u32 - HAN.start) as usize] = to;
@@ -58,6 +59,7 @@ fn fold_at(written: &[char], at: usize) -> char {
     if !matches!(c, '著' | '乾' | '藉' | '瞭' | '徵') {
         return fold_char(c);
     }
+
     let window = at.saturating_sub(2)..(at + 3).min(written.len());
     let converted: Vec<char> = TAIWAN.convert(&written[window.clone()].iter().collect::<String>()).chars().collect();
     match c {

@@ -40,6 +40,7 @@ fn sentence_end(text: &str) -> usize {
         if count >= LONGEST {
             return cluster_end(text, last_pause.unwrap_or(at));
         }
+
         match c {
             '"' => open_quotes ^= 1,
             '《' => title_depth += 1,
@@ -47,6 +48,7 @@ fn sentence_end(text: &str) -> usize {
             '，' | '；' | ',' | ';' | ' ' => last_pause = Some(after),
             _ => {}
         }
+
         // The `?` of a web address and the `！` of a title end nothing.
         let in_address = c.is_ascii() && text[after..].starts_with(|next: char| next.is_ascii_alphanumeric());
         if is_stop(c) && !in_address && (title_depth == 0 || c == '。') {

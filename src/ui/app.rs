@@ -108,6 +108,7 @@ impl App {
             self.handle(&context, Request::Run(command));
             context.request_repaint();
         }
+
         let dropped: Vec<PathBuf> =
             context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
         let mut requests: Vec<Request> = (!dropped.is_empty()).then_some(Request::Open(dropped)).into_iter().collect();
@@ -123,6 +124,7 @@ impl App {
             commands: views::commands(),
             requests: &mut requests,
         };
+
         if !fonts::font_warning(ui, scene) {
             // Chinese labels would be boxes.
             strings::set_language(Language::English);
@@ -134,6 +136,7 @@ impl App {
             context.memory_mut(|memory| memory.stop_text_input());
             context.request_repaint();
         }
+
         for request in requests {
             self.handle(&context, request);
             context.request_repaint();
@@ -159,6 +162,7 @@ impl App {
         for wait in [self.bench.refit_due_in(), self.bench.keeping_due_in()].into_iter().flatten() {
             context.request_repaint_after(wait);
         }
+
         if self.bench.has_unsaved_cursor() {
             let now = context.input(|input| input.time);
             if now - *self.cursor_moved_at.get_or_insert(now) < CURSOR_REST {

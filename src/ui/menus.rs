@@ -34,6 +34,7 @@ pub fn show(ui: &mut Ui, scene: &mut Scene<'_>, view: ViewId, can_retrace: [bool
                     scene.run(Command::Retrace(is_forward));
                 }
             }
+
             if is_wide {
                 ui.add_space(12.0);
                 tabs(ui, scene, view);

@@ -29,6 +29,7 @@ impl Toasts {
         if let Some(soonest) = self.0.iter().map(|toast| toast.1).filter(|until| until.is_finite()).reduce(f64::min) {
             context.request_repaint_after_secs((soonest - now) as f32);
         }
+
         let area = egui::Area::new(egui::Id::unique("notices"))
             .anchor(egui::Align2::CENTER_BOTTOM, [0.0, -70.0])
             .order(egui::Order::Tooltip);

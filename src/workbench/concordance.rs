@@ -176,6 +176,7 @@ impl Workbench {
             if !after.is_cut() || hits[0].target.layer.shape == Shape::Span {
                 self.fill(&mut after);
             }
+
             // A hit may be older than a split of its sentence, or than a decision that it must not overwrite.
             let still_there = |hit: &&Hit| {
                 before.slice(hit.span.clone()).replace(' ', "") == hit.form.replace(' ', "")
@@ -209,12 +210,14 @@ fn apply(bulk: Bulk, hit: &Hit, sentence: &mut Sentence, stamp: Stamp) -> bool {
             }
             _ => hit.target,
         };
+
         let fits = sentence.tag_set(target) == Some(set);
         if fits {
             sentence.choose(target, tag, stamp);
         }
         fits
     };
+
     match bulk {
         Bulk::Tag(set, chosen) | Bulk::JoinAndTag(set, chosen) => tag(sentence, set, chosen),
         Bulk::Accept if hit.target.layer.shape == Shape::Cuts => {

@@ -28,6 +28,7 @@ fn stops(sentence: &Sentence, word_layer: Layer, shown: &[Layer]) -> Vec<Target>
         for &layer in shown.iter().filter(|layer| layer.shape == Shape::Symbol) {
             stops.extend(sentence.targets(layer));
         }
+
         let has_symbols = !stops.is_empty();
         let is_symbol =
             |token: &&Token| has_symbols && token.span().len() == 1 && sentence.symbol_at(token.start).is_some();
@@ -44,6 +45,7 @@ impl Workbench {
     fn stops(&mut self, key: Key) -> Result<Vec<Target>> {
         Ok(stops(&self.shown(key)?.sentence, self.word_layer, &self.layers()))
     }
+
     pub(super) fn here(&self) -> Result<Cursor> {
         self.cursor.context("there is no sentence here")
     }
@@ -59,6 +61,7 @@ impl Workbench {
             (self.outline.filter, self.outline.file) = (Filter::All, None);
             self.outline.list(&self.project.catalog);
         }
+
         let (sentence, layers, mut wanted) = (&shown.sentence, self.layers(), cursor.target);
         if !layers.contains(&self.word_layer) {
             self.word_layer = layers.iter().copied().rfind(|layer| layer.is_of_words()).unwrap_or(Layer::WORD);

@@ -52,6 +52,7 @@ impl Workbench {
         if edit.touches(Slot::Schema) {
             self.ensure_not_importing()?;
         }
+
         let widened = self.widened_answers(edit);
         let edit = &Edit { label: edit.label.clone(), changes: [&edit.changes[..], &widened].concat() };
         self.writing(|project| project.commit(edit))?;
@@ -106,6 +107,7 @@ impl Workbench {
                 self.restart_encoding();
             }
         }
+
         if [Slot::Catalog, Slot::Thesaurus, Slot::Lexicon, Slot::Words].into_iter().any(|slot| edit.touches(slot)) {
             self.learning.note(self.project.schema.layers());
             self.words.is_stale = true;
@@ -127,6 +129,7 @@ impl Workbench {
             if let Some(before) = before {
                 self.learning.note(newly_reviewed(after.as_ref(), before).into_iter().map(|target| target.layer));
             }
+
             if let Some(after) = after {
                 let targets = newly_reviewed(before.as_ref(), after);
                 self.learning.note(targets.iter().map(|target| target.layer));
@@ -135,6 +138,7 @@ impl Workbench {
                 }
             }
         }
+
         if is_undo {
             self.unlearn()
         } else {
@@ -143,6 +147,7 @@ impl Workbench {
         if edit.touches(Slot::Catalog) || self.outline.layers != self.layers().into_iter().collect() {
             self.outline.reload(&self.project)?;
         }
+
         if resources_changed || !answered.is_empty() {
             self.shown.clear();
         }
@@ -196,12 +201,14 @@ impl Workbench {
                     .and_then(|b| b.decision(*target))
                     .is_none_or(|old| old.status != decision.status || (old.is_reviewed() && old.tag != decision.tag))
             };
+
             let is_corrected = |target: &Target| {
                 [before.as_ref(), Some(after)]
                     .into_iter()
                     .flatten()
                     .any(|s| s.decision(*target).is_some_and(|d| d.status == Status::Corrected))
             };
+
             let targets: Vec<Target> = after.decisions().filter(differs).map(|(target, _)| target).collect();
             let corrected = targets.iter().copied().find(is_corrected);
             let at = corrected.or(targets.first().copied()).map_or(0, |target| target.at);

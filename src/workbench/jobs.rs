@@ -132,6 +132,7 @@ impl Workbench {
             Err(TryRecvError::Empty) => None,
             outcome => Some((index, outcome.ok())),
         };
+
         while let Some((index, outcome)) = self.jobs.running.iter().enumerate().find_map(ended) {
             let kind = self.jobs.running.remove(index).kind;
             self.finish(kind, outcome);

@@ -123,6 +123,7 @@ impl Workbench {
                 (Engine { models: Training::new(&plain, &[]).fit(&Progress::default())?.models, resources }, false)
             }
         };
+
         let mut workbench = Self {
             outline: outline::Outline::load(&project)?,
             rounds: project.store.rounds()?,
@@ -156,6 +157,7 @@ impl Workbench {
             outcomes: VecDeque::new(),
             saved_cursor: None,
         };
+
         for warning in std::mem::take(&mut workbench.project.warnings) {
             workbench.tell(warning);
         }
@@ -198,6 +200,7 @@ impl Workbench {
         if self.shown.len() >= MOST_CACHED_SENTENCES {
             self.refresh();
         }
+
         let mut sentence =
             self.project.store.sentence(key)?.context("this sentence has been split, joined or removed")?;
         self.ask_to_encode(key, &sentence);

@@ -141,6 +141,7 @@ impl Workbench {
             room = room.saturating_sub(summary.length as usize);
             swept.push(summary.key);
         }
+
         let revision = self.project.revision()?;
         self.start(JobKind::Refit, move |store, progress| {
             progress.begin("fitting");
@@ -151,6 +152,7 @@ impl Workbench {
             if !all.iter().all(|layer| layers.contains(layer)) {
                 training = training.updating(&models, &layers);
             }
+
             let engine = training.fit(progress)?;
             drop((accepted, models));
             progress.begin("tagging");

@@ -129,6 +129,7 @@ impl Workbench {
             Order::Random => self.draw(layer)?,
             Order::Reading => None,
         };
+
         let is_wanted = |_: &_, target: Target| layer.is_none_or(|layer| layer == target.layer);
         match next {
             Some(cursor) => self.go(cursor)?,
@@ -179,6 +180,7 @@ impl Workbench {
                 place += 1;
                 continue;
             }
+
             let cursor = Cursor { key: item.key, target: item.target };
             // What a correction has settled since the queue was made drops out of it.
             match self
@@ -196,6 +198,7 @@ impl Workbench {
                 None => _ = self.reviewing.queue.remove(place),
             }
         }
+
         let Some((place, _)) = head.into_iter().rev().max_by(|a, b| a.1.total_cmp(&b.1)) else { return Ok(None) };
         let item = self.reviewing.queue[place];
         for earlier in
@@ -223,6 +226,7 @@ impl Workbench {
             total += summary.length as usize;
             ends.push((total, summary.key));
         }
+
         for _ in 0..if total == 0 { 0 } else { MOST_DRAWS } {
             let drawn = self.reviewing.random.usize(..total);
             let row = ends.partition_point(|entry| entry.0 <= drawn);
@@ -277,6 +281,7 @@ impl Workbench {
                 next = Some(cursor);
                 break;
             }
+
             let truth =
                 self.project.store.sentence(cursor.key)?.and_then(|sentence| sentence.decision(cursor.target)?.truth());
             if let Some(truth) = truth {

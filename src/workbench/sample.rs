@@ -28,6 +28,7 @@ pub fn create(path: &Path, annotator: &str) -> Result<Project> {
     for sentence in seed.iter_mut().take(LEFT_OPEN) {
         *sentence = Sentence::new(sentence.text.clone());
     }
+
     let mut staged = vec![project.store.stage_sentences("A.tagged.txt", "A", &seed)?];
     for (corpus, name, bytes) in RAW {
         let mut source = Source::new(Input::from_bytes(name, bytes, None)?, ReadOptions::default());

@@ -86,6 +86,7 @@ impl Simulation<'_> {
         } else {
             Action::Review(Some(review))
         })?;
+
         while workbench.reviewing.active.is_some()
             && points.last().and_then(|point| point.right.share()).is_some_and(|share| share < self.target)
         {
@@ -151,6 +152,7 @@ impl Simulation<'_> {
         else {
             return workbench.perform(Action::Skip).map(|()| None);
         };
+
         let inspection = workbench.inspection()?.context("the cursor is lost")?;
         let sentence = &inspection.shown.sentence;
         let is_right = sentence.span(cursor.target) == Some(span.clone())
@@ -183,6 +185,7 @@ impl Simulation<'_> {
         if let Some(error) = workbench.notices.iter().find(|notice| notice.is_error) {
             bail!("{}", error.text);
         }
+
         let mut right = Proportion::default();
         for (key, sentence) in workbench.project.store.all(&workbench.project.catalog.ranges(None))? {
             for (target, truth) in
@@ -222,6 +225,7 @@ impl Simulation<'_> {
                 points[0].right.total.into(),
             ]
         };
+
         let curves = runs.iter().flat_map(|(order, points)| {
             points
                 .iter()

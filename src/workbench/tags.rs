@@ -111,6 +111,7 @@ impl Workbench {
             let in_word = shown.sentence.token_at(near).map(|token| if step < 0 { token.start } else { token.end - 1 });
             in_run.or(in_word).unwrap_or(at)
         };
+
         let pattern = text.as_written(edge(at.wrapping_sub(1), -1)..edge(at + 1, 1) + 1);
         let mut schema = self.project.schema.clone();
         let kind = schema.symbols.get_mut(symbol.kind).context("this symbol has been removed")?;

@@ -64,6 +64,7 @@ impl Workbench {
             let set = after.tag_set(target).context("this project does not have that symbol")?;
             after.choose(target, schema.set_mut(set).find_or_add(&answer)?, stamp);
         }
+
         let changes = [
             self.project.change(Slot::Schema, &schema)?,
             Change::Sentence { key: dispute.key, before: Some(before), after: Some(after) },
@@ -81,6 +82,7 @@ impl Workbench {
                 other.reviewed = now.reviewed_in(&other.span);
             }
         }
+
         for agreement in self.agreement.iter_mut() {
             agreement.disagreements.remove(index);
         }

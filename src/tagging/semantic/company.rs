@@ -117,6 +117,7 @@ fn weigh(profiles: &mut [Profile<'_>]) {
     for &(context, count) in profiles.iter().flat_map(|profile| &profile.contexts) {
         overall[context as usize] += count;
     }
+
     for count in &mut overall {
         *count = count.powf(CONTEXT_SMOOTHING);
     }

@@ -48,6 +48,7 @@ impl Counts {
         if let Some(before) = before {
             self.class_after_class.entry(before).or_default().add(class, count);
         }
+
         if let Some(pos) = pos {
             counts.pos.add(pos, count);
             if let Some(before) = index.checked_sub(1).and_then(|before| tokens[before].tag(Layer::POS)) {
@@ -63,6 +64,7 @@ impl Counts {
                 into.entry(*key).or_default().add_all(tally);
             }
         }
+
         let mut sum = self.clone();
         for (key, word) in &other.by_word {
             let counts = sum
@@ -134,6 +136,7 @@ impl Estimates {
                 sum.add_all(tally);
             }
         }
+
         let (mut pairs, mut totals) = (vec![[0.0; 2]; classes * classes], vec![[0.0; 2]; classes]);
         for (first, tally) in parts.iter().flat_map(|part| &part.class_after_class) {
             for (second, count) in tally.iter().filter(|(second, _)| first.index().max(second.index()) < classes) {
@@ -142,6 +145,7 @@ impl Estimates {
                 totals[second.index()][1] += count;
             }
         }
+
         for (place, pair) in pairs.iter_mut().enumerate() {
             let count = pair[0];
             *pair = if count > 0.0 {
@@ -150,6 +154,7 @@ impl Estimates {
                 [unseen; 2]
             };
         }
+
         let given_pos = by_pos.iter().map(|tally| tally.top().map(|_| GivenPos::new(tally, classes))).collect();
         static MADE: AtomicU64 = AtomicU64::new(0);
         Self {

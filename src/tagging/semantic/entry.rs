@@ -108,6 +108,7 @@ impl SemanticModel {
         for share in self.accepted.classes_of(key).into_iter().flat_map(|tally| tally.shares(None).best) {
             evidence.hint(Source::Accepted, "accepted", [], share, ACCEPTED_PRIOR);
         }
+
         if pos.is_some() {
             let given_pos = self.lua(resources).estimates.given_pos(pos);
             for (class, _) in resources.schema.classes().iter() {

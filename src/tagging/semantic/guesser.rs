@@ -110,6 +110,7 @@ impl Guesser {
                 .iter()
                 .fold(hash::mix(fingerprint, hash::of_chars(word)), |sum, class| hash::mix(sum, class.0.0.into()));
         }
+
         if let Some((_, guesser)) = LAST.lock().ok().and_then(|last| last.clone()).filter(|last| last.0 == fingerprint)
         {
             return Ok(guesser);

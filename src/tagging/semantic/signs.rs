@@ -40,6 +40,7 @@ fn observe_characters(word: &[char], pos: u64, evidence: &mut Evidence) {
     for &c in word.iter().take(MOST_CHARACTERS) {
         evidence.add_faint(Source::Characters, "holds", [c.into()], ANYWHERE);
     }
+
     for pair in word.windows(2).take(MOST_CHARACTERS) {
         // A word of two characters speaks here for the longer ones that hold it, and they for it.
         evidence.add_faint(Source::Characters, "pair", [hash::of_chars(pair)], ANYWHERE);

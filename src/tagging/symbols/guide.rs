@@ -36,6 +36,7 @@ impl Guide {
                 .then(|| RegexBuilder::new(expression).size_limit(MAX_EXPRESSION_BYTES).build());
             built.transpose().with_context(|| format!("a rule of `{}` has a bad expression", kind.name))
         };
+
         // A rule knows nothing of a sense that the user added or merged into, so it may not exclude one.
         let built_in = |code: &smol_str::SmolStr| {
             senses.iter().find(|(_, tag)| tag.built_in && tag.origin == *code).map(|(id, _)| id)
@@ -49,6 +50,7 @@ impl Guide {
                 reason: rule.reason.clone(),
             })
         };
+
         let pattern = |pattern: &crate::corpus::Pattern| {
             Some((fold(&pattern.text).to_ascii_lowercase().chars().collect(), senses.find_origin(&pattern.sense)?))
         };
@@ -72,6 +74,7 @@ impl Guide {
         if self.rules.is_empty() {
             return found;
         }
+
         let (left, right) =
             (text.slice(at.saturating_sub(RULE_REACH)..at), text.slice(at + 1..text.len().min(at + 1 + RULE_REACH)));
         let context = format!("{}‸{}", left.trim_end(), right.trim_start());
@@ -98,6 +101,7 @@ impl Guide {
                 .get(a)
                 .is_some_and(|&kind| matches!(kind, Kind::Digit | Kind::Letter) && text.kinds.get(b) == Some(&kind))
         };
+
         let stands_at = |pattern: &[char], start: usize| {
             let end = start + pattern.len();
             let same = text

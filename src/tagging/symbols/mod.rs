@@ -182,6 +182,7 @@ impl SymbolModel {
                 });
             }
         }
+
         let counted = |held_out: usize| {
             let mut database = Database::default();
             for case in cases.iter().filter(|case| case.fold != held_out) {
@@ -189,6 +190,7 @@ impl SymbolModel {
             }
             database
         };
+
         let without: Vec<Database> = (0..FOLDS).into_par_iter().map(counted).collect();
         let mut model = Self { database: counted(FOLDS), ..Self::empty(kind) };
         let (guide, senses) = (&resources.guides[kind], model.senses(resources).size());
@@ -197,6 +199,7 @@ impl SymbolModel {
             sight: case.sight.clone(),
             ..learned::observe(guide, &without[case.fold], senses, case.text, case.at, &case.context)
         };
+
         let evidence: Vec<Evidence> = cases.par_iter().map(observe).collect();
         model.learner.grow(senses);
         let has_vectors = resources.encoder.is_some();

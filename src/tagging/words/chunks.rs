@@ -123,6 +123,7 @@ impl<'a> Lattice<'a> {
         let two_words = |from: usize| {
             self.words.get(from).and_then(|w| w.into_iter().map(|n| one_word(from + n)).max()).unwrap_or(from)
         };
+
         let (mut farthest, mut first, mut tied) = (0, 1, false);
         for length in self.words[at] {
             let reach = two_words(at + length);
@@ -130,6 +131,7 @@ impl<'a> Lattice<'a> {
                 (tied, farthest, first) = (reach == farthest, reach, length);
             }
         }
+
         if !tied {
             return (first, Rule::Longest);
         }
@@ -170,6 +172,7 @@ impl<'a> Lattice<'a> {
             chunks.extend((at >= reach).then(|| Chunk { words: words.clone(), lost_on: None }));
             return;
         }
+
         // Longest first, so that a tie on every rule goes to the longer first word.
         let mut lengths = self.words[at];
         while !lengths.is_empty() {
@@ -206,6 +209,7 @@ impl<'a> Lattice<'a> {
             let entry = self.resources.lexicon.entry(chars(word), hash::of_chars(chars(word)));
             self.vocabulary.probability(chars(word), (-entry.map_or(UNKNOWN_COST, |entry| entry.cost)).exp())
         };
+
         match self.resources.settings.words.last_rule {
             LastRule::SummedFrequency => words.iter().map(alone).sum(),
             LastRule::Bigram => {

@@ -62,6 +62,7 @@ pub fn reduplications(
                 && is_cut(start + shape.len())
                 && stem(shape, rest).is_some_and(|stem| is_stem(&stem))
         });
+
         let worth_trying = is_cut(start) && (repeats(0) || repeats(1));
         let length = if worth_trying { shapes.map(Vec::len).next().unwrap_or(1) } else { 1 };
         if length > 1 {

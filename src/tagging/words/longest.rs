@@ -11,6 +11,7 @@ pub fn longest_then_fewest(matches: &[Lengths], stretch: Range<usize>) -> Vec<Ra
         lengths.insert(1);
         lengths
     };
+
     let longest = stretch.clone().map(|at| words(at).longest()).max().unwrap_or(0);
     // From each place: the fewest words and the first one's length, without and with a longest word still owed.
     let mut best = vec![[(usize::MAX, 0); 2]; stretch.len() + 1];
@@ -25,6 +26,7 @@ pub fn longest_then_fewest(matches: &[Lengths], stretch: Range<usize>) -> Vec<Ra
             }
         }
     }
+
     let (mut found, mut at, mut owed) = (Vec::new(), stretch.start, true);
     while at < stretch.end {
         let length = best[at - stretch.start][usize::from(owed)].1;

@@ -32,6 +32,7 @@ pub fn cut(model: &WordModel, resources: &Resources, text: &Folded, gaps: &Gaps)
             decided[word.start + seam].0 = true;
         }
     });
+
     for (gap, kinds) in decided[1..].iter_mut().zip(text.kinds.windows(2)) {
         // A run of digits or letters may be longer than any word that the lattice can hold.
         gap.0 &= !(kinds[0].is_alphanumeric() && kinds[0] == kinds[1]);
@@ -40,12 +41,14 @@ pub fn cut(model: &WordModel, resources: &Resources, text: &Folded, gaps: &Gaps)
         let entry = resources.lexicon.entry(stem, hash::of_chars(stem));
         entry.is_some_and(|entry| stem.len() > 1 || matches!(entry.pos, "v" | "a" | "q" | ""))
     };
+
     for word in compounds::reduplications(text, |at| decided[at].0, is_stem) {
         decided[word.start + 1..word.end].fill((false, 1.0));
     }
     for (gap, settled) in decided.iter_mut().zip(gaps) {
         gap.0 = settled.unwrap_or(gap.0);
     }
+
     if resources.lexicon.replacement.is_none() {
         model.covering.resolve(resources, text, &mut decided);
     }
@@ -64,6 +67,7 @@ fn seams(
     if word.len() == 1 {
         return found;
     }
+
     if !lattice.is_by_rule(word) {
         let seams = resources.lexicon.entry(chars, hash::of_chars(chars)).map_or(found, |entry| entry.seams);
         return if seams.is_empty() || model.vocabulary.frequency(chars) > 0 { found } else { seams };
@@ -95,12 +99,14 @@ pub fn explain(model: &WordModel, resources: &Resources, example: &Example<'_>, 
         excluded: chunk.lost_on.map(|rule| rule.name().to_owned()),
         ..Candidate::named(chunk.words.iter().map(|word| text.as_written(word.clone())).collect::<Vec<_>>().join(" "))
     };
+
     let voter = |(place, name): (usize, &str)| {
         Voter::named(
             name,
             chunks.iter().map(|chunk| chunk.words.get(place).map_or(0.0, |word| word.len() as f32)).collect(),
         )
     };
+
     let voters = ["first word", "second word", "third word"].into_iter().enumerate().map(voter).collect();
     let mut ballot =
         Ballot::count("three-word chunks", chunks.iter().map(candidate).collect(), voters).best(SHOWN_CHUNKS);

@@ -44,6 +44,7 @@ impl Vocabulary {
         if !tokens[index].word.is_reviewed() || word.length > Lengths::MAX {
             return;
         }
+
         if let Some(known) = self.words.entry(&example.text.chars[word.span()], Known::default) {
             known.count += 1;
             known.folds |= folds;

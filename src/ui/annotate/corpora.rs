@@ -86,6 +86,7 @@ fn corpus_row(ui: &mut Ui, scene: &mut Scene<'_>, corpus: Option<(usize, String)
     if is_clicked {
         scene.act(Action::Show(name.map(str::to_owned), filter));
     }
+
     let documents = scene
         .bench
         .project
@@ -125,6 +126,7 @@ fn corpus_menu(ui: &mut Ui, scene: &mut Scene<'_>, place: usize, name: &str) {
     if ui.button(tr("Rename…")).clicked() {
         scene.open(Prompt::corpus(Some(name.to_owned())));
     }
+
     for (label, other) in [(tr("Move up"), place.wrapping_sub(1)), (tr("Move down"), place + 1)] {
         if ui.add_enabled(other < count, Button::new(label)).clicked() {
             change(scene, "reorder the corpora", |catalog| catalog.corpora.swap(place, other));
@@ -150,6 +152,7 @@ fn document_menu(ui: &mut Ui, scene: &mut Scene<'_>, place: usize) {
             });
         }
     }
+
     if ui.button(tr("Read this file in another encoding…")).clicked() {
         let dialog = Import::again(scene.bench, catalog.documents[place].keys.start);
         if let Some(dialog) = scene.check(dialog) {

@@ -314,6 +314,7 @@ fn line_breaks(forms: &[&str], widths: &[f32], gap: f32, room: f32) -> Vec<Range
             used += gap + widths[index];
             used > room && index > start
         };
+
         let full = (start..forms.len()).find(overflows).unwrap_or(forms.len());
         let may_break = |&at: &usize| {
             at == forms.len() || (!forms[at].starts_with(is_closing) && !forms[at - 1].ends_with(is_opening))

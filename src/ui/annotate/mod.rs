@@ -32,6 +32,7 @@ impl View for Annotate {
     fn shows_cursor(&mut self, cursor: Option<crate::workbench::Cursor>) -> bool {
         self.scroller.shows(cursor)
     }
+
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         if shows_corpora(scene.preferences, ui.ctx()) {
             Panel::left("corpora")
@@ -39,6 +40,7 @@ impl View for Annotate {
                 .size_range(140.0..=360.0)
                 .show(ui, |ui| corpora::show(ui, scene));
         }
+
         if scene.preferences.shows_inspector {
             super::widgets::right_panel(ui, "why", 372.0).show(ui, |ui| self.inspector.show(ui, scene));
         }
@@ -74,6 +76,7 @@ fn hint(ui: &mut Ui, scene: &mut Scene<'_>) {
         let found = format!("{}{}", count(found), if found == MOST_HITS { "+" } else { "" });
         command_button(ui, scene, &trf("M: {} more like this", &[&found]), Command::ShowAlike);
     }
+
     let reviewing = &scene.bench.reviewing;
     if scene.bench.split_from.is_some() {
         ui.colored_label(Palette::of(ui).accent, tr("Press the number of characters to keep before the split."));
@@ -87,6 +90,7 @@ fn hint(ui: &mut Ui, scene: &mut Scene<'_>) {
                 format!("{} · {} · {progress}", tr(review.order.name()), layer.as_deref().unwrap_or(tr("all layers")))
             }
         });
+
         for (label, command) in [
             (tr("Space: accept"), Command::Accept),
             (tr("N: skip"), Command::Skip),

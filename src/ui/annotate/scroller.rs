@@ -40,6 +40,7 @@ impl Rows<'_, '_> {
         let shown = shown.unwrap_or_else(|error| {
             Rc::new(Shown::new(Sentence { note: Some(format!("{error:#}")), ..Sentence::default() }))
         });
+
         let measure = |text: &str| {
             self.ui
                 .painter()
@@ -66,6 +67,7 @@ impl Scroller {
         }
         !is_hidden
     }
+
     pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         let (view, count) = (ui.available_rect_before_wrap(), scene.bench.outline.rows.len());
         ui.set_clip_rect(view);
@@ -74,12 +76,14 @@ impl Scroller {
             self.followed = None;
             0
         });
+
         if ui.rect_contains_pointer(view) {
             self.offset -= ui.input(|input| input.smooth_scroll_delta().y);
         }
         if let Some(dragged_to) = scroll_bar(ui, view, top, count) {
             (top, self.offset) = (dragged_to, 0.0);
         }
+
         let mut rows = Rows { ui, scene, metrics };
         if rows.scene.bench.cursor != self.followed {
             self.followed = rows.scene.bench.cursor;
@@ -89,6 +93,7 @@ impl Scroller {
             top -= 1;
             self.offset += rows.height(top);
         }
+
         while top + 1 < count && self.offset >= rows.height(top) {
             self.offset -= rows.height(top);
             top += 1;
@@ -124,6 +129,7 @@ impl Scroller {
         else {
             return;
         };
+
         let (shown, Setting { layout, .. }) = rows.get(row);
         let (about, own) = layout.rects_of(&shown.sentence, cursor.target);
         let at_cursor = about.into_iter().chain(own).reduce(Rect::union).filter(|_| layout.height > height * 0.8);
@@ -132,6 +138,7 @@ impl Scroller {
             (*top, self.offset) = (row, from - (height - (to - from)) / 3.0);
             return;
         }
+
         let y = if row < *top { -layout.height } else { (*top..row).map(|earlier| rows.height(earlier)).sum() }
             - self.offset;
         if y + from < 0.0 {

@@ -59,6 +59,7 @@ impl Files {
                 });
             });
         }
+
         let (title, then, system) = (title.to_owned(), Some(then), Some(receiver));
         let mut files = Self {
             title,
@@ -140,6 +141,7 @@ impl Dialog for Files {
                 );
             });
         });
+
         match clicked.map(|index| self.entries[index].clone()) {
             Some((name, true)) => self.enter(self.folder.join(name)),
             Some((name, false)) => self.typed = name,
@@ -155,6 +157,7 @@ impl Dialog for Files {
             };
             ui.colored_label(ui.visuals().error_fg_color, warning);
         }
+
         if !is_saving && ui.button(tr("Take this whole folder")).clicked() {
             return self.finish(vec![self.folder.clone()], scene);
         }

@@ -103,6 +103,7 @@ impl Import {
         let detected = |name: Option<&str>, is_chosen: bool| {
             name.filter(|_| !is_chosen).map_or(tr("detect").to_owned(), |name| trf("{} (detected)", &[&name]))
         };
+
         let mut changed = false;
         ui.horizontal(|ui| {
             ui.label(tr("Encoding"));
@@ -122,6 +123,7 @@ impl Import {
                 or_none(&none, FORMATS.iter().map(|&format| (format, format.name.to_owned()))),
             );
         });
+
         let is_table = preview.found.is_some_and(|found| [Format::COLUMNS, Format::CSV].contains(&found.1));
         options.columns = options.columns.filter(|_| is_table && !changed);
         if is_table {
@@ -151,6 +153,7 @@ impl Import {
                     .changed();
             }
         }
+
         if preview
             .found
             .is_some_and(|found| found.1 == Format::TEXT || (found.1 == Format::SEGMENTED && options.format.is_none()))
@@ -235,6 +238,7 @@ impl Dialog for Import {
                 ui.add(egui::Label::new(RichText::new(line).size(16.0)).truncate());
             }
         });
+
         for problem in preview.problems.iter() {
             ui.colored_label(ui.visuals().error_fg_color, problem);
         }
@@ -247,6 +251,7 @@ impl Dialog for Import {
                 trf("The {} decisions made on this file will be set aside. Undo brings them back.", &[&self.reviewed]),
             );
         }
+
         let outcome = confirm(ui, tr("Import"));
         if outcome == Some(true) {
             let corpus = Some(self.request.corpus.trim())

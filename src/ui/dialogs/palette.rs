@@ -26,6 +26,7 @@ impl Dialog for Palette {
                 .split_whitespace()
                 .all(|word| fold(&format!("{} {}", entry.label, tr(entry.label))).to_lowercase().contains(word))
         };
+
         let mut found: Vec<&Entry> = scene.commands.iter().filter(fits).collect();
         found.sort_by_key(|entry| !entry.label.to_lowercase().starts_with(&query));
         let row = |ui: &mut Ui, index: usize, is_selected| {

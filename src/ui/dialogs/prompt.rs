@@ -94,6 +94,7 @@ impl Dialog for Prompt {
             scene.act(action);
             return false;
         }
+
         match outcome.map(|is_confirmed| is_confirmed.then(|| (self.answer)(self.text.trim(), scene))) {
             Some(Some(Ok(request))) => scene.requests.push(request),
             Some(Some(Err(error))) => {

@@ -44,6 +44,7 @@ pub fn lines(steps: &[String], series: &[(String, Vec<Option<f32>>)], width: f32
         figure.line([pos2(plot.left(), y(value)), pos2(plot.right(), y(value))], 1.0, palette.rule);
         figure.text(pos2(plot.left() - 5.0, y(value)), Align::Max, format!("{value:.1}"), 11.0, palette.pencil);
     }
+
     // Names go on whichever of three rows has room, and are left out where none has.
     let (mut free_from, mut rows_used) = ([f32::MIN; 3], 1);
     for (step, name) in steps.iter().enumerate().filter(|(_, name)| !name.is_empty()) {
@@ -66,6 +67,7 @@ pub fn lines(steps: &[String], series: &[(String, Vec<Option<f32>>)], width: f32
             figure.fit(half * 2.0 + 0.5);
         }
     }
+
     for (index, ((_, values), color)) in series.iter().zip(palette.series).enumerate().rev() {
         let points: Vec<Pos2> =
             values.iter().enumerate().filter_map(|(step, value)| Some(pos2(x(step), y((*value)?)))).collect();
@@ -189,6 +191,7 @@ pub fn flow(names: &[&str], rounds: &[Round], selected: usize, width: f32, palet
             figure.line([tip - vec2(ARROW - 10.0, 0.0), tip], 1.6, palette.pencil);
             figure.line([tip - vec2(7.0, 5.0), tip, tip - vec2(7.0, -5.0)], 1.6, palette.pencil);
         }
+
         let Some(round) = round else { continue };
         let percent = |part: crate::learning::Proportion| {
             part.share().map_or("–".to_owned(), |share| format!("{:.1}%", share * 100.0))
@@ -208,6 +211,7 @@ pub fn flow(names: &[&str], rounds: &[Round], selected: usize, width: f32, palet
                 trf("{} tags changed", &[&(round.agreement.total - round.agreement.hits)]),
             ],
         };
+
         for (line, fact) in facts.iter().enumerate() {
             figure.text(card.min + vec2(12.0, 54.0 + line as f32 * 20.0), Align::Min, fact, 12.5, palette.ink);
             figure.fit(room);

@@ -148,6 +148,7 @@ impl Figure {
             }
             clicked = clicked.or(response.on_hover_text(name).clicked().then_some(index));
         }
+
         let painter = ui.painter();
         for mark in self.marks.iter().filter(|_| ui.is_rect_visible(frame)) {
             match mark {
@@ -205,6 +206,7 @@ impl Figure {
             color: self.palette.ink,
             room: f32::INFINITY,
         };
+
         for mark in self.marks.iter().chain([&heading]) {
             _ = match mark {
                 Mark::Box(r, color) => writeln!(

@@ -20,12 +20,14 @@ impl View for Agreement {
     fn digit(&self, person: usize) -> Option<Request> {
         Some(Request::Act(Action::Settle(self.selected, person)))
     }
+
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         widgets::page(ui, |ui| {
             ui.horizontal(|ui| {
                 command_button(ui, scene, tr("Compare with other projects…"), Command::Compare);
                 command_button(ui, scene, tr("Merge other projects in…"), Command::Merge);
             });
+
             let Some(found) = &scene.bench.agreement else {
                 ui.weak(tr("Compare this project with other people's on the same text."));
                 return;
@@ -59,6 +61,7 @@ impl Agreement {
         else {
             return;
         };
+
         let cursor = Cursor { key: dispute.key, target: dispute.target };
         let layer = layer_name(&scene.bench.project.schema, dispute.target.layer);
         ui.allocate_ui(egui::vec2(480.0, 26.0), |ui| {
@@ -70,6 +73,7 @@ impl Agreement {
                 self.selected = index;
             }
         });
+
         for (person, (answer, name)) in dispute.answers.iter().zip(names).enumerate() {
             if let Some(answer) = answer
                 && ui.button(format!("{}  {name}: {answer}", person + 1)).clicked()

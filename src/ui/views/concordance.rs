@@ -40,6 +40,7 @@ impl View for Concordance {
     fn enter(&mut self) {
         self.wants_focus = true;
     }
+
     fn begin_split(&mut self) -> bool {
         self.is_splitting = !self.is_splitting;
         true
@@ -58,12 +59,14 @@ impl View for Concordance {
             self.draft = self.searched.clone().unwrap_or_default();
             (self.selected, self.is_prefilled) = (0, scene.bench.concordance.proposal.is_some());
         }
+
         let has_moved = self.take_keys(ui, scene);
         egui::Panel::top("query").show(ui, |ui| {
             ui.add_space(6.0);
             ui.horizontal_wrapped(|ui| self.query(ui, scene));
             ui.add_space(4.0);
         });
+
         if self.shows_context {
             egui::Panel::bottom("context").exact_size(130.0).show(ui, |ui| self.context(ui, scene));
         }
@@ -157,6 +160,7 @@ impl Concordance {
                 *query = Query { text: std::mem::take(&mut query.text), ..Query::default() };
             }
         }
+
         let mut is_asked = text.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         is_asked |= ui.button(tr("Search")).clicked();
         if ui.button(tr("Sequence…")).clicked() {
@@ -192,6 +196,7 @@ impl Concordance {
                 hit.1 = are_all;
             }
         }
+
         let mut sort = found.sort;
         let sorts = [
             (SortBy::Place, tr("in reading order")),
@@ -219,6 +224,7 @@ impl Concordance {
                 };
                 command_button(ui, scene, &trf("Ctrl+Enter: the same for these ({})", &[&what]), Command::ApplyToAlike);
             }
+
             // Words can be given a tag on any layer, or be made spans.
             let of_words =
                 scene.bench.layers().into_iter().filter(|other| matches!(other.shape, Shape::Tag | Shape::Span));
@@ -237,6 +243,7 @@ impl Concordance {
                 }
                 command_button(ui, scene, tr("Split"), Command::Split);
             }
+
             if ui.button("CSV").clicked() {
                 let row = |hit: &Hit| {
                     [hit.left.as_str(), &hit.form, &hit.right, &tags(scene, hit), hit.status.name()]
@@ -296,6 +303,7 @@ fn row(ui: &mut Ui, scene: &mut Scene<'_>, index: usize, is_selected: bool) {
     } else if index % 2 == 1 {
         ui.painter().rect_filled(rect, 3.0, palette.current);
     }
+
     let is_wide = rect.width() > 760.0;
     let (text_area, notes) = rect.split_left_right_at_x(rect.right() - if is_wide { 290.0 } else { 140.0 });
     let (painter, font, middle) = (ui.painter_at(text_area), FontId::proportional(18.0), rect.center().y);

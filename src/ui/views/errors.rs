@@ -74,6 +74,7 @@ impl View for Errors {
             });
             ui.add_space(4.0);
         });
+
         let Some(evaluation) = evaluation else { return widgets::page(ui, |ui| introduce(ui, scene)) };
         widgets::right_panel(ui, "cases", 500.0).show(ui, |ui| self.cases(ui, scene, &evaluation));
         widgets::page(ui, |ui| {
@@ -180,6 +181,7 @@ impl Errors {
         for (row, name) in summary.rows.iter_mut().zip(&names) {
             row[0] = name.as_str().into();
         }
+
         if let Some(row) = widgets::table(ui, scene, &summary, true) {
             (self.layer, self.listed) = (evaluation.layers[row].0, Listed::Wrong);
         }
@@ -190,6 +192,7 @@ impl Errors {
         {
             self.listed = Listed::ByCause(Cause::VARIANTS[row]);
         }
+
         let steps: Vec<String> = evaluation.curve.iter().map(|point| point.0.to_string()).collect();
         let line = |(place, name): (usize, String)| {
             (name, evaluation.curve.iter().map(|point| point.1[place].map(|share| share as f32 * 100.0)).collect())
@@ -202,6 +205,7 @@ impl Errors {
                 self.listed = Listed::OfTag(by_class.rows[row][0].to_string());
             }
         }
+
         for (_, table) in evaluation.paper_tables.iter().filter(|(layer, _)| *layer == self.layer) {
             widgets::table(ui, scene, table, false);
         }
@@ -238,6 +242,7 @@ impl Errors {
         } else {
             &evaluation.outside[self.method as usize].judged
         };
+
         let mut cases: Vec<&Judged> =
             source.iter().filter(|judged| self.is_in(&self.listed, judged, &scene.bench.project.schema)).collect();
         cases.sort_by_key(|judged| {
@@ -249,6 +254,7 @@ impl Errors {
                 .on_hover_text(tr("Accepted decisions that a model fitted without them strongly doubts"));
             ui.weak(trf("{} listed", &[&cases.len()]));
         });
+
         if let Some((cursor, ballot)) = &self.selected {
             if ui.button(tr("Show in the text")).clicked() {
                 scene.requests.push(Request::Jump(*cursor));
@@ -275,6 +281,7 @@ impl Errors {
             if self.listed == Listed::Slips {
                 remark = format!("{}: {remark}", layer_name(schema, judged.target.layer));
             }
+
             let is_selected = self.selected.as_ref().is_some_and(|selected| selected.0 == cursor);
             let response = widgets::excerpt(ui, scene, cursor, judged.span.clone(), &remark, is_selected)
                 .on_hover_text(judged.cause.map_or("", |cause| tr(cause.name())));

@@ -33,6 +33,7 @@ impl Step {
         if !self.word.trim().is_empty() {
             tests.push(format!("word=\"{}{}{}\"", self.ends[0], plain(&self.word), self.ends[1]));
         }
+
         for (&layer, tag) in &self.tags {
             tests.extend(
                 tag.map(|tag| {

@@ -85,6 +85,7 @@ impl View for TagSets {
                 }
             })
         });
+
         if let SetId::Senses(kind) = self.set {
             widgets::right_panel(ui, "patterns", 340.0).show(ui, |ui| {
                 egui::ScrollArea::vertical().show(ui, |ui| self.patterns(ui, scene, &schema, kind));
@@ -97,6 +98,7 @@ impl View for TagSets {
                     scene.open(EditTag { set: self.set, id: None, tag: Tag::default(), error: None });
                 }
             });
+
             let sought = fold(self.sought.trim()).to_lowercase();
             let is_sought = |tag: &Tag| {
                 sought.is_empty()
@@ -154,6 +156,7 @@ impl TagSets {
             });
         }
     }
+
     fn tag_row(&self, ui: &mut Ui, scene: &mut Scene<'_>, id: TagId, tag: &Tag) {
         ui.strong(tag.code.as_str());
         for name in [&tag.chinese, &tag.english] {
@@ -303,6 +306,7 @@ impl Dialog for EditTag {
         for error in self.error.iter() {
             ui.colored_label(ui.visuals().error_fg_color, tr(error));
         }
+
         match confirm(ui, tr("OK")) {
             Some(true) => {}
             outcome => return outcome.is_none(),
