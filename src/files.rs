@@ -104,7 +104,8 @@ pub fn is_held(path: &Path) -> bool {
         .any(|held| is_same(path, held) || SIDE_FILES.iter().any(|suffix| is_same(path, &with_suffix(held, suffix))))
 }
 
-/// The one way to open a user's file for reading. Closing any handle on an open project would drop SQLite's locks on it.
+/// The one way to open a user's file for reading.
+/// Closing any handle on an open project would drop SQLite's locks on it.
 pub fn open(path: &Path) -> Result<File> {
     ensure!(!is_held(path), "{} is part of the open project, and is no text", path.display());
     File::open(path).with_context(|| format!("cannot open {}", path.display()))
@@ -121,6 +122,7 @@ pub fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) ->
         // A device or pipe cannot be renamed over.
         return write(&mut std::fs::File::options().write(true).open(&target).with_context(cannot)?);
     }
+
     let (file, _listed) = draft_beside(&target).with_context(cannot)?;
     let mut out = BufWriter::new(file.as_file());
     write(&mut out)?;
@@ -146,6 +148,7 @@ pub fn expand(paths: &[PathBuf]) -> Vec<PathBuf> {
             found.push(path.clone());
             continue;
         };
+
         let mut inside: Vec<PathBuf> = entries
             .flatten()
             .filter(|entry| !entry.file_name().to_string_lossy().starts_with('.'))

@@ -225,9 +225,13 @@ pub struct Use {
     /// A word list that adds to the lexicon
     #[arg(long, value_name = "FILE", group = "resource")]
     pub words: Option<PathBuf>,
-    /// A pretrained BERT model to vote on every layer: its name on Hugging Face, which is downloaded, a folder, or `none`
+    /// A pretrained BERT model to vote on every layer: its name on Hugging Face, which is downloaded, a folder, or
+    /// `none`
     #[arg(long, value_name = "NAME|FOLDER|none", group = "resource")]
     pub encoder: Option<String>,
+    /// Whether numbers and ~ + * x < > . are decisions that can be seen, corrected and exported, as / : - are
+    #[arg(long, group = "resource", value_name = "on|off", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
+    pub signs: Option<bool>,
 }
 
 #[derive(Args)]
@@ -284,6 +288,9 @@ pub struct Study {
 
 #[derive(Args)]
 pub struct Tag {
+    /// Also list numbers and ~ + * x < > . among the symbols, each with its sense
+    #[arg(long)]
+    pub signs: bool,
     /// None, or `-`, for standard input
     pub files: Vec<PathBuf>,
     #[command(flatten)]
@@ -345,7 +352,8 @@ pub struct Explain {
     pub text: Option<String>,
     #[command(flatten)]
     pub models: Models,
-    /// word, pos, sem, sense or one of your own [default: the senses if the sentence has symbols, and otherwise the classes]
+    /// word, pos, sem, sense or one of your own [default: the senses if the sentence has symbols, and otherwise the
+    /// classes]
     #[arg(long)]
     pub layer: Option<String>,
 }

@@ -61,6 +61,12 @@ pub fn import(flags: &arguments::Import, annotator: &str, console: &mut Console)
 
 pub fn use_resources(flags: &arguments::Use, annotator: &str, console: &mut Console) -> Result<()> {
     let mut project = Project::open(&flags.project, annotator)?;
+    if let Some(is_on) = flags.signs {
+        let mut schema = project.schema.clone();
+        schema.show_signs(is_on)?;
+        project.commit(&Edit::new("switch the signs", [project.change(Slot::Schema, &schema)?]))?;
+    }
+
     if let Some(name) = &flags.encoder {
         let settings =
             Settings { encoder: crate::encoder::chosen(name, &console.progress)?, ..project.settings.clone() };
@@ -124,6 +130,7 @@ pub fn induce(path: &Path, method: Method, annotator: &str, console: &Console) -
             release.changes.len()
         )]);
     }
+
     let (resources, accepted) = (console.resources(&project)?, project.store.accepted(&project.catalog.ranges(None))?);
     crate::learning::encode_for_training(&resources, &accepted, &console.progress)?;
     if resources.encoder.is_some() {
@@ -137,6 +144,7 @@ pub fn induce(path: &Path, method: Method, annotator: &str, console: &Console) -
             },
         )?;
     }
+
     let (engine, rounds) =
         project.store.induce(&resources, &accepted, &project.open_corpora()?, method, &console.progress)?;
     project.store.save_models(&engine.models, Some(project.revision()?))?;
@@ -155,12 +163,14 @@ pub fn export(flags: &arguments::Export, console: &Console) -> Result<()> {
     if flags.force {
         export.sources.clear();
     }
+
     // These formats would lose every sentence that has not been cut into words yet.
     let has_uncut = || {
         Ok::<_, anyhow::Error>(
             project.store.summaries(&export.ranges)?.iter().any(|summary| summary.has_suggestions(LayerSet::EVERY)),
         )
     };
+
     if flags.to.needs_every_word && !flags.accepted && has_uncut()? {
         let engine = project.engine(project.resources(&Overrides::default())?, &console.progress)?;
         export.tagger = Some((engine, Request { keep: Keep::All, ..Request::new(project.settings.method) }));

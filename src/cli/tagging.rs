@@ -20,6 +20,7 @@ use crate::text::{Encoding, Script, sentences};
 
 /// Enough to keep every core busy, and little enough that memory does not grow with the input.
 const BATCH_BYTES: usize = 1 << 18;
+const SSML_NAMESPACE: &str = "http://www.w3.org/2001/10/synthesis";
 
 pub fn load(flags: &arguments::Models, console: &Console) -> Result<(Engine, Option<Project>)> {
     let project = flags.project.as_deref().map(Project::open_for_reading).transpose()?;
@@ -31,6 +32,7 @@ pub fn load(flags: &arguments::Models, console: &Console) -> Result<(Engine, Opt
         console.tell(input.warnings().into_iter().chain(check_resource(slot, &input.name, &text, &mut schema)?.1));
         Ok(Some(text))
     };
+
     let overrides = Overrides {
         thesaurus: read(Slot::Thesaurus, &flags.thesaurus)?,
         lexicon: read(Slot::Lexicon, &flags.lexicon)?,
@@ -69,7 +71,13 @@ pub fn tag(flags: &arguments::Tag, console: &mut Console) -> Result<()> {
     }
     let with_scores = flags.scores && flags.to == Format::JSONL;
     console.tell((flags.scores && !with_scores).then_some("only jsonl can hold scores"));
-    let (engine, _) = load(&flags.models, console)?;
+    let (mut engine, _) = load(&flags.models, console)?;
+    if flags.signs {
+        let mut resources = crate::tagging::Resources::clone(&engine.resources);
+        resources.schema.show_signs(true)?;
+        engine.resources = resources.into();
+    }
+
     let request = Request {
         method: flags.models.method,
         keep: Keep::All,
@@ -94,6 +102,7 @@ pub fn tag(flags: &arguments::Tag, console: &mut Console) -> Result<()> {
             console.progress.begin("tagging");
             console.progress.expect(file.len() as usize);
         }
+
         let (mut batch, mut bytes) = (Vec::new(), 0);
         let read = source.read(&mut schema, |sentence, schema| {
             bytes += sentence.text.len() + 16;
@@ -130,17 +139,24 @@ pub fn speak(flags: &arguments::Speak, console: &mut Console) -> Result<()> {
             let parts = if reviewed.contains_key(line.trim()) { vec![(line.trim(), "")] } else { sentences(&line) };
             let read = |(text, gap): (&str, &str)| {
                 let mut sentence = reviewed.get(text).map_or_else(|| Sentence::new(text), |&known| known.clone());
-                engine.resources.schema.mark_symbols(&mut sentence, &text.chars().collect::<Vec<_>>());
-engine.resources.encode(Some(&sentence).filter(|sentence| !sentence.symbols.is_empty()), &Progress::default())?;
-engine.suggest_senses(&mut sentence, request);
+                engine.resources.schema.mark_all_symbols(&mut sentence, &text.chars().collect::<Vec<_>>());
+                engine
+                    .resources
+                    .encode(Some(&sentence).filter(|sentence| !sentence.symbols.is_empty()), &Progress::default())?;
+                engine.suggest_senses(&mut sentence, request);
                 let reading = Reading::of(&sentence, &engine.resources.schema, script);
                 Ok(if flags.ssml { reading.ssml() + &crate::text::escape_xml(gap) } else { reading.plain() + gap })
             };
+
             let spoken: String = parts.into_iter().map(read).collect::<Result<_>>()?;
             let language = if script == Script::Traditional { "zh-TW" } else { "zh-CN" };
-            match flags.ssml {
-                true => writeln!(out, r#"<speak version="1.1" xmlns="http://www.w3.org/2001/10/synthesis" xml:lang="{language}">{spoken}</speak>"#)?,
-                false => writeln!(out, "{spoken}")?,
+            if flags.ssml {
+                writeln!(
+                    out,
+                    r#"<speak version="1.1" xmlns="{SSML_NAMESPACE}" xml:lang="{language}">{spoken}</speak>"#
+                )?;
+            } else {
+                writeln!(out, "{spoken}")?;
             }
         }
         console.tell(input.warnings());

@@ -33,6 +33,18 @@ pub struct Pattern {
     pub sense: SmolStr,
 }
 
+/// Where one of a symbol's forms counts as that symbol.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub enum Stands {
+    #[default]
+    Anywhere,
+    BesideDigit,
+    BeforeDigit,
+    AfterDigit,
+    /// As the last digit of a whole number of two digits or more, which no other symbol joins to another.
+    EndingNumber,
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct SymbolKind {
@@ -43,6 +55,38 @@ pub struct SymbolKind {
     pub senses: TagSet,
     pub rules: Vec<Rule>,
     pub patterns: Vec<Pattern>,
+    pub stands: Stands,
+    /// A number, or a sign that release 1 did not mark.
+    pub is_sign: bool,
+    /// A sign that is off is still decided for reading aloud, but is not marked in the text.
+    pub is_off: bool,
+}
+
+impl Stands {
+    fn holds(self, written: &[char], at: usize) -> bool {
+        let char_at =
+            |offset: isize| written.get(at.wrapping_add_signed(offset)).map_or('\0', |&c| crate::text::fold_width(c));
+        let is_digit = |offset: isize| char_at(offset).is_ascii_digit();
+        let is_near = |side: isize| is_digit(side) || (" =-".contains(char_at(side)) && is_digit(2 * side));
+        // Among half-width digits, a full-width comma ends a clause and groups nothing.
+        let ends_clause =
+            |offset: isize| written.get(at.wrapping_add_signed(offset)) == Some(&'，') && written[at].is_ascii();
+        let joins = |offset: isize, side: isize| {
+            ".,:/-".contains(char_at(offset)) && is_digit(offset + side) && !ends_clause(offset)
+        };
+
+        match self {
+            Self::Anywhere => true,
+            Self::BesideDigit => is_near(-1) || is_near(1) || ("万萬千kKwW".contains(char_at(-1)) && is_digit(-2)),
+            // The x of a Latin word is no sign.
+            Self::BeforeDigit => is_near(1) && (!written[at].is_alphabetic() || (1..=4).any(|back| is_digit(-back))),
+            Self::AfterDigit => is_digit(-1),
+            Self::EndingNumber => {
+                let length = (0..).take_while(|&back| is_digit(-back)).count() as isize;
+                !is_digit(1) && length > 1 && !joins(1, 1) && !joins(-length, -1) && char_at(1) != '%'
+            }
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -73,6 +117,10 @@ static BUILT_IN: LazyLock<Schema> = LazyLock::new(|| {
     *schema.set_mut(SetId::CLASSES) =
         ron::from_str(include_str!("../../assets/classes.ron")).expect("assets/classes.ron is valid");
 
+    let signs: Vec<SymbolKind> =
+        ron::from_str(include_str!("../../assets/signs.ron")).expect("assets/signs.ron is valid");
+    schema.symbols.extend(signs.into_iter().map(|sign| SymbolKind { is_sign: true, is_off: true, ..sign }));
+
     for layer in &mut schema.layers {
         layer.built_in = true;
     }
@@ -94,11 +142,12 @@ impl Schema {
             lone_forms: kind.lone_forms.clone(),
             ..SymbolKind::default()
         };
+
         let untagged = |layer: &LayerInfo| LayerInfo { tags: TagSet::default(), ..layer.clone() };
         Self {
             blank: true,
             layers: BUILT_IN.layers.iter().map(untagged).collect(),
-            symbols: BUILT_IN.symbols.iter().map(bare).collect(),
+            symbols: BUILT_IN.symbols.iter().filter(|kind| !kind.is_sign).map(bare).collect(),
             people: Vec::new(),
         }
     }
@@ -255,8 +304,16 @@ impl Schema {
 
     pub fn find_or_add_symbol(&mut self, c: char) -> Result<usize> {
         if let Some(kind) = self.symbol_kind(c) {
+            self.symbols[kind].is_off = false;
             return Ok(kind);
         }
+        // A blank project gains the number with its first labelled one.
+        if let Some(number) = BUILT_IN.symbols.iter().find(|kind| c.is_numeric() && kind.forms.contains(c)) {
+            let (name, forms) = (number.name.clone(), number.forms.clone());
+            self.symbols.push(SymbolKind { name, forms, stands: number.stands, ..SymbolKind::default() });
+            return Ok(self.symbols.len() - 1);
+        }
+
         ensure!(!c.is_alphanumeric() && !c.is_whitespace(), "`{c}` is not a symbol");
         ensure!(self.symbols.len() < MAX_SYMBOLS, "a project may not have more than {MAX_SYMBOLS} symbols");
         let narrow = crate::text::fold_width(c);
@@ -271,14 +328,57 @@ impl Schema {
         Ok(self.symbols.len() - 1)
     }
 
+    /// Gives a project of release 1 the signs, switched off.
+    pub fn add_signs(&mut self) {
+        if !self.blank && !self.symbols.iter().any(|kind| kind.is_sign) {
+            self.symbols.extend(BUILT_IN.symbols.iter().filter(|kind| kind.is_sign).cloned());
+        }
+    }
+
+    pub fn shows_signs(&self) -> bool {
+        self.symbols.iter().any(|kind| kind.is_sign) && self.symbols.iter().all(|kind| !kind.is_off)
+    }
+
+    pub fn show_signs(&mut self, is_on: bool) -> Result<()> {
+        ensure!(self.symbols.iter().any(|kind| kind.is_sign), "a blank project has no senses for numbers and signs");
+        for kind in self.symbols.iter_mut().filter(|kind| kind.is_sign) {
+            kind.is_off = !is_on;
+        }
+        Ok(())
+    }
+
     /// Adds an undecided symbol wherever the text has one that the sentence does not list.
+    /// A sign that is off goes, unless a person or a file has decided it.
     pub fn mark_symbols(&self, sentence: &mut Sentence, written: &[char]) {
+        let is_off = |symbol: &Symbol| self.symbols.get(symbol.kind).is_some_and(|kind| kind.is_off);
+        sentence.symbols.retain(|symbol| {
+            !is_off(symbol) || symbol.sense.is_some_and(|sense| sense.is_reviewed() || sense.from_file)
+        });
+        self.mark(sentence, written, false);
+    }
+
+    /// The same with the signs that are off, for reading aloud.
+    pub fn mark_all_symbols(&self, sentence: &mut Sentence, written: &[char]) {
+        self.mark(sentence, written, true);
+    }
+
+    fn mark(&self, sentence: &mut Sentence, written: &[char], wants_all: bool) {
+        let is_wanted = |kind: &SymbolKind| wants_all || !kind.is_off;
+        let has_digits = self.symbols.iter().any(|kind| is_wanted(kind) && kind.stands != Stands::Anywhere);
+
         let mut found = Vec::new();
         for (at, &c) in written.iter().enumerate() {
-            if matches!(c, '\u{4e00}'..='\u{9fff}' | '0'..='9' | 'a'..='z') {
+            if matches!(c, '\u{4e00}'..='\u{9fff}') || (!has_digits && c.is_ascii_alphanumeric()) {
                 continue;
             }
-            let Some(kind) = self.symbol_kind(c) else { continue };
+            let has_form =
+                |kind: &SymbolKind| is_wanted(kind) && (kind.forms.contains(c) || kind.lone_forms.contains(c));
+            let Some(kind) =
+                self.symbols.iter().position(has_form).filter(|&kind| self.symbols[kind].stands.holds(written, at))
+            else {
+                continue;
+            };
+
             let lone_forms = &self.symbols[kind].lone_forms;
             let is_lone_form = |at: usize| written.get(at).is_some_and(|&c| lone_forms.contains(c));
             let doubled = is_lone_form(at) && (is_lone_form(at + 1) || is_lone_form(at.wrapping_sub(1)));
@@ -384,10 +484,26 @@ mod tests {
     fn the_built_in_tags_are_complete_and_described() {
         let schema = Schema::built_in();
         assert_eq!(schema.classes().size(), 100);
-        assert_eq!(schema.symbols.iter().map(|kind| kind.senses.size()).collect::<Vec<_>>(), [8, 5, 10]);
+        assert_eq!(
+            schema.symbols.iter().map(|kind| kind.senses.size()).collect::<Vec<_>>(),
+            [8, 5, 10, 5, 3, 4, 2, 2, 4]
+        );
         for (_, tag) in schema.classes().iter() {
             assert!(!tag.chinese.is_empty() && !tag.english.is_empty() && !tag.examples.is_empty(), "{}", tag.code);
         }
+    }
+
+    #[test]
+    fn signs_are_marked_only_on_request_and_only_beside_numbers() {
+        let (mut schema, text) = (Schema::built_in(), "box 3x5，101號，1.25，8，C++，20%");
+        let marked = |schema: &Schema| {
+            let mut sentence = Sentence::new(text);
+            schema.mark_symbols(&mut sentence, &text.chars().collect::<Vec<_>>());
+            sentence.symbols.iter().map(|symbol| symbol.at).collect::<Vec<_>>()
+        };
+        assert_eq!(marked(&schema), [0; 0]);
+        schema.show_signs(true).unwrap();
+        assert_eq!(marked(&schema), [5, 10, 14]);
     }
 
     #[test]

@@ -1,4 +1,5 @@
-//! `conllu`. What Zhupi has no layer for (comments, other columns, ranges, empty nodes) rides along under a `conllu` key.
+//! `conllu`.
+//! What Zhupi has no layer for (comments, other columns, ranges, empty nodes) rides along under a `conllu` key.
 
 use std::fmt::Write;
 use std::ops::Range;
@@ -66,6 +67,7 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
             block.push((input.line, line.clone()));
             continue;
         }
+
         if block.iter().any(|(_, line)| !line.starts_with('#') || line.starts_with("# text")) {
             let mut at_fault = block[0].0;
             let parsed = parse(&block, &mut at_fault, sink);
@@ -125,6 +127,7 @@ fn parse(block: &[(usize, String)], at_fault: &mut usize, sink: &mut Sink<'_>) -
         *at_fault = rows[index].0;
         anyhow!("`{}` is not the next word of the sentence's text", json::excerpt(forms[index][1]))
     })?;
+
     let chars: Vec<char> = text.chars().collect();
     (sentence.text, sentence.extra) = (text, carried.pack());
     for ((number, columns, before), span) in rows.into_iter().zip(spans) {
@@ -204,6 +207,7 @@ fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
     for line in carried.before.iter() {
         _ = writeln!(out, "{line}");
     }
+
     let on_one_line = text.replace(|c: char| c.is_whitespace() && !matches!(c, ' ' | '\u{3000}'), " ");
     _ = writeln!(out, "# text = {}", on_one_line.trim());
     if on_one_line.trim() != text {
@@ -226,12 +230,14 @@ fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
             columns.get(8).into_iter().flat_map(|deps| deps.split('|')).filter_map(|dep| dep.split([':', '.']).next());
         enhanced.chain(columns.get(6).map(String::as_str)).filter_map(|head| head.parse::<usize>().ok()).max()
     };
+
     let is_intact = rows.iter().all(|row| heads(&row.2.columns) <= Some(rows.len()))
         && (1..).zip(&rows).all(|(id, row)| row.2.columns.first().map_or(!has_tree, |old| *old == id.to_string()));
     for (id, (span, token, carried)) in (1..).zip(rows) {
         for line in carried.before.iter().filter(|_| is_intact) {
             _ = writeln!(out, "{line}");
         }
+
         let mut columns = carried.columns;
         if columns.is_empty() {
             columns = [NONE; 9].into_iter().chain([""]).map(str::to_owned).collect();
@@ -257,6 +263,7 @@ fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
         columns[9] = if items.is_empty() { NONE.to_owned() } else { items.join("|") };
         _ = writeln!(out, "{}", columns.join("\t"));
     }
+
     for line in carried.after.iter().filter(|_| is_intact) {
         _ = writeln!(out, "{line}");
     }
@@ -280,6 +287,7 @@ fn describe(record: &Record<'_>, token: &Token, columns: &mut [String], items: &
             items.push(format!("{TAG_PREFIX}{name}={cell}"));
         }
     }
+
     if record.statuses {
         let decisions = COLUMN_LAYERS.map(|layer| token.decision(layer));
         items.push(format!("Status={}", decisions.map(|decision| decision.map_or("", |d| d.status.name())).join(",")));

@@ -25,7 +25,9 @@ fn detect(Start { lines, .. }: &Start<'_>) -> bool {
     let words: Vec<&str> = lines.iter().flat_map(|line| line.split_whitespace().take(200)).filter(is_chinese).collect();
     let characters: usize = words.iter().map(|word| word.chars().take(100).count()).sum();
     let with_punctuation = words.iter().filter(|word| word.contains(['，', '。', '、', '！', '？', '：'])).count();
-    let spaced_lines = lines.iter().filter(|line| line.split_whitespace().nth(1).is_some()).count();
+    // A glossary has one Chinese word a line, and its spaces are part of its text.
+    let is_spaced = |line: &str| line.split_whitespace().filter(|word| !word.is_ascii()).nth(1).is_some();
+    let spaced_lines = lines.iter().filter(|line| is_spaced(line)).count();
 
     words.len() >= 2
         && characters <= words.len() * 3

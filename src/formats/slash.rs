@@ -1,4 +1,5 @@
-//! `slash`: `詞/pos` or `詞/pos/Class`, with People's Daily's line ids and `[…]nt` groups. `詞_pos` and `詞#pos` are read too.
+//! `slash`: `詞/pos` or `詞/pos/Class`, with People's Daily's line ids and `[…]nt` groups.
+//! `詞_pos` and `詞#pos` are read too.
 
 use std::sync::LazyLock;
 
@@ -129,12 +130,14 @@ pub fn parse(line: &str, Notation { separator, has_classes }: Notation, sink: &m
             extra.insert("id".into(), word.into());
             continue;
         }
+
         let (mut pos, closed_groups) = split_groups(tag);
         let mut sem = NO_TAG;
         // In a file that mixes the two forms, a Chinese word cannot end in a slash and a tag.
         let second = split_tag(word, separator).filter(|(rest, tag)| {
             has_classes || (is_tag(tag) && rest.ends_with(|c| c > '\u{2fff}') && pos.starts_with(char::is_uppercase))
         });
+
         if let Some(inner) = second {
             (sem, word, pos) = (pos, inner.0, inner.1);
         }
@@ -143,6 +146,7 @@ pub fn parse(line: &str, Notation { separator, has_classes }: Notation, sink: &m
             open_groups.push(start);
             (word, unopened) = (bare, unopened - 1);
         }
+
         let [pos, sem] = [pos, sem].map(|tag| if tag == NO_TAG { "" } else { tag });
         sink.push_word(&mut sentence, word, pos, sem)?;
         let end = start + word.chars().count();
@@ -192,6 +196,7 @@ pub fn write_words(record: &Record<'_>, form: impl Fn(&Token) -> Result<String>,
             );
             out.extend(["/", tag]);
         }
+
         for (_, label) in groups.iter().rev().filter(|(span, _)| span.end == token.end) {
             let is_writable = !label.contains(|c: char| "/]".contains(c) || c.is_whitespace());
             ensure!(is_writable, "the slash format cannot hold the label `{label}`");

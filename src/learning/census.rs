@@ -9,13 +9,15 @@ use super::new_words;
 use super::{Cell, Table};
 use crate::corpus::{Key, Layer, Sentence, TagId};
 use crate::lexicon::gloss::Gloss;
-use crate::tagging::semantic::Entry;
+use crate::tagging::semantic::{Basis, Entry};
 use crate::tagging::{Engine, Tally};
 use crate::text::{Folded, Kind, fold, hash};
 
 const CONTEXTS: usize = 6;
 /// A word that the segmenter is less sure of than this, on average, is likely a fragment.
 const LEAST_WHOLE: f32 = 0.6;
+/// A character that no thesaurus lists, and that the segmenter left alone, is more often a piece of a name than a word.
+const STRAY_IS_WORD: f32 = 0.15;
 /// An answer also teaches the model about words like it, the more so the less was known. In errors removed.
 const TAUGHT_ABOUT_OTHERS: f32 = 0.5;
 /// The classes of these parts of speech follow from the POS itself.
@@ -92,7 +94,12 @@ impl Row {
         if is_fragment || self.open(corpus) == 0 || engine.resources.answers.get(self.key).is_some() {
             return 0.0;
         }
-        (self.open(corpus) as f32 + TAUGHT_ABOUT_OTHERS) * (1.0 - self.entry.confidence)
+
+        let is_stray = self.entry.basis == Basis::Guess
+            && self.word.chars().count() == 1
+            && self.wholeness < self.count(None) as f32;
+        let share = if is_stray { STRAY_IS_WORD } else { 1.0 };
+        share * (self.open(corpus) as f32 + TAUGHT_ABOUT_OTHERS) * (1.0 - self.entry.confidence)
     }
 
     pub fn look_up(&mut self, engine: &Engine) {

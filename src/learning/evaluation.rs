@@ -47,6 +47,7 @@ pub fn evaluate(current: &Engine, accepted: &[(Key, Sentence)], progress: &Progr
         let (test, train): (Vec<_>, Vec<_>) = accepted.iter().enumerate().partition(|(index, _)| dealt[*index] == fold);
         (train.into_iter().map(|(_, entry)| entry).collect(), test.into_iter().map(|(_, entry)| entry).collect())
     };
+
     let fit = |train: &[&(Key, Sentence)], progress: &Progress| {
         Training::new(resources, train.iter().map(|(_, sentence)| sentence)).fit(progress)
     };
@@ -80,6 +81,7 @@ pub fn evaluate(current: &Engine, accepted: &[(Key, Sentence)], progress: &Progr
         let (train, test) = split(fold);
         Ok(Trial::of(&fit_as_step(&train)?, Method::Learned, &test).judged)
     });
+
     let others: Vec<Vec<Judged>> = other_folds.collect::<Result<_>>()?;
     let doubted = others
         .iter()
@@ -90,7 +92,7 @@ pub fn evaluate(current: &Engine, accepted: &[(Key, Sentence)], progress: &Progr
     slips.sort_by(|a, b| b.confidence.total_cmp(&a.confidence));
 
     progress.begin("the papers' tables");
-    let paper_tables = paper_tables::all(&engine, current, &seen, &test, &outside[Method::Paper as usize]);
+    let paper_tables = paper_tables::all(&engine, current, &train, &seen, &test, &outside[Method::Paper as usize]);
     Ok(Evaluation { outside, inside, layers, curve, slips, paper_tables, engine: Some(engine) })
 }
 
@@ -100,6 +102,7 @@ impl Evaluation {
             let trials = self.outside.iter().chain(&self.inside).map(|trial| Cell::percent(trial.score(*layer)));
             [name.as_str().into(), self.outside[0].truths(*layer).into()].into_iter().chain(trials).collect()
         };
+
         let sides = ["outside", "inside"].map(|side| Method::ALL.map(|method| format!("{} {side}", method.name())));
         let columns: Vec<&str> =
             ["layer", "held out"].into_iter().chain(sides.iter().flatten().map(String::as_str)).collect();

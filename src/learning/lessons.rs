@@ -112,6 +112,7 @@ pub fn by_paper(
         };
         example.words.iter().zip(&example.sentence.tokens).map(choice).collect()
     };
+
     let mut tags: Vec<Vec<Verdict>> = corpus.par_iter().map(first_choices).collect();
     let (settings, mut passes) = (resources.settings.semantic, 0);
     loop {
@@ -130,13 +131,15 @@ pub fn by_paper(
     }
 }
 
-/// For the learned method: every word's company and, with no thesaurus, a sample of confident suggestions to learn from.
+/// For the learned method: every word's company and, with no thesaurus, a sample of confident suggestions to learn
+/// from.
 pub fn by_learning(engine: &Engine, corpus: &[&Example<'_>], progress: &Progress) -> Result<Lessons, Cancelled> {
     let mut lessons = Lessons { company: company(engine, corpus, progress)?, ..Lessons::default() };
     // A thesaurus knows far more words than a seed, and the machine's own tags would only blur what it says.
     if engine.resources.thesauri().next().is_some() {
         return Ok(lessons);
     }
+
     for example in corpus {
         let pos = example.tags(Layer::POS);
         for (index, word) in example.words.iter().enumerate() {
@@ -157,7 +160,8 @@ pub fn by_learning(engine: &Engine, corpus: &[&Example<'_>], progress: &Progress
         let mut sentence =
             Sentence { tokens: example.sentence.tokens.clone(), ..Sentence::new(example.sentence.text.clone()) };
         for ((token, verdict), word) in sentence.tokens.iter_mut().zip(verdicts).zip(&example.words) {
-            // More of a known word, or of the class that a POS usually has, would teach what the model already overdoes.
+            // More of a known word, or of the class that a POS usually has, would teach what the model already
+            // overdoes.
             let is_news = !lua.has_seen(word) && Some(verdict.tag) != lua.usual_class(token.tag(Layer::POS));
             let is_sure = is_news && verdict.confidence.is_some_and(|confidence| confidence >= LEAST_CONFIDENCE);
             let status = if is_sure { Status::Accepted } else { Status::Suggested };

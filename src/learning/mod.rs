@@ -5,8 +5,10 @@ pub mod census;
 pub mod evaluation;
 mod folds;
 pub mod growth;
+mod hmm;
 pub mod induction;
 mod lessons;
+mod luo_tables;
 mod model_file;
 pub mod model_tables;
 mod new_words;
@@ -16,6 +18,8 @@ mod starter;
 mod starter_cache;
 mod statistics;
 mod table;
+#[cfg(test)]
+mod table_tests;
 #[cfg(test)]
 mod tests;
 mod training;

@@ -12,6 +12,8 @@ const DOUBTFUL: f32 = 0.6;
 
 /// A decision settles its near-copies only in part, so a group counts as this power of its size.
 const CARRY: f32 = 0.3;
+/// Each further case of a group counts as the group's size over this power of its place.
+const FALL: f32 = 2.0;
 /// A word whose boundaries are this doubtful may be a fragment, whose tags are not worth asking about.
 const FRAGMENT: f32 = 0.5;
 
@@ -26,7 +28,8 @@ pub struct Item {
     pub weight: f32,
 }
 
-/// From 0 for a reviewed decision to 1 for a blind guess. A suggestion from a file has no confidence, and counts as middling.
+/// From 0 for a reviewed decision to 1 for a blind guess.
+/// A suggestion from a file has no confidence, and counts as middling.
 pub fn doubt(decision: Option<&Decision>) -> f32 {
     match decision {
         Some(decision) if decision.is_reviewed() => 0.0,
@@ -56,6 +59,7 @@ pub fn items(key: Key, sentence: &Sentence, layers: &[Layer]) -> Vec<Item> {
         {
             return None;
         }
+
         if target.layer.shape == Shape::Symbol {
             span = span.start.saturating_sub(1)..text.len().min(span.end + 1);
         }
@@ -80,7 +84,7 @@ pub fn rank(items: &mut [Item]) {
     for item in items.iter_mut() {
         let (errors, placed) = groups.entry(item.group).or_default();
         let settled = *errors / item.doubt.max(f32::MIN_POSITIVE);
-        item.weight = (settled / (1.0 + *placed).powi(2)).powf(CARRY);
+        item.weight = (settled / (1.0 + *placed).powf(FALL)).powf(CARRY);
         *placed += 1.0;
     }
     items.sort_by(by_priority);

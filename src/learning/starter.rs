@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use crate::corpus::{Decision, Layer, Schema, Sentence, Stamp};
+use crate::corpus::{Decision, Layer, Schema, Sentence, Stamp, SymbolKind};
 use crate::formats::marked;
 use crate::tagging::Resources;
 use crate::text::{Folded, hash};
@@ -12,7 +12,8 @@ const OUTGROWN: usize = 3;
 /// A few uses of a new tag are an addition to the tag set, and this many are another tag set.
 const FEWEST_IN_OTHER_TAGS: usize = 200;
 
-pub const FILES: [&str; 7] = [
+pub const FILES: [&str; 11] = [
+    include_str!("../../assets/starter/words/names.txt"),
     include_str!("../../assets/starter/words/informal.txt"),
     include_str!("../../assets/starter/words/reference.txt"),
     include_str!("../../assets/starter/words/encyclopaedia.txt"),
@@ -20,6 +21,9 @@ pub const FILES: [&str; 7] = [
     include_str!("../../assets/starter/symbols/slash.txt"),
     include_str!("../../assets/starter/symbols/colon.txt"),
     include_str!("../../assets/starter/symbols/dash.txt"),
+    include_str!("../../assets/starter/symbols/informal.txt"),
+    include_str!("../../assets/starter/symbols/numbers.txt"),
+    include_str!("../../assets/starter/symbols/signs.txt"),
 ];
 
 /// In the ids of the built-in schema, which every project that is not blank starts from.
@@ -47,7 +51,18 @@ pub fn speaks_for(layer: Layer, schema: &Schema, accepted: &[&Sentence]) -> bool
 }
 
 pub fn examples_for(resources: &Resources) -> Vec<Sentence> {
-    EXAMPLES.iter().map(|sentence| refiled(retagged(sentence, &resources.schema), resources)).collect()
+    // A project of release 1 may have symbols of its own before the signs.
+    let schema = &resources.schema;
+    let place =
+        |kind: &SymbolKind| schema.symbols.iter().position(|own| own.name == kind.name && own.is_sign == kind.is_sign);
+    let places: Vec<Option<usize>> = Schema::built_in().symbols.iter().map(place).collect();
+
+    let adapted = |sentence: &Sentence| {
+        let mut sentence = sentence.clone();
+        sentence.symbols.retain_mut(|symbol| places[symbol.kind].map(|kind| symbol.kind = kind).is_some());
+        refiled(retagged(&sentence, schema), resources)
+    };
+    EXAMPLES.iter().map(adapted).collect()
 }
 
 /// A sentence that is not in the project, after the merges and removals in the project's tag sets.
@@ -67,6 +82,16 @@ fn refiled(mut sentence: Sentence, resources: &Resources) -> Sentence {
         let text = Folded::new(&sentence.text);
         for token in &mut sentence.tokens {
             let word = hash::of_chars(&text.chars[token.span()]);
+            // That a thesaurus knows 等 only as a verb says nothing against the particle.
+            let by_pos = resources.dictionary.class_of_pos(token.tag(Layer::POS));
+            if token.span().len() == 1
+                && by_pos.is_some()
+                && by_pos == token.tag(Layer::SEM)
+                && resources.answered(word).is_empty()
+            {
+                continue;
+            }
+
             let refile = |old: &Decision| Some(Decision { tag: resources.refiled(word, old.tag)?, ..*old });
             token.set(Layer::SEM, token.decision(Layer::SEM).and_then(refile));
         }

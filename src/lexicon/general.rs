@@ -1,5 +1,5 @@
-//! The general lexicon: jieba's dictionary, with its tags mapped and its long compounds taken apart, and CC-CEDICT
-//! for the words that it lacks.
+//! The general lexicon: jieba's dictionary, with its tags mapped and its long compounds taken apart, our own list of
+//! Taiwanese and recent words, and CC-CEDICT for the words that both lack.
 
 use std::cell::RefCell;
 use std::sync::LazyLock;
@@ -8,7 +8,7 @@ use jieba_rs::Jieba;
 use rustc_hash::FxHashMap;
 
 use super::gloss::{self, Gloss};
-use super::{Lengths, MORPHOLOGY, Role};
+use super::{Lengths, MORPHOLOGY, Role, Trie};
 use crate::text::Kind;
 
 /// The logarithm of the sum of jieba's frequencies.
@@ -17,12 +17,29 @@ pub(super) const LOG_TOTAL: f32 = 17.9;
 pub const UNKNOWN_COST: f32 = 16.0;
 /// A word that only a dictionary without frequencies has counts as a rare one.
 pub(super) const RARE_COST: f32 = 14.0;
+/// The head of a phrase costs at least this much less than the phrase.
+const PHRASE_GAP: f32 = 2.0;
 /// The longest of CC-CEDICT's entries that are words and not phrases.
 const LONGEST_GLOSSED: usize = 4;
 /// Text with endless new words must not grow the cache without bound.
 const MAX_CACHED: usize = 200_000;
 
 static JIEBA: LazyLock<Jieba> = LazyLock::new(Jieba::new);
+
+/// A word of our own list counts as at least this common.
+const OWN_COST: f32 = 12.0;
+
+/// Each with its POS, which outranks jieba's.
+static OWN: LazyLock<Trie<&'static str>> = LazyLock::new(|| {
+    let mut words = Trie::default();
+    for line in include_str!("../../assets/starter/lexicon.txt").lines().filter(|line| !line.starts_with('#')) {
+        let Some((pos, rest)) = line.split_once(' ') else { continue };
+        for word in rest.split_whitespace() {
+            words.entry(&crate::text::fold(word).chars().collect::<Vec<_>>(), || pos);
+        }
+    }
+    words
+});
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Entry {
@@ -43,6 +60,10 @@ pub fn matches(chars: &[char]) -> Vec<Lengths> {
         if !chars[token.start].is_ascii() {
             found[token.start].insert(token.end - token.start);
         }
+    }
+
+    for (start, lengths) in found.iter_mut().enumerate() {
+        OWN.prefixes(&chars[start..], |length, _| lengths.insert(length));
     }
     add_glossed(chars, &mut found);
     found
@@ -72,6 +93,15 @@ pub fn has(word: &str) -> bool {
     JIEBA.has_word(word)
 }
 
+fn own(word: &[char]) -> Option<Entry> {
+    let pos = OWN.get(word)?;
+    Some(Entry {
+        cost: look_up(word).map_or(OWN_COST, |entry| entry.cost.min(OWN_COST)),
+        seams: Lengths::default(),
+        pos,
+    })
+}
+
 fn glossed(word: &[char]) -> Option<Entry> {
     let text: String = word.iter().collect();
     let is_word =
@@ -86,10 +116,14 @@ pub fn entry(word: &[char], hash: u64) -> Option<Entry> {
         if let Some(known) = cache.get(&hash) {
             return *known;
         }
+
         if cache.len() >= MAX_CACHED {
             cache.clear();
         }
-        let found = look_up(word).or_else(|| glossed(word)).map(|entry| Entry { seams: seams(word, entry), ..entry });
+        let found = own(word)
+            .or_else(|| look_up(word))
+            .or_else(|| glossed(word))
+            .map(|entry| Entry { seams: seams(word, entry), ..entry });
         cache.insert(hash, found);
         found
     })
@@ -139,11 +173,23 @@ fn seams(word: &[char], whole: Entry) -> Lengths {
         seams.insert(length);
         return seams;
     }
+
+    // The end of a round number, as in 三十多万.
+    if matches!(word, ['多' | '余', '万' | '亿']) {
+        seams.insert(1);
+        return seams;
+    }
+
     let is_idiom = word.len() == 4 && whole.pos == "i";
     let is_number = word.iter().all(|&c| Kind::of(c) == Kind::Numeral || "第分之".contains(c));
     if word.len() < 3 || word.len() > Lengths::MAX || is_idiom || is_number || whole.pos == "nr" {
         return seams;
     }
+    if is_modifier_and_word(word, whole) {
+        seams.insert(1);
+        return seams;
+    }
+
     // The cheapest way to spell the word with shorter ones that are each more common than it.
     let mut best = vec![(f32::INFINITY, 0); word.len() + 1];
     best[0].0 = 0.0;
@@ -160,7 +206,9 @@ fn seams(word: &[char], whole: Entry) -> Lengths {
             }
         }
     }
-    if best[word.len()].0.is_finite() {
+
+    let is_all_singles = (1..=word.len()).all(|end| best[end].1 + 1 == end);
+    if best[word.len()].0.is_finite() && !(is_all_singles && is_glossed(word)) {
         let mut at = best[word.len()].1;
         while at > 0 {
             seams.insert(at);
@@ -168,6 +216,24 @@ fn seams(word: &[char], whole: Entry) -> Lengths {
         }
     }
     seams
+}
+
+fn is_glossed(word: &[char]) -> bool {
+    gloss::has(&word.iter().collect::<String>())
+}
+
+/// jieba lists common phrases such as 新问题 as words. CC-CEDICT, whose entries are edited, does not.
+fn is_modifier_and_word(word: &[char], whole: Entry) -> bool {
+    let &[first, ..] = word else { return false };
+    let is_modifier = || look_up(&[first]).is_some_and(|entry| matches!(entry.pos, "a" | "v" | "b"));
+    let is_commoner = |part: &[char]| look_up(part).is_some_and(|part| part.cost + PHRASE_GAP < whole.cost);
+
+    word.len() == 3
+        && !whole.pos.starts_with("ns")
+        && is_modifier()
+        && is_commoner(&word[1..])
+        && !is_glossed(&word[..2])
+        && !is_glossed(word)
 }
 
 /// Whether a character stays a word of its own inside a compound: function words do, affixes do not.
@@ -181,8 +247,10 @@ fn determinative_before_measure(word: &[char], whole: Entry) -> Option<usize> {
     let length = word.iter().take_while(|&&c| Kind::of(c) == Kind::Numeral || "第几".contains(c)).count();
     let rest = &word[length..];
     let is_date = matches!(rest, ['月' | '日']) && word[0] != '几';
-    let is_fixed = ["一些", "一点", "一样", "十分", "一下", "一度", "一时", "一起"]
-        .contains(&word.iter().collect::<String>().as_str());
+    let is_metric_unit = matches!(word, ['千', '瓦' | '克' | '米' | '卡' | '伏']);
+    let is_fixed = is_metric_unit
+        || ["一些", "一点", "一样", "十分", "一下", "一度", "一时", "一起"]
+            .contains(&word.iter().collect::<String>().as_str());
     let counts = length > 0 && matches!(whole.pos, "m" | "q" | "t") && !is_date && !is_fixed;
     (counts && MORPHOLOGY.prefixes(rest, Role::Measure).contains(rest.len())).then_some(length)
 }
@@ -200,7 +268,8 @@ mod tests {
     fn compounds_fall_apart_but_idioms_names_and_suffixed_words_do_not() {
         assert_eq!(seams_of("北京大学"), [2]);
         assert_eq!(seams_of("三个"), [1]);
-        for whole in ["一帆风顺", "孙中山", "科学家", "三月"] {
+        assert_eq!((seams_of("多万"), seams_of("新世纪")), (vec![1], vec![1]));
+        for whole in ["一帆风顺", "孙中山", "科学家", "三月", "千瓦", "了不起"] {
             assert_eq!(seams_of(whole), [0; 0], "{whole}");
         }
     }

@@ -50,6 +50,8 @@ fn table_row(cells: &[String], header: &Header) -> Option<Row> {
 #[derive(Default)]
 pub struct WordList {
     words: Trie<Entry>,
+    /// Whether any of them holds a space.
+    pub has_phrases: bool,
 }
 
 impl WordList {
@@ -81,6 +83,7 @@ impl WordList {
                 }
                 _ => bare_row(fields),
             };
+
             let added = row
                 .filter(|row| !row.0.is_empty())
                 .ok_or("expected a word, then at most a frequency and a POS".to_owned());
@@ -96,6 +99,7 @@ impl WordList {
             return Err(format!("a word may not exceed {} characters", Lengths::MAX));
         }
 
+        self.has_phrases |= word.contains(&' ');
         let cost = frequency.map_or(DEFAULT_COST, |count| (LOG_TOTAL - (count + 1.0).ln()).max(1.0));
         self.words.entry(&word, || Entry { cost, seams: Lengths::default(), pos: intern(&pos) });
         Ok(())

@@ -45,7 +45,8 @@ pub fn backups_in(folder: &Path) -> Vec<PathBuf> {
 }
 
 impl Store {
-    /// Makes a backup unless there is a recent one, and drops the oldest. A damaged project never pushes out a sound backup.
+    /// Makes a backup unless there is a recent one, and drops the oldest.
+    /// A damaged project never pushes out a sound backup.
     pub fn back_up(&self, folder: &Path) -> Result<()> {
         let age = |path: &PathBuf| path.metadata().ok()?.modified().ok()?.elapsed().ok();
         if backups_in(folder).first().and_then(age).is_some_and(|age| age < LEAST_GAP) {
@@ -86,6 +87,7 @@ pub(super) fn is_risky(path: &Path, mounts: &str) -> bool {
         let mut fields = line.split(' ').skip(1);
         Some((fields.next()?.replace("\\040", " "), fields.next()?.to_owned()))
     };
+
     let nearest = mounts
         .lines()
         .filter_map(mount)

@@ -11,7 +11,8 @@ use crate::progress::Progress;
 use crate::tagging::{Engine, Keep, Request};
 
 impl Store {
-    /// Counts at most about `most_chars` of each corpus. Text with no words or POS yet is counted as it would be tagged.
+    /// Counts at most about `most_chars` of each corpus.
+    /// Text with no words or POS yet is counted as it would be tagged.
     pub fn census(
         &self,
         catalog: &Catalog,

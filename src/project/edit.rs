@@ -1,4 +1,5 @@
-//! An edit is a value that can be applied and inverted. Undo, crash safety and the audit trail all come from storing it.
+//! An edit is a value that can be applied and inverted.
+//! Undo, crash safety and the audit trail all come from storing it.
 //!
 //! These types are stored field by field in project files: changing one needs a migration.
 
@@ -193,6 +194,7 @@ impl Project {
                     )?;
                 }
             }
+
             // Undone edits can no longer be redone, but stay in the trail.
             connection.prepare_cached("UPDATE history SET state = 'abandoned' WHERE state = 'undone'")?.execute([])?;
             let insert = "INSERT INTO history (state, who, at, label, edit) VALUES ('done', ?1, ?2, ?3, ?4)";
@@ -258,6 +260,7 @@ impl Project {
             record(&store.connection)?;
             store.set_value(REVISION, &(self.revision()? + 1).to_le_bytes())
         })?;
+
         // Only now, so that a failed write leaves the memory as the disk is.
         if let Some(schema) = schema {
             self.schema = schema;
@@ -265,6 +268,7 @@ impl Project {
         if let Some(catalog) = catalog {
             self.catalog = catalog;
         }
+
         if let Some(settings) = settings {
             self.settings = settings;
         }

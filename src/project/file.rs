@@ -246,7 +246,8 @@ fn connect_for_reading(path: &Path) -> Result<Connection> {
 pub fn open_for_reading(path: &Path) -> Result<Connection> {
     let (mut connection, version) = open_checked(path, MIGRATIONS, connect_for_reading)?;
     if version <= MIGRATIONS.len() {
-        // The file may be someone else's, who still needs it in its old format. SQLite deletes a nameless copy on closing.
+        // The file may be someone else's, who still needs it in its old format.
+        // SQLite deletes a nameless copy on closing.
         let mut copy = Connection::open("")?;
         rusqlite::backup::Backup::new(&connection, &mut copy)?.run_to_completion(i32::MAX, Duration::ZERO, None)?;
         upgrade(&mut copy, version, MIGRATIONS).with_context(|| format!("cannot read {}", path.display()))?;

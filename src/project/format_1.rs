@@ -161,7 +161,9 @@ fn schema(old: &str) -> Result<String> {
             layers[layer.index()]["tags"] = schema.get_mut(key)?.take();
         }
         schema["layers"] = layers;
-        serde_json::from_value(schema).ok()
+        let mut schema: Schema = serde_json::from_value(schema).ok()?;
+        schema.add_signs();
+        Some(schema)
     };
     Ok(serde_json::to_string(&convert().context("its tag sets are damaged")?)?)
 }

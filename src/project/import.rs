@@ -37,6 +37,7 @@ impl Store {
             }
             self.append(&std::mem::take(batch)).map(drop)
         };
+
         let read = source.read(&mut grown, |mut sentence, schema| {
             import.progress.advance(sentence.text.len())?;
             let written: Vec<char> = sentence.text.chars().collect();
@@ -50,6 +51,7 @@ impl Store {
             }
             Ok(())
         });
+
         if let Err(error) = read.and_then(|()| flush(&mut batch)) {
             // The rows are unreachable already, so failing to delete them costs only space.
             _ = self.write(|| self.delete(start..i64::MAX));
@@ -81,7 +83,8 @@ impl Store {
 }
 
 impl Project {
-    /// Makes staged files part of the project in one undoable edit, in place of the documents that start at `replacing`.
+    /// Makes staged files part of the project in one undoable edit, in place of the documents that start at
+    /// `replacing`.
     /// Returns the edit, and what the user should be told.
     pub fn admit(
         &mut self,
@@ -100,6 +103,7 @@ impl Project {
                 notes.push(format!("{} has no text", document.name));
                 continue;
             }
+
             if let Some(twin) = catalog.documents.iter().find(|other| other.fingerprint == document.fingerprint) {
                 notes.push(format!(
                     "{} was already imported, as {} in corpus {}; both copies are kept",

@@ -26,7 +26,8 @@ impl Project {
         Ok(Work { name, schema: self.schema.clone(), sentences: self.store.all(&self.catalog.ranges(None))? })
     }
 
-    /// Fills what is unreviewed here from `other`, adds the sentences with work that only it has, and copies its history.
+    /// Fills what is unreviewed here from `other`, adds the sentences with work that only it has, and copies its
+    /// history.
     /// Where both have decided, this project's decision stays.
     pub fn merge(&mut self, other: &Self) -> Result<Merged> {
         let works = [self.work()?, other.work()?];
@@ -63,6 +64,7 @@ impl Project {
         if answers > 0 {
             report += &format!(", with {answers} answers about words");
         }
+
         if conflicts > 0 {
             report += &format!(
                 "\n{conflicts} decisions conflict; this project's were kept, and comparing the projects lists them"
@@ -110,6 +112,7 @@ impl Project {
                 .prepare(&format!("SELECT who, at, label, edit FROM history WHERE state IN ({states}) ORDER BY id"))?;
             Ok(query.query_map([], |row| Step::try_from(row))?.collect::<Result<_, _>>()?)
         };
+
         let known: std::collections::HashSet<Step> =
             steps(self, "'done', 'undone', 'abandoned', 'merged'")?.into_iter().collect();
         let insert = "INSERT INTO history (state, who, at, label, edit) VALUES ('merged', ?1, ?2, ?3, ?4)";
@@ -130,6 +133,7 @@ fn filled(own: &Sentence, theirs: Sentence) -> Sentence {
     for token in theirs.tokens.into_iter().filter(Token::has_reviewed) {
         fill_word(&mut merged.tokens, token);
     }
+
     for symbol in theirs.symbols {
         match merged.symbols.binary_search_by_key(&symbol.at, |own| own.at) {
             Ok(index) => merged.symbols[index].sense = preferred(merged.symbols[index].sense, symbol.sense),

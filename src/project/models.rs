@@ -17,7 +17,8 @@ use crate::tagging::{Engine, Method, Models, Request, Resources};
 const MODELS: &str = "models";
 const MODELS_REVISION: &str = "models revision";
 const ROUNDS: &str = "rounds";
-/// Induction takes its lessons from an even sample of about this many characters of each corpus, and then tags all of it.
+/// Induction takes its lessons from an even sample of about this many characters of each corpus, and then tags all of
+/// it.
 const MOST_INDUCED_CHARS: usize = 700_000;
 
 const GROWTH: &str = "growth";
@@ -47,6 +48,7 @@ impl Overrides {
         let text = |slot, replacement: &Option<String>| {
             replacement.clone().map_or_else(|| own(slot), Ok).map(|text| Some(text).filter(|text| !text.is_empty()))
         };
+
         let thesaurus = text(Slot::Thesaurus, &self.thesaurus)?.map(|text| Thesaurus::parse(&text)).transpose()?;
         let replacement = text(Slot::Lexicon, &self.lexicon)?.map(|text| Arc::new(WordList::parse(&text).0));
         let lexicon =
@@ -67,6 +69,7 @@ pub fn check_resource(slot: Slot, name: &str, text: &str, schema: &mut Schema) -
         let (list, problems) = WordList::parse(text);
         (list.len(), problems)
     };
+
     if size == 0 {
         bail!("{name}: no words found{}", problems.first().map(|problem| format!("; {problem}")).unwrap_or_default());
     }
@@ -126,7 +129,8 @@ impl Project {
             .fit(progress)
     }
 
-    /// The edit that lets the machine replace the suggestions that came with files, on the layers that it has examples for.
+    /// The edit that lets the machine replace the suggestions that came with files, on the layers that it has examples
+    /// for.
     /// Undoing it brings them back.
     pub fn releasing_file_tags(&self) -> Result<Edit> {
         let all = self.catalog.ranges(None);
@@ -149,6 +153,7 @@ impl Project {
                 decision.from_file &= !known.contains(set.layer());
                 true
             });
+
             for token in after.tokens.iter_mut().filter(|_| known.contains(Layer::WORD)) {
                 token.word.from_file = false;
             }
@@ -256,6 +261,7 @@ impl Store {
         let sample = |corpus: &OpenCorpus| {
             Ok(Corpus { name: corpus.name.clone(), keys: corpus.keys.clone(), sentences: self.sample(corpus)? })
         };
+
         let (engine, rounds) = induction::induce(
             resources,
             accepted,

@@ -25,7 +25,8 @@ pub struct Query {
     pub is_expression: bool,
     /// Whether `text` may be any part of a word.
     pub is_part: bool,
-    /// The layer that `status`, `other_than` and `disputed` speak of. Its shape says what is found: words, symbols or spans.
+    /// The layer that `status`, `other_than` and `disputed` speak of.
+    /// Its shape says what is found: words, symbols or spans.
     pub layer: Layer,
     /// A hit has all of these.
     pub tags: Vec<(SetId, TagId)>,
@@ -81,7 +82,8 @@ struct Matcher<'a> {
 }
 
 impl Store {
-    /// At most [`MOST_HITS`], in reading order. With a tagger, what has no suggestion yet is searched as it would be tagged.
+    /// At most [`MOST_HITS`], in reading order.
+    /// With a tagger, what has no suggestion yet is searched as it would be tagged.
     pub fn search(
         &self,
         ranges: &[Range<Key>],
@@ -95,6 +97,7 @@ impl Store {
             hits.par_extend(batch.into_par_iter().flat_map_iter(|(key, sentence)| matcher.hits(key, sentence)));
             Ok(if hits.len() >= MOST_HITS { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
         };
+
         if matcher.word.is_empty() {
             self.for_each_batch(ranges, progress, gather)?;
         } else {
@@ -145,6 +148,7 @@ impl<'a> Matcher<'a> {
         {
             engine.suggest(&mut sentence, Request { keep: Keep::All, ..Request::new(method) });
         }
+
         let text = Folded::new(&sentence.text);
         let mut found: Vec<(Target, Range<usize>)> = Vec::new();
         if let Some((cql, (engine, _))) = self.cql.as_ref().zip(self.tagger) {
@@ -196,6 +200,7 @@ impl<'a> Matcher<'a> {
         } else {
             sentence.tag_set(target).zip(sentence.decision(target).map(|decision| decision.tag)).into_iter().collect()
         };
+
         let fits = query.tags.iter().all(|wanted| tags.contains(wanted))
             && query.status.is_none_or(|status| status == decision.status)
             && query.other_than.is_none_or(|other| other != decision.tag);
@@ -209,6 +214,7 @@ impl<'a> Matcher<'a> {
             form.extend((starts_word && target.layer.is_of_words()).then_some(' '));
             form.push(text.written[at]);
         }
+
         let left = text.as_written(span.start.saturating_sub(CONTEXT_CHARS)..span.start);
         let right = text.as_written(span.end..text.len().min(span.end + CONTEXT_CHARS));
         Some(Hit {

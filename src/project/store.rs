@@ -32,7 +32,8 @@ impl Store {
         Self { connection, path: path.to_owned(), _held: crate::files::Listed::as_open_project(path) }
     }
 
-    /// A second connection to an open project. What it writes is only suggestions or not yet in use, so it need not wait for the disk.
+    /// A second connection to an open project.
+    /// What it writes is only suggestions or not yet in use, so it need not wait for the disk.
     /// It also tidies the log sooner than the first would, which keeps that work away from key presses.
     pub fn beside(path: &Path) -> Result<Self> {
         let connection = file::connect(path)?;
@@ -233,6 +234,7 @@ impl Store {
                 };
                 Ok((key, sentence, change))
             };
+
             let retagged: Vec<_> = stored.into_par_iter().zip(fresh).map(compare).collect::<Result<_>>()?;
             self.write(|| {
                 let mut changes = retagged.iter().filter_map(|(_, _, change)| change.as_ref());
@@ -240,6 +242,7 @@ impl Store {
                     |(old, row)| if self.body(row.key)?.as_ref() == Some(old) { self.put(row) } else { Ok(()) },
                 )
             })?;
+
             for (key, sentence, _) in retagged.iter() {
                 visit(*key, sentence);
             }
@@ -258,6 +261,7 @@ impl Store {
             keyed.push((end, sentence));
             end += (sentence.text.chars().count() + sentence.after.chars().count() + 1) as Key;
         }
+
         let rows: Vec<Row> =
             keyed.into_par_iter().map(|(key, sentence)| Row::new(key, sentence)).collect::<Result<_>>()?;
         self.set_value("next key", &end.to_le_bytes())?;

@@ -162,7 +162,11 @@ fn a_copy_is_whole_once_the_log_is_folded_in_and_is_never_mixed_with_a_later_log
 fn a_damaged_sentence_is_named_and_the_rest_are_rescued() {
     let (folder, mut project) = project();
     import(&mut project, "甲來了。乙走了。丙到了。").unwrap();
-    project.store.connection.execute("UPDATE sentences SET body = CAST(body || x'00' AS BLOB) WHERE key = 5", []).unwrap();
+    project
+        .store
+        .connection
+        .execute("UPDATE sentences SET body = CAST(body || x'00' AS BLOB) WHERE key = 5", [])
+        .unwrap();
     let (path, new) = (project.path(), folder.path().join("new.zhupi"));
     let error = format!("{:#}", project.store.sentence(5).unwrap_err());
     assert!(error.contains("sentence 2 (乙走了。…)"), "{error}");

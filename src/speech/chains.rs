@@ -12,6 +12,7 @@ impl Reader<'_> {
         if !matches!(sense, "date" | "time" | "fraction" | "meter") {
             return None;
         }
+
         let mut parts = vec![self.text.slice(start..end)];
         while self.sense(self.skip_spaces(end)) == sense
             && parts.len() < if matches!(sense, "date" | "time") { 3 } else { 2 }
@@ -23,6 +24,7 @@ impl Reader<'_> {
             end = self.number_end(next);
             parts.push(self.text.slice(next..end));
         }
+
         match (sense, parts.as_slice()) {
             (_, [_]) => None,
             // Whatever its sense, a number that can be no month or day is not read as one.
@@ -53,6 +55,10 @@ impl Reader<'_> {
         let end = self.number_end(start);
         let parts: Vec<String> = self.text.slice(start..end).split('.').map(str::to_owned).collect();
         match parts.as_slice() {
+            [first, _] | [first, _, _] if !self.sign(start + first.len()).is_empty() => {
+                let is_possible = parts.iter().filter(|part| part.len() > 2).count() <= 1;
+                (self.sign(start + first.len()) == "date" && is_possible).then(|| self.read_date(start, end, &parts))
+            }
             [year, month, day] => {
                 let is_version = self.follows(start, 4, "版 v V") || self.char(end) == '版';
                 let is_year = year.len() == 4 && ("1".."22").contains(&year.as_str());
@@ -71,6 +77,19 @@ impl Reader<'_> {
         }
     }
 
+    /// 20241225, 1131225 or 1225.
+    pub(super) fn read_digit_date(&mut self, start: usize) -> Option<usize> {
+        let end = self.number_end(start);
+        let digits = Some(self.text.slice(start..end))
+            .filter(|digits| self.sign(end - 1) == "date" && [4, 7, 8].contains(&digits.len()))?;
+
+        let (rest, day) = digits.split_at(digits.len() - 2);
+        let (year, month) = rest.split_at(rest.len() - 2);
+        let parts: Vec<String> =
+            [year, month, day].into_iter().filter(|part| !part.is_empty()).map(str::to_owned).collect();
+        Some(self.read_date(start, end, &parts))
+    }
+
     fn read_date(&mut self, start: usize, end: usize, parts: &[String]) -> usize {
         let value = |part: &String| part.parse::<u32>().unwrap_or(0);
         let is_republic = self.follows(start, 3, "民国");
@@ -79,6 +98,7 @@ impl Reader<'_> {
             [first, rest @ ..] if rest.len() == 2 || value(first) > 31 || is_republic => (Some(first), rest.to_vec()),
             _ => (None, parts.to_vec()),
         };
+
         if rest.len() == 2 && value(&rest[0]) > 12 {
             rest.swap(0, 1);
         }
@@ -89,12 +109,14 @@ impl Reader<'_> {
                 || (year.len() == 2 && value(year) > 31 && self.script == crate::text::Script::Traditional);
             self.say(if is_counted { quantity(year) } else { digit_by_digit(year) } + "年");
         }
+
         let mut last_unit = "";
         for (part, unit) in rest.iter().zip(["月", "日"]) {
             self.say(quantity(part));
             last_unit = if unit == "日" && self.char(end) == '号' { "号" } else { unit };
             self.say(last_unit);
         }
+
         // The unit may be written as well, as in 3/4日, but 日本 starts a new word.
         end + usize::from(
             self.word_at(end, last_unit).is_some() && self.word_at(end, "日本 日圆 日元 日报 月底 月初").is_none(),
@@ -115,12 +137,14 @@ impl Reader<'_> {
                 }
             }
         }
+
         let has_fraction = parts.last().is_some_and(|last| last.contains('.'));
         let units: &[&str] = match (is_duration || has_fraction, parts.len()) {
             (true, 2) => &["分", "秒"],
             (true, _) => &["小时", "分", "秒"],
             _ => &["点", "分", "秒"],
         };
+
         let is_zero = |part: &String| part.chars().all(|c| c == '0');
         let spoken = parts.len() - parts[1..].iter().rev().take_while(|part| is_zero(part)).count();
         for (index, (part, unit)) in parts.iter().zip(units).take(spoken).enumerate() {

@@ -9,6 +9,15 @@ const BEFORE_A_CODE: &str = "号码 邮编 编号 尾号 区号 账号 帐号 �
 
 impl Reader<'_> {
     pub(super) fn is_year(&self, start: usize, end: usize) -> bool {
+        match self.sign(end - 1) {
+            "" => self.looks_like_year(start, end),
+            // A year of the Republic is counted.
+            sense => sense == "year" && end - start != 3 && !self.follows(start, 3, "民国"),
+        }
+    }
+
+    /// For a number that has no sense of its own, as in a range or in a blank project.
+    fn looks_like_year(&self, start: usize, end: usize) -> bool {
         let looks_like_one = |start: usize, end: usize| {
             end - start == 4 && self.text.slice(start..end).parse().is_ok_and(|year: u32| (1000..2200).contains(&year))
         };
@@ -28,8 +37,28 @@ impl Reader<'_> {
         }
     }
 
+    /// Whether the digits are a telephone number, or go on with one.
+    pub(super) fn is_dialled(&self, start: usize, end: usize) -> bool {
+        let goes_on = start > 0
+            && self.dialled_to == Some(start - 1)
+            && " -".contains(self.char(start - 1))
+            && !self.is_counted(end);
+        goes_on
+            || self.sign(start.wrapping_sub(1)) == "code"
+            || self.sign(end - 1) == "telephone"
+            || self.sense(end) == "telephone" && self.char(end) == '-'
+    }
+
     /// Whether the digits name something and count nothing.
     pub(super) fn is_code(&self, start: usize, end: usize) -> bool {
+        match self.sign(end - 1) {
+            _ if self.is_dialled(start, end) => true,
+            "" => self.looks_like_code(start, end),
+            sense => matches!(sense, "digits" | "date"),
+        }
+    }
+
+    fn looks_like_code(&self, start: usize, end: usize) -> bool {
         let digits = &self.text.chars[start..end];
         if !digits.iter().all(char::is_ascii_digit) {
             return false;
@@ -64,7 +93,7 @@ impl Reader<'_> {
             || (digits.len() >= 3 && self.word_at(end, "室 房 次列车 路公 号公车").is_some())
     }
 
-    fn is_counted(&self, end: usize) -> bool {
+    pub(super) fn is_counted(&self, end: usize) -> bool {
         self.unit_at(end).is_some() || self.word_at(end, "万 亿 多 余 %").is_some()
     }
 

@@ -2,12 +2,16 @@
 
 mod chains;
 mod digit_strings;
+mod money;
 mod numbers;
 mod quantities;
 mod reader;
+mod shorthand;
+mod signs;
 #[cfg(test)]
 mod tests;
 
+pub use self::signs::is_spoken_sign;
 use crate::corpus::{Schema, Sentence};
 use crate::text::Script;
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Piece;
 use crate::corpus::{Schema, Sentence, SetId, Tag};
-use crate::text::{Folded, Kind, Script};
+use crate::text::{Folded, Script};
 
 /// The amount being read, which may be a range.
 #[derive(Default)]
@@ -20,6 +20,10 @@ pub struct Reader<'a> {
     pub script: Script,
     /// The sense of each character that is a symbol.
     senses: Vec<Option<&'a Tag>>,
+    /// The same for each sign, and for the last digit of each number.
+    signs: Vec<Option<&'a Tag>>,
+    /// Where the last group of a telephone number ended.
+    pub dialled_to: Option<usize>,
     pub pieces: Vec<Piece>,
     pub opening: Opening,
 }
@@ -27,25 +31,38 @@ pub struct Reader<'a> {
 impl<'a> Reader<'a> {
     pub fn new(sentence: &Sentence, schema: &'a Schema, script: Script) -> Self {
         let text = Folded::new(&sentence.text);
-        let mut senses = vec![None; text.len()];
+        let (mut senses, mut signs) = (vec![None; text.len()], vec![None; text.len()]);
         for symbol in &sentence.symbols {
-            senses[symbol.at] = symbol.sense.and_then(|sense| schema.set(SetId::Senses(symbol.kind)).get(sense.tag));
+            let tag = symbol.sense.and_then(|sense| schema.set(SetId::Senses(symbol.kind)).get(sense.tag));
+            let is_sign = schema.symbols.get(symbol.kind).is_some_and(|kind| kind.is_sign)
+                && tag.is_some_and(|tag| tag.reading.is_empty());
+            let list = if is_sign || text.chars[symbol.at].is_ascii_digit() { &mut signs } else { &mut senses };
+            list[symbol.at] = tag;
         }
-        Self { text, script, senses, pieces: Vec::new(), opening: Opening::default() }
+        Self { text, script, senses, signs, dialled_to: None, pieces: Vec::new(), opening: Opening::default() }
     }
 
     pub fn read(mut self) -> Vec<Piece> {
         let mut at = 0;
         while at < self.text.len() {
             at = match self.senses[at] {
-                _ if self.is_digit(at) => {
-                    self.read_chain(at).or_else(|| self.read_dotted_date(at)).unwrap_or_else(|| self.read_quantity(at))
-                }
+                _ if self.is_digit(at) => self.read_number(at),
                 Some(sense) => self.read_symbol(at, sense),
                 None => self.read_money(at).unwrap_or_else(|| self.read_other(at)),
             };
         }
         self.pieces
+    }
+
+    fn read_number(&mut self, at: usize) -> usize {
+        let special =
+            [Self::read_chain, Self::read_dotted_date, Self::read_money, Self::read_shorthand, Self::read_digit_date];
+        special.iter().find_map(|read| read(self, at)).unwrap_or_else(|| self.read_quantity(at))
+    }
+
+    /// The sense of a sign, or of the number whose last digit this is. Empty where none was decided.
+    pub fn sign(&self, at: usize) -> &'a str {
+        self.signs.get(at).copied().flatten().map_or("", |tag| &tag.origin)
     }
 
     pub fn say(&mut self, words: impl Into<String>) {
@@ -131,50 +148,6 @@ impl<'a> Reader<'a> {
             // The paper gives these the longer pause.
             sense => {
                 self.pause(matches!(sense, "version" | "other" | "punctuation" | "expression"));
-                return at + 1;
-            }
-        };
-        self.say(words);
-        at + 1
-    }
-
-    /// As in 1920x1080, and not in 0x1F.
-    pub fn is_times_sign(&self, at: usize) -> bool {
-        let before = |distance: usize| at.wrapping_sub(distance);
-        "xX*".contains(self.char(at))
-            && self.is_digit(before(1))
-            && self.is_digit(at + 1)
-            && (self.char(before(1)) != '0' || self.is_digit(before(2)))
-    }
-
-    fn read_other(&mut self, at: usize) -> usize {
-        let is_term = |index: usize| {
-            self.text.kinds.get(index).is_some_and(|kind| kind.is_alphanumeric()) || "()%".contains(self.char(index))
-        };
-        let (before, after) = (self.previous(at), self.skip_spaces(at + 1));
-        let in_formula = is_term(before) && (is_term(after) || self.char(after) == '-');
-        let words = match self.char(at) {
-            '=' if in_formula && !self.follows(at, 40, "? &") => "等于",
-            '+' if in_formula => "加",
-            '+' if self.is_digit(after) => {
-                if self.follows(at, 8, "电话 拨 传真") {
-                    "加"
-                } else {
-                    "正"
-                }
-            }
-            '×' if in_formula => "乘",
-            'x' | 'X' | '*' if self.is_times_sign(at) => "乘",
-            '÷' if in_formula => "除以",
-            '±' if self.is_digit(after) => "正负",
-            '~' | '〜'
-                if (self.is_digit(after) || self.char(after) == '-')
-                    && self.text.kinds.get(before).is_some_and(|&kind| kind != Kind::Space) =>
-            {
-                "到"
-            }
-            _ => {
-                self.copy(at..at + 1);
                 return at + 1;
             }
         };

@@ -5,7 +5,9 @@ use crate::tagging::Method;
 use crate::testing::{STARTER, awkward_text, parse, seeded, senses, tagged};
 
 fn spoken(text: &str) -> String {
-    Reading::of(&tagged(&STARTER, text, Method::Learned), &STARTER.resources.schema, Script::default()).plain()
+    let mut sentence = Sentence::new(text);
+    STARTER.suggest_senses(&mut sentence, crate::tagging::Request::new(Method::Learned));
+    Reading::of(&sentence, &STARTER.resources.schema, Script::default()).plain()
 }
 
 /// Reads with the senses that the line gives.
@@ -136,6 +138,55 @@ fn codes_dotted_dates_money_and_signs_are_read_as_people_say_them() {
 }
 
 #[test]
+fn a_number_and_a_sign_are_read_by_their_senses() {
+    let cases = [
+        ("101‹digits›和101‹quantity›", "一零一和一百零一"),
+        ("98‹year›年和民国98‹year›年", "九八年和民国九十八年"),
+        ("20241225‹date›止", "二零二四年十二月二十五日止"),
+        ("+‹code›886 3 857‹quantity›", "加八八六 三 八五七"),
+        ("112.‹date›05.‹date›20起", "一百一十二年五月二十日起"),
+        ("12.‹date›25和12.‹decimal›25", "十二月二十五日和十二点二五"),
+        ("周一~‹range›周五好的~‹tone›3天~‹about›5克", "周一到周五好的~三天约五克"),
+        ("100+‹more›款，18+‹more›，+‹positive›3", "一百多款，十八加，正三"),
+        ("40cm*‹times›30cm，库存<‹compare›20", "四十厘米乘三十厘米，库存小于二十"),
+    ];
+    assert_all(&cases, |line| read(line).plain());
+}
+
+#[test]
+fn powers_numerals_currencies_and_shorthand_are_spelled_out() {
+    let cases = [
+        ("10^3和10⁻³，x²", "十的三次方和十的负三次方，x的平方"),
+        ("第Ⅲ期加1½杯≥2", "第三期加一又二分之一杯大于等于二"),
+        ("100€，USD 30，$1.5M，2杯$90", "一百欧元，三十美元，一百五十万美元，两杯九十美元"),
+        ("配速4'05\"", "配速四分零五秒"),
+        ("约386 000人，３８，５００元", "约三十八万六千人，三万八千五百元"),
+        ("身高1米83，打85折", "身高一米八三，打八五折"),
+        ("年薪35w", "年薪三十五万"),
+        ("9W的灯在5F", "九瓦的灯在五楼"),
+        ("第 2 个看第1、2集，种2畦菜", "第 二 个看第一、二集，种两畦菜"),
+        ("茶叶80/‹per›两", "茶叶每两八十"),
+    ];
+    assert_all(&cases, |line| read(line).plain());
+}
+
+#[test]
+fn informal_text_that_was_kept_out_of_training_gets_its_senses() {
+    let gold = parse(include_str!("../../tests/fixtures/informal-held-out.txt"), &mut Schema::built_in());
+    let mut right = crate::learning::Proportion::default();
+    for sentence in &gold {
+        let said = tagged(&STARTER, &sentence.text, Method::Learned);
+        for symbol in &sentence.symbols {
+            right.add(
+                said.symbol_at(symbol.at).and_then(|own| own.sense).map(|sense| sense.tag)
+                    == symbol.sense.map(|sense| sense.tag),
+            );
+        }
+    }
+    assert!(right.total > 350 && right.hits * 100 >= right.total * 92, "{right:?}");
+}
+
+#[test]
 fn ssml_is_escaped_and_has_both_pauses() {
     assert_eq!(
         read("<a>&中/‹other›日E-‹computer›x").ssml(),
@@ -148,7 +199,8 @@ proptest! {
 
     #[test]
     fn no_digit_is_left_whatever_the_senses(text in awkward_text(), shift in 0usize..10) {
-        let (mut sentence, schema) = (tagged(&STARTER, &text, Method::Learned), &STARTER.resources.schema);
+        let (mut sentence, schema) = (Sentence::new(text), &STARTER.resources.schema);
+        STARTER.suggest_senses(&mut sentence, crate::tagging::Request::new(Method::Learned));
         for symbol in &mut sentence.symbols {
             let sense = symbol.sense.as_mut().unwrap();
             sense.tag = crate::corpus::TagId::at((sense.tag.index() + shift) % schema.symbols[symbol.kind].senses.size());

@@ -63,6 +63,7 @@ impl Ballot {
         for (index, candidate) in candidates.iter_mut().enumerate() {
             candidate.total = voters.iter().map(|voter| voter.scores[index]).sum::<f32>() + 0.0;
         }
+
         let mut order: Vec<usize> = (0..candidates.len()).collect();
         order.sort_by(|&a, &b| {
             let (a, b) = (&candidates[a], &candidates[b]);
@@ -95,7 +96,8 @@ impl Ballot {
         Self { remark: Some(remark.into()), ..ballot }
     }
 
-    /// For each candidate, from 0 to 1. Scores below zero are drawn from just under the lowest, so that longer is better.
+    /// For each candidate, from 0 to 1.
+    /// Scores below zero are drawn from just under the lowest, so that longer is better.
     pub fn bar_lengths(&self) -> Vec<f32> {
         const SHORTEST: f32 = 0.1;
         let totals = || self.candidates.iter().map(|candidate| candidate.total);

@@ -90,18 +90,22 @@ impl Engine {
         sentences.par_chunks_mut(share).flat_map_iter(|share| self.suggest_by_layer(share, request)).collect()
     }
 
-    /// The symbols alone, which rest on no other layer.
+    /// Decides all that reading aloud needs: the symbols alone, with the numbers and signs even where they are off.
     pub fn suggest_senses(&self, sentence: &mut Sentence, request: Request) {
-        self.decide(Layer::SENSE, &mut Draft::new(sentence, &self.resources), request);
+        let mut draft = Draft::new(sentence, &self.resources);
+        self.resources.schema.mark_all_symbols(draft.sentence, &draft.text.written);
+        self.tag_symbols(Layer::SENSE, &mut draft, request);
     }
 
-    /// One layer's weights fit in the processor's cache and all together do not, so each goes through all the sentences.
+    /// One layer's weights fit in the processor's cache and all together do not, so each goes through all the
+    /// sentences.
     fn suggest_by_layer(&self, sentences: &mut [&mut Sentence], request: Request) -> Vec<Rankings> {
         let mut drafts: Vec<Draft<'_>> =
             sentences.iter_mut().map(|sentence| Draft::new(sentence, &self.resources)).collect();
         for draft in &mut drafts {
             self.resources.schema.drop_removed(draft.sentence);
         }
+
         for layer in self.resources.schema.layers() {
             for draft in &mut drafts {
                 self.decide(layer, draft, request);
@@ -114,7 +118,10 @@ impl Engine {
         match layer.shape {
             Shape::Cuts => self.cut(layer, draft, request),
             Shape::Tag => self.tag_words(layer, draft, request),
-            Shape::Symbol => self.tag_symbols(layer, draft, request),
+            Shape::Symbol => {
+                self.resources.schema.mark_symbols(draft.sentence, &draft.text.written);
+                self.tag_symbols(layer, draft, request);
+            }
             Shape::Span => self.find_spans(layer, draft, request),
         }
     }
@@ -128,12 +135,34 @@ impl Engine {
         let is_kept = |token: &Token| token.decisions().any(|(_, decision)| request.keep.holds(decision));
         draft.sentence.tokens.retain(|token| token.extra.is_some() || is_kept(token));
 
+        self.keep_phrases(draft);
+
         let covered: usize = draft.sentence.tokens.iter().map(|token| token.span().len()).sum();
         let has_work = covered < draft.text.len() || request.detail == Detail::Ranking;
         if has_work && let Proposal::Words(words) = self.propose(layer, draft.seen(), request) {
             record_words(&mut draft.sentence.tokens, words, request);
         }
         draft.words = Word::all(&draft.text, &draft.sentence.tokens, &self.resources.lexicon);
+    }
+
+    /// A word of the user's may hold a space, where a segmenter would always cut.
+    fn keep_phrases(&self, draft: &mut Draft<'_>) {
+        let (words, tokens) = (&self.resources.lexicon.user, &mut draft.sentence.tokens);
+        if !words.has_phrases {
+            return;
+        }
+
+        let (chars, kinds) = (&draft.text.chars, &draft.text.kinds);
+        let is_inside_word = |at: usize| {
+            at > 0 && kinds[at - 1].is_alphanumeric() && kinds.get(at).is_some_and(|kind| kind.is_alphanumeric())
+        };
+        for (start, lengths) in words.matches(chars).into_iter().enumerate() {
+            let (end, place) = (start + lengths.longest(), tokens.partition_point(|token| token.end <= start));
+            let is_free = tokens.get(place).is_none_or(|token| token.start >= end);
+            if is_free && chars[start..end].contains(&' ') && !is_inside_word(start) && !is_inside_word(end) {
+                tokens.insert(place, Token::new(start..end, Decision::default()));
+            }
+        }
     }
 
     fn tag_words(&self, layer: Layer, draft: &mut Draft<'_>, request: Request) {
@@ -150,7 +179,6 @@ impl Engine {
 
     fn tag_symbols(&self, layer: Layer, draft: &mut Draft<'_>, request: Request) {
         let schema = &self.resources.schema;
-        schema.mark_symbols(draft.sentence, &draft.text.written);
         let Proposal::Senses(verdicts) = self.propose(layer, draft.seen(), request) else { return };
 
         let mut rankings = Vec::new();
@@ -195,6 +223,7 @@ impl Engine {
             if targets.is_empty() {
                 continue;
             }
+
             if !models.has(layer) {
                 let (lessons, progress) = (&Arc::default(), &Progress::default());
                 let nothing = Fitting { layer, examples: &[], resources, lessons, progress };
@@ -248,6 +277,7 @@ fn recorded(
         // A model that is older than a merge of tags still answers with the old one.
         (None, Some(verdict)) => set.resolve(verdict.tag).map(|tag| Decision::suggested(tag, verdict.confidence)),
     };
+
     if wants_ranking {
         rankings.push(verdict.map(|verdict| verdict.ranking).unwrap_or_default());
     }

@@ -18,9 +18,14 @@ use crate::progress::Cancelled;
 
 const TUNING: Tuning = Tuning { rate: 0.2, hint_rate: 0.1, dropout: 0.15, binary: false };
 
+/// A word seen this often with one tag is tagged without its context.
+const SETTLED_AFTER: f32 = 8.0;
+
 // What each hint counts for before anything is learned, in log odds.
 /// The word's own accepted tags.
 const ACCEPTED_PRIOR: f32 = 2.0;
+/// A word that has always had one tag.
+const SETTLED_PRIOR: f32 = 10.0;
 /// For a new word, the tags of words of its shape and length.
 const ALIKE_PRIOR: f32 = 3.0;
 /// A mark is a mark, however seldom marks are new.
@@ -121,6 +126,7 @@ impl PosModel {
             tally.add(tag, 1.0);
             return ("lexicon", tally);
         }
+
         match self.by_outline.get(&word.outline()) {
             Some(alike) => tally = alike.clone(),
             None => {
@@ -183,6 +189,11 @@ impl Suggester for MostFrequent {
 
 impl Observer for PosObserver<'_> {
     fn observe(&self, index: usize, tags: &[Option<TagId>], evidence: &mut Evidence) {
+        if self.shares[index].is_settled(SETTLED_AFTER) {
+            evidence.hint(Source::Accepted, "settled", [], self.shares[index].best[0], SETTLED_PRIOR);
+            return evidence.add(Source::At(0), "word", [self.words[index].key]);
+        }
+
         let [before2, before, word, after, after2] =
             [-2, -1, 0, 1, 2].map(|distance| neighbour(self.words, index, distance));
         let (tag_before, tag_before2) = (tag_at(tags, index, -1), tag_at(tags, index, -2));
@@ -224,6 +235,7 @@ impl Observer for PosObserver<'_> {
             evidence.add(Source::Characters, "first roles", [roles[0], word.outline(), word.listed_pos.min(2)]);
             evidence.add(Source::Characters, "last roles", [roles[1], word.outline(), word.listed_pos.min(2)]);
         }
+
         for &share in &own.best {
             evidence.hint(Source::Accepted, "share", [own.support()], share, ACCEPTED_PRIOR);
         }

@@ -13,7 +13,7 @@ const RATE: f32 = 0.003;
 /// Adam's two rates of forgetting.
 const MEMORY: [f32; 2] = [0.9, 0.999];
 /// The pull of all weights towards zero, shared out among the cases.
-const DECAY: f32 = 30.0;
+const DECAY: f32 = 100.0;
 /// A tag that the probe has never seen may still be right, so its vote against any tag is bounded.
 const FLOOR: f32 = 0.002;
 
@@ -128,6 +128,7 @@ fn moments(cases: &[&Case], width: usize) -> (Vec<f32>, Vec<f32>) {
             *square += value * value * share;
         }
     }
+
     let scales = means
         .iter()
         .zip(squares)
@@ -185,7 +186,8 @@ impl Probe {
         Some(Self { encoder, regression, weight: WEIGHTS[best], sharpness })
     }
 
-    /// Adds its votes to the learner's scores, and returns the sharpness for the sum. It abstains on another encoder's vectors.
+    /// Adds its votes to the learner's scores, and returns the sharpness for the sum.
+    /// It abstains on another encoder's vectors.
     pub fn vote(&self, sight: &Sight, scores: &mut [f32]) -> Option<f32> {
         if sight.vectors.encoder != self.encoder {
             return None;

@@ -44,6 +44,26 @@ pub struct WordSettings {
     pub rare_below: u32,
     /// Past this ratio between the two forms, the majority form always wins.
     pub majority_above: f32,
+    #[serde(default)]
+    pub polysemy: Polysemy,
+    /// How many words on each side make the context.
+    #[serde(default = "papers_reach")]
+    pub reach: usize,
+}
+
+fn papers_reach() -> usize {
+    3
+}
+
+/// Luo's three ways with a context word that has several classes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Polysemy {
+    Discarded,
+    /// Each of its codes gets the word's whole count.
+    Repeated,
+    /// Its codes share the count.
+    #[default]
+    Shared,
 }
 
 /// The two forms of Chen and Liu's rule 6.

@@ -63,6 +63,7 @@ impl Tally {
                 }
             }
         }
+
         for entry in shares.best.iter_mut() {
             entry.1 /= shares.total;
         }
@@ -77,6 +78,12 @@ pub struct Shares {
 }
 
 impl Shares {
+    /// Whether the word has been seen `enough` times, and always with one tag.
+    /// Its context is then not looked at, until a correction gives it a second tag.
+    pub fn is_settled(&self, enough: f32) -> bool {
+        self.total >= enough && self.best[0].1 >= 1.0
+    }
+
     /// The tag at this rank as part of a feature; 0 for none.
     pub fn key(&self, rank: usize) -> u64 {
         tag_key(self.best.get(rank).map(|entry| entry.0))

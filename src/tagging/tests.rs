@@ -36,6 +36,13 @@ fn with_nothing_trained_words_are_short_and_names_and_addresses_whole() {
 }
 
 #[test]
+fn decomposed_pinyin_is_one_word_and_a_compound_emoji_is_a_mark() {
+    let sentence = tagged(&STARTER, "他說ni\u{30c}ha\u{30c}o了👩‍💻", Method::Learned);
+    assert_eq!(words(&sentence), "他 說 ni\u{30c}ha\u{30c}o 了 👩‍💻");
+    assert_eq!(class_of(&sentence, "👩‍💻", &STARTER.resources.schema), "Pd");
+}
+
+#[test]
 fn a_compound_made_by_rule_is_one_token_only_if_the_setting_says_so() {
     let whole = with(&STARTER, |resources| resources.settings.words.keep_compounds = true);
     assert_eq!(words(&tagged(&STARTER, "這十七本書", Method::Paper)), "這 十七 本 書");

@@ -68,7 +68,9 @@ impl Word {
 
     /// The shape and rough length, as part of a feature.
     pub fn outline(&self) -> u64 {
-        self.shape as u64 * 8 + self.length.min(5) as u64
+        // A mark of many code points, such as a compound emoji, is still a mark.
+        let longest = if self.shape == Shape::Punctuation { 2 } else { 5 };
+        self.shape as u64 * 8 + self.length.min(longest) as u64
     }
 }
 

@@ -18,6 +18,8 @@ impl Kind {
             | '两' | '〇' | '○' | '廿' | '卅' => Self::Numeral,
             '\u{3400}'..='\u{9fff}' | '\u{e000}'..='\u{faff}' | '\u{20000}'..='\u{3ffff}' | '々' => Self::Han,
             '0'..='9' => Self::Digit,
+            // Accents that are written apart from their letters, as in decomposed pinyin.
+            '\u{300}'..='\u{36f}' => Self::Letter,
             _ if c.is_whitespace() => Self::Space,
             _ if c.is_alphabetic() => Self::Letter,
             _ => Self::Punctuation,

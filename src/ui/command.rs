@@ -60,6 +60,7 @@ pub enum Command {
     /// Back, or with `true` Forward.
     Retrace(bool),
     ToggleBars,
+    ToggleSigns,
     ToggleCorpora,
     ToggleInspector,
     SaveFigure,
@@ -224,6 +225,7 @@ pub const COMMANDS: &[Entry] = {
         entry(Look, C::Show(Filter::Unreviewed), "Show unreviewed sentences", &[]),
         entry(Look, C::Show(Filter::Flagged), "Show flagged sentences", &[]),
         entry(Look, C::ToggleBars, "Open or close the bars in the text", &[plain(Key::O)]),
+        entry(Look, C::ToggleSigns, "Show or hide the senses of numbers and signs", &[plain(Key::D)]),
         entry(Look, C::ToggleCorpora, "Show or hide the corpora", &[plain(Key::OpenBracket)]),
         entry(Look, C::ToggleInspector, "Show or hide the inspector", &[plain(Key::CloseBracket)]),
         entry(Look, C::TextSize(2), "Larger text", &[shift(Key::ArrowUp)]),

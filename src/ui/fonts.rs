@@ -18,11 +18,14 @@ pub fn font_warning(ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
     }
     Panel::top("font").show(ui, |ui| {
         ui.horizontal_wrapped(|ui| {
-            let advice = "No Chinese font was found. Install Noto Sans CJK (Debian and Ubuntu: fonts-noto-cjk; Fedora: google-noto-sans-cjk-fonts) and start again.";
+            let advice = "No Chinese font was found. Install Noto Sans CJK (Debian and Ubuntu: fonts-noto-cjk; \
+                Fedora: google-noto-sans-cjk-fonts) and start again.";
             ui.colored_label(Palette::of(ui).vermilion, advice);
             if ui.button("Pick a font file…").clicked() {
                 let preferences = scene.preferences.clone();
-                scene.open(Files::open("Pick a font file", move |mut paths| Request::Prefer(Preferences { font: paths.pop(), ..preferences })));
+                scene.open(Files::open("Pick a font file", move |mut paths| {
+                    Request::Prefer(Preferences { font: paths.pop(), ..preferences })
+                }));
             }
         });
     });

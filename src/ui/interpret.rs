@@ -154,6 +154,11 @@ impl App {
                 }
             }
             Command::Join => Action::Join,
+            Command::ToggleSigns => {
+                let mut schema = self.bench.project.schema.clone();
+                schema.show_signs(!schema.shows_signs())?;
+                Action::SetSchema("switch the signs", Box::new(schema))
+            }
             Command::TakeBack(is_whole) => Action::TakeBack(is_whole),
             Command::JoinWithPrevious => Action::JoinWithPrevious,
             Command::RemoveSpan => Action::RemoveSpan,

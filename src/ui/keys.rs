@@ -11,7 +11,8 @@ pub struct Keys {
 }
 
 impl Keys {
-    /// Takes the next press that is a command out of the input. Keys are taken one at a time, since one may open a dialog.
+    /// Takes the next press that is a command out of the input.
+    /// Keys are taken one at a time, since one may open a dialog.
     pub fn next(
         &mut self,
         context: &egui::Context,
@@ -49,6 +50,7 @@ impl Keys {
                 };
                 is_allowed.then_some((index, command))
             })?;
+
             // The letter that the key would type must not land in a field that the command opens.
             let typed = usize::from(matches!(input.events.get(index + 1), Some(Event::Text(_))));
             input.events.drain(index..=index + typed);

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use egui::Color32;
 
-use super::strings::language;
+use super::strings::{language, tag_name};
 use crate::corpus::{Schema, SetId, Tag, TagId};
 use crate::text::fold;
 use crate::workbench::{ClassLabels, Language};
@@ -69,6 +69,12 @@ fn class_name(schema: &Schema, set: SetId, id: TagId) -> Option<String> {
 /// For under a word: a class's name, or any other tag's code.
 pub fn short(schema: &Schema, set: SetId, id: TagId) -> String {
     class_name(schema, set, id).unwrap_or_else(|| schema.code(set, id).to_owned())
+}
+
+/// For a place that shows the code anyway: a class's short name, or any other tag's whole one.
+pub fn beside_code(schema: &Schema, set: SetId, id: TagId) -> String {
+    let name = class_name(schema, set, id).or_else(|| schema.set(set).get(id).map(tag_name));
+    name.filter(|name| name != schema.code(set, id)).unwrap_or_default()
 }
 
 /// For a list: the code, and a class's name after it.

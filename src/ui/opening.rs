@@ -61,12 +61,14 @@ fn open_sample(annotator: &str) -> Result<Workbench> {
     open(&sample(annotator)?, annotator)
 }
 
-/// The project in the data folder for these files. The same files give the same one, so opening them again resumes the work.
+/// The project in the data folder for these files.
+/// The same files give the same one, so opening them again resumes the work.
 pub fn project_for(import: &ImportRequest) -> Result<PathBuf> {
     let mut heads = files::expand(&import.paths).into_iter().map(|path| {
         let source = Source::open(&path, import.options)?;
         Ok::<_, anyhow::Error>(hash::mix(hash::of_str(source.input.head()), path.metadata()?.len()))
     });
+
     let first = heads.next().context("the folder holds no files")?;
     // One unreadable file among several is reported by the import. With none readable there is nothing to open.
     let fingerprint = heads.flatten().fold(first, |sum, head| Ok(hash::mix(sum.unwrap_or(0), head)))?;

@@ -89,11 +89,12 @@ pub fn word_facts(ui: &mut Ui, scene: &Scene<'_>, word: &str, script: crate::tex
     let schema = &scene.bench.project.schema;
     let like = |(other, class): &(String, TagId)| {
         format!(
-            "{}\u{a0}{}",
+            "{}\u{a0}({})",
             script.write(&crate::text::fold(other)),
             super::labels::short(schema, crate::corpus::SetId::CLASSES, *class)
         )
     };
+
     let like: Vec<String> = scene.bench.like_words(word).iter().map(like).collect();
     if !like.is_empty() {
         ui.add(
@@ -141,7 +142,8 @@ pub fn save_csv(table: &Table, scene: &mut Scene<'_>) {
     }
 }
 
-/// Shows a table with a button that saves it. With `is_linked`, the first cell of each row is a link, and the one clicked is returned.
+/// Shows a table with a button that saves it.
+/// With `is_linked`, the first cell of each row is a link, and the one clicked is returned.
 pub fn table(ui: &mut Ui, scene: &mut Scene<'_>, table: &Table, is_linked: bool) -> Option<usize> {
     ui.add_space(10.0);
     ui.horizontal(|ui| {
@@ -150,6 +152,7 @@ pub fn table(ui: &mut Ui, scene: &mut Scene<'_>, table: &Table, is_linked: bool)
             save_csv(table, scene);
         }
     });
+
     let shown = |column: usize, text: &str| match table.columns[column].as_str() {
         "word" | "corpus" => text.to_owned(),
         _ => super::labels::of_code(&scene.bench.project.schema, crate::corpus::SetId::CLASSES, tr(text)),
@@ -175,6 +178,7 @@ pub fn table(ui: &mut Ui, scene: &mut Scene<'_>, table: &Table, is_linked: bool)
             ui.end_row();
         }
     });
+
     if table.rows.len() > MOST_TABLE_ROWS {
         ui.weak(tr("The CSV file has the remaining rows."));
     }
@@ -232,6 +236,7 @@ pub fn rows_following(
             let place = ui.cursor().min + egui::vec2(0.0, down);
             ui.scroll_to_rect(egui::Rect::from_min_size(place, egui::Vec2::splat(HEIGHT)), None);
         }
+
         for index in visible {
             let layout = egui::Layout::left_to_right(egui::Align::Center);
             ui.push_id(index, |ui| {

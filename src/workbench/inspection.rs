@@ -8,7 +8,7 @@ use anyhow::Result;
 use super::{Cursor, Workbench};
 use crate::corpus::{Key, Layer, Sentence, Shape, TagId, Target};
 use crate::speech::Reading;
-use crate::tagging::{Ballot, Engine, Method};
+use crate::tagging::{Ballot, Engine, Keep, Method, Request};
 use crate::text::{Script, fold, hash};
 
 const SYNONYMS: usize = 5;
@@ -70,8 +70,15 @@ impl Shown {
         let read = || {
             let has_any = self.sentence.reading.is_some()
                 || !self.sentence.symbols.is_empty()
-                || fold(&self.sentence.text).contains(|c: char| c.is_ascii_digit());
-            has_any.then(|| Reading::of(&self.sentence, &engine.resources.schema, self.script).plain())
+                || fold(&self.sentence.text).contains(|c: char| c.is_ascii_digit() || crate::speech::is_spoken_sign(c));
+            has_any.then(|| {
+                let mut sentence = self.sentence.clone();
+                engine.suggest_senses(
+                    &mut sentence,
+                    Request { keep: Keep::All, ..Request::new(engine.resources.settings.method) },
+                );
+                Reading::of(&sentence, &engine.resources.schema, self.script).plain()
+            })
         };
         self.reading.get_or_init(read).as_deref()
     }
@@ -98,6 +105,7 @@ impl Workbench {
     pub fn line_of(&self, key: Key) -> Option<u32> {
         self.shown.get(&key).map(|shown| shown.sentence.line).filter(|&line| line > 0)
     }
+
     pub fn inspection(&mut self) -> Result<Option<Rc<Inspection>>> {
         let Some(cursor) = self.cursor else { return Ok(None) };
         let shown = self.shown(cursor.key)?;
@@ -109,6 +117,7 @@ impl Workbench {
             let is_same = |made: &&Rc<Inspection>| {
                 made.cursor == cursor && made.shown.sentence.span(cursor.target) == shown.sentence.span(cursor.target)
             };
+
             if let Some(earlier) = self.inspection.as_ref().filter(is_same) {
                 choices.retain(|tag| !earlier.choices.contains(tag));
                 choices.splice(..0, earlier.choices.iter().copied());
@@ -120,6 +129,7 @@ impl Workbench {
                 let unranked: Vec<TagId> = set.iter().map(|(id, _)| id).filter(|id| !choices.contains(id)).collect();
                 choices.extend(unranked.into_iter().filter(|_| ballots.is_empty() || set.size() <= 10).take(10));
             }
+
             let usages = self.encoding.usages.nearest(
                 &self.engine.resources,
                 cursor.key,

@@ -116,3 +116,25 @@ fn brat_replaces_its_own_pair_and_no_other_text() {
         scratch.run("export p.zhupi --to brat -o pair.ann");
     }
 }
+
+/// Runs the commands of docs/example.md as they are written there.
+#[cfg(unix)]
+#[test]
+fn the_worked_example_runs_from_raw_files_to_an_export() {
+    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
+    let page = std::fs::read_to_string(root.join("docs/example.md")).unwrap();
+    let blocks = page.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap());
+
+    let folder = tempfile::tempdir().unwrap();
+    std::os::unix::fs::symlink(root.join("sample_corpora"), folder.path().join("sample_corpora")).unwrap();
+    let script = format!("zhupi() {{ \"$ZHUPI\" \"$@\"; }}\n{}", blocks.collect::<String>());
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-ec", &script]).current_dir(folder.path()).env("ZHUPI", env!("CARGO_BIN_EXE_zhupi"));
+    let output = shell.env("ZHUPI_HOME", folder.path()).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+
+    let corpus = std::fs::read_to_string(folder.path().join("B.txt")).unwrap();
+    let classes: Vec<&str> =
+        corpus.split_whitespace().filter_map(|word| word.strip_prefix("魚塭/")?.rsplit('/').next()).collect();
+    assert!(classes.len() > 5 && classes.iter().all(|class| *class == "Be"), "{classes:?}");
+}

@@ -54,6 +54,7 @@ impl Listings {
     pub fn is_loaded(&self) -> bool {
         self.classes.iter().any(|listing| listing.groups > 0)
     }
+
     fn listing(&mut self, class: TagId) -> &mut Listing {
         let place = self.classes.iter().position(|listing| listing.class == class).unwrap_or_else(|| {
             self.classes.push(Listing { class, ..Listing::default() });
@@ -70,6 +71,7 @@ impl Dictionary {
         if !schema.blank {
             dictionary.add(Thesaurus::starter(), classes, true);
         }
+
         if let Some(loaded) = loaded {
             dictionary.add(loaded, classes, false);
             if !schema.blank && loaded.is_cilin {
@@ -172,6 +174,11 @@ impl Dictionary {
 
     pub fn major(&self, class: TagId) -> u64 {
         self.majors.get(class.index()).copied().unwrap_or(0)
+    }
+
+    /// The class that all the words of this part of speech have, if there is one.
+    pub fn class_of_pos(&self, pos: Option<TagId>) -> Option<TagId> {
+        self.by_pos.iter().chain(&self.grammatical).find(|pair| Some(pair.0) == pos).map(|pair| pair.1)
     }
 
     /// As `overriding_class`, and also for a particle, conjunction or preposition, which Lua leaves to the dictionary.

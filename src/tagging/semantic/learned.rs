@@ -15,9 +15,14 @@ use crate::tagging::tally::{Shares, tag_key};
 use crate::tagging::word::Shape;
 use crate::tagging::{Example, Origin, Resources, Seen, Word};
 
+/// A word seen this often with one class is tagged without its context. Second senses are rarer than second POS.
+const SETTLED_AFTER: f32 = 40.0;
+
 // What each hint counts for before anything is learned, in log odds.
 /// P(S|W) of a word seen at most once.
 const ACCEPTED_PRIOR: f32 = 1.5;
+/// A word that has always had one class. With the dictionary's votes, it is still less than a removal.
+const SETTLED_PRIOR: f32 = 6.0;
 /// P(S|W) in the user's own decisions, which must outweigh the starter thesaurus.
 const USERS_PRIOR: f32 = 5.0;
 /// The starter thesaurus gives a word's likeliest class first.
@@ -44,10 +49,9 @@ const UNAIDED_ENTRY_SHARE: f32 = 0.15;
 /// An answer gives a word's likeliest class first.
 const FIRST_ANSWERED_PRIOR: f32 = 2.0;
 const UNLIKELY: f32 = 0.004;
-/// Beside a thesaurus, what holds for words in general counts for this much: for a word never seen, and for others.
-/// At full strength it would pull each word toward the classes that are common in the few examples.
+/// Beside a thesaurus, what holds for words in general counts for this much for a word never seen.
+/// At full strength it would pull the word toward the classes that are common in the few examples.
 const GENERAL_WHEN_UNSEEN: f32 = 0.2;
-const GENERAL_WHEN_SEEN: f32 = 0.5;
 
 /// A class fits a POS fully once it is one in this many of its words.
 const FULL_FIT: f32 = 50.0;
@@ -109,6 +113,7 @@ impl<'a> SemanticObserver<'a> {
             let users_shares = users.map(|tally| tally.shares(own)).unwrap_or_default();
             Facts { likeliest: accepted.or(answered.first().copied()).or_else(listed), shares, users_shares, listings }
         };
+
         let facts = words.iter().enumerate().map(facts).collect();
         Self {
             model,
@@ -160,6 +165,7 @@ impl<'a> SemanticObserver<'a> {
             evidence.add(Source::Characters, "tail", [word.tail]);
             evidence.add(Source::Characters, "head", [word.head]);
         }
+
         if word.length > 1 {
             // A character speaks for the same classes wherever it stands.
             evidence.add_faint(Source::Characters, "holds", [word.first.into()], ANYWHERE);
@@ -173,6 +179,7 @@ impl<'a> SemanticObserver<'a> {
         if self.facts[index].shares.best.len() < 2 {
             return;
         }
+
         for (step, reach) in [(1, 7), (-1, 3)] {
             for distance in (1..=reach).map(|count| count * step) {
                 let Some(other) = self.words.get(index.wrapping_add_signed(distance)) else { break };
@@ -199,6 +206,7 @@ impl<'a> SemanticObserver<'a> {
         for &share in shares.best.iter().filter(|_| shares.total <= 1.0) {
             evidence.hint(Source::Accepted, "share", [shares.support()], share, ACCEPTED_PRIOR);
         }
+
         for &share in &self.facts[index].users_shares.best {
             evidence.hint(Source::Accepted, "user's share", [], share, USERS_PRIOR);
         }
@@ -220,6 +228,7 @@ impl<'a> SemanticObserver<'a> {
                     prior,
                 );
             }
+
             if listing.groups > 0 {
                 evidence.hint(Source::Dictionary, "loaded", [seen], (class, 1.0), LOADED_PRIOR);
                 evidence.hint(
@@ -231,12 +240,14 @@ impl<'a> SemanticObserver<'a> {
                 );
                 evidence.hint(Source::Dictionary, "heads", [seen], (class, listing.heads.into()), HEADS_PRIOR);
             }
+
             if listing.added {
                 evidence.hint(Source::UserWords, "added", [], (class, 1.0), ADDED_PRIOR);
             }
             evidence.hint(Source::Pos, "major", [tag_key(pos), self.dictionary.major(class)], (class, 1.0), 0.0);
             evidence.hint(Source::Pos, "fits", [], (class, (given_pos.of(class) * FULL_FIT).min(1.0)), FITS_POS_PRIOR);
         }
+
         for &class in listings.iter().flat_map(|listings| &listings.removed) {
             evidence.hint(Source::UserWords, "removed", [], (class, 1.0), REMOVED_PRIOR);
         }
@@ -251,6 +262,7 @@ impl<'a> SemanticObserver<'a> {
     /// A word that has been seen has weights of its own, and its entry would add nothing to them.
     fn hint_entry(&self, word: &Word, is_listed: bool, evidence: &mut Evidence) {
         // With only the accepted words to go by, it knows nothing that the tagger does not.
+
         if !self.has_thesaurus && self.resources.answered_nothing() {
             return;
         }
@@ -268,6 +280,13 @@ impl<'a> SemanticObserver<'a> {
 
 impl Observer for SemanticObserver<'_> {
     fn observe(&self, index: usize, tags: &[Option<TagId>], evidence: &mut Evidence) {
+        if self.facts[index].shares.is_settled(SETTLED_AFTER) {
+            evidence.hint(Source::Accepted, "settled", [], self.facts[index].shares.best[0], SETTLED_PRIOR);
+            evidence.add(Source::At(0), "word", [self.words[index].key]);
+            self.hint(index, evidence);
+            return self.limit(index, evidence);
+        }
+
         let [before2, before, word, after, after2] =
             [-2, -1, 0, 1, 2].map(|distance| neighbour(self.words, index, distance));
         let [pos_before, pos, pos_after, pos_after2] = [-1, 0, 1, 2].map(|distance| tag_at(self.pos, index, distance));
@@ -304,6 +323,7 @@ impl Observer for SemanticObserver<'_> {
         if let Some(code) = facts.listings.map(|listings| listings.code).filter(|&code| code != 0) {
             evidence.add(Source::Dictionary, "code", [code]);
         }
+
         for (place, tally) in self.model.lessons.profiles.get(&word.key).into_iter().flatten().enumerate() {
             let Shares { best, total } = tally.shares(None);
             for (other, share) in best {
@@ -316,10 +336,9 @@ impl Observer for SemanticObserver<'_> {
             }
         }
         self.observe_characters(index, evidence);
-        if self.has_thesaurus {
-            let strength = if facts.shares.total == 0.0 { GENERAL_WHEN_UNSEEN } else { GENERAL_WHEN_SEEN };
+        if self.has_thesaurus && facts.shares.total == 0.0 {
             for feature in &mut evidence.features[general..] {
-                feature.value *= strength;
+                feature.value *= GENERAL_WHEN_UNSEEN;
             }
         }
         self.observe_clause(index, tags, evidence);

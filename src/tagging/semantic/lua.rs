@@ -46,6 +46,7 @@ impl Lua<'_> {
             }
             picks.len() < count
         };
+
         let overriding = self.resources.dictionary.overriding_class(word, pos);
         let listed =
             listings.filter(|_| overriding.is_none()).into_iter().flat_map(|l| &l.classes).map(|listing| listing.class);
@@ -129,11 +130,11 @@ impl Lua<'_> {
     fn path(&self, columns: &[Column], words: &[Word]) -> Option<Vec<usize>> {
         match self.settings.decoder {
             Decoder::Tag => None,
-            Decoder::Viterbi => Some(decoders::viterbi(columns, self.estimates)),
+            Decoder::Viterbi => Some(decoders::viterbi(&decoders::Picked(columns, self.estimates))),
             Decoder::Genetic => {
                 // Seeded by the sentence, so that the result does not depend on the order of tagging.
                 let seed = words.iter().fold(self.settings.seed, |seed, word| hash::mix(seed, word.key));
-                Some(decoders::genetic(columns, self.estimates, seed))
+                Some(decoders::genetic(&decoders::Picked(columns, self.estimates), seed))
             }
         }
     }
@@ -143,8 +144,8 @@ impl Lua<'_> {
         let path = self.path(&columns, words);
         let verdict = |(index, column): (usize, &Column)| {
             let mut scores = [0.0; PICKED];
-            for choice in 0..column.count() {
-                scores[choice] = self.sides(&columns, index, choice).iter().sum();
+            for (choice, score) in scores.iter_mut().enumerate().take(column.count()) {
+                *score = self.sides(&columns, index, choice).iter().sum();
             }
             let chosen = path.as_ref().map_or_else(|| arg_max(&scores[..column.count()]), |path| path[index]);
             Verdict::among(column.classes[chosen], column.classes().iter().copied().zip(scores), detail)
@@ -172,6 +173,7 @@ impl Lua<'_> {
             let scores = (0..columns[index].count()).map(|choice| self.sides(&columns, index, choice)[side]).collect();
             Some(Voter::token(example.text.as_written(word.span()), scores))
         };
+
         let sides = [(0, index.wrapping_sub(1)), (1, index + 1)].into_iter().filter_map(side).collect();
         let mut tagged = Ballot::count("TAG", candidates(&columns[index]), sides);
         if let Some(path) = self.path(&columns, words) {

@@ -7,6 +7,7 @@ mod decoders;
 mod dictionary;
 mod entry;
 mod guesser;
+mod joint;
 mod learned;
 mod likeness;
 mod lua;
@@ -22,6 +23,7 @@ pub use counts::Counts;
 use counts::Estimates;
 pub use dictionary::Dictionary;
 pub use entry::{Basis, Entry};
+pub use joint::Pool;
 pub use likeness::Likeness;
 pub use lua::Lua;
 use rustc_hash::FxHashMap;
@@ -65,6 +67,7 @@ pub struct Lessons {
 impl Lessons {
     /// The layer that induction grows.
     pub const LAYER: Layer = Layer::SEM;
+
     pub fn is_empty(&self) -> bool {
         self.counts.total == 0.0
             && self.repairs.is_empty()
@@ -111,6 +114,7 @@ impl Model for SemanticModel {
             learner: learner.clone(),
             estimates: OnceLock::new(),
         };
+
         let mut fit = |examples: &[&Example<'_>], passes: usize, has_vectors: bool| {
             learner.fit_with_probe(examples.len(), passes, progress, has_vectors, |index, lesson| {
                 let (example, pos) = (examples[index], examples[index].tags(Layer::POS));
@@ -122,6 +126,7 @@ impl Model for SemanticModel {
                 );
             })
         };
+
         // The machine's own tags only give the weights a start, and accepted ones have the last word.
         let (guessed, accepted): (Vec<_>, Vec<_>) =
             examples.iter().partition(|example| example.origin == Origin::Machine);
@@ -136,6 +141,7 @@ impl Model for SemanticModel {
         for &index in indices {
             count(&mut self.accepted, &mut self.own, example, index);
         }
+
         let pos = example.tags(Layer::POS);
         let observer = SemanticObserver::new(self, resources, example.seen(), &pos, None);
         for (evidence, truth, is_correction) in sequence::reviewed(&observer, example, Layer::SEM, indices) {
@@ -260,6 +266,7 @@ impl Suggester for Learned {
     fn lists(&self, on: On<'_>, seen: Seen<'_>, index: usize, tag: TagId) -> bool {
         PickAndTag.lists(on, seen, index, tag)
     }
+
     fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
         let Some(model) = SemanticModel::of(on) else { return Proposal::Nothing };
         let pos = seen.kept(Layer::POS, Keep::All);
@@ -288,6 +295,7 @@ impl Suggester for PickAndTag {
         let picks = on.models.semantic().lua(on.resources).pick(&seen.words[index], pos, PICKED);
         picks.iter().any(|pick| pick.in_dictionary && pick.class == tag)
     }
+
     fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
         let Some(model) = SemanticModel::of(on) else { return Proposal::Nothing };
         let (pos, given) = (seen.kept(Layer::POS, Keep::All), seen.kept(on.layer, request.keep));

@@ -56,6 +56,7 @@ fn pieces(text: &Folded, at: usize, step: isize) -> [Piece; PIECES] {
         let in_number = |index: usize| {
             text.chars.get(index) == Some(&'.') && kind(index.wrapping_add_signed(step)) == Some(Kind::Digit)
         };
+
         let belongs = |&index: &usize| {
             first.is_alphanumeric() && (kind(index) == Some(first) || (first == Kind::Digit && in_number(index)))
         };
@@ -76,6 +77,7 @@ fn pieces(text: &Folded, at: usize, step: isize) -> [Piece; PIECES] {
             Kind::Numeral => (4, 0),
             _ => (chars[0].into(), 0),
         };
+
         let number = (first == Kind::Digit).then(|| text.slice(span.clone()).parse().unwrap_or(0.0));
         let starts_measure = !MORPHOLOGY.prefixes(&text.chars[span.start..], Role::Measure).is_empty();
         Piece {
@@ -105,13 +107,20 @@ pub fn observe(
     context: &Context,
 ) -> Evidence {
     let mut evidence = Evidence::default();
-    let (left, right) = (pieces(text, at, -1), pieces(text, at, 1));
+    // A number's symbol is its last digit.
+    let digits = text.kinds[..=at].iter().rev().take_while(|&&kind| kind == Kind::Digit).count();
+    let start = at - digits.saturating_sub(1);
+    let (left, right) = (pieces(text, start, -1), pieces(text, at, 1));
+    if digits > 0 {
+        observe_digits(&text.chars[start..=at], &left, &right, &mut evidence);
+    }
+
     let (l, r) = (&left[0], &right[0]);
-    let spaced = u64::from(l.span.end != at) * 2 + u64::from(r.span.start != at + 1);
+    let spaced = u64::from(l.span.end != start) * 2 + u64::from(r.span.start != at + 1);
     evidence.add(Source::Prior, "bias", []);
     evidence.add(Source::Shape, "classes", [l.class, r.class]);
     evidence.add(Source::Shape, "shapes", [l.shape, r.shape]);
-    evidence.add(Source::Shape, "form", [text.written[at].into(), l.class, r.class]);
+    evidence.add(Source::Shape, "form", [if digits > 0 { 0 } else { text.written[at].into() }, l.class, r.class]);
     evidence.add(Source::Shape, "spaced", [spaced, l.class, r.class]);
     evidence.add(Source::Shape, "wide", [left[1].class, l.class, r.class, right[1].class]);
     // The whole pattern: 2024-11-06 is one date, not two dashes.
@@ -171,6 +180,7 @@ pub fn observe(
     for (sense, _) in guide.exclusions(text, at) {
         evidence.hint(Source::Rules, "excluded", [], (sense, 1.0), EXCLUSION_PRIOR);
     }
+
     for (reach, prior) in CUE_PRIORS {
         let window = text.slice(at.saturating_sub(reach)..text.len().min(at + 1 + reach));
         for (sense, _) in guide.cues.iter().filter(|(_, cues)| cues.iter().any(|cue| window.contains(cue))) {
@@ -178,6 +188,24 @@ pub fn observe(
         }
     }
     evidence
+}
+
+/// What a number is like in itself: amounts are round, years lie in a narrow band, and codes are neither.
+fn observe_digits(digits: &[char], left: &[Piece; PIECES], right: &[Piece; PIECES], evidence: &mut Evidence) {
+    let value: f64 = digits.iter().collect::<String>().parse().unwrap_or(0.0);
+    let zeros = digits.iter().rev().take_while(|&&digit| digit == '0').count().min(3) as u64;
+    let (length, is_recent) = (digits.len().min(12) as u64, u64::from((1900.0..2050.0).contains(&value)));
+
+    evidence.add(Source::Numbers, "value", [hash::of_chars(digits)]);
+    evidence.add(Source::Numbers, "length", [length]);
+    evidence.add(Source::Numbers, "zeros", [length, zeros]);
+    evidence.add(Source::Numbers, "size", [size(value), is_recent]);
+    evidence.add(Source::Numbers, "lead", [length, digits[0].into()]);
+    evidence.add(Source::Numbers, "measured", [right[0].starts_measure.into(), is_recent]);
+    for (side, piece) in [(0, &left[0]), (1, &right[0])] {
+        evidence.add(Source::Numbers, "length, class", [side, length, is_recent, piece.class]);
+        evidence.add(Source::Numbers, "length, piece", [side, length, is_recent, piece.key]);
+    }
 }
 
 fn observe_numbers(left: &[Piece; PIECES], right: &[Piece; PIECES], evidence: &mut Evidence) {
@@ -188,6 +216,7 @@ fn observe_numbers(left: &[Piece; PIECES], right: &[Piece; PIECES], evidence: &m
     else {
         return evidence.add(Source::Numbers, "right only", [size(b), left[0].class]);
     };
+
     let order = (a.total_cmp(&b) as i64 + 1) as u64 * 4 + distance;
     evidence.add(Source::Numbers, "order", [order]);
     evidence.add(Source::Numbers, "sizes", [size(a), size(b), order]);

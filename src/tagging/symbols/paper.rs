@@ -101,6 +101,7 @@ impl Fitted {
             });
             (case.sense.index(), possible, polls)
         };
+
         let polled: Vec<_> = cases.iter().map(poll).collect();
         let mut best = (0, Self::default());
         for decay in [0.7, 0.6, 0.8, 0.5, 0.9, 0.4, 0.3, 1.0] {
@@ -140,6 +141,7 @@ pub fn ballot(
             candidate.excluded = Some(reason.to_owned());
         }
     }
+
     let possible: Vec<bool> = candidates.iter().map(|candidate| candidate.excluded.is_none()).collect();
     let decay = if variant.weights && is_voting { model.fitted.decay } else { 1.0 };
     let mut poll = Poll::new(&model.database, context.tokens(variant.unit), &variant, &possible);
@@ -148,12 +150,14 @@ pub fn ballot(
         variant.unit = other(variant.unit);
         poll = Poll::new(&model.database, context.tokens(variant.unit), &variant, &possible);
     }
+
     let voter = |(token, (location, scores)): (&Token, (i8, Vec<f32>))| {
         Voter::token(
             text.as_written(token.span.clone()),
             scores.iter().map(|score| score * weight(location, decay)).collect(),
         )
     };
+
     let mut voters: Vec<Voter> = context.tokens(variant.unit).iter().zip(poll.0).map(voter).collect();
     let priors = model.database.priors(senses.size());
     let is_even = |voter: &Voter| voter.scores.windows(2).all(|pair| pair[0] == pair[1]);
@@ -165,4 +169,35 @@ pub fn ballot(
     }
     let remark = is_slim.then(|| "the margin was slim, so the other token unit decided".to_owned());
     Ballot { remark, ..Ballot::count("votes", candidates, voters) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::trained;
+
+    #[test]
+    fn a_vote_is_weighted_by_its_distance() {
+        // Next door counts 1 for the first sense. Two and three places off count 0.5 and 0.25 for the second.
+        let poll = Poll(vec![(-1, vec![1.0, 0.0]), (2, vec![0.0, 1.0]), (-3, vec![0.0, 1.0])]);
+        assert_eq!((poll.totals(0.5, 2), poll.totals(1.0, 2)), (vec![1.0, 0.75], vec![1.0, 2.0]));
+        assert_eq!(poll.outcome(0.5, &[true, true]), (0, 0.25 / 3.0));
+    }
+
+    #[test]
+    fn the_word_scheme_decides_when_the_characters_tie() {
+        // 日 stands before the slash once with each sense, and so does 生 before it. As words, 生日 and 生 日 differ.
+        let engine = trained("生日/‹date›\n陌生 日/‹other›");
+        let (resources, text) = (&engine.resources, Folded::new("生日/"));
+        let mut model = engine.models.symbols()[0].clone();
+        model.fitted = Fitted { decay: 1.0, threshold: 0.01 };
+
+        let totals = |alternative: bool| {
+            let variant = Variant { alternative, ..resources.settings.symbols };
+            let ballot = ballot(&model, resources, &resources.guides[0], model.senses(resources), &text, 2, variant);
+            ballot.candidates.iter().map(|candidate| candidate.total).collect::<Vec<_>>()
+        };
+        // With no preference among the tokens, the prior of a half each is added.
+        assert_eq!((totals(false), totals(true)), (vec![1.5, 1.5], vec![1.0, 0.0]));
+    }
 }

@@ -82,12 +82,14 @@ impl Database {
             }
             None => scores.fill(variant.unknown_count),
         }
+
         if variant.scoring == Scoring::WinnerTakeAll {
             let best = scores.iter().copied().fold(f32::MIN_POSITIVE, f32::max);
             for (score, &possible) in scores.iter_mut().zip(possible) {
                 *score = f32::from(possible && *score == best);
             }
         }
+
         let total = scores.iter().sum::<f32>().max(f32::MIN_POSITIVE);
         for score in scores.iter_mut() {
             *score /= total;
@@ -165,6 +167,19 @@ mod tests {
         // 2.5 / (2 + 1.5) against 2.5 / (3 + 1.5).
         let scores = vote("甲/", |variant| variant.model = SymbolModelKind::Unigram);
         assert!((scores[0] - (4.5f32 / 3.5).ln()).abs() < 1e-6 && scores[1] == 0.0, "{scores:?}");
+    }
+
+    #[test]
+    fn the_bigram_model_goes_by_the_token_before() {
+        let mut database = Database::default();
+        for (text, sense) in [("甲乙/", 0), ("甲乙/", 0), ("甲丙/", 1)] {
+            database.add(&context(text), TagId(sense));
+        }
+
+        // With three tokens and room for a fourth, P(乙|甲) is 2.5 / (2 + 2) against 0.5 / (1 + 2).
+        let variant = Variant { model: SymbolModelKind::Bigram, ..Settings::default().symbols };
+        let scores = database.vote(context("甲乙/").tokens(Unit::Character), 1, &variant, &[true, true]);
+        assert!((scores[0] - 3.75f32.ln()).abs() < 1e-6 && scores[1] == 0.0, "{scores:?}");
     }
 
     #[test]

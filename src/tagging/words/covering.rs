@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 
 use super::vocabulary::Vocabulary;
 use crate::lexicon::{Lengths, Thesaurus};
-use crate::tagging::settings::{InverseFrequency, TermFrequency, WordSettings};
+use crate::tagging::settings::{InverseFrequency, Polysemy, TermFrequency, WordSettings};
 use crate::tagging::{Ballot, Candidate, Example, Resources, Voter};
 use crate::text::{Folded, Kind, hash};
 
@@ -39,17 +39,29 @@ struct Vectors {
     word_totals: FxHashMap<u64, u32>,
 }
 
+/// One ambiguous string in a sentence whose words are known, and what each model makes of it.
+pub struct Case {
+    /// Its place among the sentence's words.
+    pub run: Range<usize>,
+    /// Where it is cut when split, counted from its start.
+    pub cuts: Vec<usize>,
+    /// Equation 11.
+    pub imbalance: f32,
+    pub is_model_right: bool,
+    pub is_majority_right: bool,
+}
+
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Covering {
     words: FxHashMap<u64, Ambiguous>,
 }
 
-/// The ±3 words round `words[run]`, each with its region.
-fn window(words: usize, run: Range<usize>) -> impl Iterator<Item = (u8, usize)> {
-    let before = [(0, 3), (0, 2), (1, 1)]
-        .into_iter()
-        .filter_map(move |(region, back)| Some((region, run.start.checked_sub(back)?)));
-    before.chain([(2, run.end), (3, run.end + 1), (3, run.end + 2)]).filter(move |&(_, index)| index < words)
+/// The words within reach of `words[run]`, each with its region: further before, just before, just after, further
+/// after.
+fn window(words: usize, run: Range<usize>, reach: usize) -> impl Iterator<Item = (u8, usize)> {
+    let before =
+        (run.start.saturating_sub(reach)..run.start).map(move |index| (u8::from(index + 1 == run.start), index));
+    before.chain((run.end..words.min(run.end + reach)).map(move |index| (2 + u8::from(index > run.end), index)))
 }
 
 /// Visits each run of adjacent words from `first` that could be one word, with its hash.
@@ -105,12 +117,47 @@ impl Covering {
             let Some(word) = words.get_mut(&key).filter(|word| word.imbalance() <= settings.majority_above) else {
                 return;
             };
+
             let form = if run.len() == 1 { JOINED } else { SPLIT };
-            for (region, index) in window(example.words.len(), run) {
+            for (region, index) in window(example.words.len(), run, settings.reach) {
                 word.counts.entry((region, example.words[index].key)).or_default()[form] += 1;
             }
         });
         Self { words }
+    }
+
+    /// Fitted apart from any segmenter, for the paper's experiments.
+    pub fn alone(examples: &[&Example<'_>], settings: &WordSettings) -> Self {
+        let mut vocabulary = Vocabulary::default();
+        for example in examples {
+            for word in 0..example.words.len() {
+                vocabulary.count(example, word, super::vocabulary::EVERY_FOLD);
+            }
+        }
+        Self::fit(examples, &mut vocabulary, settings)
+    }
+
+    /// Equation 11 for each ambiguous string.
+    pub fn imbalances(&self) -> impl Iterator<Item = f32> {
+        self.words.values().map(Ambiguous::imbalance)
+    }
+
+    /// The reviewed occurrences of the ambiguous strings, judged among their true neighbours.
+    pub fn cases(&self, resources: &Resources, example: &Example<'_>) -> Vec<Case> {
+        let (spans, mut cases): (Vec<Range<usize>>, _) =
+            (example.words.iter().map(|word| word.span()).collect(), Vec::new());
+        for first in 0..spans.len() {
+            runs(&example.text, &spans, first, |run, key| {
+                let is_reviewed = || example.sentence.tokens[run.clone()].iter().all(|token| token.word.is_reviewed());
+                let Some(word) = self.words.get(&key).filter(|_| is_reviewed()) else { return };
+
+                let truth = if run.len() == 1 { JOINED } else { SPLIT };
+                let is_model_right = word.decide(&word.votes(resources, &example.text, &spans, run.clone())).0 == truth;
+                let (cuts, imbalance) = (word.cuts.clone(), word.imbalance());
+                cases.push(Case { run, cuts, imbalance, is_model_right, is_majority_right: word.majority() == truth });
+            });
+        }
+        cases
     }
 
     pub fn forget_vectors(&mut self) {
@@ -134,12 +181,14 @@ impl Covering {
             spans.extend((text.kinds[start] != Kind::Space).then_some(start..end));
             start = end;
         }
+
         let mut first = 0;
         while first < spans.len() {
             let Some((run, word)) = self.find(text, &spans, first) else {
                 first += 1;
                 continue;
             };
+
             let (form, share) = word.decide(&word.votes(resources, text, &spans, run.clone()));
             let whole = spans[first].start..spans[run.end - 1].end;
             if form == JOINED || run.len() == 1 {
@@ -197,14 +246,19 @@ impl Ambiguous {
         if self.imbalance() > settings.majority_above {
             return Votes::new();
         }
+
         let vectors = self.vectors.get_or_init(|| self.vectors(settings, thesaurus));
         let vote = |(region, index): (u8, usize)| {
             let word = hash::of_chars(&text.chars[spans[index].clone()]);
             let terms = terms(word, vectors.word_totals.get(&word).copied().unwrap_or(0), settings, thesaurus);
             let weights = || terms.iter().filter_map(|&term| vectors.weights.get(&(region, term)));
-            (index, [JOINED, SPLIT].map(|form| weights().map(|weight| weight[form]).sum::<f32>() / terms.len() as f32))
+            (
+                index,
+                [JOINED, SPLIT]
+                    .map(|form| weights().map(|weight| weight[form]).sum::<f32>() / sharers(&terms, settings)),
+            )
         };
-        window(spans.len(), run).map(vote).collect()
+        window(spans.len(), run, settings.reach).map(vote).collect()
     }
 
     /// The form with the higher total, or the majority form on a tie, and its share.
@@ -227,10 +281,11 @@ impl Ambiguous {
             for &term in &terms {
                 let frequencies = vectors.weights.entry((region, term)).or_default();
                 for form in [JOINED, SPLIT] {
-                    frequencies[form] += counts[form] as f32 / terms.len() as f32;
+                    frequencies[form] += counts[form] as f32 / sharers(&terms, settings);
                 }
             }
         }
+
         for frequencies in vectors.weights.values_mut() {
             *frequencies = self.weigh(*frequencies, settings);
         }
@@ -259,6 +314,11 @@ impl Ambiguous {
     }
 }
 
+/// Among how many of its terms a word's count is divided.
+fn sharers(terms: &[u64], settings: &WordSettings) -> f32 {
+    if settings.polysemy == Polysemy::Shared { terms.len() as f32 } else { 1.0 }
+}
+
 /// What stands for a word in the vectors: its codes if it is rare or has several, and otherwise itself.
 fn terms(word: u64, occurrences: u32, settings: &WordSettings, thesaurus: Option<&Thesaurus>) -> SmallVec<[u64; 4]> {
     let groups =
@@ -266,7 +326,9 @@ fn terms(word: u64, occurrences: u32, settings: &WordSettings, thesaurus: Option
     let mut codes: SmallVec<[u64; 4]> = groups.map(|code| !hash::of_str(code)).collect();
     codes.sort_unstable();
     codes.dedup();
-    if codes.is_empty() || (codes.len() == 1 && occurrences >= settings.rare_below) {
+    if codes.len() > 1 && settings.polysemy == Polysemy::Discarded {
+        SmallVec::new()
+    } else if codes.is_empty() || (codes.len() == 1 && occurrences >= settings.rare_below) {
         smallvec::smallvec![word]
     } else {
         codes
@@ -303,10 +365,17 @@ mod tests {
         assert_eq!(of("国家", 35).as_slice(), [hash::of_str("国家")]);
         assert_eq!(of("国家", 34).as_slice(), [!hash::of_str("Di02")]);
         assert_eq!(of("江山", 99).len(), 2);
+
+        let weighed = [Polysemy::Discarded, Polysemy::Repeated, Polysemy::Shared].map(|polysemy| {
+            let settings = WordSettings { polysemy, ..Settings::default().words };
+            let terms = terms(hash::of_str("江山"), 6, &settings, Some(&thesaurus));
+            terms.iter().map(|_| 6.0 / sharers(&terms, &settings)).collect::<Vec<_>>()
+        });
+        assert_eq!(weighed, [vec![], vec![6.0, 6.0], vec![3.0, 3.0]]);
     }
 
     #[test]
     fn the_window_has_four_regions_and_stops_at_the_edges() {
-        assert_eq!(window(6, 2..4).collect::<Vec<_>>(), [(0, 0), (1, 1), (2, 4), (3, 5)]);
+        assert_eq!(window(6, 2..4, 3).collect::<Vec<_>>(), [(0, 0), (1, 1), (2, 4), (3, 5)]);
     }
 }

@@ -36,6 +36,8 @@ const USER_WORD_EDGE_PRIOR: f32 = 1.0;
 const COST_STEP: f32 = 1.5;
 /// Past this, a margin is as good as certain.
 const WIDEST_MARGIN: f32 = 12.0;
+/// A gap with a narrower margin than this always gets the full evidence.
+const PLAIN_MARGIN: f32 = 2.0;
 /// A word two places from an ambiguous string says less than its neighbour.
 const FAR: f32 = 0.6;
 
@@ -97,6 +99,7 @@ impl<'a> Survey<'a> {
         for (all, own) in listed.iter_mut().zip(&user) {
             *all |= *own;
         }
+
         let mut known_words = vec![Lengths::default(); text.len()];
         let mut ambiguous = vec![None; text.len() + 1];
         for (start, lengths) in known_words.iter_mut().enumerate() {
@@ -109,6 +112,7 @@ impl<'a> Survey<'a> {
                 }
             });
         }
+
         let (short, general) = (short::gaps(&resources.lexicon, text, &listed), Reach::of_gaps(&listed));
         // Over the accepted words alone, the chunks speak for the user's own standard.
         let mut chunk_cuts = vec![false; text.len() + 1];
@@ -148,6 +152,15 @@ impl<'a> Survey<'a> {
         let ahead = self.known_words[start];
         let state =
             so_far.min(4) as u64 * 4 + u64::from(ahead.contains(so_far)) * 2 + u64::from(ahead.longest() > so_far);
+
+        let vote = if gap.is_cut() { 1.0 } else { -1.0 };
+        evidence.hint(Source::ShortWords, "short", [], (CUT, vote), SHORT_WORDS_PRIOR);
+        if self.is_plain(at) {
+            evidence.add(Source::Characters, "l1 r1", [l1, r1]);
+            evidence.add(Source::At(-1), "plain l1", [l1, bond]);
+            evidence.add(Source::At(0), "plain r1", [r1, bond]);
+            return evidence.add(Source::Accepted, "plain", [known.key(), state, chunk_cut, bond]);
+        }
 
         evidence.add(Source::At(-2), "l2", [l2]);
         evidence.add(Source::At(-1), "l1", [l1, bond]);
@@ -189,6 +202,7 @@ impl<'a> Survey<'a> {
             );
             evidence.add(Source::ShortWords, "entry", [gap.word, l1]);
         }
+
         if let Some((sign, following)) = self.sign_between_numbers(at) {
             // The gaps on both sides of the sign share this evidence, so that 6-9月 is cut at both or at neither.
             evidence.add(Source::Numbers, "sign, following", [sign, following, bond]);
@@ -201,12 +215,31 @@ impl<'a> Survey<'a> {
         if let Some((word_start, length)) = self.ambiguous[at] {
             self.observe_surroundings(word_start as usize..word_start as usize + usize::from(length), evidence);
         }
-        evidence.hint(Source::ShortWords, "short", [], (CUT, if gap.is_cut() { 1.0 } else { -1.0 }), SHORT_WORDS_PRIOR);
+
         let user = self.user[at];
         if user.key() != 0 {
             let (vote, prior) =
                 if user.across > 0 { (-1.0, INSIDE_USER_WORD_PRIOR) } else { (1.0, USER_WORD_EDGE_PRIOR) };
             evidence.hint(Source::UserWords, "user", [user.across.min(1).into()], (CUT, vote), prior);
+        }
+    }
+
+    /// Whether nothing known speaks against the short-word cut, so that the two characters at the gap are evidence
+    /// enough.
+    fn is_plain(&self, at: usize) -> bool {
+        let (before, gap) = (self.short[at - 1], self.short[at]);
+        if self.user[at].key() != 0 || self.ambiguous[at].is_some() || gap.margin.abs() < PLAIN_MARGIN {
+            return false;
+        }
+
+        let (left, right) = (self.text.kinds[at - 1], self.text.kinds[at]);
+        let is_beside_mark =
+            (left == Kind::Han && right == Kind::Punctuation) || (left == Kind::Punctuation && right == Kind::Han);
+        let is_between_words = left == Kind::Han && right == Kind::Han && before.length.min(gap.length) > 1;
+        match gap.bond {
+            short::Bond::Cut => self.known[at].across == 0 && (is_beside_mark || is_between_words),
+            short::Bond::Word => gap.length == 2 && !(self.chunk_cuts[at] && self.known[at].across > 0),
+            _ => false,
         }
     }
 
@@ -293,6 +326,7 @@ impl<'a> Survey<'a> {
             let name = |distance: i8| {
                 text.written.get(at.wrapping_add_signed(distance.into())).map(char::to_string).unwrap_or_default()
             };
+
             let mut voters = learner.voters(&evidence, 2, name);
             // One weight serves both outcomes. Shown as a vote for one or the other, it gives two bars.
             for voter in &mut voters {

@@ -14,12 +14,14 @@ use std::ops::Range;
 
 pub use chunks::Rule;
 pub use longest::longest_then_fewest;
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use self::covering::Covering;
+pub use self::covering::{Case, Covering};
 use self::learned::Survey;
 use self::vocabulary::Vocabulary;
-use super::learner::{Learner, Tuning};
+use super::evidence::Evidence;
+use super::learner::{Learner, Lesson, Tuning};
 use super::model::SetUp;
 use super::verdict::Detail;
 use super::{Ballot, Example, Fitting, Model, Models, On, Proposal, Request, Resources, Seen, Suggester, sequence};
@@ -31,6 +33,8 @@ use crate::text::{Folded, Kind};
 type Gaps = Vec<Option<bool>>;
 
 const TUNING: Tuning = Tuning { rate: 0.15, hint_rate: 0.05, dropout: 0.15, binary: true };
+/// A survey takes about 75 bytes a character.
+const MOST_SURVEYED_CHARS: usize = 2_000_000;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct WordModel {
@@ -49,20 +53,20 @@ impl Model for WordModel {
             }
         }
         let covering = Covering::fit(examples, &mut vocabulary, &resources.settings.words);
+
+        let survey = |index: usize| Survey::new(resources, &vocabulary, examples[index].seen(), Some(fold(index)));
+        let kept: Vec<Survey<'_>> = (0..surveys_to_keep(examples)).into_par_iter().map(survey).collect();
+        let present = |index: usize, lesson: Lesson<'_>| {
+            let example = examples[index];
+            let show = |_, evidence: &Evidence, truth| lesson(evidence, truth, example.origin.weight());
+            match kept.get(index) {
+                Some(kept) => kept.present(&example.sentence.tokens, show),
+                None => survey(index).present(&example.sentence.tokens, show),
+            }
+        };
+
         let mut learner = Learner::new(2, TUNING);
-        learner.fit_with_probe(
-            examples.len(),
-            sequence::passes(examples),
-            progress,
-            fitting.has_vectors(),
-            |index, lesson| {
-                let example = examples[index];
-                let survey = Survey::new(resources, &vocabulary, example.seen(), Some(fold(index)));
-                survey.present(&example.sentence.tokens, |_, evidence, truth| {
-                    lesson(evidence, truth, example.origin.weight())
-                });
-            },
-        )?;
+        learner.fit_with_probe(examples.len(), sequence::passes(examples), progress, fitting.has_vectors(), present)?;
         Ok(Self { vocabulary, covering, learner: learner.packed() })
     }
 
@@ -92,6 +96,18 @@ impl Model for WordModel {
     fn forget_derived(&mut self) {
         self.covering.forget_vectors();
     }
+}
+
+/// How many of the examples are surveyed once for all passes. The rest are surveyed in each.
+fn surveys_to_keep(examples: &[&Example<'_>]) -> usize {
+    let mut chars = 0;
+    for (count, example) in examples.iter().enumerate() {
+        chars += example.text.len();
+        if chars > MOST_SURVEYED_CHARS {
+            return count;
+        }
+    }
+    examples.len()
 }
 
 impl Models {
@@ -167,6 +183,7 @@ fn settled_gaps<'a>(text: &Folded, tokens: impl Iterator<Item = &'a Token>) -> G
         _ if text.kinds[at - 1] == Kind::Space || text.kinds[at] == Kind::Space => Some(true),
         _ => text.glued[at].then_some(false),
     };
+
     let mut gaps: Gaps = (0..=text.len()).map(natural).collect();
     for token in tokens {
         gaps[token.start + 1..token.end].fill(Some(false));

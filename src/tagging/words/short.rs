@@ -21,10 +21,17 @@ const GIVEN_CHARACTER_COST: f32 = 5.5;
 const UNUSUAL_GIVEN_CHARACTER_COST: f32 = 9.5;
 /// Given names of one character are the rarer kind.
 const SHORT_GIVEN_NAME_COST: f32 = 1.5;
+/// Between a surname and a character of given names, a numeral is likely to be part of the name.
+const INNER_NUMERAL_GAIN: f32 = 5.0;
 const FOREIGN_NAME_COST: f32 = 10.0;
 const FOREIGN_CHARACTER_COST: f32 = 4.0;
 /// A name is built from characters that seldom stand alone, so frequent words count against it.
 const FREQUENT_IN_NAME_COST: f32 = 2.5;
+
+/// A suffix is cheaper on its word than alone, and dearer than in a word that the lexicon has.
+const SUFFIX_COST: f32 = 6.0;
+const PLACE_SUFFIXES: &[char] = &['市', '县', '镇', '乡', '村', '区', '省', '潭', '湖', '溪', '岛'];
+const NOUN_SUFFIXES: &[char] = &['者', '派', '镇', '乡', '县'];
 
 /// Why two characters are in one word on the best path.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -79,6 +86,7 @@ pub fn gaps(lexicon: &Lexicon, text: &Folded, matches: &[Lengths]) -> Vec<Gap> {
             forward[edge.end] = (cost, index);
         }
     }
+
     let mut backward = vec![f32::INFINITY; text.len() + 1];
     backward[text.len()] = 0.0;
     let mut gaps = vec![Gap { margin: f32::INFINITY, ..Gap::default() }; text.len() + 1];
@@ -89,6 +97,7 @@ pub fn gaps(lexicon: &Lexicon, text: &Folded, matches: &[Lengths]) -> Vec<Gap> {
             gap.margin = gap.margin.min(forward[edge.start].0 + onward);
         }
     }
+
     let mut end = text.len();
     while end > 0 {
         let edge = &edges[forward[end].1];
@@ -124,8 +133,23 @@ fn edges(lexicon: &Lexicon, text: &Folded, matches: &[Lengths]) -> Vec<Edge> {
                 let (cost, seams, pos) =
                     entry.map_or((UNKNOWN_COST, Lengths::default(), ""), |e| (e.cost, e.seams, e.pos));
                 edges.push(Edge { start, end: start + length, cost, bond: Bond::Word, seams, key, pos });
+
+                let suffixes = if pos == "ns" { PLACE_SUFFIXES } else { NOUN_SUFFIXES };
+                if length == 2 && text.chars.get(start + length).is_some_and(|next| suffixes.contains(next)) {
+                    let (cost, pos) = (cost + SUFFIX_COST, if pos == "ns" { pos } else { "n" });
+                    edges.push(Edge {
+                        start,
+                        end: start + length + 1,
+                        cost,
+                        bond: Bond::Word,
+                        seams: Lengths::default(),
+                        key,
+                        pos,
+                    });
+                }
             }
         }
+
         let mut add = |end: usize, cost: f32, bond: Bond, pos: &'static str| {
             let key = hash::of_str(pos);
             edges.push(Edge { start, end, cost, bond, seams: Lengths::default(), key, pos });
@@ -164,6 +188,7 @@ fn edges(lexicon: &Lexicon, text: &Folded, matches: &[Lengths]) -> Vec<Edge> {
             }
             _ => {}
         }
+
         if start > 0
             && start == unit_reaches.max(number_reaches)
             && matches!(text.kinds[start - 1], Kind::Digit | Kind::Numeral)
@@ -186,14 +211,19 @@ fn names(chars: &[char], mut offer: impl FnMut(usize, f32, Bond)) {
         0 => usize::from(MORPHOLOGY.is(chars[0], Role::Surname)),
         length => length,
     };
+
     if surname > 0 {
         let mut cost = SURNAME_COST + frequent(chars[0]);
         for (count, &c) in (1..).zip(chars.iter().skip(surname).take(2).take_while(|&&c| Kind::of(c).is_han())) {
             cost += if MORPHOLOGY.is(c, Role::GivenName) { GIVEN_CHARACTER_COST } else { UNUSUAL_GIVEN_CHARACTER_COST }
                 + frequent(c);
+            if count == 2 && Kind::of(chars[surname]) == Kind::Numeral && MORPHOLOGY.is(c, Role::GivenName) {
+                cost -= INNER_NUMERAL_GAIN;
+            }
             offer(surname + count, cost + if count == 1 { SHORT_GIVEN_NAME_COST } else { 0.0 }, Bond::Name);
         }
     }
+
     let mut cost = FOREIGN_NAME_COST;
     for (length, &c) in (1..).zip(chars.iter().take(8).take_while(|&&c| MORPHOLOGY.is(c, Role::Transliteration))) {
         cost += FOREIGN_CHARACTER_COST + frequent(c);

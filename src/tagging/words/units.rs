@@ -27,7 +27,7 @@ pub fn number_end(text: &Folded, at: usize) -> usize {
             |index: usize| text.chars[index] == ',' && (1..=3).all(|k| digit(index + k)) && !digit(index + 4);
         let is_inner = |index: usize| {
             (matches!(text.chars[index], '.' | '·') && digit(index + 1))
-                || (is_group(index) && text.written[index] == ',')
+                || (is_group(index) && (text.written[index] == ',' || !text.written[index + 1].is_ascii()))
         };
         let digits = run(text, start, |index| digit(index) || is_inner(index));
         run(text, digits, |index| matches!(text.chars[index], '万' | '亿' | '%' | '‰'))
@@ -68,7 +68,10 @@ fn latin_end(text: &Folded, at: usize) -> usize {
 
 /// The end of the whole word that starts with the letter or digit at `at`: `F-16`, `7:30`, `3.5万`, an address.
 pub fn unit_end(text: &Folded, at: usize) -> usize {
-    if ["http://", "https://", "ftp://", "www."].iter().any(|scheme| starts_with(text, at, scheme)) {
+    let is_numeric_host =
+        || is(text, at, Kind::Digit) && text.chars[at..number_end(text, at)].iter().filter(|&&c| c == '.').count() == 3;
+    if ["http://", "https://", "ftp://", "www."].iter().any(|scheme| starts_with(text, at, scheme)) || is_numeric_host()
+    {
         let in_address = |index: usize| {
             let c = text.chars[index];
             c.is_ascii_graphic() && !"()<>\"',;!".contains(c) && (c != '?' || text.written[index] == '?')
@@ -76,6 +79,7 @@ pub fn unit_end(text: &Folded, at: usize) -> usize {
         let end = run(text, at, in_address);
         return end - text.chars[at..end].iter().rev().take_while(|c| ".:?".contains(**c)).count();
     }
+
     let mut end = at;
     loop {
         let part = end;
@@ -84,6 +88,7 @@ pub fn unit_end(text: &Folded, at: usize) -> usize {
         } else {
             latin_end(text, part)
         };
+
         let is_number = is(text, at, Kind::Digit);
         let goes_on = match text.chars.get(end) {
             Some('/' | ':') if is_number => is(text, end + 1, Kind::Digit),
@@ -101,6 +106,7 @@ pub fn unit_end(text: &Folded, at: usize) -> usize {
             }
             _ => false,
         };
+
         if !goes_on || end - at >= LONGEST {
             return end;
         }
@@ -122,6 +128,9 @@ mod tests {
             ("1,200.5萬元", "1,200.5萬"),
             ("https://a.org/x?y=1。", "https://a.org/x?y=1"),
             ("me@a.org，", "me@a.org"),
+            ("３８，５００元", "３８，５００"),
+            ("38，500人", "38"),
+            ("10.0.0.1:80/admin改", "10.0.0.1:80/admin"),
         ] {
             let folded = Folded::new(text);
             assert_eq!(folded.as_written(0..unit_end(&folded, 0)), unit);

@@ -9,8 +9,9 @@ use crate::tagging::{Ballot, Candidate, Method, Settings};
 use crate::ui::command::Command;
 use crate::ui::dialogs::variant_controls;
 use crate::ui::figure::{self, Caption};
+use crate::ui::labels;
 use crate::ui::request::Scene;
-use crate::ui::strings::{layer_options, tag_name, tr, trf};
+use crate::ui::strings::{layer_options, tr, trf};
 use crate::ui::theme::Palette;
 use crate::ui::widgets::{command_button, section};
 use crate::workbench::{Action, Inspection};
@@ -36,6 +37,7 @@ impl Inspector {
                 }
             });
         });
+
         let Some(inspection) = scene.bench.inspection().ok().flatten() else { return };
         heading(ui, scene, &inspection);
         buttons(ui, scene, &inspection);
@@ -82,7 +84,7 @@ impl Inspector {
         }
         for usage in &inspection.usages {
             let cursor = crate::workbench::Cursor { key: usage.key, target: usage.target };
-            let code = crate::ui::labels::full(&scene.bench.project.schema, usage.set, usage.tag);
+            let code = labels::full(&scene.bench.project.schema, usage.set, usage.tag);
             if crate::ui::widgets::excerpt(ui, scene, cursor, usage.span.clone(), &code, false).clicked() {
                 scene.requests.push(crate::ui::request::Request::Jump(cursor));
             }
@@ -109,6 +111,7 @@ impl Inspector {
                 columns[1].push_id(1, |ui| variant_controls(ui, other));
             }
         });
+
         if variant != scene.bench.project.settings.symbols {
             scene.act(Action::SetSettings(Box::new(Settings {
                 symbols: variant,
@@ -139,7 +142,7 @@ fn heading(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection) {
 
     let Some(decision) = sentence.decision(target) else { return drop(ui.weak(tr("undecided"))) };
     let schema = &scene.bench.project.schema;
-    let code = |tag| sentence.tag_set(target).map_or(String::new(), |set| crate::ui::labels::full(schema, set, tag));
+    let code = |tag| sentence.tag_set(target).map_or(String::new(), |set| labels::full(schema, set, tag));
     let state = match (decision.status, decision.confidence(), schema.person(decision.stamp.who).unwrap_or("?")) {
         (Status::Suggested, Some(confidence), _) => trf("suggested, {}% sure", &[&(confidence * 100.0).floor()]),
         (Status::Suggested, None, _) => tr("suggested by the file").to_owned(),
@@ -210,13 +213,10 @@ fn bars(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection, ballot: &Ba
             .take(10)
             .position(|&tag| Some(tag) == candidate.tag)
             .map_or(String::new(), |rank| ((rank + 1) % 10).to_string()),
-        name: set.zip(candidate.tag).map_or(String::new(), |(set, tag)| {
-            let short = crate::ui::labels::short(schema, set, tag);
-            let name = if short == candidate.label { schema.set(set).get(tag).map(tag_name) } else { Some(short) };
-            name.filter(|name| *name != candidate.label).unwrap_or_default()
-        }),
+        name: set.zip(candidate.tag).map_or(String::new(), |(set, tag)| labels::beside_code(schema, set, tag)),
         is_current: candidate.tag.is_some() && candidate.tag == sentence.decision(target).map(|decision| decision.tag),
     };
+
     let figure = figure::bars(ballot, caption, ui.available_width() - 6.0, Palette::of(ui));
     let clicked = figure.show(ui, scene, title, || Table::of_ballot("", ballot));
     match clicked.map(|index| ballot.candidates[index].tag) {
@@ -233,7 +233,7 @@ fn voters(ui: &mut Ui, scene: &mut Scene<'_>, ballot: &Ballot, set: Option<crate
     let mut named = ballot.clone();
     for candidate in &mut named.candidates {
         if let Some((set, tag)) = set.zip(candidate.tag) {
-            candidate.label = crate::ui::labels::full(&scene.bench.project.schema, set, tag);
+            candidate.label = labels::full(&scene.bench.project.schema, set, tag);
         }
     }
 

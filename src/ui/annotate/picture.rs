@@ -1,9 +1,11 @@
 //! A sentence with its tags and bars, set for the window or as a figure.
 
+use std::ops::Range;
+
 use egui::{Align, Rect, Vec2};
 
 use super::layout::{Contents, GUTTER, Layout, Metrics};
-use crate::corpus::{Decision, Schema, SetId, Shape, Target};
+use crate::corpus::{Decision, Schema, Sentence, SetId, Shape, Target};
 use crate::learning::queue::is_doubtful;
 use crate::ui::figure::{self, Figure, ems};
 use crate::ui::labels;
@@ -23,6 +25,18 @@ pub struct Setting {
 /// A tag as it stands in the text.
 pub fn tag_text(schema: &Schema, set: SetId, decision: &Decision) -> String {
     labels::short(schema, set, decision.tag) + if is_doubtful(decision) { "?" } else { "" }
+}
+
+/// A symbol is shown in its context, and marked, since its neighbours may be symbols too.
+fn title(sentence: &Sentence, target: Target, span: Range<usize>) -> String {
+    const CONTEXT: usize = 3;
+    if target.layer.shape != Shape::Symbol {
+        return sentence.slice(span);
+    }
+
+    let before = sentence.slice(span.start.saturating_sub(CONTEXT)..span.start);
+    let after = sentence.slice(span.end..span.end + CONTEXT);
+    format!("{before}[{}]{after}", sentence.slice(span))
 }
 
 impl Setting {
@@ -50,11 +64,10 @@ impl Setting {
                 shown.ballots(&bench.engine, bench.method()).iter().filter(|open| layers.contains(&open.0.layer))
             {
                 let (Some(set), Some(span)) = (sentence.tag_set(*target), sentence.span(*target)) else { continue };
-                let about =
-                    if target.layer.shape == Shape::Symbol { span.start.saturating_sub(3)..span.end + 3 } else { span };
+                let about = title(sentence, *target, span);
                 bars.push((
                     *target,
-                    figure::small_bars(&sentence.slice(about), ballot, |tag| labels::short(schema, set, tag), palette),
+                    figure::small_bars(&about, ballot, |tag| labels::short(schema, set, tag), palette),
                 ));
             }
         }
@@ -116,6 +129,7 @@ pub fn picture(shown: &Shown, bench: &Workbench) -> Figure {
             tag(&mut figure, *place, SetId::Senses(symbol.kind), decision);
         }
     }
+
     for ((_, bars), place) in bars.into_iter().zip(&layout.bars) {
         figure.include(bars, placed(*place).min.to_vec2());
     }

@@ -48,6 +48,7 @@ impl SentenceView<'_> {
                 ui.painter().rect_filled(self.placed(*word).expand2(vec2(4.0, 0.0)), 0.0, palette.selection);
             }
         }
+
         if let Some(target) = cursor {
             self.mark_cursor(ui, target);
         }
@@ -57,6 +58,7 @@ impl SentenceView<'_> {
         {
             self.word(ui, scene, index, text.slice(sentence.tokens[index].span()));
         }
+
         for bracket in &layout.brackets {
             self.bracket(ui, scene, bracket, text.slice(bracket.target.at..bracket.target.end));
         }
@@ -101,8 +103,9 @@ impl SentenceView<'_> {
         }
         self.underline(ui, word, &token.word);
 
-        self.decision(ui, scene, Target::new(token.start, Layer::WORD), form, word, word);
+        // In this order, or the drag would take the clicks too.
         self.select_by_dragging(ui, scene, index, word);
+        self.decision(ui, scene, Target::new(token.start, Layer::WORD), form, word, word);
         for (row, &layer) in self.layout.rows.iter().enumerate() {
             let place = self.placed(self.layout.tag(index, row));
             self.decision(ui, scene, Target::new(token.start, layer), form, place, place);
@@ -166,6 +169,7 @@ impl SentenceView<'_> {
             if !ui.is_rect_visible(in_word.union(sense)) {
                 continue;
             }
+
             let color = symbol.sense.map_or(palette.pencil, |decision| palette.for_decision(&decision));
             ui.painter().rect_stroke(
                 in_word.shrink2(vec2(0.0, 3.0)),
@@ -211,6 +215,7 @@ impl SentenceView<'_> {
         } else {
             ui.painter().circle_stroke(centre, 5.0, Stroke::new(1.0, self.palette.pencil.gamma_multiply(0.6)));
         }
+
         if response.on_hover_text(tr("Accept the sentence")).clicked() {
             scene.act(Action::go(self.key, Target::new(0, scene.bench.word_layer)));
             scene.act(Action::AcceptSentence);
@@ -261,6 +266,7 @@ impl SentenceView<'_> {
         let (code, name) = tag.map_or(Default::default(), |tag| {
             (tag.code.clone(), format!("{} {}", tag.chinese, tag.english).trim().to_owned())
         });
+
         match decision.zip(sentence.tag_set(target)).filter(|_| tag.is_some()) {
             Some((decision, set)) => self.tag(ui, rect, &scene.bench.project.schema, set, decision),
             None if target.layer.shape != corpus::Shape::Cuts => self.centred(
@@ -271,6 +277,7 @@ impl SentenceView<'_> {
             ),
             None => {}
         }
+
         let status = decision.map_or("", |decision| tr(decision.status.name()));
         let response = ui.interact(clickable, ui.scope_id().with((self.key, target)), Sense::CLICK);
         let response = if name.is_empty() { response } else { response.on_hover_text(format!("{code}  {name}")) };
@@ -308,6 +315,7 @@ impl SentenceView<'_> {
         if response.clicked() || response.secondary_clicked() {
             scene.act(Action::Go(cursor));
         }
+
         if response.double_clicked() && target.layer.shape != corpus::Shape::Cuts {
             scene.run(Command::Pick);
         }
@@ -317,6 +325,7 @@ impl SentenceView<'_> {
                 corpus::Shape::Symbol => Command::AlwaysReadSo,
                 corpus::Shape::Span => Command::RemoveSpan,
             };
+
             let commands = [
                 Command::Pick,
                 Command::Accept,
@@ -362,12 +371,14 @@ impl SentenceView<'_> {
             line_height: Some(line_height),
             ..TextFormat::simple(FontId::proportional(self.metrics.tag + 1.0), color)
         };
+
         let mut job = LayoutJob::single_section(text.replace('\n', " "), format);
         job.wrap = TextWrapping {
             max_width: rect.width(),
             max_rows: (rect.height() / line_height).round() as usize,
             ..TextWrapping::default()
         };
+
         let galley = ui.painter().layout_job(job);
         let response = ui.interact(rect, ui.scope_id().with((self.key, rect.top() as i32, color)), Sense::hover());
         response.widget_info(|| WidgetInfo::labeled(egui::Role::Label, true, text));

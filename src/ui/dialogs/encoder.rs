@@ -36,7 +36,9 @@ impl Dialog for EncoderChoice {
     }
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
-        ui.label(tr("An encoder is a slow second opinion that votes on every layer. It runs on this machine, in the background, and no text is sent anywhere."));
+        ui.label(tr(
+            "An encoder is a slow second opinion that votes on every layer. It runs on this machine, in the background, and no text is sent anywhere.",
+        ));
         ui.radio_value(&mut self.name, NONE.to_owned(), tr("No encoder"));
         for (known, is_downloaded) in hub::KNOWN.iter().zip(self.is_downloaded) {
             ui.radio_value(&mut self.name, known.name.to_owned(), known.name);
@@ -45,6 +47,7 @@ impl Dialog for EncoderChoice {
             } else {
                 trf("A download of {} MB.", &[&known.megabytes])
             };
+
             let minutes = self.chars.div_ceil(known.chars_a_second * 60);
             ui.indent(known.name, |ui| {
                 ui.weak(format!(

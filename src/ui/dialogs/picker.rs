@@ -29,6 +29,7 @@ impl Picker {
             let layer = bench.layers().into_iter().rfind(|layer| layer.shape == Shape::Tag);
             bench.perform(Action::Layer(layer.context("no layer of tags is shown")?))?;
         }
+
         let inspection = bench.inspection()?.context("there is no sentence here")?;
         let (sentence, target): (_, Target) = (&inspection.shown.sentence, inspection.cursor.target);
         Ok(Self {
@@ -129,7 +130,9 @@ impl Dialog for Picker {
             self.choose(scene, found[index].1);
             return false;
         }
-        // Only where the user is building a tag set does Enter make a tag; elsewhere that would be a slip of the finger.
+
+        // Only where the user is building a tag set does Enter make a tag; elsewhere that would be a slip of the
+        // finger.
         let code = self.list.query.trim();
         let is_new = !code.is_empty() && scene.bench.project.schema.set(self.set).find(code).is_none();
         let schema = &scene.bench.project.schema;

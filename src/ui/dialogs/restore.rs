@@ -45,7 +45,9 @@ impl Dialog for Restore {
     }
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
-        ui.label(tr("A backup is made in each hour of work, and the last five are kept. Restoring saves one as a project of its own."));
+        ui.label(tr(
+            "A backup is made in each hour of work, and the last five are kept. Restoring saves one as a project of its own.",
+        ));
         let mut chosen = None;
         egui::ScrollArea::vertical().max_height(360.0).show(ui, |ui| {
             for (name, backups) in &self.0 {

@@ -5,7 +5,8 @@ use egui::{DragValue, Ui};
 use super::{Dialog, confirm, focused_field};
 use crate::learning::model_tables;
 use crate::tagging::settings::{
-    self, Decoder, InverseFrequency, LastRule, Location, Scoring, SymbolModelKind, TermFrequency, Unit, Variant,
+    self, Decoder, InverseFrequency, LastRule, Location, Polysemy, Scoring, SymbolModelKind, TermFrequency, Unit,
+    Variant,
 };
 use crate::ui::request::Scene;
 use crate::ui::strings::tr;
@@ -99,6 +100,13 @@ impl Dialog for Settings {
                 &mut words.inverse_frequency,
                 [(InverseFrequency::Classic, "IDF (3)"), (InverseFrequency::Spread, "IDF (7)")],
             );
+            let ways = [
+                (Polysemy::Discarded, tr("words of several classes: left out")),
+                (Polysemy::Repeated, tr("words of several classes: counted for each")),
+                (Polysemy::Shared, tr("words of several classes: shared out")),
+            ];
+            choice(ui, tr("Words of several classes"), &mut words.polysemy, ways);
+            number(ui, tr("words of context on each side"), &mut words.reach, 1..=7, 0.1);
             number(ui, "h", &mut words.h, 0.1..=10.0, 0.05);
             number(ui, tr("codes for words rarer than"), &mut words.rare_below, 0..=10_000, 1.0);
             number(ui, tr("majority form when u exceeds"), &mut words.majority_above, 1.0..=1000.0, 0.5);
@@ -119,6 +127,7 @@ impl Dialog for Settings {
             section(&mut columns[2], tr("Symbols: Hwang, Yu and Wu"));
             variant_controls(&mut columns[2], symbols);
         });
+
         let outcome = confirm(ui, tr("OK"));
         if outcome == Some(true) {
             scene.act(Action::SetSettings(Box::new(self.0.clone())));

@@ -71,3 +71,15 @@ fn the_guided_round_measures_what_an_answer_bought() {
     window.press(&[Key::F5]);
     window.expect(&["B is about 100.0%", "8 were mended and 0 broken: better"]);
 }
+
+#[test]
+fn a_stray_character_is_asked_about_after_a_rarer_whole_word() {
+    let text = "他們住在鱟。\n她到了鱟。\n我喜歡鱟。\n部落格很多。\n文蛤很多。\n文蛤很好。";
+    let mut window = Window::over(&[("A", text)]);
+    window.chord(Modifiers::COMMAND, Key::Num7);
+
+    let words = &window.bench().words;
+    let rows = &words.census.as_ref().unwrap().rows;
+    let place = |word: &str| words.rows.iter().position(|&row| rows[row].word == word).unwrap();
+    assert!(place("文蛤") < place("鱟"));
+}

@@ -79,6 +79,7 @@ impl Guide {
                 ui.add(egui::DragValue::new(&mut self.sample_size).range(1..=5000))
                     .labelled_by(ui.label(tr("words")).id)
             });
+
             if ui.button(tr("Check a random sample")).clicked() {
                 turn_to(scene, corpus);
                 scene.act(Action::CheckSample(self.sample_size));
@@ -94,9 +95,10 @@ fn tag(ui: &mut Ui, scene: &mut Scene<'_>, corpus: &str) {
             Some(standing) => ui.label(trf("{} words are tagged.", &[&count(standing.words)])),
             None => ui.weak(tr("Counting the words…")),
         };
+
         if scene.bench.engine.resources.thesaurus.is_none() && !scene.bench.project.schema.blank {
             ui.small(tr(
-                "About one starter class in five differs from CILIN's. Loading CILIN puts its 77,000 words right.",
+                "Nearly one content word in four gets another class than CILIN's. Loading CILIN settles its 77,000 words.",
             ));
             command_button(ui, scene, tr("Load a thesaurus…"), Command::Use(Slot::Thesaurus));
         }
@@ -115,6 +117,7 @@ fn answer(ui: &mut Ui, scene: &mut Scene<'_>, corpus: &str) {
                 false => trf("The next is expected to put about {} right.", &[&standing.next_worth.round()]),
             });
         }
+
         if ui.button(tr("Answer words")).clicked() {
             turn_to(scene, corpus);
             scene.run(Command::View(ViewId::WORDS));

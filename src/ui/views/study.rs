@@ -40,12 +40,16 @@ impl View for Study {
 
         widgets::page(ui, |ui| {
             let Some(findings) = scene.bench.study.clone() else {
-                ui.label(tr("Name a word or a class to see where it occurs and which words keep it company, or choose two corpora to see what sets them apart. Each row leads to its sentences."));
+                ui.label(tr(
+                    "Name a word or a class to see where it occurs and which words keep it company, or choose two corpora to see what sets them apart. Each row leads to its sentences.",
+                ));
                 return;
             };
 
             egui::ScrollArea::both().id_salt("findings").auto_shrink(false).show(ui, |ui| {
-                ui.weak(tr("logDice is 14 for words that never occur apart, and one less for each halving. A log-likelihood over 10.83 is unlikely to be chance (p < 0.001)."));
+                ui.weak(tr(
+                    "logDice is 14 for words that never occur apart, and one less for each halving. A log-likelihood over 10.83 is unlikely to be chance (p < 0.001).",
+                ));
                 ui.horizontal_top(|ui| {
                     for finding in findings.iter() {
                         if let Some(row) = ui.vertical(|ui| widgets::table(ui, scene, &finding.table, true)).inner {

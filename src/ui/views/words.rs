@@ -3,8 +3,7 @@
 use egui::{Align2, FontId, Key, RichText, Sense, Ui, WidgetInfo, pos2, vec2};
 use strum::VariantArray;
 
-use crate::corpus::SetId;
-use crate::corpus::{Layer, TagId, Target};
+use crate::corpus::{Layer, SetId, TagId, Target};
 use crate::learning::Table;
 use crate::learning::census::{Place, Row};
 use crate::tagging::Candidate;
@@ -15,7 +14,7 @@ use crate::ui::dialogs::Picker;
 use crate::ui::figure::{self, Caption};
 use crate::ui::labels;
 use crate::ui::request::{Request, Scene};
-use crate::ui::strings::{count, tag_name, tr, trf};
+use crate::ui::strings::{count, tr, trf};
 use crate::ui::theme::Palette;
 use crate::ui::view::{Listing, View};
 use crate::ui::widgets::{self, choice, command_button, field, or_none, presses, section};
@@ -26,7 +25,7 @@ pub const VIEW: Listing = Listing::of::<Words>(ViewId::WORDS, &[control(Key::Num
 const ROWS_IN_A_PAGE: usize = 10;
 const BASES: [Basis; 5] = [Basis::Answer, Basis::Accepted, Basis::Thesaurus, Basis::Starter, Basis::Guess];
 /// Where each column starts, as a share of the list's width: the word, its count, its classes, how sure, the source.
-const COLUMNS: [f32; 5] = [0.05, 0.27, 0.37, 0.7, 0.79];
+const COLUMNS: [f32; 5] = [0.05, 0.27, 0.4, 0.67, 0.81];
 
 #[derive(Default)]
 struct Words {
@@ -87,6 +86,8 @@ impl View for Words {
             None => standing(ui, scene),
         });
         widgets::right_panel(ui, "word", ui.available_width()).show(ui, |ui| {
+            // Or the panel would shrink while the words are being counted.
+            ui.take_available_width();
             if let Some(detail) = &detail {
                 egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| entry(ui, scene, detail));
             }
@@ -133,6 +134,7 @@ fn take_keys(ui: &Ui, scene: &mut Scene<'_>, detail: &WordDetail) {
     if presses(ui, Key::Enter) > 0 {
         act(scene, WordAction::Answer);
     }
+
     if presses(ui, Key::Questionmark) + presses(ui, Key::Slash) > 0 {
         act(scene, WordAction::NotKnown);
     }
@@ -141,6 +143,7 @@ fn take_keys(ui: &Ui, scene: &mut Scene<'_>, detail: &WordDetail) {
         ui.input_mut(|input| input.events.retain(|event| !matches!(event, egui::Event::Text(_))));
         scene.open(Picker::for_answer(&detail.row.word));
     }
+
     if presses(ui, Key::L) > 0 {
         act(scene, WordAction::Add(detail.row.word.to_string()));
         act(scene, WordAction::Select(selected + 1));
@@ -247,6 +250,7 @@ fn row(ui: &mut Ui, scene: &mut Scene<'_>, index: usize) {
         } else {
             (13.0, if column == 2 { palette.ink } else { palette.pencil })
         };
+
         let mut job = egui::text::LayoutJob::simple_singleline(text, FontId::proportional(size), color);
         job.wrap = egui::text::TextWrapping::truncate_at_width(edge(column + 1) - edge(column) - 6.0);
         let galley = ui.painter().layout_job(job);
@@ -291,17 +295,18 @@ fn entry(ui: &mut Ui, scene: &mut Scene<'_>, detail: &WordDetail) {
 }
 
 fn classes(ui: &mut Ui, scene: &mut Scene<'_>, detail: &WordDetail) {
-    let (set, ticked) = (scene.bench.project.schema.classes(), &scene.bench.words.ticked);
+    let (schema, ticked) = (&scene.bench.project.schema, &scene.bench.words.ticked);
     let caption = |candidate: &Candidate| {
         let is_current = candidate.tag.is_some_and(|class| ticked.contains(&class));
         let rank = digit_classes(detail).position(|(_, class)| Some(class) == candidate.tag);
-        let name = candidate.tag.and_then(|class| set.get(class)).map(tag_name).unwrap_or_default();
+        let name = candidate.tag.map(|class| labels::beside_code(schema, SetId::CLASSES, class)).unwrap_or_default();
         Caption {
             key: rank.map_or(String::new(), |rank| (rank + 1).to_string()),
             name: if is_current { format!("✓ {name}") } else { name },
             is_current,
         }
     };
+
     let bars = figure::bars(&detail.ballot, caption, ui.available_width() - 8.0, Palette::of(ui));
     let answer = trf(
         "Enter: it can be {}",
@@ -361,6 +366,7 @@ fn recutting(ui: &mut Ui, scene: &mut Scene<'_>, row: &Row) {
             act(scene, WordAction::Add(word));
         }
     }
+
     for (length, (byte, _)) in row.word.char_indices().enumerate().skip(1).take(8).filter(|_| !row.is_in_pieces) {
         let key = if row.word.chars().count() == 2 { "S: ".to_owned() } else { format!("S {length}: ") };
         if ui.button(format!("{key}{}｜{}", &row.word[..byte], &row.word[byte..])).on_hover_text(tr("Split")).clicked()
