@@ -12,6 +12,8 @@ FITTING = {
     "MPL-2.0",
     # egui's embedded fonts, which may be bundled with any program.
     "OFL-1.1", "Ubuntu-font-1.0",
+    # Mozilla's list of root certificates, which is data and may be shared with its notice.
+    "CDLA-Permissive-2.0",
 }  # fmt: skip
 
 

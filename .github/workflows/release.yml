@@ -20,11 +20,14 @@ jobs:
         shell: bash
     steps:
       - uses: actions/checkout@v4
-      - run: rustup update stable && cargo build --release --locked
+      - run: rustup update stable
+      - run: cargo test --locked
+      - run: cargo build --release --locked
       - name: Pack
         run: |
           mkdir -p zhupi/completions
           cp -r target/release/${{ matrix.program }} README.md LICENSE docs assets/zhupi.svg assets/zhupi.desktop zhupi/
+          [ "$RUNNER_OS" != Windows ] || cp target/release/zhupiw.exe zhupi/
           for shell in bash zsh fish powershell; do
             zhupi/${{ matrix.program }} completions $shell >zhupi/completions/zhupi.$shell
           done

@@ -32,6 +32,7 @@ pub fn run(lines: &[String]) -> Result<()> {
             black_box(jieba.cut(line, true));
         }
     });
+
     let tag = best(|| {
         for line in lines.iter() {
             black_box(jieba.tag(line, true));
@@ -49,6 +50,7 @@ pub fn run(lines: &[String]) -> Result<()> {
             };
             engine.propose(Layer::WORD, seen, Request { detail: Detail::Winner, ..Request::new(method) })
         };
+
         let time = best(|| {
             for line in lines.iter() {
                 black_box(segment(line));
@@ -56,12 +58,14 @@ pub fn run(lines: &[String]) -> Result<()> {
         });
         println!("{name:23} {:6.1} MB/s, {:.2} of jieba-rs cut", megabytes / time, cut / time);
     }
+
     let given = |line: &String| {
         let mut sentence = Sentence::new(line);
         engine.suggest(&mut sentence, Request::new(Method::Learned));
         let pos: Vec<_> = sentence.tokens.iter().map(|token| token.tag(Layer::POS)).collect();
         (Word::all(&Folded::new(line), &sentence.tokens, &engine.resources.lexicon), vec![None; pos.len()], pos)
     };
+
     let given: Vec<_> = lines.iter().map(given).collect();
     let words = given.iter().map(|(words, ..)| words.len()).sum::<usize>() as f64;
     for (name, decoder) in [("PICK and TAG", Decoder::Tag), ("PICK and Viterbi", Decoder::Viterbi)] {

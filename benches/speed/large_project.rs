@@ -11,10 +11,11 @@ use crate::project::search::Query;
 use crate::project::{Import, Overrides, Project};
 use crate::tagging::{Method, Request};
 use crate::timed;
-use crate::workbench::{Action, Move, Workbench};
+use crate::workbench::{Action, Move, WordAction, Workbench};
 
 pub const SESSION: &str = "session";
 const WORDS: usize = 10_000_000;
+const ANSWERS: usize = 200;
 const KEY_PRESSES: usize = 1000;
 const SENTENCES_ON_SCREEN: usize = 10;
 
@@ -81,6 +82,7 @@ pub fn session(path: &Path) -> Result<()> {
         });
         println!("  concordance of {text:\u{3000}<2}   {time:.0?}, {} hits", bench.concordance.hits.len());
     }
+
     let (jumped, time) =
         timed(|| bench.perform(Action::Move(Move::Sentences(isize::MAX / 2))).and_then(|()| screen(&mut bench)));
     jumped?;
@@ -110,8 +112,38 @@ pub fn session(path: &Path) -> Result<()> {
         saves.len()
     );
     println!("  screen refreshed      {:.1?} at the 99th percentile", percentile_99(refreshes));
+    answer_words(&mut bench)?;
+
+    #[cfg(feature = "gui")]
+    {
+        bench.wait();
+        println!("  a frame of scrolling  {:.1?} at the 99th percentile", percentile_99(crate::frames::scroll(bench)));
+    }
     if let Some(peak) = crate::peak_megabytes("self") {
         println!("  peak memory           {peak:.0} MB");
     }
-    bench.close()
+    Ok(())
+}
+
+fn answer_words(bench: &mut Workbench) -> Result<()> {
+    bench.wait();
+    let (counted, time) = timed(|| {
+        bench.perform(Action::Words(WordAction::Count))?;
+        while bench.words.census.is_none() && !bench.jobs.running.is_empty() {
+            std::thread::sleep(Duration::from_millis(2));
+            bench.poll();
+        }
+        anyhow::Ok(())
+    });
+    counted?;
+    println!("  Words view            {time:.0?} to its first list");
+    println!("  all words counted     {:.0?} later", timed(|| bench.wait()).1);
+
+    let mut times = Vec::new();
+    for _ in 0..ANSWERS {
+        let (shown, time) = timed(|| bench.perform(Action::Words(WordAction::Answer)).and_then(|()| screen(bench)));
+        times.push(shown.map(|()| time)?);
+    }
+    println!("  an answer on screen   {:.1?} at the 99th percentile", percentile_99(times));
+    Ok(())
 }

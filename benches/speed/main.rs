@@ -34,8 +34,14 @@ mod text;
 #[path = "../../src/workbench/mod.rs"]
 mod workbench;
 
+#[cfg(feature = "gui")]
+#[path = "../../src/ui/mod.rs"]
+mod ui;
+
 mod encoding;
 mod engines;
+#[cfg(feature = "gui")]
+mod frames;
 mod large_project;
 mod process;
 
@@ -56,6 +62,7 @@ fn main() -> Result<()> {
         [large_project::SESSION, path] => return large_project::session(path.as_ref()),
         _ => {}
     }
+
     let lines = lines()?;
     let parts: [(&str, Part); 4] = [
         ("engines", engines::run),

@@ -1,0 +1,220 @@
+"""Prints the accuracy and effort figures of docs/measured.md, which lists the files that DATA must hold.
+
+Usage: measure.py ZHUPI DATA [PART...]     The parts are senses, words, tags, classes, effort and encoder.
+"""
+
+import json
+import re
+import sys
+import time
+import zlib
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from public_data import Program, Record, cilin_groups, given, json_lines
+
+ENCODER = "google-bert/bert-base-multilingual-cased"
+PAPER = ("--method", "paper")
+CONTENT_POS = {"n", "v", "a", "vn", "an", "ad", "i", "l", "z", "b"}
+# The public labels that each spoken sense stands for. Our other senses are silent.
+LABELS = {
+    "interval": "HYPHEN_RANGE range_hyphen year_range_hyphen",
+    "versus": "HYPHEN_RATIO sports_score_hyphen",
+    "negative": "HYPHEN_MINUS HYPHEN_SUBZERO",
+    "per": "SLASH_PER tech_unit",
+    "fraction": "SLASH_FRACTION",
+    "date": "SLASH_YEAR SLASH_MONTH",
+    "time": "COLON_HOUR COLON_MINUTE",
+    "silent": "HYPHEN_IGNORE PUNC SELF military_model_hyphen",
+}
+SPOKEN = {"interval", "versus", "negative", "per", "fraction", "date", "time", "minus", "meter", "figure"}
+# The strings that People's Daily has at least ten times as one word and ten times as two.
+COVERING = re.compile("的话|多年|个人|年内|人为|上来|一道|一点|一行|正在|才能|年前|一起")
+
+
+def show(name: str, figure: float) -> None:
+    print(f"{name:64} {figure:8.1f}", flush=True)
+
+
+def share(hits: Iterable[bool]) -> float:
+    counted = list(hits)
+    return 100 * sum(counted) / len(counted)
+
+
+def f1(gold: list[Record], said: list[Record], key: str) -> float:
+    true, found = (
+        {(place, item["start"], item["end"], item.get("label")) for place, r in enumerate(side) for item in r[key]}
+        for side in (gold, said)
+    )
+    return 200 * len(true & found) / (len(true) + len(found))
+
+
+def token_pairs(gold: list[Record], said: list[Record]) -> list[tuple[Record, Record]]:
+    return [pair for true, found in zip(gold, said) for pair in zip(true["tokens"], found["tokens"])]
+
+
+def accuracy(gold: list[Record], said: list[Record], layer: str) -> float:
+    return share(found.get(layer) in true[layer].split("|") for true, found in token_pairs(gold, said))
+
+
+def sense_pairs(zhupi: Program, gold: list[Record], *flags: str | Path) -> list[tuple[str, str]]:
+    pairs = []
+    for true, found in zip(gold, zhupi.tag(given(gold), *flags)):
+        said = {symbol["at"]: symbol["sense"] for symbol in found["symbols"]}
+        pairs += [(symbol["sense"], said.get(symbol["at"], "")) for symbol in true["symbols"]]
+    return pairs
+
+
+def senses(zhupi: Program, data: Path) -> None:
+    dev, news = (json_lines(data / f"symbols/{name}.jsonl") for name in ("flattn-dev", "news"))
+    project = zhupi.trained(json_lines(data / "symbols/flattn-train.jsonl"))
+    for name, flags in (("paper", PAPER), ("learned", ())):
+        pairs = sense_pairs(zhupi, dev, "--project", project, *flags)
+        show(f"senses, FlatTN, {name}", share(said in true.split("|") for true, said in pairs))
+
+    readings = {label: sense for sense, labels in LABELS.items() for label in labels.split()}
+    for name, gold in (("FlatTN", dev), ("news", news)):
+        pairs = [(readings[true], said) for true, said in sense_pairs(zhupi, gold) if true in readings]
+        hits = (true == (said if said in SPOKEN else "silent") for true, said in pairs)
+        show(f"readings, {name}, untrained", share(hits))
+        show(f"readings, {name}, always silent", share(true == "silent" for true, _ in pairs))
+
+    informal = zhupi.read(Path(__file__).parent.parent / "tests/fixtures/informal-held-out.txt", "--from", "marked")
+    show("senses, informal, untrained", share(true == said for true, said in sense_pairs(zhupi, informal)))
+
+
+def daily(zhupi: Program, data: Path) -> list[Record]:
+    return given(zhupi.read(data / "words/peoples-daily-199801.txt"), "pos")
+
+
+def covering(gold: list[Record], said: list[Record]) -> float:
+    """Of the covering strings that stand as one word or as two, the share whose middle is rightly cut or joined."""
+    hits = []
+    for true, found in zip(gold, said):
+        cuts, proposed = ({token["start"] for token in side["tokens"]} | {len(true["text"])} for side in (true, found))
+        for start in cuts:
+            if COVERING.match(true["text"], start) and start + 2 in cuts:
+                hits.append((start + 1 in cuts) == (start + 1 in proposed))
+    return share(hits)
+
+
+def words(zhupi: Program, data: Path) -> None:
+    gold = {name: zhupi.read(data / f"words/{name}-gold.txt", "--from", "segmented") for name in ("pku", "cityu")}
+    for name, test in gold.items():
+        closed = zhupi.tag(given(test), "--lexicon", data / f"words/{name}-words.txt", *PAPER)
+        show(f"words, {name}, paper, closed", f1(test, closed, "tokens"))
+        show(f"words, {name}, untrained", f1(test, zhupi.tag(given(test)), "tokens"))
+
+    text = daily(zhupi, data)
+    project = zhupi.trained(text)
+    show("words, pku, learned", f1(gold["pku"], zhupi.tag(given(gold["pku"]), "--project", project), "tokens"))
+    started = time.monotonic()
+    zhupi.run("train", project)
+    show("seconds to train on People's Daily", time.monotonic() - started)
+
+    train, test = (zhupi.read(data / f"words/gsd-{name}.conllu") for name in ("train-2016", "test"))
+    project = zhupi.trained(given(train, "start"))
+    show("words, GSD, learned", f1(test, zhupi.tag(given(test), "--project", project), "tokens"))
+
+    project = zhupi.trained([record for place, record in enumerate(text) if place % 5 != 4])
+    test = text[4::5]
+    show("POS, People's Daily", accuracy(test, zhupi.tag(given(test, "start"), "--project", project), "pos"))
+    for name, flags in (("paper", PAPER), ("learned", ())):
+        said = zhupi.tag(given(test), "--project", project, "--thesaurus", data / "thesaurus/cilin.utf8.txt", *flags)
+        show(f"covering ambiguities, {name}", covering(test, said))
+
+    named = given(text[::9], "start")
+    for record, tagged in zip(named, text[::9]):
+        names = (token for token in tagged["tokens"] if token["pos"] in ("nr", "ns", "nt"))
+        record["spans"] = [{"start": token["start"], "end": token["end"], "label": token["pos"]} for token in names]
+    train, test = named[::2][:1000], named[1::2]
+    said = zhupi.tag(given(test, "start"), "--project", zhupi.trained(train))
+    show("spans, People's Daily", f1(test, said, "spans"))
+
+
+def tags(zhupi: Program, data: Path, *resources: str) -> None:
+    train, dev = (json_lines(data / f"semantic/ust-{name}.jsonl") for name in ("train", "dev"))
+    label, seed = " with the encoder" if resources else "", train[::11][:100]
+
+    def score(project: Path, *flags: str) -> float:
+        return accuracy(dev, zhupi.tag(given(dev, "pos"), "--project", project, *flags), "sem")
+
+    project = zhupi.trained(train, *resources)
+    show("UST, paper", score(project, *PAPER))
+    show(f"UST, learned{label}", score(project))
+
+    pairs = token_pairs(dev, zhupi.tag(given(dev, "pos"), "--project", project, "--scores"))
+    pairs.sort(key=lambda pair: pair[1]["confidence"]["sem"])
+    errors = [place for place, (true, found) in enumerate(pairs) if true["sem"] != found["sem"]]
+    show(f"UST, errors in the least sure tenth{label}", share(place < len(pairs) // 10 for place in errors))
+
+    project = zhupi.trained(seed, *resources)
+    show(f"UST, 100 sentences{label}", score(project))
+    if not resources:
+        rest = given([record for record in train if record not in seed], "pos")
+        zhupi.run("import", project, zhupi.jsonl(rest), "--corpus", "B")
+        zhupi.run("induce", project)
+        show("UST, 100 sentences, after induction", score(project))
+
+
+def classes(zhupi: Program, data: Path) -> None:
+    cilin, text = data / "thesaurus/cilin.utf8.txt", daily(zhupi, data)
+    groups, filed = cilin_groups(cilin), dict[str, set[str]]()
+    for code, members in groups:
+        for word in members:
+            filed.setdefault(word, set()).add(code[:2])
+
+    def verdicts(records: list[Record], *flags: str | Path) -> list[tuple[str, bool]]:
+        tokens = (token for record in zhupi.tag(records, *flags) for token in record["tokens"])
+        content = (token for token in tokens if token["pos"] in CONTENT_POS and token["form"] in filed)
+        return [(token["form"], token["sem"] in filed[token["form"]]) for token in content]
+
+    gsd = json_lines(data / "semantic/cilin-gsd.jsonl")
+    show("GSD's classes, starter", accuracy(gsd, zhupi.tag(given(gsd, "start")), "sem"))
+    show("GSD's classes, with CILIN", accuracy(gsd, zhupi.tag(given(gsd, "start"), "--thesaurus", cilin), "sem"))
+
+    half = len(text) // 2
+    project = zhupi.project()
+    zhupi.run("import", project, zhupi.jsonl(text[:half]), "--corpus", "B", "--accept")
+    show("content words, starter", share(right for _, right in verdicts(text[half:])))
+    for _ in range(4):
+        asked = [row["word"] for row in json.loads(zhupi.run("words", project, "--ask", "250", "--json"))["words"]]
+        answers = "".join(f"{word}\t{' '.join(sorted(filed.get(word, '?')))}\n" for word in asked)
+        zhupi.run("teach", project, zhupi.file(".tsv", answers))
+        zhupi.run("induce", project)
+    show("content words, 1,000 answers", share(right for _, right in verdicts(text[half:], "--project", project)))
+
+    hidden = {word for word in filed if zlib.crc32(word.encode()) % 10 == 3}
+    rest = "".join(f"{code} {' '.join(word for word in members if word not in hidden)}\n" for code, members in groups)
+    project = zhupi.project()
+    zhupi.run("use", project, "--thesaurus", zhupi.file(".txt", rest))
+    zhupi.run("import", project, zhupi.jsonl(text), "--corpus", "B")
+    for command in ("train", "induce"):
+        zhupi.run(command, project)
+        first = dict(reversed(verdicts(text, "--project", project)))
+        show(f"words hidden from CILIN, after {command}", share(first[word] for word in hidden & first.keys()))
+
+
+def effort(zhupi: Program, data: Path) -> None:
+    for name in ("semantic/ust-train", "symbols/flattn-train"):
+        for row in json.loads(zhupi.run("simulate", data / f"{name}.jsonl", "--json"))["effort"]:
+            show(f"looks for 95%, {name}, {row['order']}", row["looked at"] or float("nan"))
+
+
+def encoder(zhupi: Program, data: Path) -> None:
+    tags(zhupi, data, "--encoder", ENCODER)
+
+
+def main() -> None:
+    parts: list[Callable[[Program, Path], None]] = [senses, words, tags, classes, effort, encoder]
+    if len(sys.argv) < 3:
+        sys.exit(__doc__)
+
+    zhupi, data, asked = Program(sys.argv[1]), Path(sys.argv[2]), sys.argv[3:]
+    for part in parts:
+        if not asked or part.__name__ in asked:
+            part(zhupi, data)
+
+
+if __name__ == "__main__":
+    main()
