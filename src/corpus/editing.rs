@@ -61,7 +61,6 @@ impl Sentence {
         }
     }
 
-    /// Accepts all that stands on these layers. On a span layer that includes what does not stand there.
     /// Makes a reviewed decision a suggestion again: the one that the machine had made.
     pub fn take_back(&mut self, target: Target) {
         let reopened =
@@ -78,6 +77,7 @@ impl Sentence {
         self.complete.retain(|&layer| layer != target.layer);
     }
 
+    /// Accepts all that stands on these layers. On a span layer that includes what does not stand there.
     pub fn accept_all(&mut self, layers: &[Layer], stamp: Stamp) {
         for &layer in layers {
             for target in self.targets(layer) {

@@ -40,7 +40,7 @@ pub struct Agreement {
 
 /// Whether a person has left anything in the sentence.
 pub fn has_work(sentence: &Sentence) -> bool {
-    sentence.has_reviewed() || sentence.note.is_some()
+    sentence.has_reviewed() || sentence.note.is_some() || !sentence.word_notes.is_empty() || sentence.reading.is_some()
 }
 
 /// For each of `theirs`, the index in `ours` of the same text. Repeats are matched in order, but where

@@ -64,7 +64,9 @@ impl Export {
                     sentence.after = "\n".into();
                 }
                 if self.accepted {
-                    return sentence.has_reviewed().then(|| sentence.reviewed_only());
+                    // A corrected reading is a person's decision too, but only one format has a place for it.
+                    let has_reading = sentence.reading.is_some() && style.format == Format::JSONL;
+                    return (has_reading || sentence.has_reviewed()).then(|| sentence.reviewed_only());
                 }
                 Some(sentence)
             };

@@ -140,3 +140,25 @@ fn a_merge_keeps_flags_and_corpora_follows_a_renamed_layer_reports_conflicts_and
         (Some("a; b"), "狗/n\n")
     );
 }
+
+#[test]
+fn a_note_on_a_word_and_a_corrected_reading_are_work_even_where_nothing_is_reviewed() {
+    let scratch = Scratch::new();
+    for name in ["a", "b"] {
+        scratch.run(&format!("new {name}.zhupi --blank"));
+    }
+    scratch.pipe("import a.zhupi", "{\"text\": \"貓\"}\n{\"text\": \"101\"}\n");
+    let note = serde_json::json!([{"at": 0, "note": "which cat?"}]);
+    let theirs = [
+        serde_json::json!({"text": "貓", "zhupi_notes": note}),
+        serde_json::json!({"text": "101", "zhupi_reading": "一零一"}),
+    ];
+    scratch.pipe("import b.zhupi", &format!("{}\n{}\n", theirs[0], theirs[1]));
+
+    scratch.run("merge a.zhupi b.zhupi");
+    let merged = crate::records(&scratch.run("export a.zhupi --to jsonl"));
+    assert_eq!((&merged[0]["zhupi_notes"], merged[1]["zhupi_reading"].as_str()), (&note, Some("一零一")));
+
+    let accepted = crate::records(&scratch.run("export a.zhupi --to jsonl --accepted"));
+    assert_eq!(accepted, merged[1..]);
+}

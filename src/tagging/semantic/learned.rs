@@ -262,7 +262,6 @@ impl<'a> SemanticObserver<'a> {
     /// A word that has been seen has weights of its own, and its entry would add nothing to them.
     fn hint_entry(&self, word: &Word, is_listed: bool, evidence: &mut Evidence) {
         // With only the accepted words to go by, it knows nothing that the tagger does not.
-
         if !self.has_thesaurus && self.resources.answered_nothing() {
             return;
         }
