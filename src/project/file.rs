@@ -55,7 +55,9 @@ impl Lock {
         let path = beside(project, "-lock");
         let cannot =
             || format!("cannot write beside {}; copy the project to a folder that you may write in", project.display());
-        let file = File::options().create(true).append(true).open(&path).with_context(cannot)?;
+
+        // Windows refuses to lock a file that is open only for appending.
+        let file = File::options().create(true).read(true).append(true).open(&path).with_context(cannot)?;
         match file.try_lock() {
             Ok(()) => Ok(Self { project: project.to_owned(), path, _file: file }),
             Err(TryLockError::WouldBlock) => bail!("{} is open in another Zhupi; close that first", project.display()),
@@ -256,4 +258,16 @@ pub fn open_for_reading(path: &Path) -> Result<Connection> {
     // One read transaction, so that everything read belongs to one moment.
     connection.execute_batch("PRAGMA query_only = ON; BEGIN")?;
     Ok(connection)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_lock_file_is_open_for_reading_as_windows_requires() {
+        let folder = tempfile::tempdir().unwrap();
+        let lock = Lock::take(&folder.path().join("p.zhupi")).unwrap();
+        assert_eq!((&lock._file).read(&mut [0]).unwrap(), 0);
+    }
 }

@@ -105,7 +105,9 @@ fn introduce(ui: &mut Ui, scene: &mut Scene<'_>) {
         "{} sentences have accepted decisions. With fewer than a hundred, the figures are rough.",
         &[&accepted],
     ));
-    command_button(ui, scene, tr("Measure both methods"), Command::Evaluate);
+    ui.add_enabled_ui(!scene.bench.jobs.is_running(JobKind::Evaluate), |ui| {
+        command_button(ui, scene, tr("Measure both methods"), Command::Evaluate)
+    });
 }
 
 impl Errors {
