@@ -12,7 +12,7 @@ SENTENCES = ["她把遊記寫在部落格裡，每週更新。", "F-16 在7:30�
 
 
 def main(path: str) -> None:
-    tokenizer, model = AutoTokenizer.from_pretrained(MODEL), FlaxBertModel.from_pretrained(MODEL, use_safetensors=True)
+    tokenizer, model = AutoTokenizer.from_pretrained(MODEL), FlaxBertModel.from_pretrained(MODEL)
     found = []
     for text in SENTENCES:
         pieces = tokenizer(text, return_offsets_mapping=True, return_tensors="np")
