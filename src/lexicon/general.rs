@@ -93,6 +93,11 @@ pub fn has(word: &str) -> bool {
     JIEBA.has_word(word)
 }
 
+/// Whether a rare entry of some other dictionary is, by the standard of short words, several.
+pub fn is_phrase(word: &[char]) -> bool {
+    !seams(word, Entry { cost: RARE_COST, seams: Lengths::default(), pos: "" }).is_empty()
+}
+
 fn own(word: &[char]) -> Option<Entry> {
     let pos = OWN.get(word)?;
     Some(Entry {

@@ -125,13 +125,11 @@ impl WordList {
                 };
 
                 let words = group.words.iter().filter(|(word, _)| (2..=longest).contains(&word.chars().count()));
-                for word in words.map(|(word, _)| fold(word)).filter(|word| !thesaurus.is_cilin || !general::has(word))
-                {
-                    list.words.entry(&word.chars().collect::<Vec<_>>(), || Entry {
-                        cost,
-                        seams: Lengths::default(),
-                        pos,
-                    });
+                for word in words.map(|(word, _)| fold(word)) {
+                    let chars: Vec<char> = word.chars().collect();
+                    if !thesaurus.is_cilin || !(general::has(&word) || general::is_phrase(&chars)) {
+                        list.words.entry(&chars, || Entry { cost, seams: Lengths::default(), pos });
+                    }
                 }
             }
         }
@@ -165,6 +163,16 @@ fn intern(tag: &str) -> &'static str {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_phrase_of_cilins_is_no_word_but_one_in_the_users_own_table_is() {
+        let phrase: Vec<char> = "多年来".chars().collect();
+        let is_listed = |text: &str| {
+            let thesaurus = Thesaurus::parse(text).unwrap().0;
+            WordList::of_thesauri([&thesaurus].into_iter()).entry(&phrase).is_some()
+        };
+        assert_eq!([is_listed("Ca09A01= 多年来"), is_listed("多年来,time")], [false, true]);
+    }
 
     #[test]
     fn a_header_names_the_columns_and_a_phrase_may_hold_a_space() {

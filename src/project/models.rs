@@ -19,7 +19,7 @@ const MODELS_REVISION: &str = "models revision";
 const ROUNDS: &str = "rounds";
 /// Induction takes its lessons from an even sample of about this many characters of each corpus, and then tags all of
 /// it.
-const MOST_INDUCED_CHARS: usize = 700_000;
+const MOST_INDUCED_CHARS: usize = 1_000_000;
 
 const GROWTH: &str = "growth";
 const DRAWN: &str = "drawn";

@@ -15,7 +15,7 @@ const MEMORY: [f32; 2] = [0.9, 0.999];
 /// The pull of all weights towards zero, shared out among the cases.
 const DECAY: f32 = 100.0;
 /// A tag that the probe has never seen may still be right, so its vote against any tag is bounded.
-const FLOOR: f32 = 0.002;
+const FLOOR: f32 = 0.01;
 
 /// The probe votes only if it raises the log likelihood of the held-out decisions by this much in all.
 const LEAST_GAIN: f32 = 2.0;

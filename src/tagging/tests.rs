@@ -36,6 +36,13 @@ fn with_nothing_trained_words_are_short_and_names_and_addresses_whole() {
 }
 
 #[test]
+fn two_stranded_characters_are_a_new_word_unless_the_first_is_a_measure_word() {
+    for cut in ["他們 擔心 菜價 和 禽疫", "這 隻 貓"] {
+        assert_eq!(words(&tagged(&STARTER, &cut.replace(' ', ""), Method::Learned)), cut);
+    }
+}
+
+#[test]
 fn decomposed_pinyin_is_one_word_and_a_compound_emoji_is_a_mark() {
     let sentence = tagged(&STARTER, "他說ni\u{30c}ha\u{30c}o了👩‍💻", Method::Learned);
     assert_eq!(words(&sentence), "他 說 ni\u{30c}ha\u{30c}o 了 👩‍💻");

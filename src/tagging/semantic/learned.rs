@@ -40,7 +40,7 @@ const FITS_POS_PRIOR: f32 = 1.0;
 /// A numeral, name or mark has its class by definition.
 const DEFINITION_PRIOR: f32 = 3.0;
 /// The word's entry, for each step by which a class is likelier than `UNLIKELY`.
-const ENTRY_PRIOR: f32 = 1.5;
+const ENTRY_PRIOR: f32 = 2.5;
 /// For a word that is listed, from which the entry may have learned.
 const KNOWN_ENTRY_PRIOR: f32 = 1.0;
 /// With no thesaurus, the entry has few words to go by.

@@ -25,6 +25,8 @@ const PADDING: usize = 3;
 // What each hint counts for before anything is learned, in log odds.
 /// The short-word cut, which decides alone when nothing is trained.
 const SHORT_WORDS_PRIOR: f32 = 2.5;
+/// Two stranded characters that look like a new word, against the short-word cut and all else that parts them.
+const PAIR_PRIOR: f32 = 5.0;
 /// A sign between numbers is cut on both sides or on neither, which must outweigh the short-word cut.
 const SIGN_PRIOR: f32 = 5.0;
 /// A word of the user's is all but never split.
@@ -40,6 +42,8 @@ const WIDEST_MARGIN: f32 = 12.0;
 const PLAIN_MARGIN: f32 = 2.0;
 /// A word two places from an ambiguous string says less than its neighbour.
 const FAR: f32 = 0.6;
+/// Inside an ambiguous string, what holds for gaps in general counts for this much, and its surroundings for the rest.
+const GENERAL_WHEN_AMBIGUOUS: f32 = 0.6;
 
 /// The longest words of one list that end at, start at and lie across a gap.
 #[derive(Clone, Copy, Default)]
@@ -203,6 +207,9 @@ impl<'a> Survey<'a> {
             evidence.add(Source::ShortWords, "entry", [gap.word, l1]);
         }
 
+        if gap.parts_a_pair && so_far == 1 && known.across == 0 {
+            evidence.hint(Source::Characters, "pair", [], (CUT, -1.0), PAIR_PRIOR);
+        }
         if let Some((sign, following)) = self.sign_between_numbers(at) {
             // The gaps on both sides of the sign share this evidence, so that 6-9月 is cut at both or at neither.
             evidence.add(Source::Numbers, "sign, following", [sign, following, bond]);
@@ -213,6 +220,9 @@ impl<'a> Survey<'a> {
             }
         }
         if let Some((word_start, length)) = self.ambiguous[at] {
+            for feature in &mut evidence.features {
+                feature.value *= GENERAL_WHEN_AMBIGUOUS;
+            }
             self.observe_surroundings(word_start as usize..word_start as usize + usize::from(length), evidence);
         }
 
@@ -263,6 +273,9 @@ impl<'a> Survey<'a> {
         evidence.add_faint(Source::At(2), "far right tags", [word, right.pos, far_right.pos], FAR);
         evidence.add_faint(Source::At(-3), "far left", [word, character(l1 - 1)], FAR);
         evidence.add_faint(Source::At(2), "far right", [word, character(r1 + 1)], FAR);
+        evidence.add_faint(Source::At(2), "far right word", [word, far_right.word], FAR);
+        evidence.add_faint(Source::At(-3), "far left word", [word, far_left.word], FAR);
+
         // How far accepted words reach into the string from outside, which is alike for all such strings.
         let (opening, closing) = (self.known[span.start], self.known[span.end]);
         evidence.add(Source::Accepted, "edges", [word, opening.across.min(1).into(), closing.across.min(1).into()]);

@@ -57,6 +57,8 @@ pub struct Gap {
     pub length: u8,
     pub pos: u64,
     pub cost: f32,
+    /// Whether the characters on its two sides are each left alone, and together look like a new word.
+    pub parts_a_pair: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -109,12 +111,28 @@ pub fn gaps(lexicon: &Lexicon, text: &Folded, matches: &[Lengths]) -> Vec<Gap> {
                 _ => edge.bond,
             };
             let margin = gaps[at].margin - (forward[at].0 + backward[at]);
-            gaps[at] =
-                Gap { bond, margin, word: edge.key, length: (end - edge.start).min(9) as u8, pos, cost: edge.cost };
+            let length = (end - edge.start).min(9) as u8;
+            gaps[at] = Gap { bond, margin, word: edge.key, length, pos, cost: edge.cost, parts_a_pair: false };
+        }
+
+        if edge.start > 0 {
+            gaps[edge.start].parts_a_pair = is_pair(text, &edges[forward[edge.start].1], edge);
         }
         end = edge.start;
     }
     gaps
+}
+
+/// Abbreviations and coinages, which no lexicon keeps up with, are mostly a character of content before a noun's.
+fn is_pair(text: &Folded, first: &Edge, second: &Edge) -> bool {
+    let is_stranded = |edge: &Edge| {
+        edge.end - edge.start == 1
+            && text.kinds[edge.start] == Kind::Han
+            && !MORPHOLOGY.is(text.chars[edge.start], Role::FrequentSingle)
+    };
+    let is_function_word = |edge: &Edge| matches!(edge.pos, "q" | "m" | "r" | "p" | "d" | "c" | "u" | "y");
+    let is_noun = |edge: &Edge| edge.pos.is_empty() || edge.pos.starts_with(['n', 'j']);
+    is_stranded(first) && is_stranded(second) && !is_function_word(first) && is_noun(second)
 }
 
 /// Every word that may stand in the text, in order of start.
