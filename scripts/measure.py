@@ -27,7 +27,9 @@ LABELS = {
     "time": "COLON_HOUR COLON_MINUTE",
     "silent": "HYPHEN_IGNORE PUNC SELF military_model_hyphen",
 }
-SPOKEN = {"interval", "versus", "negative", "per", "fraction", "date", "time", "minus", "meter", "figure"}
+SPOKEN = "interval versus negative per fraction date time minus figure"
+READ_AS = {sense: sense for sense in SPOKEN.split()} | {"meter": "fraction"}
+SAMPLE_SEED = Path(__file__).parent.parent / "sample_corpora/A.tagged.txt"
 # The strings that People's Daily has at least ten times as one word and ten times as two.
 COVERING = re.compile("的话|多年|个人|年内|人为|上来|一道|一点|一行|正在|才能|年前|一起")
 
@@ -75,7 +77,7 @@ def senses(zhupi: Program, data: Path) -> None:
     readings = {label: sense for sense, labels in LABELS.items() for label in labels.split()}
     for name, gold in (("FlatTN", dev), ("news", news)):
         pairs = [(readings[true], said) for true, said in sense_pairs(zhupi, gold) if true in readings]
-        hits = (true == (said if said in SPOKEN else "silent") for true, said in pairs)
+        hits = (true == READ_AS.get(said, "silent") for true, said in pairs)
         show(f"readings, {name}, untrained", share(hits))
         show(f"readings, {name}, always silent", share(true == "silent" for true, _ in pairs))
 
@@ -188,7 +190,9 @@ def classes(zhupi: Program, data: Path) -> None:
     rest = "".join(f"{code} {' '.join(word for word in members if word not in hidden)}\n" for code, members in groups)
     project = zhupi.project()
     zhupi.run("use", project, "--thesaurus", zhupi.file(".txt", rest))
-    zhupi.run("import", project, zhupi.jsonl(text), "--corpus", "B")
+    zhupi.run("import", project, SAMPLE_SEED, "--accept")
+    for corpus, part in (("B", text[:half]), ("C", text[half:])):
+        zhupi.run("import", project, zhupi.jsonl(part), "--corpus", corpus)
     for command in ("train", "induce"):
         zhupi.run(command, project)
         first = dict(reversed(verdicts(text, "--project", project)))
