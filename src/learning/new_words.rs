@@ -82,8 +82,9 @@ pub fn mark(Count { mut words, runs }: Count, resources: &Resources) -> Vec<Row>
         })
     };
 
+    // The segmenter may have joined only a part of a new word, and that part is not one itself.
     for row in words.values_mut() {
-        row.is_new = row.count(None) >= FEWEST_USES && is_unknown(row);
+        row.is_new = row.count(None) >= FEWEST_USES && is_unknown(row) && !is_piece(row);
     }
     for row in found.iter().filter(|row| !is_piece(row)) {
         words.entry(row.key).or_insert_with(|| row.clone()).is_new = true;
