@@ -1,6 +1,6 @@
 //! Changing a sentence's text, and keeping what still holds of its decisions.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use similar::{Algorithm, DiffTag};
 
 use super::{Sentence, Span};
@@ -8,6 +8,8 @@ use super::{Sentence, Span};
 impl Sentence {
     /// A word that is changed only inside keeps its tags. One that a change runs across is left to be cut again.
     pub fn mend(&mut self, text: &str) -> Result<()> {
+        // Kept, it would go on saying the old text; dropped, a person's work would be lost.
+        ensure!(self.reading.is_none(), "the sentence has a corrected reading; remove it first");
         let (old, new): (Vec<char>, Vec<char>) = (self.text.chars().collect(), text.chars().collect());
 
         // Where each gap between characters goes, as the start of something and as its end.
@@ -48,7 +50,7 @@ impl Sentence {
 
 #[cfg(test)]
 mod tests {
-    use crate::corpus::{Layer, Schema, Stamp};
+    use crate::corpus::{Layer, Schema, Sentence, Stamp};
 
     #[test]
     fn a_typo_is_mended_and_the_tags_round_it_stay() {
@@ -62,5 +64,15 @@ mod tests {
             sentence.tokens.iter().map(|token| sentence.slice(token.span()) + class(token)).collect();
         assert_eq!(words, ["在Kb", "圖書館Dm", "看看Fc", "3/4Ma", "本Dn", "書Dk"]);
         assert_eq!(sentence.symbols[0].at, 7);
+    }
+
+    #[test]
+    fn text_is_not_changed_under_a_corrected_reading() {
+        let mut sentence = Sentence::new("還剩3/8");
+        sentence.reading = Some("還剩八分之三".into());
+
+        let refusal = sentence.mend("還剩5/8").unwrap_err();
+        assert_eq!(refusal.to_string(), "the sentence has a corrected reading; remove it first");
+        assert_eq!(sentence.text, "還剩3/8");
     }
 }
