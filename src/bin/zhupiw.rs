@@ -2,6 +2,10 @@
 
 #![windows_subsystem = "windows"]
 
+/// The same allocator as `zhupi`'s. The library leaves that choice to the program that uses it.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> std::process::ExitCode {
     zhupi::run()
 }
