@@ -197,7 +197,8 @@ fn first_tags(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection) {
     section(ui, tr("There are no examples for this layer yet."));
     let Some(set) = inspection.shown.sentence.tag_set(inspection.cursor.target) else { return };
     for (rank, &tag) in inspection.choices.iter().enumerate() {
-        if ui.button(format!("{}  {}", (rank + 1) % 10, scene.bench.project.schema.code(set, tag))).clicked() {
+        let label = labels::full(&scene.bench.project.schema, set, tag);
+        if ui.button(format!("{}  {label}", (rank + 1) % 10)).clicked() {
             scene.act(Action::Choose(tag));
         }
     }

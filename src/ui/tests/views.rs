@@ -87,7 +87,7 @@ fn a_disagreement_is_settled_by_a_digit() {
     window.chord(Modifiers::COMMAND, Key::K);
     window.answer("compare");
     window.answer(&theirs.path().join("test.zhupi").to_string_lossy());
-    window.expect(&["2 disagreements", "Cohen's kappa"]);
+    window.expect(&["2 disagreements", "Cohen's kappa", "Kb 中介"]);
     window.press(&[Key::Num2, Key::Num2]);
     window.press(&[Key::Escape]);
     window.expect(&["將 word corrected", "到 class Hf corrected"]);

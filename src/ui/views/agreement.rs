@@ -2,7 +2,9 @@
 
 use egui::{Key, Modifiers, Ui};
 
+use crate::corpus::SetId;
 use crate::ui::command::{Command, ViewId, control};
+use crate::ui::labels;
 use crate::ui::request::{Request, Scene};
 use crate::ui::strings::{layer_name, tr, trf};
 use crate::ui::view::{Listing, View};
@@ -75,9 +77,9 @@ impl Agreement {
         });
 
         for (person, (answer, name)) in dispute.answers.iter().zip(names).enumerate() {
-            if let Some(answer) = answer
-                && ui.button(format!("{}  {name}: {answer}", person + 1)).clicked()
-            {
+            let Some(answer) = answer else { continue };
+            let answer = labels::of_code(&scene.bench.project.schema, SetId::Of(dispute.target.layer), answer);
+            if ui.button(format!("{}  {name}: {answer}", person + 1)).clicked() {
                 scene.act(Action::Settle(index, person));
             }
         }
