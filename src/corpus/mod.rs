@@ -1,5 +1,6 @@
 //! Sentences, tokens, symbols and tag sets: plain data.
 
+mod adoption;
 mod answer;
 mod catalog;
 mod decision;
@@ -10,6 +11,7 @@ mod schema;
 mod sentence;
 mod span;
 mod stored;
+mod symbol_kind;
 mod tag_set;
 mod token;
 
@@ -17,8 +19,9 @@ pub use answer::{Answer, Answers};
 pub use catalog::{Catalog, Document, Key};
 pub use decision::{Decision, Stamp, Status, Target};
 pub use layer::{Layer, LayerInfo, LayerSet, Shape};
-pub use schema::{DEFAULT_SPAN_LAYER, Pattern, Rule, Schema, SymbolKind};
+pub use schema::{DEFAULT_SPAN_LAYER, Schema};
 pub use sentence::{Ranking, Rankings, Sentence, SetId};
 pub use span::Span;
+pub use symbol_kind::{Pattern, Rule, SymbolKind};
 pub use tag_set::{Tag, TagId, TagSet};
 pub use token::{Extra, Symbol, Token};
