@@ -7,6 +7,12 @@ use super::{Decision, Layer, Sentence, Shape, Span, Stamp, Status, TagId, Target
 use crate::text::Folded;
 
 impl Sentence {
+    /// A corrected reading, if kept, would go on saying the old text; if dropped, a person's work would be lost.
+    pub(super) fn check_text_may_change(&self) -> Result<()> {
+        ensure!(self.reading.is_none(), "the sentence has a corrected reading; remove it first");
+        Ok(())
+    }
+
     /// Sets a tag. Tagging a word also accepts its boundaries, or re-cutting could erase the tag.
     pub fn choose(&mut self, target: Target, tag: TagId, stamp: Stamp) {
         let earlier = self.decision(target).copied();
@@ -133,7 +139,7 @@ impl Sentence {
     pub fn split_off(&mut self, at: usize) -> Result<Self> {
         let index = self.token_index(at).filter(|&index| index > 0 && self.tokens[index].start == at);
         let index = index.context("a sentence can be split only before one of its later words")?;
-        ensure!(self.reading.is_none(), "the sentence has a corrected reading; remove it first");
+        self.check_text_may_change()?;
         let kept = self.tokens[index - 1].end;
         let straddles = |span: &Span| span.start < at && span.end > kept;
         let is_work = |span: &Span| span.label.is_reviewed() || span.label.from_file;

@@ -1,6 +1,6 @@
 //! Changing a sentence's text, and keeping what still holds of its decisions.
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use similar::{Algorithm, DiffTag};
 
 use super::{Sentence, Span};
@@ -8,8 +8,7 @@ use super::{Sentence, Span};
 impl Sentence {
     /// A word that is changed only inside keeps its tags. One that a change runs across is left to be cut again.
     pub fn mend(&mut self, text: &str) -> Result<()> {
-        // Kept, it would go on saying the old text; dropped, a person's work would be lost.
-        ensure!(self.reading.is_none(), "the sentence has a corrected reading; remove it first");
+        self.check_text_may_change()?;
         let (old, new): (Vec<char>, Vec<char>) = (self.text.chars().collect(), text.chars().collect());
 
         // Where each gap between characters goes, as the start of something and as its end.
