@@ -91,3 +91,45 @@ pub fn mark(Count { mut words, runs }: Count, resources: &Resources) -> Vec<Row>
     }
     words.into_values().collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::corpus::Schema;
+    use crate::testing::resources;
+
+    /// The new words of unreviewed sentences that the segmenter has cut at the spaces.
+    fn new_words(lines: &[&str]) -> Vec<String> {
+        let mut count = Count::default();
+        for (key, line) in (0..).zip(lines) {
+            let mut sentence = Sentence::new(line.replace(' ', ""));
+            let text = Folded::new(&sentence.text);
+
+            let mut start = 0;
+            for word in line.split(' ') {
+                let span = start..start + word.chars().count();
+                let word = hash::of_chars(&text.chars[span.clone()]);
+                let row = count.words.entry(word).or_default();
+                row.key = word;
+                row.note(0, key, &text, span.clone());
+                start = span.end;
+                sentence.tokens.push(Token::new(span, Default::default()));
+            }
+            count_runs(&mut count.runs, 0, key, &sentence, &text);
+        }
+
+        let rows = mark(count, &resources(Schema::built_in()));
+        let mut words: Vec<String> = rows.iter().filter(|row| row.is_new).map(|row| row.word.to_string()).collect();
+        words.sort();
+        words
+    }
+
+    #[test]
+    fn a_piece_of_a_new_word_is_new_only_if_it_also_stands_alone() {
+        let mut lines = vec!["澤汐 宮 。", "「 澤汐 宮 」", "（ 澤汐 宮 ）"];
+        assert_eq!(new_words(&lines), ["澤汐宮"]);
+
+        lines.push("澤汐 ！");
+        assert_eq!(new_words(&lines), ["澤汐", "澤汐宮"]);
+    }
+}
