@@ -4,10 +4,10 @@ Usage: measure.py ZHUPI DATA [PART...]     The parts are senses, words, tags, cl
 """
 
 import json
-import re
 import sys
 import time
 import zlib
+from collections import Counter
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
@@ -30,8 +30,12 @@ LABELS = {
 SPOKEN = "interval versus negative per fraction date time minus figure"
 READ_AS = {sense: sense for sense in SPOKEN.split()} | {"meter": "fraction"}
 SAMPLE_SEED = Path(__file__).parent.parent / "sample_corpora/A.tagged.txt"
-# The strings that People's Daily has at least ten times as one word and ten times as two.
-COVERING = re.compile("的话|多年|个人|年内|人为|上来|一道|一点|一行|正在|才能|年前|一起")
+# The words of Luo, Sun and Tsou's Table 1 whose two forms are nearest to balanced (u up to 26).
+LUO_WORDS = """
+    成人 从小 大小 到底 的话 地点 多年 个人 家人 年内 人为 人心 上将 上来 上下 学会 一道 一点 一块 一行 在场 正在 中将 着手
+    才能 处在 创新 东西 都会 过后 会同 内在 年前 年中 前来 人生 日前 市区 是以 天下 一起 以为 因此 中长期 中等 走向
+"""
+FEWEST_OF_EACH_FORM = 10
 
 
 def show(name: str, figure: float) -> None:
@@ -89,14 +93,30 @@ def daily(zhupi: Program, data: Path) -> list[Record]:
     return given(zhupi.read(data / "words/peoples-daily-199801.txt"), "pos")
 
 
-def covering(gold: list[Record], said: list[Record]) -> float:
-    """Of the covering strings that stand as one word or as two, the share whose middle is rightly cut or joined."""
+def cuts_of(record: Record) -> set[int]:
+    return {token["start"] for token in record["tokens"]} | {len(record["text"])}
+
+
+def pairs_in(record: Record) -> list[tuple[int, str, bool]]:
+    """Each two characters that stand as one word or as two: their start, their text, and whether they are cut."""
+    cuts = cuts_of(record)
+    return [(start, record["text"][start : start + 2], start + 1 in cuts) for start in cuts if start + 2 in cuts]
+
+
+def ambiguous_words(text: list[Record]) -> set[str]:
+    """Those of Luo's words that the text has often enough in both forms."""
+    uses = Counter((pair, is_cut) for record in text for _, pair, is_cut in pairs_in(record))
+    return {word for word in LUO_WORDS.split() if min(uses[word, True], uses[word, False]) >= FEWEST_OF_EACH_FORM}
+
+
+def covering(gold: list[Record], said: list[Record], ambiguous: set[str]) -> float:
+    """The share of the ambiguous words' uses whose middle is rightly cut or joined."""
     hits = []
     for true, found in zip(gold, said):
-        cuts, proposed = ({token["start"] for token in side["tokens"]} | {len(true["text"])} for side in (true, found))
-        for start in cuts:
-            if COVERING.match(true["text"], start) and start + 2 in cuts:
-                hits.append((start + 1 in cuts) == (start + 1 in proposed))
+        proposed = cuts_of(found)
+        for start, pair, is_cut in pairs_in(true):
+            if pair in ambiguous:
+                hits.append(is_cut == (start + 1 in proposed))
     return share(hits)
 
 
@@ -121,9 +141,11 @@ def words(zhupi: Program, data: Path) -> None:
     project = zhupi.trained([record for place, record in enumerate(text) if place % 5 != 4])
     test = text[4::5]
     show("POS, People's Daily", accuracy(test, zhupi.tag(given(test, "start"), "--project", project), "pos"))
+
+    ambiguous = ambiguous_words(text)
     for name, flags in (("paper", PAPER), ("learned", ())):
         said = zhupi.tag(given(test), "--project", project, "--thesaurus", data / "thesaurus/cilin.utf8.txt", *flags)
-        show(f"covering ambiguities, {name}", covering(test, said))
+        show(f"{len(ambiguous)} covering ambiguities, {name}", covering(test, said, ambiguous))
 
     named = given(text[::9], "start")
     for record, tagged in zip(named, text[::9]):
