@@ -70,9 +70,11 @@ pub fn abandon_drafts_and_exit(status: i32) -> ! {
 
 /// An empty file in the folder of `target`, which goes if it is dropped or the user presses Ctrl+C.
 pub fn draft_beside(target: &Path) -> std::io::Result<(tempfile::NamedTempFile, Listed)> {
-    let folder = target.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder =
+        target.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let mut drafts = locked(&DRAFTS);
-    let file = tempfile::Builder::new().prefix(".zhupi").make_in(folder, |name| File::create_new(name))?;
+    let file =
+        tempfile::Builder::new().prefix(".zhupi").make_in(folder, |name| File::create_new(name))?;
     drafts.push(file.path().to_owned());
     let listed = Listed(&DRAFTS, file.path().to_owned());
     Ok((file, listed))
@@ -99,9 +101,10 @@ pub fn is_same(a: &Path, b: &Path) -> bool {
 
 /// Whether the path is a project that this process has open, or one of its side files.
 pub fn is_held(path: &Path) -> bool {
-    locked(&HELD)
-        .iter()
-        .any(|held| is_same(path, held) || SIDE_FILES.iter().any(|suffix| is_same(path, &with_suffix(held, suffix))))
+    locked(&HELD).iter().any(|held| {
+        is_same(path, held)
+            || SIDE_FILES.iter().any(|suffix| is_same(path, &with_suffix(held, suffix)))
+    })
 }
 
 /// The one way to open a user's file for reading.
@@ -120,7 +123,9 @@ pub fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) ->
     let existing = target.metadata().ok();
     if existing.as_ref().is_some_and(|found| !found.is_file()) {
         // A device or pipe cannot be renamed over.
-        return write(&mut std::fs::File::options().write(true).open(&target).with_context(cannot)?);
+        return write(
+            &mut std::fs::File::options().write(true).open(&target).with_context(cannot)?,
+        );
     }
 
     let (file, _listed) = draft_beside(&target).with_context(cannot)?;
@@ -137,7 +142,9 @@ pub fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<()>) ->
 }
 
 pub fn replace_with(path: &Path, bytes: &[u8]) -> Result<()> {
-    replace(path, |out| out.write_all(bytes).with_context(|| format!("cannot write {}", path.display())))
+    replace(path, |out| {
+        out.write_all(bytes).with_context(|| format!("cannot write {}", path.display()))
+    })
 }
 
 /// The files at these paths, with folders opened in name order and hidden entries and projects left out.
@@ -157,7 +164,10 @@ pub fn expand(paths: &[PathBuf]) -> Vec<PathBuf> {
             .map(|entry| entry.path())
             .filter(|file| !is_held(file) && !is_of_a_project(file))
             // A brat pair is read through its `.ann` file.
-            .filter(|file| !(file.extension().is_some_and(|end| end == "txt") && file.with_extension("ann").exists()))
+            .filter(|file| {
+                !(file.extension().is_some_and(|end| end == "txt")
+                    && file.with_extension("ann").exists())
+            })
             .collect();
         inside.sort();
         found.extend(expand(&inside));

@@ -36,7 +36,10 @@ impl Progress {
     }
 
     /// Runs `work` as one step. Its own steps are announced too late to be counted, but it can be cancelled.
-    pub fn step<T, E: From<Cancelled>>(&self, work: impl FnOnce(&Self) -> Result<T, E>) -> Result<T, E> {
+    pub fn step<T, E: From<Cancelled>>(
+        &self,
+        work: impl FnOnce(&Self) -> Result<T, E>,
+    ) -> Result<T, E> {
         let result = self.aside(work)?;
         self.advance(1)?;
         Ok(result)

@@ -58,12 +58,17 @@ pub struct Symbol {
 impl Tagger {
     /// The starter models. The first call on a machine fits them, which takes a few seconds, and caches them.
     pub fn starter() -> Result<Self, Error> {
-        Self::of(Resources::built_in().and_then(|resources| starter_engine(resources, &Progress::default())))
+        Self::of(
+            Resources::built_in()
+                .and_then(|resources| starter_engine(resources, &Progress::default())),
+        )
     }
 
     /// The models stored in a project, or models fitted from its accepted decisions if it has none.
     pub fn open(project: impl AsRef<Path>) -> Result<Self, Error> {
-        let load = |project: Project| project.engine(project.resources(&Overrides::default())?, &Progress::default());
+        let load = |project: Project| {
+            project.engine(project.resources(&Overrides::default())?, &Progress::default())
+        };
         Self::of(Project::open_for_reading(project.as_ref()).and_then(load))
     }
 
@@ -91,7 +96,9 @@ impl Tagger {
         let mut sentence = Sentence::new(text);
         self.encode(&sentence);
         self.engine.suggest(&mut sentence, self.request());
-        let code = |set, tag: Option<_>| tag.map(|tag| self.engine.resources.schema.code(set, tag).to_owned());
+        let code = |set, tag: Option<_>| {
+            tag.map(|tag| self.engine.resources.schema.code(set, tag).to_owned())
+        };
         let words = sentence.tokens.iter().map(|token| Word {
             span: token.span(),
             pos: code(SetId::POS, token.tag(Layer::POS)),

@@ -13,7 +13,12 @@ pub static STARTER: LazyLock<Engine> =
     LazyLock::new(|| starter_engine(Resources::built_in().unwrap(), &Progress::default()).unwrap());
 
 pub fn parse(lines: &str, schema: &mut Schema) -> Vec<Sentence> {
-    marked::parse(&lines.lines().map(str::trim).collect::<Vec<_>>().join("\n"), schema, Stamp::default()).unwrap()
+    marked::parse(
+        &lines.lines().map(str::trim).collect::<Vec<_>>().join("\n"),
+        schema,
+        Stamp::default(),
+    )
+    .unwrap()
 }
 
 pub fn resources(schema: Schema) -> Arc<Resources> {
@@ -54,7 +59,12 @@ pub fn senses(sentence: &Sentence, schema: &Schema) -> String {
 /// Few cases, a fixed seed, and no files of past failures.
 pub fn seeded(cases: u32) -> proptest::test_runner::Config {
     let rng_seed = proptest::test_runner::RngSeed::Fixed(1996);
-    proptest::test_runner::Config { cases, rng_seed, failure_persistence: None, ..Default::default() }
+    proptest::test_runner::Config {
+        cases,
+        rng_seed,
+        failure_persistence: None,
+        ..Default::default()
+    }
 }
 
 /// Short texts made of what tends to break things.
@@ -119,5 +129,6 @@ pub fn awkward_text() -> impl proptest::strategy::Strategy<Value = String> {
         "&",
         "\u{2028}",
     ];
-    prop::collection::vec(prop::sample::select(pieces.to_vec()), 0..14).prop_map(|pieces| pieces.concat())
+    prop::collection::vec(prop::sample::select(pieces.to_vec()), 0..14)
+        .prop_map(|pieces| pieces.concat())
 }

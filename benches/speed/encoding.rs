@@ -27,11 +27,16 @@ pub fn run(lines: &[String]) -> Result<()> {
         }
 
         encoder.verify()?;
-        let (done, time) =
-            crate::timed(|| pool.install(|| encoder.encode(texts.iter().map(String::as_str), &Progress::default())));
+        let (done, time) = crate::timed(|| {
+            pool.install(|| encoder.encode(texts.iter().map(String::as_str), &Progress::default()))
+        });
         done?;
         let peak = crate::peak_megabytes("self").unwrap_or(f64::NAN);
-        println!("{}: {:.0} characters/s, {peak:.0} MB at most", known.name, chars as f64 / time.as_secs_f64());
+        println!(
+            "{}: {:.0} characters/s, {peak:.0} MB at most",
+            known.name,
+            chars as f64 / time.as_secs_f64()
+        );
     }
     Ok(())
 }

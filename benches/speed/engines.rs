@@ -23,8 +23,10 @@ fn best(mut work: impl FnMut()) -> f64 {
 }
 
 pub fn run(lines: &[String]) -> Result<()> {
-    let (jieba, engine) =
-        (jieba_rs::Jieba::new(), crate::learning::starter_engine(Resources::built_in()?, &Progress::default())?);
+    let (jieba, engine) = (
+        jieba_rs::Jieba::new(),
+        crate::learning::starter_engine(Resources::built_in()?, &Progress::default())?,
+    );
     let megabytes = lines.iter().map(String::len).sum::<usize>() as f64 / 1e6;
     let peer_words = lines.iter().map(|line| jieba.cut(line, true).len()).sum::<usize>() as f64;
     let cut = best(|| {
@@ -39,8 +41,13 @@ pub fn run(lines: &[String]) -> Result<()> {
         }
     });
     println!("jieba-rs cut            {:6.1} MB/s", megabytes / cut);
-    println!("jieba-rs tag            {:6.1} MB/s, {:.2} million words/s", megabytes / tag, peer_words / tag / 1e6);
-    for (name, method) in [("Chen and Liu", Method::Paper), ("learned segmenter", Method::Learned)] {
+    println!(
+        "jieba-rs tag            {:6.1} MB/s, {:.2} million words/s",
+        megabytes / tag,
+        peer_words / tag / 1e6
+    );
+    for (name, method) in [("Chen and Liu", Method::Paper), ("learned segmenter", Method::Learned)]
+    {
         let segment = |line: &String| {
             let seen = crate::tagging::Seen {
                 sentence: &Sentence::default(),
@@ -48,7 +55,11 @@ pub fn run(lines: &[String]) -> Result<()> {
                 words: &[],
                 vectors: None,
             };
-            engine.propose(Layer::WORD, seen, Request { detail: Detail::Winner, ..Request::new(method) })
+            engine.propose(
+                Layer::WORD,
+                seen,
+                Request { detail: Detail::Winner, ..Request::new(method) },
+            )
         };
 
         let time = best(|| {
@@ -63,12 +74,17 @@ pub fn run(lines: &[String]) -> Result<()> {
         let mut sentence = Sentence::new(line);
         engine.suggest(&mut sentence, Request::new(Method::Learned));
         let pos: Vec<_> = sentence.tokens.iter().map(|token| token.tag(Layer::POS)).collect();
-        (Word::all(&Folded::new(line), &sentence.tokens, &engine.resources.lexicon), vec![None; pos.len()], pos)
+        (
+            Word::all(&Folded::new(line), &sentence.tokens, &engine.resources.lexicon),
+            vec![None; pos.len()],
+            pos,
+        )
     };
 
     let given: Vec<_> = lines.iter().map(given).collect();
     let words = given.iter().map(|(words, ..)| words.len()).sum::<usize>() as f64;
-    for (name, decoder) in [("PICK and TAG", Decoder::Tag), ("PICK and Viterbi", Decoder::Viterbi)] {
+    for (name, decoder) in [("PICK and TAG", Decoder::Tag), ("PICK and Viterbi", Decoder::Viterbi)]
+    {
         let mut lua = engine.models.semantic().lua(&engine.resources);
         lua.settings.decoder = decoder;
         let time = best(|| {

@@ -16,12 +16,18 @@ const POINTS_A_FRAME: f32 = 120.0;
 /// `ZHUPI_BENCH_FONT` names a Chinese font. Without one, every character is the same box.
 pub fn scroll(bench: Workbench) -> Vec<Duration> {
     let font = std::env::var_os("ZHUPI_BENCH_FONT").map(Into::into);
-    let mut app = App::new(bench, Preferences { font, ..Preferences::default() }, None, "benchmark".to_owned());
+    let mut app = App::new(
+        bench,
+        Preferences { font, ..Preferences::default() },
+        None,
+        "benchmark".to_owned(),
+    );
     let context = egui::Context::default();
 
     let mut times = Vec::new();
     for frame in 0..WARM_UP + FRAMES {
-        let (unit, delta, phase) = (MouseWheelUnit::Point, vec2(0.0, -POINTS_A_FRAME), egui::TouchPhase::Move);
+        let (unit, delta, phase) =
+            (MouseWheelUnit::Point, vec2(0.0, -POINTS_A_FRAME), egui::TouchPhase::Move);
         let input = RawInput {
             screen_rect: Some(Rect::from_min_size(pos2(0.0, 0.0), vec2(1360.0, 820.0))),
             time: Some(frame as f64 / 60.0),

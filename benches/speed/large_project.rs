@@ -26,7 +26,11 @@ pub fn run(lines: &[String]) -> Result<()> {
     let mut project = Project::create(&path, false, "benchmark")?;
     let (progress, mut schema) = (Progress::default(), project.schema.clone());
     let engine = project.engine(project.resources(&Overrides::default())?, &progress)?;
-    let import = Import { corpus: "A", tagger: Some((&engine, Request::new(Method::Learned))), progress: &progress };
+    let import = Import {
+        corpus: "A",
+        tagger: Some((&engine, Request::new(Method::Learned))),
+        progress: &progress,
+    };
     let (staged, time) = timed(|| {
         crate::project::Store::beside(&path)?.stage(
             &mut Source::open(&text, ReadOptions::default())?,
@@ -37,10 +41,17 @@ pub fn run(lines: &[String]) -> Result<()> {
     project.admit(vec![staged?], &schema, None)?;
     project.store.save_models(&engine.models, Some(project.revision()?))?;
     drop(project);
-    println!("10 million words        imported and tagged in {time:.0?}, {} MB on disk", path.metadata()?.len() >> 20);
+    println!(
+        "10 million words        imported and tagged in {time:.0?}, {} MB on disk",
+        path.metadata()?.len() >> 20
+    );
     // A process of its own, so that its memory is the session's alone.
     ensure!(
-        std::process::Command::new(std::env::current_exe()?).arg(SESSION).arg(&path).status()?.success(),
+        std::process::Command::new(std::env::current_exe()?)
+            .arg(SESSION)
+            .arg(&path)
+            .status()?
+            .success(),
         "the session failed"
     );
     Ok(())
@@ -54,7 +65,8 @@ fn percentile_99(mut times: Vec<Duration>) -> Duration {
 /// What the window asks for after each key: the inspector, and every sentence on screen.
 fn screen(bench: &mut Workbench) -> Result<()> {
     bench.inspection()?;
-    let row = bench.cursor.and_then(|cursor| bench.outline.row_of(cursor.key)).context("no cursor")?;
+    let row =
+        bench.cursor.and_then(|cursor| bench.outline.row_of(cursor.key)).context("no cursor")?;
     for key in bench.outline.rows[row.saturating_sub(SENTENCES_ON_SCREEN / 2)..]
         .iter()
         .copied()
@@ -74,17 +86,28 @@ pub fn session(path: &Path) -> Result<()> {
         screen(&mut bench).map(|()| bench)
     });
     let mut bench = bench?;
-    println!("  open                  {time:.0?} to the first screen of {} sentences", bench.outline.rows.len());
+    println!(
+        "  open                  {time:.0?} to the first screen of {} sentences",
+        bench.outline.rows.len()
+    );
     // The last word occurs nowhere, so that every sentence has to be looked at.
     for text in ["的", "比賽", "朱批"] {
         let ((), time) = timed(|| {
-            bench.perform(Action::Search(Query { text: text.into(), ..Query::default() })).map_or((), |()| bench.wait())
+            bench
+                .perform(Action::Search(Query { text: text.into(), ..Query::default() }))
+                .map_or((), |()| bench.wait())
         });
-        println!("  concordance of {text:\u{3000}<2}   {time:.0?}, {} hits", bench.concordance.hits.len());
+        println!(
+            "  concordance of {text:\u{3000}<2}   {time:.0?}, {} hits",
+            bench.concordance.hits.len()
+        );
     }
 
-    let (jumped, time) =
-        timed(|| bench.perform(Action::Move(Move::Sentences(isize::MAX / 2))).and_then(|()| screen(&mut bench)));
+    let (jumped, time) = timed(|| {
+        bench
+            .perform(Action::Move(Move::Sentences(isize::MAX / 2)))
+            .and_then(|()| screen(&mut bench))
+    });
     jumped?;
     println!("  jump to the end       {time:.1?}");
     bench.perform(Action::Move(Move::Sentences(-100_000)))?;
@@ -117,7 +140,10 @@ pub fn session(path: &Path) -> Result<()> {
     #[cfg(feature = "gui")]
     {
         bench.wait();
-        println!("  a frame of scrolling  {:.1?} at the 99th percentile", percentile_99(crate::frames::scroll(bench)));
+        println!(
+            "  a frame of scrolling  {:.1?} at the 99th percentile",
+            percentile_99(crate::frames::scroll(bench))
+        );
     }
     if let Some(peak) = crate::peak_megabytes("self") {
         println!("  peak memory           {peak:.0} MB");
@@ -141,7 +167,8 @@ fn answer_words(bench: &mut Workbench) -> Result<()> {
 
     let mut times = Vec::new();
     for _ in 0..ANSWERS {
-        let (shown, time) = timed(|| bench.perform(Action::Words(WordAction::Answer)).and_then(|()| screen(bench)));
+        let (shown, time) =
+            timed(|| bench.perform(Action::Words(WordAction::Answer)).and_then(|()| screen(bench)));
         times.push(shown.map(|()| time)?);
     }
     println!("  an answer on screen   {:.1?} at the 99th percentile", percentile_99(times));

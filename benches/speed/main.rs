@@ -56,7 +56,8 @@ use crate::text::Input;
 type Part = fn(&[String]) -> Result<()>;
 
 fn main() -> Result<()> {
-    let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    let arguments: Vec<String> =
+        std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         [process::PEER, path] => return process::peer(path.as_ref()),
         [large_project::SESSION, path] => return large_project::session(path.as_ref()),
@@ -70,8 +71,9 @@ fn main() -> Result<()> {
         ("process", process::run),
         ("project", large_project::run),
     ];
-    let mut chosen =
-        parts.into_iter().filter(|(name, _)| arguments.is_empty() || arguments.iter().any(|argument| argument == name));
+    let mut chosen = parts.into_iter().filter(|(name, _)| {
+        arguments.is_empty() || arguments.iter().any(|argument| argument == name)
+    });
     chosen.try_for_each(|(_, run)| run(&lines))
 }
 
@@ -84,8 +86,10 @@ fn lines() -> Result<Vec<String>> {
         Some(path) => vec![Source::open(path.as_ref(), ReadOptions::default())?],
         None => workbench::sample::RAW.iter().map(sample).collect::<Result<_>>()?,
     };
-    let read: Vec<_> =
-        sources.into_iter().map(|mut source| source.read_all(&mut Schema::blank())).collect::<Result<_>>()?;
+    let read: Vec<_> = sources
+        .into_iter()
+        .map(|mut source| source.read_all(&mut Schema::blank()))
+        .collect::<Result<_>>()?;
     Ok(read.into_iter().flatten().map(|sentence| sentence.text).collect())
 }
 
@@ -110,7 +114,13 @@ fn timed<T>(work: impl FnOnce() -> T) -> (T, Duration) {
 fn peak_megabytes(process: &str) -> Option<f64> {
     let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
     Some(
-        status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.split_whitespace().next()?.parse::<f64>().ok()?
+        status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmHWM:"))?
+            .split_whitespace()
+            .next()?
+            .parse::<f64>()
+            .ok()?
             / 1024.0,
     )
 }

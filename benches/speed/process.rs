@@ -13,7 +13,10 @@ const WORDS: usize = 3_000_000;
 pub fn peer(path: &Path) -> Result<()> {
     let (jieba, mut out) = (jieba_rs::Jieba::new(), BufWriter::new(std::io::stdout().lock()));
     for line in BufReader::new(std::fs::File::open(path)?).lines() {
-        jieba.tag(&line?, true).iter().try_for_each(|word| write!(out, "{}/{} ", word.word, word.tag))?;
+        jieba
+            .tag(&line?, true)
+            .iter()
+            .try_for_each(|word| write!(out, "{}/{} ", word.word, word.tag))?;
         writeln!(out)?;
     }
     Ok(out.flush()?)
@@ -22,7 +25,8 @@ pub fn peer(path: &Path) -> Result<()> {
 /// Seconds, and peak megabytes.
 fn measure(command: &mut Command) -> Result<(f64, f64)> {
     let (peak, time) = crate::timed(|| {
-        let (mut child, mut peak) = (command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?, f64::NAN);
+        let (mut child, mut peak) =
+            (command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?, f64::NAN);
         loop {
             peak = crate::peak_megabytes(&child.id().to_string()).unwrap_or(peak);
             if let Some(status) = child.try_wait()? {
@@ -57,7 +61,8 @@ pub fn run(lines: &[String]) -> Result<()> {
     crate::write_text(&path, lines, WORDS / 10)?;
     let small = tag()?;
     crate::write_text(&path, lines, WORDS)?;
-    let (large, (peer, _)) = (tag()?, measure(Command::new(std::env::current_exe()?).arg(PEER).arg(&path))?);
+    let (large, (peer, _)) =
+        (tag()?, measure(Command::new(std::env::current_exe()?).arg(PEER).arg(&path))?);
     println!(
         "tag, 3 million words    {:6.2} s against {peer:.2} s: {:.2} of the jieba-rs program",
         large.0,

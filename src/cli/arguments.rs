@@ -391,6 +391,8 @@ pub struct Simulate {
 
 fn writable_format() -> impl clap::builder::TypedValueParser<Value = Format> {
     use clap::builder::{PossibleValuesParser, TypedValueParser};
-    let named = |name: String| Format::writable().find(|format| format.name == name).unwrap_or(Format::JSONL);
+    let named = |name: String| {
+        Format::writable().find(|format| format.name == name).unwrap_or(Format::JSONL)
+    };
     PossibleValuesParser::new(Format::writable().map(|format| format.name)).map(named)
 }

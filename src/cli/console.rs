@@ -28,7 +28,8 @@ impl Console {
     pub fn new() -> Self {
         let style = ProgressStyle::with_template("{msg:24} {bar:40} {percent:>3}% {elapsed}")
             .unwrap_or_else(|_| ProgressStyle::default_bar());
-        let (progress, bar) = (Arc::new(Progress::default()), ProgressBar::new(1000).with_style(style));
+        let (progress, bar) =
+            (Arc::new(Progress::default()), ProgressBar::new(1000).with_style(style));
         let (watched, drawn) = (progress.clone(), bar.clone());
         std::thread::spawn(move || {
             std::thread::sleep(QUIET);
@@ -58,7 +59,10 @@ impl Console {
     }
 
     /// The project's resources, with a warning if its encoder is missing.
-    pub fn resources(&self, project: &crate::project::Project) -> Result<Arc<crate::tagging::Resources>> {
+    pub fn resources(
+        &self,
+        project: &crate::project::Project,
+    ) -> Result<Arc<crate::tagging::Resources>> {
         let resources = project.resources(&crate::project::Overrides::default())?;
         self.tell(&resources.encoder_fault);
         Ok(resources)
@@ -70,8 +74,13 @@ impl Console {
     }
 
     /// Runs `work` on each file. One that fails is reported, and the rest go on.
-    pub fn each_file(&mut self, files: &[PathBuf], mut work: impl FnMut(&Self, &Path) -> Result<()>) -> Result<()> {
-        let files = if files.is_empty() { vec![PathBuf::from("-")] } else { crate::files::expand(files) };
+    pub fn each_file(
+        &mut self,
+        files: &[PathBuf],
+        mut work: impl FnMut(&Self, &Path) -> Result<()>,
+    ) -> Result<()> {
+        let files =
+            if files.is_empty() { vec![PathBuf::from("-")] } else { crate::files::expand(files) };
         anyhow::ensure!(!files.is_empty(), "the folder holds no files");
         for path in files {
             match work(self, &path) {
@@ -90,7 +99,9 @@ impl Console {
         self.end_progress();
         // A reader such as `head` has seen all that it wanted.
         let error = outcome.err().filter(|error| !is_broken_pipe(error));
-        self.tell(error.iter().map(|error| format!("error: {}", crate::project::in_plain_words(error))));
+        self.tell(
+            error.iter().map(|error| format!("error: {}", crate::project::in_plain_words(error))),
+        );
         if error.is_some() || self.has_failed { ExitCode::FAILURE } else { ExitCode::SUCCESS }
     }
 }

@@ -41,7 +41,8 @@ pub fn import(flags: &arguments::Import, annotator: &str, console: &mut Console)
     console.tell(std::mem::take(&mut project.warnings));
     let unmarked = if flags.accept { Status::Accepted } else { Status::Suggested };
     let options = ReadOptions { unmarked, stamp: project.stamp(), ..flags.reading.options() };
-    let (mut schema, mut staged, store) = (project.schema.clone(), Vec::new(), Store::beside(&flags.project)?);
+    let (mut schema, mut staged, store) =
+        (project.schema.clone(), Vec::new(), Store::beside(&flags.project)?);
     console.each_file(&flags.files, |console, path| {
         console.progress.begin("importing");
         let mut source = open_source(path, options)?;
@@ -51,7 +52,10 @@ pub fn import(flags: &arguments::Import, annotator: &str, console: &mut Console)
             &Import { corpus: &flags.corpus, tagger: None, progress: &console.progress },
         )?;
         console.tell(source.warnings());
-        console.tell([format!("{} into corpus {}", source.summary(), flags.corpus), source.contents(&schema)]);
+        console.tell([
+            format!("{} into corpus {}", source.summary(), flags.corpus),
+            source.contents(&schema),
+        ]);
         staged.push(file);
         Ok(())
     })?;
@@ -68,13 +72,17 @@ pub fn use_resources(flags: &arguments::Use, annotator: &str, console: &mut Cons
     }
 
     if let Some(name) = &flags.encoder {
-        let settings =
-            Settings { encoder: crate::encoder::chosen(name, &console.progress)?, ..project.settings.clone() };
+        let settings = Settings {
+            encoder: crate::encoder::chosen(name, &console.progress)?,
+            ..project.settings.clone()
+        };
         project.commit(&Edit::new("use encoder", [project.change(Slot::Settings, &settings)?]))?;
     }
-    for (slot, path) in
-        [(Slot::Thesaurus, &flags.thesaurus), (Slot::Lexicon, &flags.lexicon), (Slot::Words, &flags.words)]
-    {
+    for (slot, path) in [
+        (Slot::Thesaurus, &flags.thesaurus),
+        (Slot::Lexicon, &flags.lexicon),
+        (Slot::Words, &flags.words),
+    ] {
         let Some(path) = path else { continue };
         console.each_file(std::slice::from_ref(path), |console, path| {
             let mut input = crate::lexicon::open_list(path)?;
@@ -97,7 +105,9 @@ pub fn change_layer(path: &Path, command: &LayerCommand, annotator: &str) -> Res
             shape: if *spans { Shape::Span } else { Shape::Tag },
             tags: tags.clone(),
         },
-        LayerCommand::Rename { name, new_name } => LayerChange::Rename(named(name)?, new_name.clone()),
+        LayerCommand::Rename { name, new_name } => {
+            LayerChange::Rename(named(name)?, new_name.clone())
+        }
         LayerCommand::Hide { name } => LayerChange::Hide(named(name)?, true),
         LayerCommand::Show { name } => LayerChange::Hide(named(name)?, false),
         LayerCommand::Remove { name } => LayerChange::Remove(named(name)?),
@@ -107,9 +117,15 @@ pub fn change_layer(path: &Path, command: &LayerCommand, annotator: &str) -> Res
 
 pub fn replay(path: &Path, is_undo: bool, annotator: &str, console: &Console) -> Result<()> {
     let mut project = Project::open(path, annotator)?;
-    let (edit, verb, done) =
-        if is_undo { (project.undo()?, "undo", "undone") } else { (project.redo()?, "redo", "redone") };
-    console.tell([format!("{done}: {}", edit.with_context(|| format!("there is nothing to {verb}"))?.label)]);
+    let (edit, verb, done) = if is_undo {
+        (project.undo()?, "undo", "undone")
+    } else {
+        (project.redo()?, "redo", "redone")
+    };
+    console.tell([format!(
+        "{done}: {}",
+        edit.with_context(|| format!("there is nothing to {verb}"))?.label
+    )]);
     Ok(())
 }
 
@@ -131,7 +147,8 @@ pub fn induce(path: &Path, method: Method, annotator: &str, console: &Console) -
         )]);
     }
 
-    let (resources, accepted) = (console.resources(&project)?, project.store.accepted(&project.catalog.ranges(None))?);
+    let (resources, accepted) =
+        (console.resources(&project)?, project.store.accepted(&project.catalog.ranges(None))?);
     crate::learning::encode_for_training(&resources, &accepted, &console.progress)?;
     if resources.encoder.is_some() {
         project.store.for_each_batch(
@@ -145,12 +162,19 @@ pub fn induce(path: &Path, method: Method, annotator: &str, console: &Console) -
         )?;
     }
 
-    let (engine, rounds) =
-        project.store.induce(&resources, &accepted, &project.open_corpora()?, method, &console.progress)?;
+    let (engine, rounds) = project.store.induce(
+        &resources,
+        &accepted,
+        &project.open_corpora()?,
+        method,
+        &console.progress,
+    )?;
     project.store.save_models(&engine.models, Some(project.revision()?))?;
     console.end_progress();
     if rounds.is_empty() {
-        console.tell(["there are no accepted classes to start from, so the other layers were only retrained"]);
+        console.tell([
+            "there are no accepted classes to start from, so the other layers were only retrained",
+        ]);
         return Ok(());
     }
     super::reports::print_plain(&[induction::table(&rounds)])
@@ -158,7 +182,12 @@ pub fn induce(path: &Path, method: Method, annotator: &str, console: &Console) -
 
 pub fn export(flags: &arguments::Export, console: &Console) -> Result<()> {
     let project = Project::open_for_reading(&flags.project)?;
-    let style = Style { format: flags.to, encoding: flags.encoding, statuses: true, predictions: flags.predictions };
+    let style = Style {
+        format: flags.to,
+        encoding: flags.encoding,
+        statuses: true,
+        predictions: flags.predictions,
+    };
     let mut export = project.export(style, flags.corpus.as_deref(), flags.accepted)?;
     if flags.force {
         export.sources.clear();
@@ -167,26 +196,47 @@ pub fn export(flags: &arguments::Export, console: &Console) -> Result<()> {
     // These formats would lose every sentence that has not been cut into words yet.
     let has_uncut = || {
         Ok::<_, anyhow::Error>(
-            project.store.summaries(&export.ranges)?.iter().any(|summary| summary.has_suggestions(LayerSet::EVERY)),
+            project
+                .store
+                .summaries(&export.ranges)?
+                .iter()
+                .any(|summary| summary.has_suggestions(LayerSet::EVERY)),
         )
     };
 
     if flags.to.needs_every_word && !flags.accepted && has_uncut()? {
-        let engine = project.engine(project.resources(&Overrides::default())?, &console.progress)?;
-        export.tagger = Some((engine, Request { keep: Keep::All, ..Request::new(project.settings.method) }));
+        let engine =
+            project.engine(project.resources(&Overrides::default())?, &console.progress)?;
+        export.tagger =
+            Some((engine, Request { keep: Keep::All, ..Request::new(project.settings.method) }));
     }
     console.progress.begin("exporting");
     console.tell(match &flags.output {
-        Some(path) if path != Path::new("-") => export.save(&project.store, path, &console.progress)?,
-        _ => export.write(&project.store, &mut BufWriter::new(std::io::stdout().lock()), &console.progress)?,
+        Some(path) if path != Path::new("-") => {
+            export.save(&project.store, path, &console.progress)?
+        }
+        _ => export.write(
+            &project.store,
+            &mut BufWriter::new(std::io::stdout().lock()),
+            &console.progress,
+        )?,
     });
     Ok(())
 }
 
-pub fn merge(path: &Path, others: &[PathBuf], annotator: &str, console: &mut Console) -> Result<()> {
+pub fn merge(
+    path: &Path,
+    others: &[PathBuf],
+    annotator: &str,
+    console: &mut Console,
+) -> Result<()> {
     let mut project = Project::open(path, annotator)?;
     console.each_file(others, |console, other| {
-        ensure!(!crate::files::is_same(other, path), "{} cannot be merged into itself", other.display());
+        ensure!(
+            !crate::files::is_same(other, path),
+            "{} cannot be merged into itself",
+            other.display()
+        );
         console.tell([project.merge(&Project::open_for_reading(other)?)?.report]);
         Ok(())
     })

@@ -19,16 +19,31 @@ pub fn search(flags: &arguments::Search, console: &Console) -> Result<()> {
     console.progress.begin("searching");
     let query = Query { text: flags.query.clone(), is_part: flags.part, ..Query::default() };
     let ranges = project.catalog.ranges(flags.corpus.as_deref());
-    let hits = project.store.search(&ranges, &query, Some((&engine, project.settings.method)), &console.progress)?;
+    let hits = project.store.search(
+        &ranges,
+        &query,
+        Some((&engine, project.settings.method)),
+        &console.progress,
+    )?;
     console.end_progress();
-    console.tell((hits.len() == MOST_HITS).then(|| format!("only the first {MOST_HITS} hits are listed")));
+    console.tell(
+        (hits.len() == MOST_HITS).then(|| format!("only the first {MOST_HITS} hits are listed")),
+    );
 
     let row = |hit: &Hit| {
-        let tags: Vec<&str> = hit.tags.iter().map(|&(set, tag)| project.schema.code(set, tag)).collect();
+        let tags: Vec<&str> =
+            hit.tags.iter().map(|&(set, tag)| project.schema.code(set, tag)).collect();
         let file = project.catalog.document_of(hit.key).map_or("", |document| &document.name);
-        [hit.left.as_str(), &hit.form, &hit.right, &tags.join(" "), hit.status.name(), file].map(Into::into).to_vec()
+        [hit.left.as_str(), &hit.form, &hit.right, &tags.join(" "), hit.status.name(), file]
+            .map(Into::into)
+            .to_vec()
     };
-    let table = Table::new("hits", "Hits", &["left", "word", "right", "tags", "status", "file"], hits.iter().map(row));
+    let table = Table::new(
+        "hits",
+        "Hits",
+        &["left", "word", "right", "tags", "status", "file"],
+        hits.iter().map(row),
+    );
     super::reports::print(&[table], &flags.report)
 }
 
@@ -37,7 +52,10 @@ pub fn study(flags: &arguments::Study, console: &Console) -> Result<()> {
     let question = match (&flags.word, &flags.class, &flags.query, &flags.compare[..]) {
         (Some(word), ..) => Question::Around(exactly("word", word)),
         (_, Some(class), ..) => {
-            anyhow::ensure!(project.schema.set(SetId::CLASSES).find(class).is_some(), "`{class}` is not a class");
+            anyhow::ensure!(
+                project.schema.set(SetId::CLASSES).find(class).is_some(),
+                "`{class}` is not a class"
+            );
             Question::Around(exactly("sem", class))
         }
         (_, _, Some(query), _) => Question::Around(query.clone()),
@@ -45,7 +63,8 @@ pub fn study(flags: &arguments::Study, console: &Console) -> Result<()> {
         _ => Question::Tags,
     };
 
-    let (engine, progress) = (project.engine(console.resources(&project)?, &console.progress)?, &console.progress);
+    let (engine, progress) =
+        (project.engine(console.resources(&project)?, &console.progress)?, &console.progress);
     progress.begin("counting");
     let reading = Reading {
         store: &project.store,
@@ -54,7 +73,8 @@ pub fn study(flags: &arguments::Study, console: &Console) -> Result<()> {
         method: project.settings.method,
         progress,
     };
-    let tables: Vec<Table> = reading.answer(&question)?.into_iter().map(|finding| finding.table).collect();
+    let tables: Vec<Table> =
+        reading.answer(&question)?.into_iter().map(|finding| finding.table).collect();
     console.end_progress();
     super::reports::print(&tables, &flags.report)
 }

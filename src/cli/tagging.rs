@@ -24,12 +24,18 @@ const SSML_NAMESPACE: &str = "http://www.w3.org/2001/10/synthesis";
 
 pub fn load(flags: &arguments::Models, console: &Console) -> Result<(Engine, Option<Project>)> {
     let project = flags.project.as_deref().map(Project::open_for_reading).transpose()?;
-    let mut schema = project.as_ref().map_or_else(Schema::built_in, |project| project.schema.clone());
+    let mut schema =
+        project.as_ref().map_or_else(Schema::built_in, |project| project.schema.clone());
     let mut read = |slot: Slot, path: &Option<PathBuf>| -> Result<Option<String>> {
         let Some(path) = path else { return Ok(None) };
         let mut input = crate::lexicon::open_list(path)?;
         let text = input.rest_as_lines()?;
-        console.tell(input.warnings().into_iter().chain(check_resource(slot, &input.name, &text, &mut schema)?.1));
+        console.tell(
+            input
+                .warnings()
+                .into_iter()
+                .chain(check_resource(slot, &input.name, &text, &mut schema)?.1),
+        );
         Ok(Some(text))
     };
 
@@ -48,7 +54,8 @@ pub fn load(flags: &arguments::Models, console: &Console) -> Result<(Engine, Opt
     console.progress.begin("loading the models");
     let engine = match &project {
         Some(project) => {
-            let resources = overrides.resources(schema, settings, |slot| project.store.text(slot))?;
+            let resources =
+                overrides.resources(schema, settings, |slot| project.store.text(slot))?;
             let resources = Arc::new(resources.with_answers(project.answers.clone()));
             if has_new_encoder {
                 project.train(&resources, &console.progress)?
@@ -58,7 +65,10 @@ pub fn load(flags: &arguments::Models, console: &Console) -> Result<(Engine, Opt
                 project.engine(resources, &console.progress)?
             }
         }
-        None => starter_engine(overrides.resources(schema, settings, |_| Ok(String::new()))?, &console.progress)?,
+        None => starter_engine(
+            overrides.resources(schema, settings, |_| Ok(String::new()))?,
+            &console.progress,
+        )?,
     };
     console.tell(&engine.resources.encoder_fault);
     console.progress.begin("");
@@ -86,7 +96,12 @@ pub fn tag(flags: &arguments::Tag, console: &mut Console) -> Result<()> {
     let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout().lock());
     let mut writer = Writer::new(
         &mut out,
-        Style { format: flags.to, encoding: Encoding::Utf8, statuses: false, predictions: flags.predictions },
+        Style {
+            format: flags.to,
+            encoding: Encoding::Utf8,
+            statuses: false,
+            predictions: flags.predictions,
+        },
     );
     // The input's own labels are added to this copy, after the ids that the models know.
     let mut schema = engine.resources.schema.clone();
@@ -98,7 +113,9 @@ pub fn tag(flags: &arguments::Tag, console: &mut Console) -> Result<()> {
     console.each_file(&flags.files, |console, path| {
         let mut source = open_source(path, flags.reading.options())?;
         // A bar would garble results that go to the same terminal.
-        if let Some(file) = path.metadata().ok().filter(|_| !std::io::IsTerminal::is_terminal(&std::io::stdout())) {
+        if let Some(file) =
+            path.metadata().ok().filter(|_| !std::io::IsTerminal::is_terminal(&std::io::stdout()))
+        {
             console.progress.begin("tagging");
             console.progress.expect(file.len() as usize);
         }
@@ -128,7 +145,8 @@ pub fn speak(flags: &arguments::Speak, console: &mut Console) -> Result<()> {
         .unwrap_or_default();
     let reviewed: FxHashMap<&str, &Sentence> =
         accepted.iter().map(|(_, sentence)| (sentence.text.trim(), sentence)).collect();
-    let request = Request { method: flags.models.method, keep: Keep::Reviewed, detail: Detail::Winner };
+    let request =
+        Request { method: flags.models.method, keep: Keep::Reviewed, detail: Detail::Winner };
     let mut out = BufWriter::new(std::io::stdout().lock());
     console.each_file(&flags.files, |console, path| {
         let mut input = open_input(path, flags.encoding)?;

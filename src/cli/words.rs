@@ -26,7 +26,8 @@ pub fn list(flags: &arguments::Words, console: &Console) -> Result<()> {
 
     console.progress.begin("counting words");
     let request = Request::new(project.settings.method);
-    let census = project.store.census(&project.catalog, &engine, request, usize::MAX, &console.progress)?;
+    let census =
+        project.store.census(&project.catalog, &engine, request, usize::MAX, &console.progress)?;
     let corpus = census.place_of(flags.corpus.as_deref());
     let mut rows = if flags.ask.is_some() && !flags.new {
         census.worth_asking(&engine, corpus)

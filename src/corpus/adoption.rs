@@ -11,14 +11,20 @@ impl Schema {
     }
 
     /// `sets` is the decision's tag set there and here, if it has one.
-    fn adopt_decision(&mut self, decision: &mut Decision, sets: Option<(SetId, SetId)>, from: &Self) -> Result<()> {
+    fn adopt_decision(
+        &mut self,
+        decision: &mut Decision,
+        sets: Option<(SetId, SetId)>,
+        from: &Self,
+    ) -> Result<()> {
         if let Some(name) = from.person(decision.stamp.who) {
             decision.stamp.who = self.find_or_add_person(name)?;
         }
         let Some((theirs, ours)) = sets else { return Ok(()) };
         for tag in std::iter::once(&mut decision.tag).chain(&mut decision.machine) {
             let known = from.set(theirs).get(*tag).and_then(|tag| self.set(ours).counterpart(tag));
-            *tag = known.map_or_else(|| self.set_mut(ours).find_or_add(from.code(theirs, *tag)), Ok)?;
+            *tag = known
+                .map_or_else(|| self.set_mut(ours).find_or_add(from.code(theirs, *tag)), Ok)?;
         }
         Ok(())
     }
@@ -27,11 +33,16 @@ impl Schema {
     pub fn adopt(&mut self, sentence: &mut Sentence, from: &Self) -> Result<()> {
         for token in &mut sentence.tokens {
             self.adopt_decision(&mut token.word, None, from)?;
-            let tags: Vec<(Layer, Decision)> = token.tags().map(|(layer, decision)| (layer, *decision)).collect();
+            let tags: Vec<(Layer, Decision)> =
+                token.tags().map(|(layer, decision)| (layer, *decision)).collect();
             token.retain_tags(|_, _| false);
             for (theirs, mut decision) in tags {
                 let ours = self.adopt_layer(theirs, from)?;
-                self.adopt_decision(&mut decision, Some((SetId::Of(theirs), SetId::Of(ours))), from)?;
+                self.adopt_decision(
+                    &mut decision,
+                    Some((SetId::Of(theirs), SetId::Of(ours))),
+                    from,
+                )?;
                 token.set(ours, Some(decision));
             }
         }

@@ -35,8 +35,9 @@ pub struct Catalog {
 impl Catalog {
     /// The first of A, B, C and so on that is no corpus yet. Z is left to induction.
     pub fn unused_name(&self) -> String {
-        let mut names =
-            ('A'..='Y').map(String::from).chain((26..=self.corpora.len() + 26).map(|number| number.to_string()));
+        let mut names = ('A'..='Y')
+            .map(String::from)
+            .chain((26..=self.corpora.len() + 26).map(|number| number.to_string()));
         names.find(|name| !self.has_corpus(name)).unwrap_or_default()
     }
 
@@ -54,14 +55,21 @@ impl Catalog {
     /// For a name that a person typed. `None` is all corpora.
     pub fn check_corpus(&self, name: Option<&str>) -> Result<()> {
         let Some(name) = name else { return Ok(()) };
-        ensure!(self.has_corpus(name), "there is no corpus {name}; the project has: {}", self.corpora.join(", "));
+        ensure!(
+            self.has_corpus(name),
+            "there is no corpus {name}; the project has: {}",
+            self.corpora.join(", ")
+        );
         Ok(())
     }
 
     pub fn rename_corpus(&mut self, old: &str, new: &str) -> Result<()> {
         ensure!(!new.trim().is_empty(), "a corpus needs a name");
         ensure!(old == new || !self.has_corpus(new), "there is already a corpus named {new}");
-        let names = self.corpora.iter_mut().chain(self.documents.iter_mut().map(|document| &mut document.corpus));
+        let names = self
+            .corpora
+            .iter_mut()
+            .chain(self.documents.iter_mut().map(|document| &mut document.corpus));
         for name in names.filter(|name| *name == old) {
             *name = new.to_owned();
         }
@@ -83,7 +91,10 @@ impl Catalog {
 
     /// The keys of one corpus, or of all, in import order.
     pub fn ranges(&self, corpus: Option<&str>) -> Vec<Range<Key>> {
-        let chosen = self.documents.iter().filter(|document| corpus.is_none_or(|name| document.corpus == name));
+        let chosen = self
+            .documents
+            .iter()
+            .filter(|document| corpus.is_none_or(|name| document.corpus == name));
         chosen.map(|document| document.keys.clone()).collect()
     }
 }

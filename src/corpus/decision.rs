@@ -30,7 +30,17 @@ impl Target {
 }
 
 #[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, EnumString, IntoStaticStr, VariantArray,
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    Serialize,
+    Deserialize,
+    EnumString,
+    IntoStaticStr,
+    VariantArray,
 )]
 #[strum(serialize_all = "lowercase", ascii_case_insensitive)]
 pub enum Status {
@@ -46,7 +56,9 @@ impl Status {
     }
 
     pub fn parse(name: &str) -> anyhow::Result<Self> {
-        name.trim().parse().map_err(|_| anyhow::anyhow!("status `{name}` is not suggested, accepted or corrected"))
+        name.trim()
+            .parse()
+            .map_err(|_| anyhow::anyhow!("status `{name}` is not suggested, accepted or corrected"))
     }
 }
 
@@ -122,9 +134,14 @@ impl Decision {
 
     /// The decision after a person picks `tag` where `earlier` stood.
     pub fn chosen(earlier: Option<Self>, tag: TagId, stamp: Stamp) -> Self {
-        let machine = earlier.and_then(|was| if was.status == Status::Corrected { was.machine } else { Some(was.tag) });
-        let (status, machine) =
-            if machine == Some(tag) { (Status::Accepted, None) } else { (Status::Corrected, machine) };
+        let machine = earlier.and_then(|was| {
+            if was.status == Status::Corrected { was.machine } else { Some(was.tag) }
+        });
+        let (status, machine) = if machine == Some(tag) {
+            (Status::Accepted, None)
+        } else {
+            (Status::Corrected, machine)
+        };
         Self { tag, status, machine, stamp, from_file: false, ..earlier.unwrap_or_default() }
     }
 }

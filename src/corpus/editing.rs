@@ -69,11 +69,17 @@ impl Sentence {
 
     /// Makes a reviewed decision a suggestion again: the one that the machine had made.
     pub fn take_back(&mut self, target: Target) {
-        let reopened =
-            |decision: &Decision| Decision::suggested(decision.machine.unwrap_or(decision.tag), decision.confidence());
+        let reopened = |decision: &Decision| {
+            Decision::suggested(decision.machine.unwrap_or(decision.tag), decision.confidence())
+        };
         let Some(decision) = self.decision(target).map(reopened) else { return };
 
-        match (target.layer.shape, self.token_index(target.at), self.symbol_index(target.at), self.span_index(target)) {
+        match (
+            target.layer.shape,
+            self.token_index(target.at),
+            self.symbol_index(target.at),
+            self.span_index(target),
+        ) {
             (Shape::Cuts, Some(token), ..) => self.tokens[token].word = decision,
             (Shape::Tag, Some(token), ..) => self.tokens[token].set(target.layer, Some(decision)),
             (Shape::Symbol, _, Some(symbol), _) => self.symbols[symbol].sense = Some(decision),
@@ -103,10 +109,13 @@ impl Sentence {
 
     /// Cuts the word that holds the gap before `at`. The halves have no tags yet.
     pub fn split_word(&mut self, at: usize, stamp: Stamp) -> Result<()> {
-        let index = self.token_index(at).filter(|&index| self.split_points(&self.tokens[index]).contains(&at));
+        let index = self
+            .token_index(at)
+            .filter(|&index| self.split_points(&self.tokens[index]).contains(&at));
         let index = index.context("this word cannot be split there")?;
         let whole = self.tokens[index].span();
-        self.tokens.splice(index..=index, [whole.start..at, at..whole.end].map(|span| recut(span, stamp)));
+        self.tokens
+            .splice(index..=index, [whole.start..at, at..whole.end].map(|span| recut(span, stamp)));
         self.normalise()
     }
 
@@ -114,7 +123,10 @@ impl Sentence {
     pub fn join_words(&mut self, at: usize, stamp: Stamp) -> Result<()> {
         let index = self.token_index(at).context("there is no word here")?;
         let next = self.tokens.get(index + 1).context("there is no next word in this sentence")?;
-        ensure!(next.start == self.tokens[index].end, "words with white space between them cannot be joined");
+        ensure!(
+            next.start == self.tokens[index].end,
+            "words with white space between them cannot be joined"
+        );
         let span = self.tokens[index].start..next.end;
         self.tokens.splice(index..=index + 1, [recut(span, stamp)]);
         Ok(())
@@ -122,7 +134,10 @@ impl Sentence {
 
     pub fn join_with_previous(&mut self, at: usize, stamp: Stamp) -> Result<()> {
         let before = self.token_index(at).and_then(|index| index.checked_sub(1));
-        self.join_words(self.tokens[before.context("there is no word before this one")?].start, stamp)
+        self.join_words(
+            self.tokens[before.context("there is no word before this one")?].start,
+            stamp,
+        )
     }
 
     /// Makes the span one word, whatever stood there.
@@ -137,13 +152,17 @@ impl Sentence {
 
     /// Ends the sentence before the word that starts at `at`, and returns the rest.
     pub fn split_off(&mut self, at: usize) -> Result<Self> {
-        let index = self.token_index(at).filter(|&index| index > 0 && self.tokens[index].start == at);
+        let index =
+            self.token_index(at).filter(|&index| index > 0 && self.tokens[index].start == at);
         let index = index.context("a sentence can be split only before one of its later words")?;
         self.check_text_may_change()?;
         let kept = self.tokens[index - 1].end;
         let straddles = |span: &Span| span.start < at && span.end > kept;
         let is_work = |span: &Span| span.label.is_reviewed() || span.label.from_file;
-        ensure!(!self.spans.iter().any(|span| straddles(span) && is_work(span)), "a span runs across this place");
+        ensure!(
+            !self.spans.iter().any(|span| straddles(span) && is_work(span)),
+            "a span runs across this place"
+        );
         self.spans.retain(|span| !straddles(span));
         self.rejected.retain(|span| !straddles(span));
 
@@ -152,7 +171,8 @@ impl Sentence {
         let gap = self.text.split_off(self.text.trim_end().len());
         rest.after = std::mem::replace(&mut self.after, SmolStr::new(gap));
         rest.tokens = self.tokens.split_off(index);
-        rest.symbols = self.symbols.split_off(self.symbols.partition_point(|symbol| symbol.at < at));
+        rest.symbols =
+            self.symbols.split_off(self.symbols.partition_point(|symbol| symbol.at < at));
         rest.spans = self.spans.extract_if(.., |span| span.start >= at).collect();
         rest.rejected = self.rejected.extract_if(.., |span| span.start >= at).collect();
         rest.complete.clone_from(&self.complete);
@@ -175,7 +195,10 @@ impl Sentence {
         self.reading = self.reading.take().zip(next.reading).map(|(first, second)| first + &second);
         self.rejected.append(&mut next.rejected);
         self.complete.retain(|layer| next.complete.contains(layer));
-        self.note = [self.note.take(), next.note].into_iter().flatten().reduce(|first, second| first + "; " + &second);
+        self.note = [self.note.take(), next.note]
+            .into_iter()
+            .flatten()
+            .reduce(|first, second| first + "; " + &second);
         self.extra = self.extra.take().or(next.extra);
     }
 
@@ -209,7 +232,8 @@ mod tests {
     use super::*;
 
     fn cut(text: &str, spans: &[std::ops::Range<usize>]) -> Sentence {
-        let tokens = spans.iter().map(|span| Token::new(span.clone(), Decision::default())).collect();
+        let tokens =
+            spans.iter().map(|span| Token::new(span.clone(), Decision::default())).collect();
         Sentence { tokens, ..Sentence::new(text) }
     }
 
@@ -218,7 +242,10 @@ mod tests {
         let whole = cut("你好 世界", &[0..2, 3..5]);
         let mut first = whole.clone();
         let second = first.split_off(3).unwrap();
-        assert_eq!((first.text.as_str(), second.text.as_str(), second.tokens[0].span()), ("你好", "世界", 0..2));
+        assert_eq!(
+            (first.text.as_str(), second.text.as_str(), second.tokens[0].span()),
+            ("你好", "世界", 0..2)
+        );
         first.append(second);
         assert_eq!(first, whole);
     }

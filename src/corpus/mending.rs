@@ -9,7 +9,8 @@ impl Sentence {
     /// A word that is changed only inside keeps its tags. One that a change runs across is left to be cut again.
     pub fn mend(&mut self, text: &str) -> Result<()> {
         self.check_text_may_change()?;
-        let (old, new): (Vec<char>, Vec<char>) = (self.text.chars().collect(), text.chars().collect());
+        let (old, new): (Vec<char>, Vec<char>) =
+            (self.text.chars().collect(), text.chars().collect());
 
         // Where each gap between characters goes, as the start of something and as its end.
         let (mut starts, mut ends) = (vec![None; old.len() + 1], vec![None; old.len() + 1]);
@@ -53,14 +54,21 @@ mod tests {
 
     #[test]
     fn a_typo_is_mended_and_the_tags_round_it_stay() {
-        let (text, mut schema) =
-            ("他/r/Aa 在/p/Kb 圖館/n/Dm 看看/v/Fc 3/‹fraction›4/m/Ma 本/q/Dn 署/n/Dk", Schema::built_in());
-        let mut sentence = crate::formats::marked::parse(text, &mut schema, Stamp::default()).unwrap().remove(0);
+        let (text, mut schema) = (
+            "他/r/Aa 在/p/Kb 圖館/n/Dm 看看/v/Fc 3/‹fraction›4/m/Ma 本/q/Dn 署/n/Dk",
+            Schema::built_in(),
+        );
+        let mut sentence =
+            crate::formats::marked::parse(text, &mut schema, Stamp::default()).unwrap().remove(0);
         sentence.mend("在圖書館看看3/4本書").unwrap();
 
-        let class = |token: &crate::corpus::Token| schema.classes().code(token.truth(Layer::SEM).unwrap());
-        let words: Vec<String> =
-            sentence.tokens.iter().map(|token| sentence.slice(token.span()) + class(token)).collect();
+        let class =
+            |token: &crate::corpus::Token| schema.classes().code(token.truth(Layer::SEM).unwrap());
+        let words: Vec<String> = sentence
+            .tokens
+            .iter()
+            .map(|token| sentence.slice(token.span()) + class(token))
+            .collect();
         assert_eq!(words, ["在Kb", "圖書館Dm", "看看Fc", "3/4Ma", "本Dn", "書Dk"]);
         assert_eq!(sentence.symbols[0].at, 7);
     }

@@ -26,17 +26,24 @@ pub struct Schema {
 
 static BUILT_IN: LazyLock<Schema> = LazyLock::new(|| {
     let mut schema = Schema {
-        layers: ron::from_str(include_str!("../../assets/layers.ron")).expect("assets/layers.ron is valid"),
-        symbols: ron::from_str(include_str!("../../assets/symbols.ron")).expect("assets/symbols.ron is valid"),
+        layers: ron::from_str(include_str!("../../assets/layers.ron"))
+            .expect("assets/layers.ron is valid"),
+        symbols: ron::from_str(include_str!("../../assets/symbols.ron"))
+            .expect("assets/symbols.ron is valid"),
         ..Schema::default()
     };
-    *schema.set_mut(SetId::POS) = ron::from_str(include_str!("../../assets/pos.ron")).expect("assets/pos.ron is valid");
-    *schema.set_mut(SetId::CLASSES) =
-        ron::from_str(include_str!("../../assets/classes.ron")).expect("assets/classes.ron is valid");
+    *schema.set_mut(SetId::POS) =
+        ron::from_str(include_str!("../../assets/pos.ron")).expect("assets/pos.ron is valid");
+    *schema.set_mut(SetId::CLASSES) = ron::from_str(include_str!("../../assets/classes.ron"))
+        .expect("assets/classes.ron is valid");
 
     let signs: Vec<SymbolKind> =
         ron::from_str(include_str!("../../assets/signs.ron")).expect("assets/signs.ron is valid");
-    schema.symbols.extend(signs.into_iter().map(|sign| SymbolKind { is_sign: true, is_off: true, ..sign }));
+    schema.symbols.extend(signs.into_iter().map(|sign| SymbolKind {
+        is_sign: true,
+        is_off: true,
+        ..sign
+    }));
 
     for layer in &mut schema.layers {
         layer.built_in = true;
@@ -85,7 +92,8 @@ impl Schema {
 
     /// An unknown layer is an empty one that has been removed.
     pub fn layer(&self, layer: Layer) -> &LayerInfo {
-        static UNKNOWN: LazyLock<LayerInfo> = LazyLock::new(|| LayerInfo { removed: true, ..LayerInfo::default() });
+        static UNKNOWN: LazyLock<LayerInfo> =
+            LazyLock::new(|| LayerInfo { removed: true, ..LayerInfo::default() });
         self.layers.get(layer.index()).unwrap_or(&UNKNOWN)
     }
 
@@ -101,14 +109,21 @@ impl Schema {
     /// The same, for a name that a person typed.
     pub fn layer_named(&self, name: &str) -> Result<Layer> {
         self.find_layer(name).with_context(|| {
-            let names: Vec<&str> = self.layers().into_iter().map(|layer| self.layer(layer).name.as_str()).collect();
+            let names: Vec<&str> =
+                self.layers().into_iter().map(|layer| self.layer(layer).name.as_str()).collect();
             format!("there is no layer `{name}`; there are: {}", names.join(", "))
         })
     }
 
     fn check_layer_name(&self, name: &str) -> Result<()> {
-        ensure!(!name.is_empty() && name.trim() == name, "a layer needs a name, with no white space at its ends");
-        ensure!(!name.contains(char::is_control), "a layer's name may not hold a control character");
+        ensure!(
+            !name.is_empty() && name.trim() == name,
+            "a layer needs a name, with no white space at its ends"
+        );
+        ensure!(
+            !name.contains(char::is_control),
+            "a layer's name may not hold a control character"
+        );
         ensure!(
             name.chars().count() <= MAX_LAYER_NAME_CHARS,
             "a layer's name may not exceed {MAX_LAYER_NAME_CHARS} characters"
@@ -120,15 +135,27 @@ impl Schema {
     /// `shape` is that of a tag on a word, or of a span.
     pub fn add_layer(&mut self, name: &str, shape: Shape) -> Result<Layer> {
         self.check_layer_name(name)?;
-        ensure!(self.layers.len() < Layer::MOST, "a project may not have more than {} layers", Layer::MOST);
-        self.layers.push(LayerInfo { name: name.into(), title: name.into(), shape, ..LayerInfo::default() });
+        ensure!(
+            self.layers.len() < Layer::MOST,
+            "a project may not have more than {} layers",
+            Layer::MOST
+        );
+        self.layers.push(LayerInfo {
+            name: name.into(),
+            title: name.into(),
+            shape,
+            ..LayerInfo::default()
+        });
         Ok(Layer::at(self.layers.len() - 1, shape))
     }
 
     pub fn find_or_add_layer(&mut self, name: &str, shape: Shape) -> Result<Layer> {
         let Some(layer) = self.find_layer(name) else { return self.add_layer(name, shape) };
         let [held, wanted]: [&str; 2] = [layer.shape.into(), shape.into()];
-        ensure!(layer.shape == shape, "`{name}` is a {held} layer in this project, not a {wanted} layer");
+        ensure!(
+            layer.shape == shape,
+            "`{name}` is a {held} layer in this project, not a {wanted} layer"
+        );
         Ok(layer)
     }
 
@@ -225,14 +252,24 @@ impl Schema {
             return Ok(kind);
         }
         // A blank project gains the number with its first labelled one.
-        if let Some(number) = BUILT_IN.symbols.iter().find(|kind| c.is_numeric() && kind.forms.contains(c)) {
+        if let Some(number) =
+            BUILT_IN.symbols.iter().find(|kind| c.is_numeric() && kind.forms.contains(c))
+        {
             let (name, forms) = (number.name.clone(), number.forms.clone());
-            self.symbols.push(SymbolKind { name, forms, stands: number.stands, ..SymbolKind::default() });
+            self.symbols.push(SymbolKind {
+                name,
+                forms,
+                stands: number.stands,
+                ..SymbolKind::default()
+            });
             return Ok(self.symbols.len() - 1);
         }
 
         ensure!(!c.is_alphanumeric() && !c.is_whitespace(), "`{c}` is not a symbol");
-        ensure!(self.symbols.len() < MAX_SYMBOLS, "a project may not have more than {MAX_SYMBOLS} symbols");
+        ensure!(
+            self.symbols.len() < MAX_SYMBOLS,
+            "a project may not have more than {MAX_SYMBOLS} symbols"
+        );
         let narrow = crate::text::fold_width(c);
         let wide = char::from_u32(narrow as u32 + 0xfee0).filter(|_| narrow.is_ascii_punctuation());
         let mut forms: Vec<char> = [narrow, c].into_iter().chain(wide).collect();
@@ -257,7 +294,10 @@ impl Schema {
     }
 
     pub fn show_signs(&mut self, is_on: bool) -> Result<()> {
-        ensure!(self.symbols.iter().any(|kind| kind.is_sign), "a blank project has no senses for numbers and signs");
+        ensure!(
+            self.symbols.iter().any(|kind| kind.is_sign),
+            "a blank project has no senses for numbers and signs"
+        );
         for kind in self.symbols.iter_mut().filter(|kind| kind.is_sign) {
             kind.is_off = !is_on;
         }
@@ -291,9 +331,11 @@ impl Schema {
     /// A line for each tag set that has gained tags since `earlier`.
     pub fn additions_since(&self, earlier: &Self) -> Vec<String> {
         let added = |set: SetId| {
-            let newer = self.set(set).iter().filter(|(id, _)| id.index() >= earlier.set(set).size());
+            let newer =
+                self.set(set).iter().filter(|(id, _)| id.index() >= earlier.set(set).size());
             let codes: Vec<&str> = newer.map(|(_, tag)| tag.code.as_str()).collect();
-            (!codes.is_empty()).then(|| format!("added {} tags: {}", self.set_name(set), codes.join(" ")))
+            (!codes.is_empty())
+                .then(|| format!("added {} tags: {}", self.set_name(set), codes.join(" ")))
         };
         self.set_ids().into_iter().filter_map(added).collect()
     }
@@ -312,7 +354,11 @@ mod tests {
             [8, 5, 10, 5, 3, 4, 2, 2, 4]
         );
         for (_, tag) in schema.classes().iter() {
-            assert!(!tag.chinese.is_empty() && !tag.english.is_empty() && !tag.examples.is_empty(), "{}", tag.code);
+            assert!(
+                !tag.chinese.is_empty() && !tag.english.is_empty() && !tag.examples.is_empty(),
+                "{}",
+                tag.code
+            );
         }
     }
 }

@@ -95,16 +95,22 @@ impl Sentence {
     /// Where the labelled span at this address is in [`Self::spans`].
     pub fn span_index(&self, target: Target) -> Option<usize> {
         let first = self.spans.partition_point(|span| span.start < target.at);
-        let starting_here = (first..self.spans.len()).take_while(|&index| self.spans[index].start == target.at);
+        let starting_here =
+            (first..self.spans.len()).take_while(|&index| self.spans[index].start == target.at);
         let range = target.at..target.end;
-        starting_here.filter(|&index| self.spans[index].covers_exactly(&range, target.layer)).nth(target.nth)
+        starting_here
+            .filter(|&index| self.spans[index].covers_exactly(&range, target.layer))
+            .nth(target.nth)
     }
 
     /// Each span with its address.
     pub fn addressed_spans(&self) -> impl Iterator<Item = (Target, &Span)> {
         let stacks = self.spans.chunk_by(|a, b| a.order() == b.order());
         stacks.flat_map(|stack| {
-            stack.iter().enumerate().map(|(nth, span)| (Target { nth, ..Target::over(span.range(), span.layer) }, span))
+            stack
+                .iter()
+                .enumerate()
+                .map(|(nth, span)| (Target { nth, ..Target::over(span.range(), span.layer) }, span))
         })
     }
 
@@ -118,7 +124,8 @@ impl Sentence {
             Shape::Cuts | Shape::Tag => self.token_at(target.at).map(Token::span),
             Shape::Symbol => self.symbol_at(target.at).map(|symbol| symbol.at..symbol.at + 1),
             Shape::Span => {
-                let is_inside = target.at < target.end && self.text.chars().nth(target.end - 1).is_some();
+                let is_inside =
+                    target.at < target.end && self.text.chars().nth(target.end - 1).is_some();
                 is_inside.then_some(target.at..target.end)
             }
         }
@@ -129,17 +136,28 @@ impl Sentence {
         if layer.shape != Shape::Span {
             return self.span(Target::new(at, layer)).map(|span| Target::new(span.start, layer));
         }
-        let holding = self.addressed_spans().filter(|(_, span)| span.layer == layer && span.range().contains(&at));
-        let innermost = holding.min_by_key(|(_, span)| span.range().len()).map(|(target, _)| target);
+        let holding = self
+            .addressed_spans()
+            .filter(|(_, span)| span.layer == layer && span.range().contains(&at));
+        let innermost =
+            holding.min_by_key(|(_, span)| span.range().len()).map(|(target, _)| target);
         innermost.or_else(|| Some(Target::over(self.token_at(at)?.span(), layer)))
     }
 
     /// The address of each place on a layer that has a decision or lacks one.
     pub fn targets(&self, layer: Layer) -> Vec<Target> {
         match layer.shape {
-            Shape::Cuts | Shape::Tag => self.tokens.iter().map(|token| Target::new(token.start, layer)).collect(),
-            Shape::Symbol => self.symbols.iter().map(|symbol| Target::new(symbol.at, layer)).collect(),
-            Shape::Span => self.addressed_spans().map(|(target, _)| target).filter(|t| t.layer == layer).collect(),
+            Shape::Cuts | Shape::Tag => {
+                self.tokens.iter().map(|token| Target::new(token.start, layer)).collect()
+            }
+            Shape::Symbol => {
+                self.symbols.iter().map(|symbol| Target::new(symbol.at, layer)).collect()
+            }
+            Shape::Span => self
+                .addressed_spans()
+                .map(|(target, _)| target)
+                .filter(|t| t.layer == layer)
+                .collect(),
         }
     }
 
@@ -162,14 +180,12 @@ impl Sentence {
 
     /// Every decision made so far: the tokens' in order, then the symbols', then the spans'.
     pub fn decisions(&self) -> impl Iterator<Item = (Target, &Decision)> {
-        let of_tokens = self
-            .tokens
-            .iter()
-            .flat_map(|token| token.decisions().map(|(layer, decision)| (Target::new(token.start, layer), decision)));
-        let of_symbols = self
-            .symbols
-            .iter()
-            .filter_map(|symbol| Some((Target::new(symbol.at, Layer::SENSE), symbol.sense.as_ref()?)));
+        let of_tokens = self.tokens.iter().flat_map(|token| {
+            token.decisions().map(|(layer, decision)| (Target::new(token.start, layer), decision))
+        });
+        let of_symbols = self.symbols.iter().filter_map(|symbol| {
+            Some((Target::new(symbol.at, Layer::SENSE), symbol.sense.as_ref()?))
+        });
         let of_spans = self.addressed_spans().map(|(target, span)| (target, &span.label));
         of_tokens.chain(of_symbols).chain(of_spans)
     }
@@ -195,7 +211,8 @@ impl Sentence {
     /// The layers on which a person has decided something, each as often as they did.
     pub fn reviewed_layers(&self) -> impl Iterator<Item = Layer> {
         let reviewed = self.decisions().filter(|(_, decision)| decision.is_reviewed());
-        let absences = self.rejected.iter().map(|span| span.layer).chain(self.complete.iter().copied());
+        let absences =
+            self.rejected.iter().map(|span| span.layer).chain(self.complete.iter().copied());
         reviewed.map(|(target, _)| target.layer).chain(absences)
     }
 
@@ -203,12 +220,19 @@ impl Sentence {
     pub fn reviewed_in(&self, range: &Range<usize>) -> u64 {
         let mut sum = 0;
         for (target, decision) in self.decisions().filter(|(_, decision)| decision.is_reviewed()) {
-            if let Some(span) = self.span(target).filter(|span| span.start < range.end && range.start < span.end) {
+            if let Some(span) =
+                self.span(target).filter(|span| span.start < range.end && range.start < span.end)
+            {
                 let parts = [span.start, span.end, target.layer.index(), decision.tag.index()];
-                sum = parts.into_iter().fold(sum, |sum, part| crate::text::hash::mix(sum, part as u64));
+                sum = parts
+                    .into_iter()
+                    .fold(sum, |sum, part| crate::text::hash::mix(sum, part as u64));
             }
         }
-        self.rejected.iter().filter(|span| span.range() == *range).fold(sum, |sum, _| crate::text::hash::mix(sum, 1))
+        self.rejected
+            .iter()
+            .filter(|span| span.range() == *range)
+            .fold(sum, |sum, _| crate::text::hash::mix(sum, 1))
     }
 
     pub fn has_truth(&self, layer: Layer) -> bool {
@@ -217,7 +241,8 @@ impl Sentence {
 
     /// Whether a person has said that this stretch is no span of the layer.
     pub fn rules_out(&self, range: &Range<usize>, layer: Layer) -> bool {
-        let is_accepted = |span: &Span| span.covers_exactly(range, layer) && span.label.is_reviewed();
+        let is_accepted =
+            |span: &Span| span.covers_exactly(range, layer) && span.label.is_reviewed();
         let is_rejected = self.rejected.iter().any(|span| span.covers_exactly(range, layer));
         (is_rejected || self.complete.contains(&layer)) && !self.spans.iter().any(is_accepted)
     }
@@ -225,31 +250,45 @@ impl Sentence {
     /// Whether every offset is in order and inside the text, as code everywhere assumes.
     pub fn is_sound(&self) -> bool {
         let length = self.text.chars().count();
-        let reached = self
-            .tokens
-            .iter()
-            .try_fold(0, |reached, token| (reached <= token.start && token.start < token.end).then_some(token.end));
+        let reached = self.tokens.iter().try_fold(0, |reached, token| {
+            (reached <= token.start && token.start < token.end).then_some(token.end)
+        });
         reached.is_some_and(|end| end <= length)
             && self.symbols.iter().all(|symbol| symbol.at < length && symbol.kind < MAX_SYMBOLS)
-            && self.spans.iter().chain(&self.rejected).all(|span| span.start < span.end && span.end <= length)
+            && self
+                .spans
+                .iter()
+                .chain(&self.rejected)
+                .all(|span| span.start < span.end && span.end <= length)
     }
 
     /// Whether every character but white space is in a token.
     pub fn is_cut(&self) -> bool {
         let covered: usize = self.tokens.iter().map(|token| token.span().len()).sum();
         covered == self.text.chars().count()
-            || self.text.chars().enumerate().all(|(at, c)| c.is_whitespace() || self.token_index(at).is_some())
+            || self
+                .text
+                .chars()
+                .enumerate()
+                .all(|(at, c)| c.is_whitespace() || self.token_index(at).is_some())
     }
 
     pub fn notes_on<'a>(&'a self, token: &'a Token) -> impl Iterator<Item = &'a str> {
-        self.word_notes.iter().filter(|(at, _)| token.span().contains(at)).map(|(_, note)| note.as_str())
+        self.word_notes
+            .iter()
+            .filter(|(at, _)| token.span().contains(at))
+            .map(|(_, note)| note.as_str())
     }
 
     /// The flag's note, then each word's, on one line.
     pub fn all_notes(&self) -> Option<String> {
         let word = |at: usize| self.slice(self.token_at(at).map_or(at..at + 1, Token::span));
         let of_words = self.word_notes.iter().map(|(at, note)| format!("{}: {note}", word(*at)));
-        self.note.clone().into_iter().chain(of_words).reduce(|all, note| format!("{all}  ·  {note}"))
+        self.note
+            .clone()
+            .into_iter()
+            .chain(of_words)
+            .reduce(|all, note| format!("{all}  ·  {note}"))
     }
 
     pub fn has_reviewed(&self) -> bool {

@@ -33,7 +33,11 @@ impl Serialize for Bytes<'_> {
 struct Fields(Vec<(u32, Vec<u8>)>);
 
 impl Fields {
-    fn add<T: Serialize + Default + PartialEq>(&mut self, number: u32, value: &T) -> postcard::Result<()> {
+    fn add<T: Serialize + Default + PartialEq>(
+        &mut self,
+        number: u32,
+        value: &T,
+    ) -> postcard::Result<()> {
         if *value != T::default() {
             self.0.push((number, postcard::to_stdvec(value)?));
         }

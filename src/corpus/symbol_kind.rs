@@ -55,26 +55,39 @@ pub struct SymbolKind {
 
 impl Stands {
     fn holds(self, written: &[char], at: usize) -> bool {
-        let char_at =
-            |offset: isize| written.get(at.wrapping_add_signed(offset)).map_or('\0', |&c| crate::text::fold_width(c));
+        let char_at = |offset: isize| {
+            written
+                .get(at.wrapping_add_signed(offset))
+                .map_or('\0', |&c| crate::text::fold_width(c))
+        };
         let is_digit = |offset: isize| char_at(offset).is_ascii_digit();
-        let is_near = |side: isize| is_digit(side) || (" =-".contains(char_at(side)) && is_digit(2 * side));
+        let is_near =
+            |side: isize| is_digit(side) || (" =-".contains(char_at(side)) && is_digit(2 * side));
         // Among half-width digits, a full-width comma ends a clause and groups nothing.
-        let ends_clause =
-            |offset: isize| written.get(at.wrapping_add_signed(offset)) == Some(&'，') && written[at].is_ascii();
+        let ends_clause = |offset: isize| {
+            written.get(at.wrapping_add_signed(offset)) == Some(&'，') && written[at].is_ascii()
+        };
         let joins = |offset: isize, side: isize| {
             ".,:/-".contains(char_at(offset)) && is_digit(offset + side) && !ends_clause(offset)
         };
 
         match self {
             Self::Anywhere => true,
-            Self::BesideDigit => is_near(-1) || is_near(1) || ("万萬千kKwW".contains(char_at(-1)) && is_digit(-2)),
+            Self::BesideDigit => {
+                is_near(-1) || is_near(1) || ("万萬千kKwW".contains(char_at(-1)) && is_digit(-2))
+            }
             // The x of a Latin word is no sign.
-            Self::BeforeDigit => is_near(1) && (!written[at].is_alphabetic() || (1..=4).any(|back| is_digit(-back))),
+            Self::BeforeDigit => {
+                is_near(1) && (!written[at].is_alphabetic() || (1..=4).any(|back| is_digit(-back)))
+            }
             Self::AfterDigit => is_digit(-1),
             Self::EndingNumber => {
                 let length = (0..).take_while(|&back| is_digit(-back)).count() as isize;
-                !is_digit(1) && length > 1 && !joins(1, 1) && !joins(-length, -1) && char_at(1) != '%'
+                !is_digit(1)
+                    && length > 1
+                    && !joins(1, 1)
+                    && !joins(-length, -1)
+                    && char_at(1) != '%'
             }
         }
     }
@@ -83,7 +96,8 @@ impl Stands {
 impl SymbolKind {
     /// Replaces any pattern with the same text.
     pub fn set_pattern(&mut self, pattern: Pattern) {
-        self.patterns.retain(|other| crate::text::fold(&other.text) != crate::text::fold(&pattern.text));
+        self.patterns
+            .retain(|other| crate::text::fold(&other.text) != crate::text::fold(&pattern.text));
         self.patterns.push(pattern);
     }
 }
@@ -92,9 +106,11 @@ impl Schema {
     /// Adds an undecided symbol wherever the text has one that the sentence does not list.
     /// A sign that is off goes, unless a person or a file has decided it.
     pub fn mark_symbols(&self, sentence: &mut Sentence, written: &[char]) {
-        let is_off = |symbol: &Symbol| self.symbols.get(symbol.kind).is_some_and(|kind| kind.is_off);
+        let is_off =
+            |symbol: &Symbol| self.symbols.get(symbol.kind).is_some_and(|kind| kind.is_off);
         sentence.symbols.retain(|symbol| {
-            !is_off(symbol) || symbol.sense.is_some_and(|sense| sense.is_reviewed() || sense.from_file)
+            !is_off(symbol)
+                || symbol.sense.is_some_and(|sense| sense.is_reviewed() || sense.from_file)
         });
         self.mark(sentence, written, false);
     }
@@ -106,24 +122,30 @@ impl Schema {
 
     fn mark(&self, sentence: &mut Sentence, written: &[char], wants_all: bool) {
         let is_wanted = |kind: &SymbolKind| wants_all || !kind.is_off;
-        let has_digits = self.symbols.iter().any(|kind| is_wanted(kind) && kind.stands != Stands::Anywhere);
+        let has_digits =
+            self.symbols.iter().any(|kind| is_wanted(kind) && kind.stands != Stands::Anywhere);
 
         let mut found = Vec::new();
         for (at, &c) in written.iter().enumerate() {
             if matches!(c, '\u{4e00}'..='\u{9fff}') || (!has_digits && c.is_ascii_alphanumeric()) {
                 continue;
             }
-            let has_form =
-                |kind: &SymbolKind| is_wanted(kind) && (kind.forms.contains(c) || kind.lone_forms.contains(c));
-            let Some(kind) =
-                self.symbols.iter().position(has_form).filter(|&kind| self.symbols[kind].stands.holds(written, at))
+            let has_form = |kind: &SymbolKind| {
+                is_wanted(kind) && (kind.forms.contains(c) || kind.lone_forms.contains(c))
+            };
+            let Some(kind) = self
+                .symbols
+                .iter()
+                .position(has_form)
+                .filter(|&kind| self.symbols[kind].stands.holds(written, at))
             else {
                 continue;
             };
 
             let lone_forms = &self.symbols[kind].lone_forms;
             let is_lone_form = |at: usize| written.get(at).is_some_and(|&c| lone_forms.contains(c));
-            let doubled = is_lone_form(at) && (is_lone_form(at + 1) || is_lone_form(at.wrapping_sub(1)));
+            let doubled =
+                is_lone_form(at) && (is_lone_form(at + 1) || is_lone_form(at.wrapping_sub(1)));
             if !doubled && sentence.symbol_at(at).is_none() {
                 found.push(Symbol { at, kind, ..Symbol::default() });
             }

@@ -7,7 +7,9 @@ use smol_str::SmolStr;
 const MAX_TAGS: usize = 5000;
 
 /// A tag's place in its set. Removed tags keep their places, so an id is never reused.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize,
+)]
 pub struct TagId(pub u16);
 
 impl TagId {
@@ -67,7 +69,11 @@ impl TagSet {
 
     /// The tags in use.
     pub fn iter(&self) -> impl Iterator<Item = (TagId, &Tag)> {
-        self.tags.iter().enumerate().filter(|(_, tag)| !tag.removed).map(|(index, tag)| (TagId::at(index), tag))
+        self.tags
+            .iter()
+            .enumerate()
+            .filter(|(_, tag)| !tag.removed)
+            .map(|(index, tag)| (TagId::at(index), tag))
     }
 
     pub fn find(&self, code: &str) -> Option<TagId> {
@@ -76,14 +82,19 @@ impl TagSet {
 
     /// The tag that has this code now, or else what became of the one that was created with it.
     pub fn find_origin(&self, code: &str) -> Option<TagId> {
-        self.find(code).or_else(|| self.resolve(TagId::at(self.tags.iter().position(|tag| tag.origin == code)?)))
+        self.find(code).or_else(|| {
+            self.resolve(TagId::at(self.tags.iter().position(|tag| tag.origin == code)?))
+        })
     }
 
     /// The tag here that is the same as one of another project, even if either side has renamed or merged it.
     pub fn counterpart(&self, other: &Tag) -> Option<TagId> {
         let related = || self.tags.iter().enumerate().filter(|(_, tag)| tag.origin == other.origin);
         let unchanged = related().find(|(_, tag)| !tag.removed && tag.code == other.code);
-        let by_origin = unchanged.into_iter().chain(related()).find_map(|(index, _)| self.resolve(TagId::at(index)));
+        let by_origin = unchanged
+            .into_iter()
+            .chain(related())
+            .find_map(|(index, _)| self.resolve(TagId::at(index)));
         by_origin.or_else(|| self.find(&other.code))
     }
 
@@ -112,7 +123,11 @@ impl TagSet {
     /// Takes the code and descriptions of `described`.
     pub fn describe(&mut self, id: TagId, described: Tag) -> Result<()> {
         ensure!(!described.code.is_empty(), "a tag needs a code");
-        ensure!(self.find(&described.code).is_none_or(|other| other == id), "`{}` is already a tag", described.code);
+        ensure!(
+            self.find(&described.code).is_none_or(|other| other == id),
+            "`{}` is already a tag",
+            described.code
+        );
         if let Some(tag) = self.tags.get_mut(id.index()) {
             *tag = Tag {
                 origin: tag.origin.clone(),

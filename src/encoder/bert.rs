@@ -29,11 +29,15 @@ pub struct Config {
 impl Config {
     pub fn read(folder: &Path) -> Result<Self> {
         let path = folder.join("config.json");
-        let text = std::fs::read_to_string(&path).with_context(|| format!("cannot read {}", path.display()))?;
+        let text = std::fs::read_to_string(&path)
+            .with_context(|| format!("cannot read {}", path.display()))?;
         let mut value: serde_json::Value =
             serde_json::from_str(&text).with_context(|| format!("{} is broken", path.display()))?;
-        let kind =
-            value.as_object_mut().context("config.json holds no object")?.entry("model_type").or_insert("bert".into());
+        let kind = value
+            .as_object_mut()
+            .context("config.json holds no object")?
+            .entry("model_type")
+            .or_insert("bert".into());
         ensure!(
             ["bert", "roberta", "xlm-roberta"].iter().any(|known| kind == known),
             "its architecture is {kind}, and only BERT's is supported"
@@ -50,10 +54,13 @@ impl Config {
             config.position_embedding_type.as_deref().is_none_or(|kind| kind == "absolute"),
             "only absolute positions are supported"
         );
-        let has_room =
-            config.max_position_embeddings >= 16 && config.num_hidden_layers > 0 && config.type_vocab_size > 0;
+        let has_room = config.max_position_embeddings >= 16
+            && config.num_hidden_layers > 0
+            && config.type_vocab_size > 0;
         ensure!(
-            has_room && config.hidden_size > 0 && config.hidden_size.is_multiple_of(config.num_attention_heads),
+            has_room
+                && config.hidden_size > 0
+                && config.hidden_size.is_multiple_of(config.num_attention_heads),
             "its sizes do not fit together"
         );
         Ok(config)
@@ -103,12 +110,16 @@ impl Bert {
     pub fn load(config: &Config, file: WeightFile) -> Result<Self> {
         let (width, inner) = (config.hidden_size, config.intermediate_size);
         let pair = |name: &str, shape: &[usize]| -> Result<Pair> {
-            Ok(Pair(file.tensor(&format!("{name}.weight"), shape)?, file.tensor(&format!("{name}.bias"), &shape[..1])?))
+            Ok(Pair(
+                file.tensor(&format!("{name}.weight"), shape)?,
+                file.tensor(&format!("{name}.bias"), &shape[..1])?,
+            ))
         };
         let block = |layer: usize| -> Result<Block> {
-            let pair = |name: &str, shape: &[usize]| pair(&format!("encoder.layer.{layer}.{name}"), shape);
-            let [query, key, value] =
-                ["query", "key", "value"].map(|name| pair(&format!("attention.self.{name}"), &[width, width]));
+            let pair =
+                |name: &str, shape: &[usize]| pair(&format!("encoder.layer.{layer}.{name}"), shape);
+            let [query, key, value] = ["query", "key", "value"]
+                .map(|name| pair(&format!("attention.self.{name}"), &[width, width]));
             let (query, key, value) = (query?, key?, value?);
             Ok(Block {
                 attention: Pair(
@@ -124,12 +135,26 @@ impl Bert {
             })
         };
 
-        let positions =
-            file.tensor("embeddings.position_embeddings.weight", &[config.max_position_embeddings, width])?;
-        let segment = file.rows("embeddings.token_type_embeddings.weight", [config.type_vocab_size, width], &[0])?;
-        let (norm, blocks) =
-            (pair("embeddings.LayerNorm", &[width])?, (0..config.layers_run()).map(block).collect::<Result<_>>()?);
-        Ok(Self { config: config.clone(), positions: positions.broadcast_add(&segment)?, norm, blocks, file })
+        let positions = file.tensor(
+            "embeddings.position_embeddings.weight",
+            &[config.max_position_embeddings, width],
+        )?;
+        let segment = file.rows(
+            "embeddings.token_type_embeddings.weight",
+            [config.type_vocab_size, width],
+            &[0],
+        )?;
+        let (norm, blocks) = (
+            pair("embeddings.LayerNorm", &[width])?,
+            (0..config.layers_run()).map(block).collect::<Result<_>>()?,
+        );
+        Ok(Self {
+            config: config.clone(),
+            positions: positions.broadcast_add(&segment)?,
+            norm,
+            blocks,
+            file,
+        })
     }
 
     pub fn width(&self) -> usize {
@@ -152,14 +177,16 @@ impl Bert {
             .flat_map(|pieces| (0..pieces.len()).map(|at| (at + config.first_position()) as u32))
             .collect();
         let positions = self.positions.index_select(&Tensor::new(places, &Device::Cpu)?, 0)?;
-        let pieces = self.file.rows(WORDS, [config.vocab_size, config.hidden_size], &sequences.concat())?;
+        let pieces =
+            self.file.rows(WORDS, [config.vocab_size, config.hidden_size], &sequences.concat())?;
 
         let mut state = norm(&(pieces + positions)?, &self.norm)?;
         let mut before = state.clone();
         for block in &self.blocks {
             before = state.clone();
             let attended = self.attend(&block.attention.apply(&state, Finish::Bias)?, sequences)?;
-            state = norm(&(block.mixed.apply(&attended, Finish::Bias)? + state)?, &block.mixed_norm)?;
+            state =
+                norm(&(block.mixed.apply(&attended, Finish::Bias)? + state)?, &block.mixed_norm)?;
             let wide = block.wide.apply(&state, Finish::Gelu)?;
             state = norm(&(block.narrow.apply(&wide, Finish::Bias)? + state)?, &block.narrow_norm)?;
         }
@@ -171,12 +198,19 @@ impl Bert {
         let (width, heads) = (self.config.hidden_size, self.config.num_attention_heads);
         let (mut start, mut attended) = (0, Vec::new());
         for length in sequences.iter().map(Vec::len) {
-            let own = projected.narrow(0, start, length)?.reshape((length, 3, heads, width / heads))?;
-            let part = |index: usize| own.narrow(1, index, 1)?.squeeze(1)?.transpose(0, 1)?.contiguous();
+            let own =
+                projected.narrow(0, start, length)?.reshape((length, 3, heads, width / heads))?;
+            let part =
+                |index: usize| own.narrow(1, index, 1)?.squeeze(1)?.transpose(0, 1)?.contiguous();
 
-            let scores =
-                (part(0)?.matmul(&part(1)?.transpose(D::Minus1, D::Minus2)?)? / ((width / heads) as f64).sqrt())?;
-            attended.push(softmax_last_dim(&scores)?.matmul(&part(2)?)?.transpose(0, 1)?.reshape((length, width))?);
+            let scores = (part(0)?.matmul(&part(1)?.transpose(D::Minus1, D::Minus2)?)?
+                / ((width / heads) as f64).sqrt())?;
+            attended.push(
+                softmax_last_dim(&scores)?
+                    .matmul(&part(2)?)?
+                    .transpose(0, 1)?
+                    .reshape((length, width))?,
+            );
             start += length;
         }
         Ok(Tensor::cat(&attended, 0)?)
@@ -209,7 +243,13 @@ impl InplaceOp2 for Finish {
         "bias and activation"
     }
 
-    fn cpu_fwd(&self, product: &mut CpuStorage, _: &Layout, bias: &CpuStorage, _: &Layout) -> candle_core::Result<()> {
+    fn cpu_fwd(
+        &self,
+        product: &mut CpuStorage,
+        _: &Layout,
+        bias: &CpuStorage,
+        _: &Layout,
+    ) -> candle_core::Result<()> {
         let (CpuStorage::F32(product), CpuStorage::F32(bias)) = (product, bias) else {
             candle_core::bail!("expected 32-bit numbers")
         };
@@ -231,8 +271,14 @@ impl InplaceOp2 for Finish {
 /// By Abramowitz and Stegun's 7.1.28 for erf, which is good to 3e-7 and has no branch or call.
 #[inline(always)]
 pub(super) fn gelu(value: f32) -> f32 {
-    const TERMS: [f32; 6] =
-        [0.000_043_063_8, 0.000_276_567_2, 0.000_152_014_3, 0.009_270_527, 0.042_282_01, 0.070_523_08];
+    const TERMS: [f32; 6] = [
+        0.000_043_063_8,
+        0.000_276_567_2,
+        0.000_152_014_3,
+        0.009_270_527,
+        0.042_282_01,
+        0.070_523_08,
+    ];
     /// Past this erf is 1, and the sixteenth power would overflow.
     const FLAT_FROM: f32 = 6.0;
 

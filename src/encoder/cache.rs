@@ -45,8 +45,11 @@ impl Disk {
     }
 
     fn get(&self, key: u64) -> rusqlite::Result<Option<Vectors>> {
-        let mut query = self.connection.prepare_cached("SELECT body FROM vectors WHERE key = ?1")?;
-        let Some(body): Option<Vec<u8>> = query.query_row([key as i64], |row| row.get(0)).optional()? else {
+        let mut query =
+            self.connection.prepare_cached("SELECT body FROM vectors WHERE key = ?1")?;
+        let Some(body): Option<Vec<u8>> =
+            query.query_row([key as i64], |row| row.get(0)).optional()?
+        else {
             return Ok(None);
         };
 
@@ -63,8 +66,14 @@ impl Disk {
             .execute((key as i64, body))?;
 
         let used = "SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size";
-        while self.connection.prepare_cached(used)?.query_row([], |row| row.get::<_, i64>(0))? > self.most_bytes {
-            if self.connection.execute("DELETE FROM vectors WHERE id = (SELECT min(id) FROM vectors)", [])? == 0 {
+        while self.connection.prepare_cached(used)?.query_row([], |row| row.get::<_, i64>(0))?
+            > self.most_bytes
+        {
+            if self
+                .connection
+                .execute("DELETE FROM vectors WHERE id = (SELECT min(id) FROM vectors)", [])?
+                == 0
+            {
                 break;
             }
         }
@@ -75,10 +84,16 @@ impl Disk {
 impl Cache {
     pub fn new() -> Self {
         // Unit tests leave the user's folders alone.
-        let folder =
-            Some(crate::files::cache_folder()).filter(|folder| !cfg!(test) && std::fs::create_dir_all(folder).is_ok());
-        let disk = folder.and_then(|folder| Disk::open(&folder.join("vectors.sqlite"), MOST_BYTES_ON_DISK).ok());
-        Self(Mutex::new(Inner { memory: FxHashMap::default(), order: VecDeque::new(), bytes: 0, disk }))
+        let folder = Some(crate::files::cache_folder())
+            .filter(|folder| !cfg!(test) && std::fs::create_dir_all(folder).is_ok());
+        let disk = folder
+            .and_then(|folder| Disk::open(&folder.join("vectors.sqlite"), MOST_BYTES_ON_DISK).ok());
+        Self(Mutex::new(Inner {
+            memory: FxHashMap::default(),
+            order: VecDeque::new(),
+            bytes: 0,
+            disk,
+        }))
     }
 
     fn inner(&self) -> std::sync::MutexGuard<'_, Inner> {
@@ -87,7 +102,8 @@ impl Cache {
 
     pub fn has(&self, key: u64) -> bool {
         let inner = self.inner();
-        inner.memory.contains_key(&key) || inner.disk.as_ref().is_some_and(|disk| disk.has(key).unwrap_or(false))
+        inner.memory.contains_key(&key)
+            || inner.disk.as_ref().is_some_and(|disk| disk.has(key).unwrap_or(false))
     }
 
     pub fn get(&self, key: u64) -> Option<Arc<Vectors>> {

@@ -21,8 +21,16 @@ pub struct Known {
 }
 
 pub const KNOWN: [Known; 2] = [
-    Known { name: "google-bert/bert-base-multilingual-cased", megabytes: 716, chars_a_second: 1000 },
-    Known { name: "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2", megabytes: 480, chars_a_second: 4000 },
+    Known {
+        name: "google-bert/bert-base-multilingual-cased",
+        megabytes: 716,
+        chars_a_second: 1000,
+    },
+    Known {
+        name: "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2",
+        megabytes: 480,
+        chars_a_second: 4000,
+    },
 ];
 
 const PATIENCE: Duration = Duration::from_secs(300);
@@ -60,7 +68,11 @@ pub fn obtain(name: &str, progress: &Progress) -> Result<String> {
     if Path::new(name).is_dir() {
         return Ok(std::path::absolute(name)?.to_string_lossy().into_owned());
     }
-    ensure!(is_model_name(name), "`{name}` is neither a folder nor the name of a model, such as {}", KNOWN[0].name);
+    ensure!(
+        is_model_name(name),
+        "`{name}` is neither a folder nor the name of a model, such as {}",
+        KNOWN[0].name
+    );
 
     let hub = Hub::from_environment();
     if hub.snapshot(name).is_none() {
@@ -79,10 +91,12 @@ impl Hub {
         let home = variable("HF_HOME").map_or_else(|| caches().join("huggingface"), PathBuf::from);
         Self {
             cache: variable("HF_HUB_CACHE").map_or_else(|| home.join("hub"), PathBuf::from),
-            endpoint: variable("HF_ENDPOINT").unwrap_or_else(|| "https://huggingface.co".to_owned()),
+            endpoint: variable("HF_ENDPOINT")
+                .unwrap_or_else(|| "https://huggingface.co".to_owned()),
             token: variable("HF_TOKEN"),
-            is_offline: variable("HF_HUB_OFFLINE")
-                .is_some_and(|value| ["1", "true", "yes", "on"].contains(&value.to_lowercase().as_str())),
+            is_offline: variable("HF_HUB_OFFLINE").is_some_and(|value| {
+                ["1", "true", "yes", "on"].contains(&value.to_lowercase().as_str())
+            }),
         }
     }
 
@@ -94,15 +108,21 @@ impl Hub {
         let commit = std::fs::read_to_string(self.folder(name).join("refs/main")).ok()?;
         let folder = self.folder(name).join("snapshots").join(commit.trim());
         let has = |file: &&str| folder.join(file).is_file();
-        (["config.json", weights::FILE].iter().all(has) && pieces::FILES.iter().any(has)).then_some(folder)
+        (["config.json", weights::FILE].iter().all(has) && pieces::FILES.iter().any(has))
+            .then_some(folder)
     }
 
     pub fn download(&self, name: &str, progress: &Progress) -> Result<()> {
-        ensure!(!self.is_offline, "{name} is not on this machine, and HF_HUB_OFFLINE forbids downloading it");
+        ensure!(
+            !self.is_offline,
+            "{name} is not on this machine, and HF_HUB_OFFLINE forbids downloading it"
+        );
         progress.begin("downloading the encoder");
-        self.fetch_all(name, progress).map_err(|error| match error.is::<crate::progress::Cancelled>() {
-            true => error,
-            false => error.context(format!("cannot download {name}")),
+        self.fetch_all(name, progress).map_err(|error| {
+            match error.is::<crate::progress::Cancelled>() {
+                true => error,
+                false => error.context(format!("cannot download {name}")),
+            }
         })
     }
 
@@ -116,13 +136,19 @@ impl Hub {
             .provider(TlsProvider::Rustls)
             .root_certs(RootCerts::PlatformVerifier)
             .unversioned_rustls_crypto_provider(crypto);
-        let config = ureq::Agent::config_builder().tls_config(tls.build()).http_status_as_error(false);
-        let agent: ureq::Agent =
-            config.timeout_connect(Some(Duration::from_secs(20))).timeout_recv_response(Some(PATIENCE)).build().into();
+        let config =
+            ureq::Agent::config_builder().tls_config(tls.build()).http_status_as_error(false);
+        let agent: ureq::Agent = config
+            .timeout_connect(Some(Duration::from_secs(20)))
+            .timeout_recv_response(Some(PATIENCE))
+            .build()
+            .into();
 
         let get = |revision: &str, file: &str, redirects: u32| {
-            let mut request =
-                agent.get(format!("{}/{name}/resolve/{revision}/{file}", self.endpoint.trim_end_matches('/')));
+            let mut request = agent.get(format!(
+                "{}/{name}/resolve/{revision}/{file}",
+                self.endpoint.trim_end_matches('/')
+            ));
             if let Some(token) = &self.token {
                 request = request.header("Authorization", format!("Bearer {token}"));
             }

@@ -74,7 +74,8 @@ impl Encoder {
     /// The text's vectors, if it has been encoded. This never waits for the network.
     pub fn cached(&self, text: &str) -> Option<Arc<Vectors>> {
         let vectors = self.cache.get(self.key(text))?;
-        (vectors.encoder == self.fingerprint && vectors.len() == text.chars().count()).then_some(vectors)
+        (vectors.encoder == self.fingerprint && vectors.len() == text.chars().count())
+            .then_some(vectors)
     }
 
     pub fn has(&self, text: &str) -> bool {
@@ -97,14 +98,23 @@ impl Encoder {
 
     fn network(&self) -> Result<&(Splitter, Bert)> {
         let load = || -> Result<_> {
-            Ok((Splitter::read(&self.folder)?, Bert::load(&self.config, WeightFile::open(&self.folder)?)?))
+            Ok((
+                Splitter::read(&self.folder)?,
+                Bert::load(&self.config, WeightFile::open(&self.folder)?)?,
+            ))
         };
         let loaded = self.network.get_or_init(|| load().map_err(|error| format!("{error:#}")));
-        loaded.as_ref().map_err(|cause| anyhow!("cannot load the encoder in {}: {cause}", self.folder.display()))
+        loaded.as_ref().map_err(|cause| {
+            anyhow!("cannot load the encoder in {}: {cause}", self.folder.display())
+        })
     }
 
     /// Encodes and caches those of the texts that are not cached yet.
-    pub fn encode<'a>(&self, texts: impl IntoIterator<Item = &'a str>, progress: &Progress) -> Result<()> {
+    pub fn encode<'a>(
+        &self,
+        texts: impl IntoIterator<Item = &'a str>,
+        progress: &Progress,
+    ) -> Result<()> {
         let (mut batches, mut room, mut seen) = (Vec::<Vec<&str>>::new(), 0, FxHashSet::default());
         for text in texts.into_iter().filter(|text| seen.insert(*text) && !self.has(text)) {
             if room == 0 {
@@ -124,7 +134,10 @@ impl Encoder {
         progress.expect(batches.len());
         batches.par_iter().with_max_len(1).try_for_each(|batch| {
             for (text, rows) in batch.iter().zip(pieces::encode(splitter, bert, batch)?) {
-                self.cache.put(self.key(text), Vectors::new(self.fingerprint, self.config.hidden_size, &rows));
+                self.cache.put(
+                    self.key(text),
+                    Vectors::new(self.fingerprint, self.config.hidden_size, &rows),
+                );
             }
             self.encoded.fetch_add(batch.len(), Ordering::Relaxed);
             Ok(progress.advance(1)?)

@@ -35,8 +35,13 @@ impl Splitter {
 
     pub fn read(folder: &Path) -> Result<Self> {
         let path = Self::find(folder)?;
-        let read = if path.ends_with(FILES[0]) { Tokenizer::from_file(&path) } else { from_vocabulary(&path) };
-        let mut tokenizer = read.map_err(|cause| anyhow!("{} is broken: {cause}", path.display()))?;
+        let read = if path.ends_with(FILES[0]) {
+            Tokenizer::from_file(&path)
+        } else {
+            from_vocabulary(&path)
+        };
+        let mut tokenizer =
+            read.map_err(|cause| anyhow!("{} is broken: {cause}", path.display()))?;
         tokenizer.with_padding(None).with_truncation(None).map_err(|cause| anyhow!(cause))?;
 
         let id = |names: [&str; 2]| {
@@ -84,23 +89,31 @@ pub fn encode(splitter: &Splitter, bert: &Bert, texts: &[&str]) -> Result<Vec<Ve
     let all: Vec<_> = encodings
         .iter()
         .enumerate()
-        .flat_map(|(text, found)| windows(found.len(), most).into_iter().map(move |window| (text, window)))
+        .flat_map(|(text, found)| {
+            windows(found.len(), most).into_iter().map(move |window| (text, window))
+        })
         .collect();
 
-    let mut sums: Vec<Vec<f32>> = texts.iter().map(|text| vec![0.0; text.chars().count() * width]).collect();
-    let mut covers: Vec<Vec<f32>> = texts.iter().map(|text| vec![0.0; text.chars().count()]).collect();
+    let mut sums: Vec<Vec<f32>> =
+        texts.iter().map(|text| vec![0.0; text.chars().count() * width]).collect();
+    let mut covers: Vec<Vec<f32>> =
+        texts.iter().map(|text| vec![0.0; text.chars().count()]).collect();
     for group in all.chunks(WINDOWS_AT_ONCE) {
         let framed = |(text, (window, _)): &(usize, (Range<usize>, _))| {
-            [&splitter.ends[..1], &encodings[*text].get_ids()[window.clone()], &splitter.ends[1..]].concat()
+            [&splitter.ends[..1], &encodings[*text].get_ids()[window.clone()], &splitter.ends[1..]]
+                .concat()
         };
         let (output, mut first_row) = (bert.run(&group.iter().map(framed).collect::<Vec<_>>())?, 0);
 
         for (text, (window, used)) in group {
             for piece in used.clone() {
-                let (row, (start, end)) = (first_row + 1 + piece - window.start, encodings[*text].get_offsets()[piece]);
+                let (row, (start, end)) =
+                    (first_row + 1 + piece - window.start, encodings[*text].get_offsets()[piece]);
                 for at in start..end.min(covers[*text].len()) {
                     covers[*text][at] += 1.0;
-                    for (sum, value) in sums[*text][at * width..][..width].iter_mut().zip(&output[row * width..]) {
+                    for (sum, value) in
+                        sums[*text][at * width..][..width].iter_mut().zip(&output[row * width..])
+                    {
                         *sum += (value - *sum) / covers[*text][at];
                     }
                 }

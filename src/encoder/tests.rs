@@ -10,7 +10,8 @@ const WIDTH: usize = 16;
 /// A two-layer model with random weights, which knows these characters, the digits and a few Latin pieces.
 pub fn tiny_model(characters: &str) -> tempfile::TempDir {
     let (folder, mut random) = (tempfile::tempdir().unwrap(), fastrand::Rng::with_seed(7));
-    let mut pieces: Vec<String> = "[UNK] [CLS] [SEP] blog ##ger 1 ##2".split(' ').map(str::to_owned).collect();
+    let mut pieces: Vec<String> =
+        "[UNK] [CLS] [SEP] blog ##ger 1 ##2".split(' ').map(str::to_owned).collect();
     pieces.extend(characters.chars().map(String::from));
     std::fs::write(folder.path().join("vocab.txt"), pieces.join("\n")).unwrap();
 
@@ -22,15 +23,24 @@ pub fn tiny_model(characters: &str) -> tempfile::TempDir {
 
     let mut tensors = std::collections::HashMap::new();
     let mut add = |name: &str, shape: &[usize], centre: f32, spread: f32| {
-        let values: Vec<f32> = (0..shape.iter().product()).map(|_| centre + (random.f32() - 0.5) * spread).collect();
-        tensors.insert(format!("bert.{name}"), Tensor::from_vec(values, shape, &Device::Cpu).unwrap());
+        let values: Vec<f32> =
+            (0..shape.iter().product()).map(|_| centre + (random.f32() - 0.5) * spread).collect();
+        tensors
+            .insert(format!("bert.{name}"), Tensor::from_vec(values, shape, &Device::Cpu).unwrap());
     };
-    for (name, rows, spread) in [("word", pieces.len(), 2.0), ("position", 18, 0.1), ("token_type", 2, 0.1)] {
+    for (name, rows, spread) in
+        [("word", pieces.len(), 2.0), ("position", 18, 0.1), ("token_type", 2, 0.1)]
+    {
         add(&format!("embeddings.{name}_embeddings.weight"), &[rows, WIDTH], 0.0, spread);
     }
     let mut norms = vec!["embeddings".to_owned()];
     for layer in ["encoder.layer.0", "encoder.layer.1"] {
-        let square = ["attention.self.query", "attention.self.key", "attention.self.value", "attention.output.dense"];
+        let square = [
+            "attention.self.query",
+            "attention.self.key",
+            "attention.self.value",
+            "attention.output.dense",
+        ];
         for (name, shape) in square
             .map(|name| (name, [WIDTH; 2]))
             .into_iter()
@@ -51,7 +61,10 @@ pub fn tiny_model(characters: &str) -> tempfile::TempDir {
 
 fn rows(encoder: &Encoder, texts: &[&str]) -> Vec<Vec<f32>> {
     let (splitter, bert) = encoder.network().unwrap();
-    pieces::encode(splitter, bert, texts).unwrap()[0].chunks(bert.width()).map(<[f32]>::to_vec).collect()
+    pieces::encode(splitter, bert, texts).unwrap()[0]
+        .chunks(bert.width())
+        .map(<[f32]>::to_vec)
+        .collect()
 }
 
 #[test]
@@ -93,7 +106,9 @@ fn nothing_is_encoded_twice_and_the_disk_drops_the_oldest_past_its_cap() {
 
 #[test]
 fn gelu_has_its_known_values() {
-    for (value, expected) in [(1.0, 0.841_344_7), (-1.0, -0.158_655_3), (0.0, 0.0), (500.0, 500.0), (-500.0, 0.0)] {
+    for (value, expected) in
+        [(1.0, 0.841_344_7), (-1.0, -0.158_655_3), (0.0, 0.0), (500.0, 500.0), (-500.0, 0.0)]
+    {
         assert!((bert::gelu(value) - expected).abs() < 1e-5, "{value}");
     }
 }
@@ -112,13 +127,19 @@ fn a_broken_file_or_another_architecture_is_named() {
 
 /// Serves a folder on the loopback address for this many requests.
 fn serve(folder: &Path, requests: usize) -> String {
-    let (listener, folder) = (std::net::TcpListener::bind("127.0.0.1:0").unwrap(), folder.to_owned());
+    let (listener, folder) =
+        (std::net::TcpListener::bind("127.0.0.1:0").unwrap(), folder.to_owned());
     let address = format!("http://{}", listener.local_addr().unwrap());
     std::thread::spawn(move || {
         for mut stream in listener.incoming().flatten().take(requests) {
-            let lines: Vec<String> =
-                BufReader::new(&stream).lines().map_while(Result::ok).take_while(|line| !line.is_empty()).collect();
-            let found = std::fs::read(folder.join(lines[0].split(' ').nth(1).unwrap().rsplit('/').next().unwrap()));
+            let lines: Vec<String> = BufReader::new(&stream)
+                .lines()
+                .map_while(Result::ok)
+                .take_while(|line| !line.is_empty())
+                .collect();
+            let found = std::fs::read(
+                folder.join(lines[0].split(' ').nth(1).unwrap().rsplit('/').next().unwrap()),
+            );
             let (status, body) = found.map_or((404, Vec::new()), |body| (200, body));
             let head = format!(
                 "HTTP/1.1 {status} X\r\nX-Repo-Commit: abc1\r\nConnection: close\r\nContent-Length: {}\r\n\r\n",
@@ -133,8 +154,12 @@ fn serve(folder: &Path, requests: usize) -> String {
 #[test]
 fn a_download_goes_into_the_standard_cache_and_a_cancelled_one_leaves_no_model() {
     let (model, cache) = (tiny_model("好"), tempfile::tempdir().unwrap());
-    let hub =
-        hub::Hub { cache: cache.path().to_owned(), endpoint: serve(model.path(), 7), token: None, is_offline: false };
+    let hub = hub::Hub {
+        cache: cache.path().to_owned(),
+        endpoint: serve(model.path(), 7),
+        token: None,
+        is_offline: false,
+    };
 
     let cancelled = Progress::default();
     cancelled.cancel();
@@ -142,7 +167,10 @@ fn a_download_goes_into_the_standard_cache_and_a_cancelled_one_leaves_no_model()
     assert_eq!(hub.snapshot("org/tiny"), None);
 
     hub.download("org/tiny", &Progress::default()).unwrap();
-    assert_eq!(hub.snapshot("org/tiny"), Some(cache.path().join("models--org--tiny/snapshots/abc1")));
+    assert_eq!(
+        hub.snapshot("org/tiny"),
+        Some(cache.path().join("models--org--tiny/snapshots/abc1"))
+    );
     Encoder::at(&hub.snapshot("org/tiny").unwrap()).unwrap().verify().unwrap();
 }
 
@@ -150,8 +178,10 @@ fn a_download_goes_into_the_standard_cache_and_a_cancelled_one_leaves_no_model()
 #[ignore = "needs the real model, and the vectors that .ci/reference_vectors.py writes"]
 fn the_real_model_agrees_with_the_reference() {
     let path = std::env::var("ZHUPI_REFERENCE").unwrap();
-    let reference: Vec<(String, Vec<Vec<f32>>)> = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
-    let encoder = Encoder::open(&hub::obtain(hub::KNOWN[0].name, &Progress::default()).unwrap()).unwrap();
+    let reference: Vec<(String, Vec<Vec<f32>>)> =
+        serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
+    let encoder =
+        Encoder::open(&hub::obtain(hub::KNOWN[0].name, &Progress::default()).unwrap()).unwrap();
 
     assert!(!reference.is_empty());
     for (text, expected) in reference {

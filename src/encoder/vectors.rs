@@ -39,7 +39,8 @@ impl Vectors {
     pub(super) fn new(encoder: u64, width: usize, rows: &[f32]) -> Self {
         let (mut scales, mut values) = (Vec::new(), Vec::with_capacity(rows.len()));
         for row in rows.chunks(width) {
-            let scale = row.iter().fold(f32::MIN_POSITIVE, |most, value| most.max(value.abs())) / f32::from(i8::MAX);
+            let scale = row.iter().fold(f32::MIN_POSITIVE, |most, value| most.max(value.abs()))
+                / f32::from(i8::MAX);
             values.extend(row.iter().map(|value| (value / scale).round() as i8));
             scales.push(scale);
         }
@@ -91,7 +92,8 @@ impl Sight {
             Focus::Symbol(at) => [one(at.wrapping_sub(1)), one(at), one(at + 1)].concat(),
             Focus::Gap(at) => [one(at.wrapping_sub(1)), one(at)].concat(),
             Focus::Stretch(Range { start, end }) => {
-                [vectors.mean(start..end), step(start, start.wrapping_sub(1)), step(end - 1, end)].concat()
+                [vectors.mean(start..end), step(start, start.wrapping_sub(1)), step(end - 1, end)]
+                    .concat()
             }
         }
     }

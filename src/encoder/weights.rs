@@ -32,7 +32,8 @@ pub struct WeightFile {
 
 /// Older files call a norm's weight and bias gamma and beta, and most put the model's name first.
 fn plain_name(name: &str) -> String {
-    let start = ["embeddings.", "encoder."].iter().filter_map(|part| name.find(part)).min().unwrap_or(0);
+    let start =
+        ["embeddings.", "encoder."].iter().filter_map(|part| name.find(part)).min().unwrap_or(0);
     name[start..].replace(".gamma", ".weight").replace(".beta", ".bias")
 }
 
@@ -40,14 +41,18 @@ impl WeightFile {
     pub fn open(folder: &Path) -> Result<Self> {
         let path = folder.join(FILE);
         let file = File::open(&path).with_context(|| format!("cannot open {}", path.display()))?;
-        Self::read_header(file).with_context(|| format!("{} is broken; delete it and get it again", path.display()))
+        Self::read_header(file)
+            .with_context(|| format!("{} is broken; delete it and get it again", path.display()))
     }
 
     fn read_header(mut file: File) -> Result<Self> {
         let (size, mut length) = (file.metadata()?.len(), [0; 8]);
         file.read_exact(&mut length)?;
         let length = u64::from_le_bytes(length);
-        ensure!(length <= MOST_HEADER_BYTES && length + 8 <= size, "it does not start as a safetensors file does");
+        ensure!(
+            length <= MOST_HEADER_BYTES && length + 8 <= size,
+            "it does not start as a safetensors file does"
+        );
 
         let mut header: HashMap<String, serde_json::Value> =
             serde_json::from_reader(std::io::BufReader::new((&file).take(length)))?;
@@ -55,14 +60,18 @@ impl WeightFile {
         let mut tensors = HashMap::new();
         for (name, described) in header {
             let described: Described = serde_json::from_value(described)?;
-            ensure!(described.data_offsets[1] <= size - length - 8, "it ends before its tensors do");
+            ensure!(
+                described.data_offsets[1] <= size - length - 8,
+                "it ends before its tensors do"
+            );
             tensors.insert(plain_name(&name), described);
         }
         Ok(Self { file: Mutex::new(file), tensors, data: (length + 8, size - length - 8) })
     }
 
     fn bytes(&self, start: u64, length: usize) -> Result<Vec<u8>> {
-        let (mut file, mut bytes) = (self.file.lock().unwrap_or_else(PoisonError::into_inner), vec![0; length]);
+        let (mut file, mut bytes) =
+            (self.file.lock().unwrap_or_else(PoisonError::into_inner), vec![0; length]);
         file.seek(SeekFrom::Start(self.data.0 + start))?;
         file.read_exact(&mut bytes)?;
         Ok(bytes)
@@ -73,15 +82,18 @@ impl WeightFile {
         const PIECES: u64 = 64;
         let (mut sum, step) = (self.data.1, self.data.1 / PIECES);
         for piece in 0..PIECES {
-            sum = hash::mix(sum, hash::of_bytes(&self.bytes(piece * step, step.min(1024) as usize)?));
+            sum =
+                hash::mix(sum, hash::of_bytes(&self.bytes(piece * step, step.min(1024) as usize)?));
         }
         Ok(sum)
     }
 
     /// Checks that the tensor is there, with this shape and a kind of number that can be read.
     pub fn check(&self, name: &str, shape: &[usize]) -> Result<(DType, u64)> {
-        let found =
-            self.tensors.get(name).with_context(|| format!("it is not shaped like BERT: it has no tensor {name}"))?;
+        let found = self
+            .tensors
+            .get(name)
+            .with_context(|| format!("it is not shaped like BERT: it has no tensor {name}"))?;
         ensure!(
             found.shape == shape,
             "the tensor {name} has the shape {:?}, and config.json calls for {shape:?}",
@@ -94,9 +106,13 @@ impl WeightFile {
             other => bail!("the tensor {name} holds {other} numbers, which cannot be read"),
         };
 
-        let length =
-            shape.iter().try_fold(kind.size_in_bytes() as u64, |length, &size| length.checked_mul(size as u64));
-        ensure!(length == found.data_offsets[1].checked_sub(found.data_offsets[0]), "the tensor {name} is broken");
+        let length = shape
+            .iter()
+            .try_fold(kind.size_in_bytes() as u64, |length, &size| length.checked_mul(size as u64));
+        ensure!(
+            length == found.data_offsets[1].checked_sub(found.data_offsets[0]),
+            "the tensor {name} is broken"
+        );
         Ok((kind, found.data_offsets[0]))
     }
 
@@ -113,6 +129,7 @@ impl WeightFile {
             ensure!((row as usize) < height, "the tokenizer has more pieces than the model");
             bytes.extend(self.bytes(start + u64::from(row) * length as u64, length)?);
         }
-        Ok(Tensor::from_raw_buffer(&bytes, kind, &[rows.len(), width], &Device::Cpu)?.to_dtype(DType::F32)?)
+        Ok(Tensor::from_raw_buffer(&bytes, kind, &[rows.len(), width], &Device::Cpu)?
+            .to_dtype(DType::F32)?)
     }
 }

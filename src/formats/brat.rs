@@ -26,7 +26,8 @@ pub const SPEC: Spec = Spec {
     ..Spec::USUAL
 };
 
-const ATTRIBUTES: [(&str, Layer); 3] = [("POS", Layer::POS), ("Class", Layer::SEM), ("Sense", Layer::SENSE)];
+const ATTRIBUTES: [(&str, Layer); 3] =
+    [("POS", Layer::POS), ("Class", Layer::SEM), ("Sense", Layer::SENSE)];
 /// Before the name of an added layer, as an attribute of a word.
 const TAG_PREFIX: &str = "Tag_";
 /// The attribute that names an entity's span layer.
@@ -61,7 +62,9 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
     }
 
     let mut marks = annotations.marks;
-    if let Some((line, Mark { range, .. })) = marks.iter().find(|(_, mark)| mark.range.end > chars.len()) {
+    if let Some((line, Mark { range, .. })) =
+        marks.iter().find(|(_, mark)| mark.range.end > chars.len())
+    {
         bail!(
             "{}, line {line}: the span {range:?} is out of range: the text has {} characters",
             input.name,
@@ -82,10 +85,18 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
             std::iter::from_fn(|| marks.next_if(|(_, mark)| mark.range.start <= end)).collect();
         let first_line = inside.first().map_or(1, |(line, _)| *line);
         if !line.trim().is_empty() || !inside.is_empty() {
-            let shift =
-                |(_, mark): (usize, Mark)| Mark { range: mark.range.start - start..mark.range.end - start, ..mark };
-            let parsed = standoff::sentence(line.trim_end_matches('\r'), inside.into_iter().map(shift).collect(), sink);
-            sink.emit(parsed, |cause| anyhow!("{}, line {first_line} or after: {cause:#}", input.name))?;
+            let shift = |(_, mark): (usize, Mark)| Mark {
+                range: mark.range.start - start..mark.range.end - start,
+                ..mark
+            };
+            let parsed = standoff::sentence(
+                line.trim_end_matches('\r'),
+                inside.into_iter().map(shift).collect(),
+                sink,
+            );
+            sink.emit(parsed, |cause| {
+                anyhow!("{}, line {first_line} or after: {cause:#}", input.name)
+            })?;
         }
         start = end + 1;
     }
@@ -102,9 +113,9 @@ fn annotated_text(name: &str, sink: &mut Sink<'_>) -> Result<String> {
 
 fn is_quoted(chars: &[char], (range, quote): &(Range<usize>, String)) -> bool {
     let is_shown = |c: &char| !c.is_whitespace();
-    chars
-        .get(range.clone())
-        .is_some_and(|found| found.iter().copied().filter(is_shown).eq(quote.chars().filter(is_shown)))
+    chars.get(range.clone()).is_some_and(|found| {
+        found.iter().copied().filter(is_shown).eq(quote.chars().filter(is_shown))
+    })
 }
 
 /// Tools count a line's end as one character or two, and files change their line ends in transit. The quotes tell.
@@ -122,16 +133,21 @@ impl Annotations {
     /// Relations, events and notes have no layer here, and are passed over.
     fn add(&mut self, number: usize, line: &str, schema: &mut Schema) -> Result<()> {
         let mut columns = line.split('\t');
-        let (id, body) = (columns.next().unwrap_or(""), columns.next().context("expected a tab after the id")?);
+        let (id, body) =
+            (columns.next().unwrap_or(""), columns.next().context("expected a tab after the id")?);
         match (id.chars().next(), body.split(' ').collect::<Vec<_>>().as_slice()) {
             (Some('T'), &[kind, start, end]) => {
                 let offset = |text: &str| {
-                    text.parse::<usize>().with_context(|| format!("`{}` is not an offset", json::excerpt(text)))
+                    text.parse::<usize>()
+                        .with_context(|| format!("`{}` is not an offset", json::excerpt(text)))
                 };
                 let range = offset(start)?..offset(end)?;
                 ensure!(range.start < range.end, "the span {range:?} is empty or reversed");
                 self.quotes.extend(
-                    columns.next().filter(|quote| !quote.is_empty()).map(|quote| (range.clone(), quote.to_owned())),
+                    columns
+                        .next()
+                        .filter(|quote| !quote.is_empty())
+                        .map(|quote| (range.clone(), quote.to_owned())),
                 );
                 let (layer, label) = match kind {
                     "Symbol" => (Some(Layer::SENSE), ""),
@@ -145,7 +161,9 @@ impl Annotations {
             // Each fragment of a broken entity becomes a span.
             (Some('T'), &[kind, _, _, _, ..]) if body.contains(';') => {
                 let mut fragments = body[kind.len() + 1..].split(';');
-                fragments.try_for_each(|fragment| self.add(number, &format!("{id}\t{kind} {fragment}"), schema))
+                fragments.try_for_each(|fragment| {
+                    self.add(number, &format!("{id}\t{kind} {fragment}"), schema)
+                })
             }
             (Some('T'), _) => bail!("expected a type and the offsets of a span"),
             (Some('R' | 'E' | '*' | '#' | 'N'), _) => {
@@ -167,20 +185,26 @@ impl Annotations {
         value: &str,
         schema: &mut Schema,
     ) -> Result<()> {
-        let layer = match (ATTRIBUTES.iter().find(|attribute| attribute.0 == name), name.strip_prefix(TAG_PREFIX)) {
+        let layer = match (
+            ATTRIBUTES.iter().find(|attribute| attribute.0 == name),
+            name.strip_prefix(TAG_PREFIX),
+        ) {
             (Some(&(_, layer)), _) => layer,
             (_, Some(added)) => schema.find_or_add_layer(&unescape(added), Shape::Tag)?,
             _ if name == LAYER => schema.find_or_add_layer(value, Shape::Span)?,
             _ => return Ok(()),
         };
 
-        let place =
-            self.entities.get(entity).with_context(|| format!("{} is not defined above", json::excerpt(entity)))?;
+        let place = self
+            .entities
+            .get(entity)
+            .with_context(|| format!("{} is not defined above", json::excerpt(entity)))?;
         let mark = &mut self.marks[*place].1;
         if layer.shape == Shape::Span {
             (mark.layer, mark.label) = (Some(layer), unescape(&mark.label));
         } else {
-            let tag = Mark { range: mark.range.clone(), layer: Some(layer), label: value.to_owned() };
+            let tag =
+                Mark { range: mark.range.clone(), layer: Some(layer), label: value.to_owned() };
             self.marks.push((number, tag));
         }
         Ok(())
@@ -192,7 +216,8 @@ fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
     let (mut last_id, mut added_id) = (0, FIRST_ADDED_ID + record.place.added_before);
     for Mark { range, layer, label } in standoff::marks(record) {
         let Some(layer) = layer else { continue };
-        let (start, end) = (record.place.chars_before + range.start, record.place.chars_before + range.end);
+        let (start, end) =
+            (record.place.chars_before + range.start, record.place.chars_before + range.end);
         added_id += usize::from(is_added(layer));
 
         let (id, kind) = match layer.shape {
@@ -205,16 +230,24 @@ fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
             Shape::Span => (added_id, escape(&label)),
         };
         if std::mem::replace(&mut last_id, id) != id {
-            writeln!(out, "T{id}\t{kind} {start} {end}\t{}", record.text.slice(range).replace(['\n', '\r'], " "))?;
+            writeln!(
+                out,
+                "T{id}\t{kind} {start} {end}\t{}",
+                record.text.slice(range).replace(['\n', '\r'], " ")
+            )?;
         }
 
         let name = escape(record.layer_name(layer));
         match ATTRIBUTES.iter().find(|attribute| attribute.1 == layer) {
-            Some((name, _)) => writeln!(out, "A{}\t{name} T{id} {}", start * 3 + layer.index(), escape(&label))?,
+            Some((name, _)) => {
+                writeln!(out, "A{}\t{name} T{id} {}", start * 3 + layer.index(), escape(&label))?
+            }
             None if layer.shape == Shape::Tag => {
                 writeln!(out, "A{added_id}\t{TAG_PREFIX}{name} T{id} {}", escape(&label))?
             }
-            None if layer.shape == Shape::Span => writeln!(out, "A{added_id}\t{LAYER} T{id} {name}")?,
+            None if layer.shape == Shape::Span => {
+                writeln!(out, "A{added_id}\t{LAYER} T{id} {name}")?
+            }
             None => {}
         }
     }

@@ -14,7 +14,13 @@ pub fn escape(label: &str) -> String {
     let encoded = |c: char| c.to_string().bytes().map(|byte| format!("%{byte:02X}")).collect();
     label
         .chars()
-        .map(|c| if "%|,:=".contains(c) || c.is_whitespace() || c.is_control() { encoded(c) } else { c.to_string() })
+        .map(|c| {
+            if "%|,:=".contains(c) || c.is_whitespace() || c.is_control() {
+                encoded(c)
+            } else {
+                c.to_string()
+            }
+        })
         .collect()
 }
 
@@ -32,7 +38,11 @@ pub fn unescape(field: &str) -> String {
 
 /// `status[:annotator]`, or nothing where the export does not say.
 pub fn review(record: &Record<'_>, decision: &Decision) -> String {
-    let marks = record.statuses.then(|| decision.status.name()).into_iter().chain(record.annotator(decision));
+    let marks = record
+        .statuses
+        .then(|| decision.status.name())
+        .into_iter()
+        .chain(record.annotator(decision));
     marks.map(escape).collect::<Vec<_>>().join(":")
 }
 
@@ -42,7 +52,13 @@ pub fn reviewed_label(record: &Record<'_>, label: &str, decision: &Decision) -> 
 }
 
 /// Gives the token a tag, with a cell that [`review`] wrote.
-pub fn parse_tag(token: &mut Token, layer: Layer, label: &str, review: &str, sink: &mut Sink<'_>) -> Result<()> {
+pub fn parse_tag(
+    token: &mut Token,
+    layer: Layer,
+    label: &str,
+    review: &str,
+    sink: &mut Sink<'_>,
+) -> Result<()> {
     let (status, annotator) = review.split_once(':').unwrap_or((review, ""));
     sink.tag(token, layer, &unescape(label), parse_status(status)?, &unescape(annotator))
 }
@@ -53,8 +69,13 @@ pub fn parse_status(cell: &str) -> Result<Option<Status>> {
 
 /// Who reviewed a token's word, POS and class, as a comma-separated list of escaped names; empty if nobody did.
 pub fn annotators(record: &Record<'_>, token: &Token) -> String {
-    let name = |layer| token.decision(layer).and_then(|decision| record.annotator(decision)).map(escape);
-    COLUMN_LAYERS.map(|layer| name(layer).unwrap_or_default()).join(",").trim_end_matches(',').to_owned()
+    let name =
+        |layer| token.decision(layer).and_then(|decision| record.annotator(decision)).map(escape);
+    COLUMN_LAYERS
+        .map(|layer| name(layer).unwrap_or_default())
+        .join(",")
+        .trim_end_matches(',')
+        .to_owned()
 }
 
 /// A word with its POS and class. `statuses` are those of all three, and `names` is what [`annotators`] wrote.
@@ -69,7 +90,13 @@ pub fn parse_token(
     let mut token = Token::new(span, sink.word(parse_status(statuses[0])?));
     sink.credit(&mut token.word, &names.next().unwrap_or_default())?;
     for ((layer, label), status) in COLUMN_LAYERS[1..].iter().zip(labels).zip(&statuses[1..]) {
-        sink.tag(&mut token, *layer, label, parse_status(status)?, &names.next().unwrap_or_default())?;
+        sink.tag(
+            &mut token,
+            *layer,
+            label,
+            parse_status(status)?,
+            &names.next().unwrap_or_default(),
+        )?;
     }
     Ok(token)
 }
@@ -77,9 +104,9 @@ pub fn parse_token(
 /// `offset:sense[:status[:annotator]]` for each symbol, with commas between them.
 pub fn senses(record: &Record<'_>, span: Range<usize>) -> String {
     let start = span.start;
-    let items = record
-        .senses(span)
-        .map(|(symbol, decision, sense)| format!("{}:{}", symbol.at - start, reviewed_label(record, sense, decision)));
+    let items = record.senses(span).map(|(symbol, decision, sense)| {
+        format!("{}:{}", symbol.at - start, reviewed_label(record, sense, decision))
+    });
     items.collect::<Vec<_>>().join(",")
 }
 
@@ -94,13 +121,14 @@ pub fn parse_senses(
     for item in cell.split(',').filter(|item| !item.is_empty()) {
         let fields: Vec<String> = item.split(':').map(unescape).collect();
         let offset = fields[0].parse::<u32>().ok().filter(|_| fields.len() >= 2);
-        let offset = offset.with_context(|| format!("`{}` is not offset:sense", json::excerpt(item)))?;
+        let offset =
+            offset.with_context(|| format!("`{}` is not offset:sense", json::excerpt(item)))?;
         let status = fields.get(2).map(|name| Status::parse(name)).transpose()?;
-        let mut symbol = sink.symbol(chars, start.saturating_add(offset as usize), &fields[1], status)?;
-        symbol
-            .sense
-            .iter_mut()
-            .try_for_each(|decision| sink.credit(decision, fields.get(3).map_or("", String::as_str)))?;
+        let mut symbol =
+            sink.symbol(chars, start.saturating_add(offset as usize), &fields[1], status)?;
+        symbol.sense.iter_mut().try_for_each(|decision| {
+            sink.credit(decision, fields.get(3).map_or("", String::as_str))
+        })?;
         sentence.symbols.push(symbol);
     }
     Ok(())

@@ -14,14 +14,19 @@ pub const BIO: Spec = Spec {
     name: "bio",
     read: columns::SPEC.read,
     write: |record, out| write(record, &outer_spans(record), ["B", "I", "I", "B"], out),
-    leaves_out: Some("white space, words, tags, senses, review status, and spans inside or across another"),
+    leaves_out: Some(
+        "white space, words, tags, senses, review status, and spans inside or across another",
+    ),
     holds: &[Shape::Span],
     ..Spec::USUAL
 };
 
 /// Spans, with their ends and single characters marked too.
-pub const BMESO: Spec =
-    Spec { name: "bmeso", write: |record, out| write(record, &outer_spans(record), BMES_STEPS, out), ..BIO };
+pub const BMESO: Spec = Spec {
+    name: "bmeso",
+    write: |record, out| write(record, &outer_spans(record), BMES_STEPS, out),
+    ..BIO
+};
 
 /// Words.
 pub const BMES: Spec = Spec {
@@ -50,7 +55,12 @@ fn outer_spans<'a>(record: &'a Record<'_>) -> Vec<(Range<usize>, &'a str)> {
 }
 
 /// `stretches` are in order, and never overlap.
-fn write(record: &Record<'_>, stretches: &[(Range<usize>, &str)], steps: [&str; 4], out: &mut String) -> Result<()> {
+fn write(
+    record: &Record<'_>,
+    stretches: &[(Range<usize>, &str)],
+    steps: [&str; 4],
+    out: &mut String,
+) -> Result<()> {
     let shown: Vec<(usize, char)> =
         record.sentence.text.chars().enumerate().filter(|(_, c)| !c.is_whitespace()).collect();
     for (index, &(at, c)) in shown.iter().enumerate() {

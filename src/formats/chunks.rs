@@ -37,11 +37,14 @@ pub fn stretches<'a>(
     let mut is_open = false;
     for (range, tag) in tagged {
         let parts = if matches!(tag, "" | "_") { Some((Step::Outside, "")) } else { split(tag) };
-        let (step, label) = parts.with_context(|| format!("`{}` is not a BIO or BMES tag", excerpt(tag)))?;
+        let (step, label) =
+            parts.with_context(|| format!("`{}` is not a BIO or BMES tag", excerpt(tag)))?;
 
         match (step, found.last_mut()) {
             (Step::Outside, _) => {}
-            (Step::Inside | Step::End, Some(last)) if is_open && (last.1 == label || label.is_empty()) => {
+            (Step::Inside | Step::End, Some(last))
+                if is_open && (last.1 == label || label.is_empty()) =>
+            {
                 last.0.end = range.end
             }
             _ => found.push((range, label)),

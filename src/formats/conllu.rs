@@ -15,12 +15,14 @@ use super::{json, json_spans};
 use crate::corpus::{Extra, Layer, Sentence, Shape, Token};
 use crate::text::{Input, Kind};
 
-pub const SPEC: Spec = Spec { name: "conllu", extension: "conllu", detect, read, write, ..Spec::USUAL };
+pub const SPEC: Spec =
+    Spec { name: "conllu", extension: "conllu", detect, read, write, ..Spec::USUAL };
 
 const NONE: &str = "_";
 /// In MISC, before the name of an added layer.
 const TAG_PREFIX: &str = "Tag.";
-const OWN_KEYS: [&str; 7] = ["Class", "Senses", "Status", "Annotator", "POS", "Undecided", "SpaceAfter"];
+const OWN_KEYS: [&str; 7] =
+    ["Class", "Senses", "Status", "Annotator", "POS", "Undecided", "SpaceAfter"];
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -35,22 +37,30 @@ struct Carried {
 
 impl Carried {
     fn of(extra: &Extra) -> Self {
-        let carried = json::unpack(extra).remove("conllu").and_then(|value| serde_json::from_value::<Self>(value).ok());
+        let carried = json::unpack(extra)
+            .remove("conllu")
+            .and_then(|value| serde_json::from_value::<Self>(value).ok());
         let is_sound = |carried: &Self| {
             let mut lines = carried.columns.iter().chain(&carried.before).chain(&carried.after);
-            matches!(carried.columns.len(), 0 | 10..) && lines.all(|line| !line.contains(['\n', '\r']))
+            matches!(carried.columns.len(), 0 | 10..)
+                && lines.all(|line| !line.contains(['\n', '\r']))
         };
         carried.filter(is_sound).unwrap_or_default()
     }
 
     fn pack(self) -> Extra {
         let is_empty = self.columns.is_empty() && self.before.is_empty() && self.after.is_empty();
-        serde_json::to_value(self).ok().filter(|_| !is_empty).and_then(|value| json::pack_one("conllu", value))
+        serde_json::to_value(self)
+            .ok()
+            .filter(|_| !is_empty)
+            .and_then(|value| json::pack_one("conllu", value))
     }
 }
 
 fn detect(start: &Start<'_>) -> bool {
-    let is_row = |line: &&str| line.split('\t').count() == 10 && line.starts_with(|c: char| c.is_ascii_digit());
+    let is_row = |line: &&str| {
+        line.split('\t').count() == 10 && line.starts_with(|c: char| c.is_ascii_digit())
+    };
     start.has_extension(".conllu")
         || start.first_line().starts_with("# sent_id")
         || start.lines.iter().find(|line| !line.starts_with('#')).is_some_and(is_row)
@@ -81,7 +91,14 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
 }
 
 fn comment<'a>(line: &'a str, key: &str) -> Option<&'a str> {
-    Some(line.strip_prefix('#')?.trim_start().strip_prefix(key)?.trim_start().strip_prefix('=')?.trim())
+    Some(
+        line.strip_prefix('#')?
+            .trim_start()
+            .strip_prefix(key)?
+            .trim_start()
+            .strip_prefix('=')?
+            .trim(),
+    )
 }
 
 fn misc<'a>(columns: &[&'a str], key: &str) -> Option<&'a str> {
@@ -94,7 +111,10 @@ fn parse(block: &[(usize, String)], at_fault: &mut usize, sink: &mut Sink<'_>) -
     for (number, line) in block {
         *at_fault = *number;
         if let Some(quoted) = comment(line, "text_json") {
-            exact = Some(serde_json::from_str::<String>(quoted).context("`text_json` is not a JSON string")?);
+            exact = Some(
+                serde_json::from_str::<String>(quoted)
+                    .context("`text_json` is not a JSON string")?,
+            );
         } else if let Some(plain) = comment(line, "text") {
             text = Some(plain.to_owned());
         } else if line.starts_with('#') {
@@ -103,7 +123,11 @@ fn parse(block: &[(usize, String)], at_fault: &mut usize, sink: &mut Sink<'_>) -
             }
         } else {
             let columns: Vec<&str> = line.split('\t').collect();
-            ensure!(columns.len() >= 10, "expected 10 columns separated by tabs, found {}", columns.len());
+            ensure!(
+                columns.len() >= 10,
+                "expected 10 columns separated by tabs, found {}",
+                columns.len()
+            );
             ensure!(
                 columns[0].split(['-', '.']).all(|part| part.parse::<u32>().is_ok()),
                 "`{}` is not a word id",
@@ -119,10 +143,14 @@ fn parse(block: &[(usize, String)], at_fault: &mut usize, sink: &mut Sink<'_>) -
     carried.after = waiting;
     let forms: Vec<&[&str]> = rows.iter().map(|row| row.1.as_slice()).collect();
     // The words of a multiword token need not spell the text, and then the words are the text.
-    let has_ranges =
-        rows.iter().flat_map(|row| &row.2).any(|line| line.split('\t').next().is_some_and(|id| id.contains('-')));
-    let text =
-        exact.or(text).filter(|text| !has_ranges || align(text, &forms).is_ok()).unwrap_or_else(|| spell(&forms));
+    let has_ranges = rows
+        .iter()
+        .flat_map(|row| &row.2)
+        .any(|line| line.split('\t').next().is_some_and(|id| id.contains('-')));
+    let text = exact
+        .or(text)
+        .filter(|text| !has_ranges || align(text, &forms).is_ok())
+        .unwrap_or_else(|| spell(&forms));
     let spans = align(&text, &forms).map_err(|index| {
         *at_fault = rows[index].0;
         anyhow!("`{}` is not the next word of the sentence's text", json::excerpt(forms[index][1]))
@@ -132,7 +160,13 @@ fn parse(block: &[(usize, String)], at_fault: &mut usize, sink: &mut Sink<'_>) -
     (sentence.text, sentence.extra) = (text, carried.pack());
     for ((number, columns, before), span) in rows.into_iter().zip(spans) {
         *at_fault = number;
-        cells::parse_senses(misc(&columns, "Senses").unwrap_or(""), span.start, &chars, sink, &mut sentence)?;
+        cells::parse_senses(
+            misc(&columns, "Senses").unwrap_or(""),
+            span.start,
+            &chars,
+            sink,
+            &mut sentence,
+        )?;
         if misc(&columns, "Undecided").is_none() {
             sentence.tokens.push(parse_token(&columns, before, span, sink)?);
         }
@@ -160,20 +194,33 @@ fn align(text: &str, rows: &[&[&str]]) -> Result<Vec<Range<usize>>, usize> {
     let span = |(index, columns): (usize, &&[&str])| {
         let (form, trimmed) = (columns[1].trim(), rest.trim_start());
         let start = at + rest[..rest.len() - trimmed.len()].chars().count();
-        (rest, at) =
-            (trimmed.strip_prefix(form).filter(|_| !form.is_empty()).ok_or(index)?, start + form.chars().count());
+        (rest, at) = (
+            trimmed.strip_prefix(form).filter(|_| !form.is_empty()).ok_or(index)?,
+            start + form.chars().count(),
+        );
         Ok(start..at)
     };
     rows.iter().enumerate().map(span).collect()
 }
 
-fn parse_token(columns: &[&str], before: Vec<String>, span: Range<usize>, sink: &mut Sink<'_>) -> Result<Token> {
+fn parse_token(
+    columns: &[&str],
+    before: Vec<String>,
+    span: Range<usize>,
+    sink: &mut Sink<'_>,
+) -> Result<Token> {
     let mut statuses = misc(columns, "Status").unwrap_or("").split(',');
     let statuses = COLUMN_LAYERS.map(|_| statuses.next().unwrap_or(""));
     let in_column = [columns[4], columns[3]].into_iter().find(|tag| *tag != NONE).unwrap_or("");
     let pos = misc(columns, "POS").map_or(in_column.to_owned(), unescape);
     let class = unescape(misc(columns, "Class").unwrap_or(""));
-    let mut token = cells::parse_token(span, [&pos, &class], statuses, misc(columns, "Annotator").unwrap_or(""), sink)?;
+    let mut token = cells::parse_token(
+        span,
+        [&pos, &class],
+        statuses,
+        misc(columns, "Annotator").unwrap_or(""),
+        sink,
+    )?;
 
     for (name, cell) in columns[9].trim_end().split('|').filter_map(added_tag) {
         let layer = sink.schema.find_or_add_layer(&unescape(name), Shape::Tag)?;
@@ -183,14 +230,20 @@ fn parse_token(columns: &[&str], before: Vec<String>, span: Range<usize>, sink: 
 
     let mut kept: Vec<String> = columns.iter().map(|column| column.to_string()).collect();
     let is_foreign = |item: &&str| {
-        *item != NONE && added_tag(item).is_none() && !OWN_KEYS.contains(&item.split('=').next().unwrap_or(""))
+        *item != NONE
+            && added_tag(item).is_none()
+            && !OWN_KEYS.contains(&item.split('=').next().unwrap_or(""))
     };
     kept[9] = columns[9].trim_end().split('|').filter(is_foreign).collect::<Vec<_>>().join("|");
-    let says_more =
-        kept.len() > 10 || !kept[9].is_empty() || [2, 3, 5, 6, 7, 8].into_iter().any(|column| columns[column] != NONE);
-    token.extra =
-        Carried { columns: if says_more || !before.is_empty() { kept } else { Vec::new() }, before, after: Vec::new() }
-            .pack();
+    let says_more = kept.len() > 10
+        || !kept[9].is_empty()
+        || [2, 3, 5, 6, 7, 8].into_iter().any(|column| columns[column] != NONE);
+    token.extra = Carried {
+        columns: if says_more || !before.is_empty() { kept } else { Vec::new() },
+        before,
+        after: Vec::new(),
+    }
+    .pack();
     Ok(token)
 }
 
@@ -200,7 +253,8 @@ fn added_tag(item: &str) -> Option<(&str, &str)> {
 }
 
 fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
-    let (text, carried, rows) = (&record.sentence.text, Carried::of(&record.sentence.extra), record.rows());
+    let (text, carried, rows) =
+        (&record.sentence.text, Carried::of(&record.sentence.extra), record.rows());
     if !carried.before.iter().any(|line| comment(line, "sent_id").is_some()) {
         _ = writeln!(out, "# sent_id = {}", record.place.number);
     }
@@ -208,7 +262,8 @@ fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
         _ = writeln!(out, "{line}");
     }
 
-    let on_one_line = text.replace(|c: char| c.is_whitespace() && !matches!(c, ' ' | '\u{3000}'), " ");
+    let on_one_line =
+        text.replace(|c: char| c.is_whitespace() && !matches!(c, ' ' | '\u{3000}'), " ");
     _ = writeln!(out, "# text = {}", on_one_line.trim());
     if on_one_line.trim() != text {
         out.push_str("# text_json = ");
@@ -221,18 +276,28 @@ fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
 
     let rows: Vec<_> = rows
         .into_iter()
-        .map(|(span, token)| (span, token, token.map(|t| Carried::of(&t.extra)).unwrap_or_default()))
+        .map(|(span, token)| {
+            (span, token, token.map(|t| Carried::of(&t.extra)).unwrap_or_default())
+        })
         .collect();
     // Once words have been split or joined, the old ids and the tree over them mean nothing.
     let has_tree = rows.iter().any(|row| row.2.columns.get(6).is_some_and(|head| head != NONE));
     let heads = |columns: &[String]| {
-        let enhanced =
-            columns.get(8).into_iter().flat_map(|deps| deps.split('|')).filter_map(|dep| dep.split([':', '.']).next());
-        enhanced.chain(columns.get(6).map(String::as_str)).filter_map(|head| head.parse::<usize>().ok()).max()
+        let enhanced = columns
+            .get(8)
+            .into_iter()
+            .flat_map(|deps| deps.split('|'))
+            .filter_map(|dep| dep.split([':', '.']).next());
+        enhanced
+            .chain(columns.get(6).map(String::as_str))
+            .filter_map(|head| head.parse::<usize>().ok())
+            .max()
     };
 
     let is_intact = rows.iter().all(|row| heads(&row.2.columns) <= Some(rows.len()))
-        && (1..).zip(&rows).all(|(id, row)| row.2.columns.first().map_or(!has_tree, |old| *old == id.to_string()));
+        && (1..)
+            .zip(&rows)
+            .all(|(id, row)| row.2.columns.first().map_or(!has_tree, |old| *old == id.to_string()));
     for (id, (span, token, carried)) in (1..).zip(rows) {
         for line in carried.before.iter().filter(|_| is_intact) {
             _ = writeln!(out, "{line}");
@@ -283,14 +348,18 @@ fn describe(record: &Record<'_>, token: &Token, columns: &mut [String], items: &
     items.extend(record.label(token, Layer::SEM).map(|class| format!("Class={}", escape(class))));
     for layer in record.added_of(Shape::Tag) {
         if let Some((label, decision)) = record.label(token, layer).zip(token.decision(layer)) {
-            let (name, cell) = (escape(record.layer_name(layer)), cells::reviewed_label(record, label, decision));
+            let (name, cell) =
+                (escape(record.layer_name(layer)), cells::reviewed_label(record, label, decision));
             items.push(format!("{TAG_PREFIX}{name}={cell}"));
         }
     }
 
     if record.statuses {
         let decisions = COLUMN_LAYERS.map(|layer| token.decision(layer));
-        items.push(format!("Status={}", decisions.map(|decision| decision.map_or("", |d| d.status.name())).join(",")));
+        items.push(format!(
+            "Status={}",
+            decisions.map(|decision| decision.map_or("", |d| d.status.name())).join(",")
+        ));
         items.extend(
             Some(cells::annotators(record, token))
                 .filter(|names| !names.is_empty())

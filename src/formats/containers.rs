@@ -66,7 +66,9 @@ impl Meter {
         }
 
         if unpacked > HARMLESS_BYTES.max(self.packed.load(Ordering::Relaxed) * MOST_GROWTH) {
-            return Err(io::Error::other(format!("it unpacks to over {MOST_GROWTH} times its size; unpack it first")));
+            return Err(io::Error::other(format!(
+                "it unpacks to over {MOST_GROWTH} times its size; unpack it first"
+            )));
         }
         Ok(())
     }
@@ -89,7 +91,14 @@ impl<R: Read> Read for Metered<R> {
 
 impl Part {
     fn new(name: String, bytes: impl Read + Send + 'static, depth: usize) -> Self {
-        Self { name, bytes: Box::new(bytes), companion: None, is_converted: false, is_sheet: false, depth }
+        Self {
+            name,
+            bytes: Box::new(bytes),
+            companion: None,
+            is_converted: false,
+            is_sheet: false,
+            depth,
+        }
     }
 
     fn converted(name: String, text: String, is_sheet: bool) -> Self {
@@ -100,14 +109,22 @@ impl Part {
 fn held(stream: impl Read) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     stream.take(MOST_HELD_BYTES + 1).read_to_end(&mut bytes)?;
-    ensure!(bytes.len() as u64 <= MOST_HELD_BYTES, "it is over {} GB; unpack it first", MOST_HELD_BYTES >> 30);
+    ensure!(
+        bytes.len() as u64 <= MOST_HELD_BYTES,
+        "it is over {} GB; unpack it first",
+        MOST_HELD_BYTES >> 30
+    );
     Ok(bytes)
 }
 
 impl Parts {
     pub fn new(name: &str, bytes: impl Read + Send + 'static) -> Self {
         let meter = Arc::<Meter>::default();
-        let whole = Part::new(name.to_owned(), Metered { inner: bytes, meter: meter.clone(), is_packed: true }, 0);
+        let whole = Part::new(
+            name.to_owned(),
+            Metered { inner: bytes, meter: meter.clone(), is_packed: true },
+            0,
+        );
         Self { waiting: vec![Waiting::Part(whole)], meter, wrappings: Vec::new() }
     }
 
@@ -125,7 +142,9 @@ impl Parts {
                 Waiting::Part(part) if part.is_converted => return Ok(Some(part)),
                 Waiting::Part(part) => {
                     let name = part.name.clone();
-                    if let Some(text) = self.unwrap_once(part).with_context(|| format!("cannot read {name}"))? {
+                    if let Some(text) =
+                        self.unwrap_once(part).with_context(|| format!("cannot read {name}"))?
+                    {
                         return Ok(Some(text));
                     }
                 }
@@ -134,7 +153,13 @@ impl Parts {
                     let full_name = format!("{name}/{member}");
                     let part = self.member(&mut zip, &members, next, &full_name, depth);
                     let part = part.with_context(|| format!("cannot read {full_name}"))?;
-                    self.waiting.push(Waiting::Members { name, zip, members, next: next + 1, depth });
+                    self.waiting.push(Waiting::Members {
+                        name,
+                        zip,
+                        members,
+                        next: next + 1,
+                        depth,
+                    });
                     self.waiting.extend(part.map(Waiting::Part));
                 }
             }
@@ -150,16 +175,23 @@ impl Parts {
 
     /// Returns the part if it is text. Otherwise what it holds is put in line.
     fn unwrap_once(&mut self, mut part: Part) -> Result<Option<Part>> {
-        static COLOUR: LazyLock<Regex> = LazyLock::new(|| crate::text::byte_pattern(r"\x1b\[[0-9;]*m"));
-        static ESCAPE: LazyLock<Regex> = LazyLock::new(|| crate::text::byte_pattern(r"\x1b\[[0-9;?]*[A-Za-z]"));
+        static COLOUR: LazyLock<Regex> =
+            LazyLock::new(|| crate::text::byte_pattern(r"\x1b\[[0-9;]*m"));
+        static ESCAPE: LazyLock<Regex> =
+            LazyLock::new(|| crate::text::byte_pattern(r"\x1b\[[0-9;?]*[A-Za-z]"));
 
         let mut head = Vec::new();
         part.bytes.by_ref().take(PEEKED_BYTES).read_to_end(&mut head)?;
         part.bytes = Box::new(Cursor::new(head.clone()).chain(part.bytes));
 
         let (is_gzip, is_zip) = (head.starts_with(b"\x1f\x8b"), head.starts_with(b"PK\x03\x04"));
-        ensure!(part.depth < MOST_DEPTH || !(is_gzip || is_zip), "archives may not nest deeper than {MOST_DEPTH}");
-        if head.get(TAR_MARK_PLACE..).is_some_and(|rest| rest.starts_with(b"ustar\0") || rest.starts_with(b"ustar  \0"))
+        ensure!(
+            part.depth < MOST_DEPTH || !(is_gzip || is_zip),
+            "archives may not nest deeper than {MOST_DEPTH}"
+        );
+        if head
+            .get(TAR_MARK_PLACE..)
+            .is_some_and(|rest| rest.starts_with(b"ustar\0") || rest.starts_with(b"ustar  \0"))
         {
             bail!("this is a tar archive; unpack it, and import the folder");
         }
@@ -178,21 +210,28 @@ impl Parts {
         // Bulletin boards change colour between the two bytes of one character, so this comes before decoding.
         if COLOUR.is_match(&head) && !head.contains(&0) {
             self.note("colour codes");
-            part.bytes = Box::new(Cursor::new(ESCAPE.replace_all(&held(part.bytes)?, &b""[..]).into_owned()));
+            part.bytes = Box::new(Cursor::new(
+                ESCAPE.replace_all(&held(part.bytes)?, &b""[..]).into_owned(),
+            ));
         }
         Ok(Some(part))
     }
 
     fn open_zip(&mut self, Part { name, bytes, depth, .. }: Part) -> Result<()> {
         let mut zip = ZipArchive::new(Cursor::new(held(bytes)?))?;
-        ensure!(zip.len() <= MOST_MEMBERS, "an archive may not hold more than {MOST_MEMBERS} files");
+        ensure!(
+            zip.len() <= MOST_MEMBERS,
+            "an archive may not hold more than {MOST_MEMBERS} files"
+        );
 
         let (mut members, mut declared) = (Vec::new(), 0u64);
         for place in 0..zip.len() {
             let file = zip.by_index_raw(place)?;
             let member = String::from_utf8_lossy(file.name_raw()).into_owned();
             declared = declared.saturating_add(file.size());
-            if !file.is_dir() && !member.split('/').any(|step| step.starts_with('.') || step == "__MACOSX") {
+            if !file.is_dir()
+                && !member.split('/').any(|step| step.starts_with('.') || step == "__MACOSX")
+            {
                 members.push((member, place));
             }
         }
@@ -210,10 +249,15 @@ impl Parts {
                 self.unpacked(&mut zip, place)?;
             }
             for (sheet, text) in office::sheets(zip.into_inner())?.into_iter().rev() {
-                self.waiting.push(Waiting::Part(Part::converted(format!("{name}/{sheet}"), text, true)));
+                self.waiting.push(Waiting::Part(Part::converted(
+                    format!("{name}/{sheet}"),
+                    text,
+                    true,
+                )));
             }
         } else {
-            let is_other_document = ["mimetype", "[Content_Types].xml"].map(|mark| place_of(&members, mark).is_some());
+            let is_other_document =
+                ["mimetype", "[Content_Types].xml"].map(|mark| place_of(&members, mark).is_some());
             ensure!(
                 is_other_document == [false; 2],
                 "of documents, only docx and xlsx are read; save it as one of those"
@@ -238,17 +282,25 @@ impl Parts {
         depth: usize,
     ) -> Result<Option<Part>> {
         let (member, place) = &members[next];
-        let twin = |own: &str, other: &str| place_of(members, &format!("{}{other}", member.strip_suffix(own)?));
+        let twin = |own: &str, other: &str| {
+            place_of(members, &format!("{}{other}", member.strip_suffix(own)?))
+        };
         if twin(".txt", ".ann").is_some() {
             return Ok(None);
         }
 
         let companion = twin(".ann", ".txt").map(|place| self.unpacked(zip, place)).transpose()?;
-        Ok(Some(Part { companion, ..Part::new(name.to_owned(), Cursor::new(self.unpacked(zip, *place)?), depth) }))
+        Ok(Some(Part {
+            companion,
+            ..Part::new(name.to_owned(), Cursor::new(self.unpacked(zip, *place)?), depth)
+        }))
     }
 }
 
 /// `members` are sorted by name.
 fn place_of(members: &[(String, usize)], name: &str) -> Option<usize> {
-    members.binary_search_by(|member| member.0.as_str().cmp(name)).ok().map(|found| members[found].1)
+    members
+        .binary_search_by(|member| member.0.as_str().cmp(name))
+        .ok()
+        .map(|found| members[found].1)
 }

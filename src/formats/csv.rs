@@ -8,8 +8,8 @@ use super::record::{COLUMN_LAYERS, Record};
 use super::sink::Sink;
 use super::spec::{Spec, Start};
 use super::table_header::{
-    self, ANNOTATORS, COLUMNS, END, FORM, Header, POS, SEM, SENSES, SENTENCE, SPANS, SPANS_PLACE, START, STATUS_PREFIX,
-    STATUSES, TAG_PREFIX, TEXT,
+    self, ANNOTATORS, COLUMNS, END, FORM, Header, POS, SEM, SENSES, SENTENCE, SPANS, SPANS_PLACE,
+    START, STATUS_PREFIX, STATUSES, TAG_PREFIX, TEXT,
 };
 use super::{cells, chunks, json, json_spans};
 use crate::corpus::{Layer, Schema, Sentence, Shape};
@@ -37,7 +37,8 @@ type Row = Vec<String>;
 fn detect(start: &Start<'_>) -> bool {
     let is_named = start.has_extension(".csv") || start.has_extension(".tsv");
     start.has_extension(".csv")
-        || table_header::find(start.head, None).is_some_and(|header| is_named || header.is_unmistakable())
+        || table_header::find(start.head, None)
+            .is_some_and(|header| is_named || header.is_unmistakable())
 }
 
 fn header(schema: &Schema, added: &[Layer]) -> String {
@@ -52,11 +53,17 @@ fn header(schema: &Schema, added: &[Layer]) -> String {
 
 /// Puts an apostrophe before what a spreadsheet would run as a formula, or turn into a date or another number.
 pub fn guard_cell(text: &str) -> Cow<'_, str> {
-    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\'', '\t', '\r', '\n']);
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@'])
+        || text.starts_with(['\'', '\t', '\r', '\n']);
     let is_numeric = text.starts_with(|c: char| c.is_ascii_digit())
         && text.chars().all(|c| c.is_ascii_digit() || "/-:.,%Ee".contains(c));
-    let is_plain_count = text.len() < 12 && text.parse::<u64>().is_ok_and(|number| number.to_string() == text);
-    if is_formula || (is_numeric && !is_plain_count) { format!("'{text}").into() } else { text.into() }
+    let is_plain_count =
+        text.len() < 12 && text.parse::<u64>().is_ok_and(|number| number.to_string() == text);
+    if is_formula || (is_numeric && !is_plain_count) {
+        format!("'{text}").into()
+    } else {
+        text.into()
+    }
 }
 
 pub fn unguard_cell(cell: &str) -> &str {
@@ -74,18 +81,23 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
     sink.roles = Some(header.roles());
     let others: Vec<&str> = header.others().map(|other| other.1).collect();
     if !others.is_empty() {
-        sink.warn(format!("these columns are not read as tags, and are kept as they are: {}", others.join(", ")));
+        sink.warn(format!(
+            "these columns are not read as tags, and are kept as they are: {}",
+            others.join(", ")
+        ));
     }
 
     for _ in 0..=header.line {
         input.next_line()?;
     }
     let is_quoted = header.delimiter != b'\t' || !has_bare_quotes(input.head(), header.names.len());
-    let is_parted = header.places[SENTENCE].or(header.places[TEXT]).is_none() && has_blank_lines(input.head());
+    let is_parted =
+        header.places[SENTENCE].or(header.places[TEXT]).is_none() && has_blank_lines(input.head());
     // The parser passes over blank lines, so they are given a cell.
     let body: Box<dyn std::io::Read + '_> = if is_parted {
         let text = input.rest_as_lines()?;
-        let lines: Vec<&str> = text.lines().map(|line| if line.is_empty() { " " } else { line }).collect();
+        let lines: Vec<&str> =
+            text.lines().map(|line| if line.is_empty() { " " } else { line }).collect();
         Box::new(std::io::Cursor::new(lines.join("\n")))
     } else {
         Box::new(input)
@@ -108,11 +120,15 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
 
     for (line, record) in (header.line + 2..).zip(reader.records()) {
         let record = record.with_context(|| format!("{name}, line {line}"))?;
-        let line = record.position().map_or(line, |position| line.max(header.line + 1 + position.line() as usize));
+        let line = record
+            .position()
+            .map_or(line, |position| line.max(header.line + 1 + position.line() as usize));
         let mut row: Row = header
             .places
             .iter()
-            .map(|place| unguard_cell(place.and_then(|place| record.get(place)).unwrap_or("")).to_owned())
+            .map(|place| {
+                unguard_cell(place.and_then(|place| record.get(place)).unwrap_or("")).to_owned()
+            })
             .collect();
         row[SENTENCE] = fold(&row[SENTENCE]);
         let is_blank = row.iter().all(|cell| cell.trim().is_empty());
@@ -120,14 +136,17 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
         row.extend(header.others().map(|(place, _)| record.get(place).unwrap_or("").to_owned()));
         let starts_anew = match group.last() {
             Some((_, last)) if header.places[SENTENCE].is_some() => {
-                !is_blank && !row[SENTENCE].trim().is_empty() && last[SENTENCE].trim() != row[SENTENCE].trim()
+                !is_blank
+                    && !row[SENTENCE].trim().is_empty()
+                    && last[SENTENCE].trim() != row[SENTENCE].trim()
             }
             Some((_, last)) if header.places[TEXT].is_none() => {
                 is_blank || (!is_parted && matches!(last[FORM].as_str(), "。" | "！" | "？"))
             }
             _ => {
                 !row[TEXT].is_empty()
-                    && (header.places[FORM].is_none() || group.first().is_some_and(|first| first.1[TEXT] != row[TEXT]))
+                    && (header.places[FORM].is_none()
+                        || group.first().is_some_and(|first| first.1[TEXT] != row[TEXT]))
             }
         };
 
@@ -150,7 +169,11 @@ fn has_bare_quotes(head: &str, width: usize) -> bool {
     let is_whole = |line: &&str| line.split('\t').count() == width;
     let mut lines = head.lines().peekable();
     while let Some(line) = lines.next() {
-        if is_whole(&line) && line.split('\t').any(is_bare) && lines.peek().is_none_or(is_whole) && width > 1 {
+        if is_whole(&line)
+            && line.split('\t').any(is_bare)
+            && lines.peek().is_none_or(is_whole)
+            && width > 1
+        {
             return true;
         }
     }
@@ -165,25 +188,39 @@ fn has_blank_lines(head: &str) -> bool {
 
 /// The row's cells in the columns that mean nothing here.
 fn kept(row: &Row, header: &Header) -> crate::corpus::Extra {
-    let cells = header.others().zip(&row[header.places.len() + 1..]).filter(|(_, cell)| !cell.is_empty());
-    json::pack_columns(cells.map(|((_, name), cell)| (name.to_owned(), cell.as_str().into())).collect())
+    let cells =
+        header.others().zip(&row[header.places.len() + 1..]).filter(|(_, cell)| !cell.is_empty());
+    json::pack_columns(
+        cells.map(|((_, name), cell)| (name.to_owned(), cell.as_str().into())).collect(),
+    )
 }
 
-fn parse(rows: &[(usize, Row)], header: &Header, at_fault: &mut usize, sink: &mut Sink<'_>) -> Result<Sentence> {
+fn parse(
+    rows: &[(usize, Row)],
+    header: &Header,
+    at_fault: &mut usize,
+    sink: &mut Sink<'_>,
+) -> Result<Sentence> {
     let (has_offsets, has_text) = (header.places[START].is_some(), header.places[TEXT].is_some());
     let written = rows.iter().map(|(_, row)| &row[TEXT]).find(|text| !text.is_empty());
-    let mut sentence =
-        Sentence::new(written.cloned().unwrap_or_else(|| rows.iter().map(|(_, row)| row[FORM].trim()).collect()));
+    let mut sentence = Sentence::new(
+        written.cloned().unwrap_or_else(|| rows.iter().map(|(_, row)| row[FORM].trim()).collect()),
+    );
     let is_numbered = || rows[0].1[SENTENCE].trim().parse::<usize>().is_ok();
     ensure!(!sentence.text.is_empty() || is_numbered(), "the row has no word and no text");
     ensure!(
-        written.is_some() || !has_text || rows[0].1[START].trim().parse().map_or(true, |start: f64| start == 0.0),
+        written.is_some()
+            || !has_text
+            || rows[0].1[START].trim().parse().map_or(true, |start: f64| start == 0.0),
         "this row starts a sentence, but not at offset 0; check its `sentence` cell"
     );
     let chars: Vec<char> = sentence.text.chars().collect();
     for (line, row) in rows.iter().filter(|(_, row)| !row[SPANS_PLACE].trim().is_empty()) {
         *at_fault = *line;
-        ensure!(json_spans::parse(&row[SPANS_PLACE], &mut sentence, sink)?, "the `{SPANS}` cell holds no spans");
+        ensure!(
+            json_spans::parse(&row[SPANS_PLACE], &mut sentence, sink)?,
+            "the `{SPANS}` cell holds no spans"
+        );
     }
 
     if header.places[FORM].is_none() {
@@ -191,11 +228,16 @@ fn parse(rows: &[(usize, Row)], header: &Header, at_fault: &mut usize, sink: &mu
     }
 
     let (mut reached, mut chunk_tags) = (0, Vec::new());
-    for (line, row) in rows.iter().filter(|(_, row)| !row[FORM].trim().is_empty() || !row[START].trim().is_empty()) {
+    for (line, row) in
+        rows.iter().filter(|(_, row)| !row[FORM].trim().is_empty() || !row[START].trim().is_empty())
+    {
         *at_fault = *line;
         let span = if has_offsets && written.is_some() {
             let number = |column: usize| {
-                json::offset(row[column].trim().parse::<f64>().ok().map(Into::into).as_ref(), COLUMNS[column][0])
+                json::offset(
+                    row[column].trim().parse::<f64>().ok().map(Into::into).as_ref(),
+                    COLUMNS[column][0],
+                )
             };
 
             let (start, end) = (number(START)?, number(END)?);
@@ -225,7 +267,8 @@ fn parse(rows: &[(usize, Row)], header: &Header, at_fault: &mut usize, sink: &mu
         if !row[STATUSES].trim().eq_ignore_ascii_case(UNDECIDED) {
             let [pos, class] = [POS, SEM].map(|column| cells::unescape(row[column].trim()));
             let statuses = std::array::from_fn(|index| row[STATUSES + index].as_str());
-            let mut token = cells::parse_token(span, [&pos, &class], statuses, row[ANNOTATORS].trim(), sink)?;
+            let mut token =
+                cells::parse_token(span, [&pos, &class], statuses, row[ANNOTATORS].trim(), sink)?;
             for (name, pair) in header.layers.iter().zip(row[SPANS_PLACE + 1..].chunks(2)) {
                 let layer = sink.schema.find_or_add_layer(name, Shape::Tag)?;
                 cells::parse_tag(&mut token, layer, pair[0].trim(), pair[1].trim(), sink)?;
@@ -247,7 +290,11 @@ fn parse(rows: &[(usize, Row)], header: &Header, at_fault: &mut usize, sink: &mu
 /// A cell is trimmed on reading, so a label with white space at an end is escaped.
 fn label_cell(label: Option<&str>) -> String {
     let label = label.unwrap_or("");
-    if label.trim() != label || cells::unescape(label) != label { cells::escape(label) } else { label.to_owned() }
+    if label.trim() != label || cells::unescape(label) != label {
+        cells::escape(label)
+    } else {
+        label.to_owned()
+    }
 }
 
 fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
@@ -259,19 +306,32 @@ fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
     for (span, token) in record.rows() {
         let mut row = blank.clone();
         (row[START], row[END]) = (span.start.to_string(), span.end.to_string());
-        (row[FORM], row[SENSES]) = (record.text.slice(span.clone()).to_owned(), cells::senses(record, span));
+        (row[FORM], row[SENSES]) =
+            (record.text.slice(span.clone()).to_owned(), cells::senses(record, span));
         match token {
             None => row[STATUSES] = UNDECIDED.to_owned(),
             Some(token) => {
-                (row[POS], row[SEM]) =
-                    (label_cell(record.label(token, Layer::POS)), label_cell(record.label(token, Layer::SEM)));
-                for (cell, layer) in row[STATUSES..].iter_mut().zip(COLUMN_LAYERS).filter(|_| record.statuses) {
-                    token.decision(layer).map_or("", |decision| decision.status.name()).clone_into(cell);
+                (row[POS], row[SEM]) = (
+                    label_cell(record.label(token, Layer::POS)),
+                    label_cell(record.label(token, Layer::SEM)),
+                );
+                for (cell, layer) in
+                    row[STATUSES..].iter_mut().zip(COLUMN_LAYERS).filter(|_| record.statuses)
+                {
+                    token
+                        .decision(layer)
+                        .map_or("", |decision| decision.status.name())
+                        .clone_into(cell);
                 }
                 row[ANNOTATORS] = cells::annotators(record, token);
-                for (pair, layer) in row[first_added..].chunks_mut(2).zip(record.added_of(Shape::Tag)) {
+                for (pair, layer) in
+                    row[first_added..].chunks_mut(2).zip(record.added_of(Shape::Tag))
+                {
                     pair[0] = label_cell(record.label(token, layer));
-                    pair[1] = token.decision(layer).map(|decision| cells::review(record, decision)).unwrap_or_default();
+                    pair[1] = token
+                        .decision(layer)
+                        .map(|decision| cells::review(record, decision))
+                        .unwrap_or_default();
                 }
             }
         }
@@ -283,7 +343,8 @@ fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
         rows[0][SPANS_PLACE] = spans;
     }
 
-    let mut writer = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::new());
+    let mut writer =
+        csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::new());
     for row in &mut rows {
         row[SENTENCE] = record.place.number.to_string();
         writer.write_record(row.iter().map(|cell| guard_cell(cell).into_owned()))?;

@@ -30,7 +30,11 @@ pub fn unpack(extra: &Extra) -> Object {
 pub fn parse_line(line: &str) -> Result<Object> {
     object(serde_json::from_str(line).map_err(|error| {
         let message = error.to_string();
-        anyhow!("invalid JSON at column {}: {}", error.column(), message.split(" at line").next().unwrap_or_default())
+        anyhow!(
+            "invalid JSON at column {}: {}",
+            error.column(),
+            message.split(" at line").next().unwrap_or_default()
+        )
     })?)
 }
 
@@ -64,13 +68,17 @@ pub fn take_list(object: &mut Object, key: &str) -> Result<Vec<Value>> {
 
 /// A table library may have written the offset as `3.0`.
 pub fn offset(value: Option<&Value>, key: &str) -> Result<usize> {
-    let number = value.and_then(Value::as_f64).filter(|number| *number >= 0.0 && number.fract() == 0.0);
-    number.map(|number| number as usize).with_context(|| format!("`{key}` must be a whole number, 0 or more"))
+    let number =
+        value.and_then(Value::as_f64).filter(|number| *number >= 0.0 && number.fract() == 0.0);
+    number
+        .map(|number| number as usize)
+        .with_context(|| format!("`{key}` must be a whole number, 0 or more"))
 }
 
 pub fn push_string(out: &mut String, text: &str) {
     // Line separators are escaped too, because many tools split JSON Lines on them.
-    let needs_escape = |c: char| c < ' ' || matches!(c, '"' | '\\' | '\u{85}' | '\u{2028}' | '\u{2029}');
+    let needs_escape =
+        |c: char| c < ' ' || matches!(c, '"' | '\\' | '\u{85}' | '\u{2028}' | '\u{2029}');
     out.push('"');
     for c in text.chars() {
         match c {

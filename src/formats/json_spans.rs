@@ -14,13 +14,17 @@ pub const SPANS_ASIDE: &str = "zhupi_spans";
 const COMPLETE: &str = "spans_complete";
 
 fn is_span_list(value: &Value) -> bool {
-    let is_span = |item: &Value| item["start"].is_number() && item["end"].is_number() && item["label"].is_string();
+    let is_span = |item: &Value| {
+        item["start"].is_number() && item["end"].is_number() && item["label"].is_string()
+    };
     value.as_array().is_some_and(|items| items.iter().all(is_span))
 }
 
 /// Moves the record's spans into the sentence. A key of another shape stays where it is.
 pub fn take(record: &mut Object, sentence: &mut Sentence, sink: &mut Sink<'_>) -> Result<()> {
-    let Some(key) = [SPANS_ASIDE, SPANS].into_iter().find(|key| record.get(*key).is_some_and(is_span_list)) else {
+    let Some(key) =
+        [SPANS_ASIDE, SPANS].into_iter().find(|key| record.get(*key).is_some_and(is_span_list))
+    else {
         return Ok(());
     };
     let says_nothing = record[key] == json!([]) && !record.contains_key(COMPLETE);
@@ -35,7 +39,8 @@ pub fn take(record: &mut Object, sentence: &mut Sentence, sink: &mut Sink<'_>) -
         sink.close_spans(sentence);
     }
     for name in json::take_list(record, COMPLETE)? {
-        let name = name.as_str().with_context(|| format!("`{COMPLETE}` must list the names of layers"))?;
+        let name =
+            name.as_str().with_context(|| format!("`{COMPLETE}` must list the names of layers"))?;
         sentence.mark_complete(sink.schema.find_or_add_layer(name, Shape::Span)?);
     }
     Ok(())
@@ -53,7 +58,8 @@ pub fn parse(text: &str, sentence: &mut Sentence, sink: &mut Sink<'_>) -> Result
 
 fn parse_span(value: Value, sink: &mut Sink<'_>) -> Result<Span> {
     let mut object = json::object(value)?;
-    let [start, end] = ["start", "end"].map(|key| json::offset(json::take(&mut object, key).as_ref(), key));
+    let [start, end] =
+        ["start", "end"].map(|key| json::offset(json::take(&mut object, key).as_ref(), key));
     let [label, layer, status, annotator] =
         ["label", "layer", "status", "annotator"].map(|key| json::take_string(&mut object, key));
     json::take(&mut object, "confidence");
@@ -71,7 +77,10 @@ pub fn keys(record: &Record<'_>, spans_key: &str) -> Object {
     if record.added_of(Shape::Span).next().is_none() {
         return keys;
     }
-    keys.insert(spans_key.to_owned(), record.spans().map(|(span, label)| describe(record, span, label)).collect());
+    keys.insert(
+        spans_key.to_owned(),
+        record.spans().map(|(span, label)| describe(record, span, label)).collect(),
+    );
     if record.statuses {
         let names = record.sentence.complete.iter().map(|&layer| record.layer_name(layer));
         keys.insert(COMPLETE.to_owned(), names.collect());
@@ -88,7 +97,9 @@ pub fn object(record: &Record<'_>) -> Option<String> {
 
 fn describe(record: &Record<'_>, span: &Span, label: &str) -> Value {
     let layer = Some(record.layer_name(span.layer)).filter(|name| *name != DEFAULT_SPAN_LAYER);
-    let confidence = record.rankings.map(|_| span.label.confidence.map_or(1.0, |scaled| f64::from(scaled) / 1e4));
+    let confidence = record
+        .rankings
+        .map(|_| span.label.confidence.map_or(1.0, |scaled| f64::from(scaled) / 1e4));
     let own = [
         ("start", json!(span.start)),
         ("end", json!(span.end)),
@@ -98,6 +109,9 @@ fn describe(record: &Record<'_>, span: &Span, label: &str) -> Value {
         ("annotator", json!(record.annotator(&span.label))),
         ("confidence", json!(confidence)),
     ];
-    let own = own.into_iter().filter(|(_, value)| !value.is_null()).map(|(key, value)| (key.to_owned(), value));
+    let own = own
+        .into_iter()
+        .filter(|(_, value)| !value.is_null())
+        .map(|(key, value)| (key.to_owned(), value));
     Value::Object(own.chain(json::unpack(&span.extra)).collect())
 }

@@ -10,7 +10,9 @@ use super::json_spans::{self, SPANS, SPANS_ASIDE};
 use super::record::{COLUMN_LAYERS, Record};
 use super::sink::Sink;
 use super::spec::{Spec, Start};
-use crate::corpus::{Decision, Extra, Layer, Rankings, Sentence, SetId, Shape, Status, Symbol, TagSet, Token};
+use crate::corpus::{
+    Decision, Extra, Layer, Rankings, Sentence, SetId, Shape, Status, Symbol, TagSet, Token,
+};
 
 const READING: &str = "zhupi_reading";
 const WORD_NOTES: &str = "zhupi_notes";
@@ -34,7 +36,8 @@ pub fn is_json_lines(start: &Start<'_>) -> bool {
 
 fn parse(line: &str, sink: &mut Sink<'_>) -> Result<Sentence> {
     let mut record = json::parse_line(line)?;
-    let mut sentence = Sentence::new(json::take_string(&mut record, "text")?.context("the record has no `text`")?);
+    let mut sentence =
+        Sentence::new(json::take_string(&mut record, "text")?.context("the record has no `text`")?);
 
     // Prodigy keeps the labels of a task that its annotator turned down.
     let unmarked = sink.options.unmarked;
@@ -52,7 +55,9 @@ fn parse(line: &str, sink: &mut Sink<'_>) -> Result<Sentence> {
     for note in json::take_list(&mut record, WORD_NOTES)? {
         let at = json::offset(note.get("at"), "at")?;
         anyhow::ensure!(at < sentence.text.chars().count(), "the note at {at} is out of range");
-        sentence.word_notes.push((at, note["note"].as_str().context("a note needs its `note`")?.to_owned()));
+        sentence
+            .word_notes
+            .push((at, note["note"].as_str().context("a note needs its `note`")?.to_owned()));
     }
     sentence.word_notes.sort();
     if record.get("flag").is_some_and(Value::is_string) {
@@ -64,10 +69,14 @@ fn parse(line: &str, sink: &mut Sink<'_>) -> Result<Sentence> {
 fn take_decisions(record: &mut Object, sentence: &mut Sentence, sink: &mut Sink<'_>) -> Result<()> {
     let chars: Vec<char> = sentence.text.chars().collect();
     for (number, token) in (1..).zip(json::take_list(record, "tokens")?) {
-        sentence.tokens.push(parse_token(token, &chars, sink).with_context(|| format!("token {number}"))?);
+        sentence
+            .tokens
+            .push(parse_token(token, &chars, sink).with_context(|| format!("token {number}"))?);
     }
     for (number, symbol) in (1..).zip(json::take_list(record, "symbols")?) {
-        sentence.symbols.push(parse_symbol(symbol, &chars, sink).with_context(|| format!("symbol {number}"))?);
+        sentence
+            .symbols
+            .push(parse_symbol(symbol, &chars, sink).with_context(|| format!("symbol {number}"))?);
     }
     json_spans::take(record, sentence, sink)
 }
@@ -96,13 +105,15 @@ fn take_marks(object: &mut Object) -> [Option<Value>; 2] {
 
 fn parse_token(value: Value, chars: &[char], sink: &mut Sink<'_>) -> Result<Token> {
     let mut object = json::object(value)?;
-    let [start, end] = ["start", "end"].map(|key| json::offset(json::take(&mut object, key).as_ref(), key));
+    let [start, end] =
+        ["start", "end"].map(|key| json::offset(json::take(&mut object, key).as_ref(), key));
     let span = start?..end?;
     if let Some(form) = object.get("form").and_then(Value::as_str) {
         sink.check_form(form, chars, span.clone());
     }
     let [statuses, annotators] = take_marks(&mut object);
-    let annotator = |layer: &str| of_layer(&annotators, layer).and_then(Value::as_str).unwrap_or("");
+    let annotator =
+        |layer: &str| of_layer(&annotators, layer).and_then(Value::as_str).unwrap_or("");
 
     let mut token = Token::new(span, sink.word(status(&statuses, "word")?));
     sink.credit(&mut token.word, annotator("word"))?;
@@ -113,7 +124,13 @@ fn parse_token(value: Value, chars: &[char], sink: &mut Sink<'_>) -> Result<Toke
 
     for (name, label) in take_tags(&mut object) {
         let layer = sink.schema.find_or_add_layer(&name, Shape::Tag)?;
-        sink.tag(&mut token, layer, label.as_str().unwrap_or(""), status(&statuses, &name)?, annotator(&name))?;
+        sink.tag(
+            &mut token,
+            layer,
+            label.as_str().unwrap_or(""),
+            status(&statuses, &name)?,
+            annotator(&name),
+        )?;
     }
     token.extra = json::pack(object);
     Ok(token)
@@ -121,8 +138,11 @@ fn parse_token(value: Value, chars: &[char], sink: &mut Sink<'_>) -> Result<Toke
 
 /// The token's tags on added layers. A key of another shape stays where it is.
 fn take_tags(object: &mut Object) -> Object {
-    let is_tags =
-        |value: &Value| value.as_object().is_some_and(|tags| !tags.is_empty() && tags.values().all(Value::is_string));
+    let is_tags = |value: &Value| {
+        value
+            .as_object()
+            .is_some_and(|tags| !tags.is_empty() && tags.values().all(Value::is_string))
+    };
     let key = [TAGS_ASIDE, TAGS].into_iter().find(|key| object.get(*key).is_some_and(is_tags));
     match key.and_then(|key| json::take(object, key)) {
         Some(Value::Object(tags)) => tags,
@@ -160,8 +180,17 @@ fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
         field(out, "status", record.statuses.then(|| decision.status.name()));
         field(out, "annotator", record.annotator(decision));
         if let (Some(rankings), Some(index)) = (record.rankings, sentence.symbol_index(symbol.at)) {
-            _ = write!(out, ",\"confidence\":{},\"candidates\":", decision.confidence().unwrap_or(1.0));
-            out.push_str(&ranked(rankings, Layer::SENSE, index, record.schema.set(SetId::Senses(symbol.kind))));
+            _ = write!(
+                out,
+                ",\"confidence\":{},\"candidates\":",
+                decision.confidence().unwrap_or(1.0)
+            );
+            out.push_str(&ranked(
+                rankings,
+                Layer::SENSE,
+                index,
+                record.schema.set(SetId::Senses(symbol.kind)),
+            ));
         }
         close(out, &symbol.extra);
     }
@@ -170,8 +199,11 @@ fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
     field(out, "flag", sentence.note.as_deref());
     field(out, READING, sentence.reading.as_deref());
     if !sentence.word_notes.is_empty() {
-        let notes: Value =
-            sentence.word_notes.iter().map(|(at, note)| serde_json::json!({"at": at, "note": note})).collect();
+        let notes: Value = sentence
+            .word_notes
+            .iter()
+            .map(|(at, note)| serde_json::json!({"at": at, "note": note}))
+            .collect();
         _ = write!(out, ",\"{WORD_NOTES}\":{notes}");
     }
     close(out, &extra);
@@ -186,7 +218,9 @@ fn write_spans(record: &Record<'_>, out: &mut String) -> Extra {
     }
     let mut unknown = json::unpack(&record.sentence.extra);
     unknown.retain(|key, value| key != SPANS || *value != Value::Array(Vec::new()));
-    for (key, value) in json_spans::keys(record, if unknown.contains_key(SPANS) { SPANS_ASIDE } else { SPANS }) {
+    for (key, value) in
+        json_spans::keys(record, if unknown.contains_key(SPANS) { SPANS_ASIDE } else { SPANS })
+    {
         unknown.shift_remove(&key);
         _ = write!(out, ",\"{key}\":{value}");
     }
@@ -201,8 +235,9 @@ fn write_token(record: &Record<'_>, index: usize, token: &Token, out: &mut Strin
     field(out, "pos", record.label(token, Layer::POS));
     field(out, "sem", record.label(token, Layer::SEM));
     let mut by_layer = |key: &str, value: &dyn Fn(Layer, &Decision) -> Option<String>| {
-        let entry =
-            |(layer, decision)| Some(format!("{}:{}", quoted(record.layer_name(layer)), value(layer, decision)?));
+        let entry = |(layer, decision)| {
+            Some(format!("{}:{}", quoted(record.layer_name(layer)), value(layer, decision)?))
+        };
         let entries: Vec<String> = token.decisions().filter_map(entry).collect();
         if !entries.is_empty() {
             _ = write!(out, ",\"{key}\":{{{}}}", entries.join(","));
@@ -211,7 +246,9 @@ fn write_token(record: &Record<'_>, index: usize, token: &Token, out: &mut Strin
 
     if !record.added.is_empty() {
         let key = if json::unpack(&token.extra).contains_key(TAGS) { TAGS_ASIDE } else { TAGS };
-        by_layer(key, &|layer, _| record.label(token, layer).filter(|_| !COLUMN_LAYERS.contains(&layer)).map(quoted));
+        by_layer(key, &|layer, _| {
+            record.label(token, layer).filter(|_| !COLUMN_LAYERS.contains(&layer)).map(quoted)
+        });
     }
     if record.statuses {
         by_layer("status", &|_, decision| Some(quoted(decision.status.name())));
@@ -219,9 +256,12 @@ fn write_token(record: &Record<'_>, index: usize, token: &Token, out: &mut Strin
     }
 
     if let Some(rankings) = record.rankings {
-        by_layer("confidence", &|_, decision| Some(decision.confidence().unwrap_or(1.0).to_string()));
+        by_layer("confidence", &|_, decision| {
+            Some(decision.confidence().unwrap_or(1.0).to_string())
+        });
         by_layer("candidates", &|layer, _| {
-            (layer.shape == Shape::Tag).then(|| ranked(rankings, layer, index, record.schema.set(SetId::Of(layer))))
+            (layer.shape == Shape::Tag)
+                .then(|| ranked(rankings, layer, index, record.schema.set(SetId::Of(layer))))
         });
     }
     close(out, &token.extra);
@@ -250,6 +290,8 @@ fn close(out: &mut String, extra: &Extra) {
 
 fn ranked(rankings: &Rankings, layer: Layer, index: usize, set: &TagSet) -> String {
     let ranking = rankings.get(&layer).and_then(|rankings| rankings.get(index));
-    let pair = |&(tag, share): &(_, f32)| format!("[{},{}]", quoted(set.code(tag)), (share * 1e4).round() / 1e4);
+    let pair = |&(tag, share): &(_, f32)| {
+        format!("[{},{}]", quoted(set.code(tag)), (share * 1e4).round() / 1e4)
+    };
     format!("[{}]", ranking.into_iter().flatten().map(pair).collect::<Vec<_>>().join(","))
 }

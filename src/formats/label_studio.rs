@@ -44,7 +44,9 @@ impl<'de> serde::de::Visitor<'de> for Tasks<'_, '_> {
         while let Some(task) = tasks.next_element::<Value>()? {
             number += 1;
             let parsed = parse(&task, self.sink);
-            if let Err(fault) = self.sink.emit(parsed, |cause| anyhow!("{}, task {number}: {cause:#}", self.name)) {
+            if let Err(fault) =
+                self.sink.emit(parsed, |cause| anyhow!("{}, task {number}: {cause:#}", self.name))
+            {
                 *self.fault = Some(fault);
                 return Err(serde::de::Error::custom("stopped"));
             }
@@ -56,10 +58,15 @@ impl<'de> serde::de::Visitor<'de> for Tasks<'_, '_> {
 fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
     let (name, mut fault) = (input.name.clone(), None);
     let mut reader = serde_json::Deserializer::from_reader(std::io::BufReader::new(input));
-    let read = serde::Deserializer::deserialize_seq(&mut reader, Tasks { name: &name, sink, fault: &mut fault })
-        .and_then(|()| reader.end());
+    let read = serde::Deserializer::deserialize_seq(
+        &mut reader,
+        Tasks { name: &name, sink, fault: &mut fault },
+    )
+    .and_then(|()| reader.end());
     read.map_err(|error| {
-        fault.unwrap_or_else(|| anyhow!("{name}, line {}: not a JSON list of tasks: {error}", error.line()))
+        fault.unwrap_or_else(|| {
+            anyhow!("{name}, line {}: not a JSON list of tasks: {error}", error.line())
+        })
     })
 }
 
@@ -68,10 +75,20 @@ fn items(value: &Value) -> impl DoubleEndedIterator<Item = &Value> {
 }
 
 /// The marks of one labelled region, which came from the control named `field`.
-fn add_marks(region: &Value, field: &str, marks: &mut Vec<Mark>, sink: &mut Sink<'_>) -> Result<()> {
+fn add_marks(
+    region: &Value,
+    field: &str,
+    marks: &mut Vec<Mark>,
+    sink: &mut Sink<'_>,
+) -> Result<()> {
     for label in items(&region["labels"]).filter_map(Value::as_str) {
-        let range = super::json::offset(region.get("start"), "start")?..super::json::offset(region.get("end"), "end")?;
-        marks.push(Mark { range, layer: standoff::field_layer(sink.schema, field)?, label: label.to_owned() });
+        let range = super::json::offset(region.get("start"), "start")?
+            ..super::json::offset(region.get("end"), "end")?;
+        marks.push(Mark {
+            range,
+            layer: standoff::field_layer(sink.schema, field)?,
+            label: label.to_owned(),
+        });
     }
     Ok(())
 }
@@ -93,7 +110,8 @@ fn parse(task: &Value, sink: &mut Sink<'_>) -> Result<Sentence> {
         .and_then(Value::as_str)
         .context("the task has no `data.text`")?;
 
-    let latest = items(&task["annotations"]).rfind(|annotation| annotation["was_cancelled"] != true);
+    let latest =
+        items(&task["annotations"]).rfind(|annotation| annotation["was_cancelled"] != true);
     let mut marks = results(latest, sink)?;
     // JSON-MIN has each control's regions under its own name.
     for (field, regions) in task.as_object().into_iter().flatten() {
@@ -118,7 +136,8 @@ fn parse(task: &Value, sink: &mut Sink<'_>) -> Result<Sentence> {
 /// Fills the places that have no decision.
 fn add_suggestions(sentence: &mut Sentence, suggested: Sentence) {
     for token in suggested.tokens {
-        match sentence.tokens.iter_mut().find(|own| own.start < token.end && token.start < own.end) {
+        match sentence.tokens.iter_mut().find(|own| own.start < token.end && token.start < own.end)
+        {
             None => sentence.tokens.push(token),
             Some(own) if own.span() == token.span() => {
                 for (layer, decision) in token.tags() {
@@ -151,13 +170,12 @@ fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
         } else {
             Target::new(range.start, layer)
         };
-        let is_prediction =
-            record.predictions && !record.sentence.decision(target).is_some_and(|decision| decision.is_reviewed());
+        let is_prediction = record.predictions
+            && !record.sentence.decision(target).is_some_and(|decision| decision.is_reviewed());
 
         let field = standoff::field_name(record.schema, layer);
         let label = if layer.shape == Shape::Cuts { &field } else { &label };
-        let value =
-            json!({"start": range.start, "end": range.end, "text": record.text.slice(range), "labels": [label]});
+        let value = json!({"start": range.start, "end": range.end, "text": record.text.slice(range), "labels": [label]});
         let list = if is_prediction { &mut suggested } else { &mut reviewed };
         list.push(json!({"from_name": field, "to_name": "text", "type": "labels", "value": value}));
     }

@@ -11,7 +11,10 @@ use crate::corpus::{Schema, Sentence, SetId};
 use crate::testing::seeded;
 use crate::text::Encoding;
 
-fn read_with(bytes: impl AsRef<[u8]>, options: ReadOptions) -> Result<(Source, Vec<Sentence>, Schema)> {
+fn read_with(
+    bytes: impl AsRef<[u8]>,
+    options: ReadOptions,
+) -> Result<(Source, Vec<Sentence>, Schema)> {
     let mut source = Source::of_bytes("f", Cursor::new(bytes.as_ref().to_vec()), options)?;
     let mut schema = Schema::blank();
     let sentences = source.read_all(&mut schema)?;
@@ -24,7 +27,11 @@ fn read(bytes: impl AsRef<[u8]>) -> (Source, Vec<Sentence>, Schema) {
 
 fn shown(bytes: impl AsRef<[u8]>) -> String {
     let (_, sentences, schema) = read(bytes);
-    sentences.iter().map(|sentence| preview(sentence, &schema).replace("  ", " ")).collect::<Vec<_>>().join(" | ")
+    sentences
+        .iter()
+        .map(|sentence| preview(sentence, &schema).replace("  ", " "))
+        .collect::<Vec<_>>()
+        .join(" | ")
 }
 
 fn refusal(bytes: impl AsRef<[u8]>) -> String {
@@ -51,20 +58,40 @@ const LAYOUTS: [(&str, &str, &str); 25] = [
     ("columns", "老\tB-人名\n林\tE-人名\n來\tO\n美\tS-地名\n", "老林來美 [老林]人名 [美]地名"),
     ("columns", "風\tB\n箏\tE\n飛\tS\n", "風箏 飛"),
     ("columns", "風 B-NN\n箏 E-NN\n飛 S-VV\n", "風箏/NN 飛/VV"),
-    ("columns", "-DOCSTART- -X- O\n\n東湖 NR B-ORG\n學院 NN I-ORG\n好 VA O\n", "東湖/NR 學院/NN 好/VA [東湖學院]ORG"),
+    (
+        "columns",
+        "-DOCSTART- -X- O\n\n東湖 NR B-ORG\n學院 NN I-ORG\n好 VA O\n",
+        "東湖/NR 學院/NN 好/VA [東湖學院]ORG",
+    ),
     (
         "columns",
         "<text id=\"a\">\n<s>\n郵局\tn\n<g/>\n&lt;\tw\n</s>\n<s>\n開門\tv\n</s>\n</text>\n",
         "郵局/n </w | 開門/v",
     ),
-    ("columns", "001\t窗外的桂花開了。\n002\t請把空調關掉。\n", "窗外的桂花開了。 | 請把空調關掉。"),
+    (
+        "columns",
+        "001\t窗外的桂花開了。\n002\t請把空調關掉。\n",
+        "窗外的桂花開了。 | 請把空調關掉。",
+    ),
     ("columns", "S0002W01 今天天氣很好\nS0002W02 明天可能下雨\n", "今天天氣很好 | 明天可能下雨"),
-    ("csv", "path\tsentence\tvotes\na\t\"好\"他說\t1\nb\t\"走吧\t2\nc\t好\t3\n", "\"好\"他說 | \"走吧 | 好"),
+    (
+        "csv",
+        "path\tsentence\tvotes\na\t\"好\"他說\t1\nb\t\"走吧\t2\nc\t好\t3\n",
+        "\"好\"他說 | \"走吧 | 好",
+    ),
     ("csv", "word\tpos\n好\ta\n。\tw\n走\tv\n\n來\tv\n", "好/a 。/w 走/v | 來/v"),
-    ("csv", "Sentence #,Word,POS,Tag\n1,台北,ns,B-LOC\n,好,a,O\n2,來,v,O\n", "台北/ns 好/a [台北]LOC | 來/v"),
+    (
+        "csv",
+        "Sentence #,Word,POS,Tag\n1,台北,ns,B-LOC\n,好,a,O\n2,來,v,O\n",
+        "台北/ns 好/a [台北]LOC | 來/v",
+    ),
     ("slash", "他_Nh 有_V_2 書_Na", "他/Nh 有/V_2 書/Na"),
     ("slash", "<S ID=1>\n貓#NN 跳#VV ##PU\n</S>", "貓/NN 跳/VV #/PU"),
-    ("slash", "[[臨溪/ns 縣/n]/ns 氣象局/nis]/nto ]/w", "臨溪/ns 縣/n 氣象局/nis ]/w [臨溪縣氣象局]nto [臨溪縣]ns"),
+    (
+        "slash",
+        "[[臨溪/ns 縣/n]/ns 氣象局/nis]/nto ]/w",
+        "臨溪/ns 縣/n 氣象局/nis ]/w [臨溪縣氣象局]nto [臨溪縣]ns",
+    ),
     (
         "trees",
         "<S ID=1>\n( (IP (NP (-NONE- *pro*))\n (VV 走) (PU -LRB-)) )\n</S>\n((IP (VV 來)))",
@@ -97,7 +124,11 @@ const LAYOUTS: [(&str, &str, &str); 25] = [
         "1\n00:00:04,120 --> 00:00:07,070\n<i>下山</i>\n2\n00:00:08,000 --> 00:00:09,000\n{\\an8}12\n",
         "下山 | 12",
     ),
-    ("subtitles", "WEBVTT\n\nNOTE 註\n\nid\n00:04.120 --> 00:07.070 align:left\n<v 甲>你&amp;我\n", "你&我"),
+    (
+        "subtitles",
+        "WEBVTT\n\nNOTE 註\n\nid\n00:04.120 --> 00:07.070 align:left\n<v 甲>你&amp;我\n",
+        "你&我",
+    ),
     ("marked", "早上6:‹time›45開船。", "早上6:45開船。"),
     ("text", "蘋果 apple\n香蕉 banana\n", "蘋果 apple | 香蕉 banana"),
 ];
@@ -118,14 +149,20 @@ fn other_columns_are_kept_and_their_roles_can_be_named() {
     assert_eq!(sentences[0].line, 2);
     assert_eq!(source.contents(&schema), "f: text alone; columns keep,text");
 
-    let options = ReadOptions { columns: Some("pos,form".parse().unwrap()), ..ReadOptions::default() };
+    let options =
+        ReadOptions { columns: Some("pos,form".parse().unwrap()), ..ReadOptions::default() };
     let (_, sentences, schema) = read_with("n 風箏\nv 飛\n", options).unwrap();
     assert_eq!(preview(&sentences[0], &schema), "風箏/n  飛/v");
 }
 
 fn written(sentences: &[Sentence], schema: &Schema, format: &str) -> String {
     let mut out = Vec::new();
-    let style = Style { format: named(format), encoding: Encoding::Utf8, statuses: false, predictions: false };
+    let style = Style {
+        format: named(format),
+        encoding: Encoding::Utf8,
+        statuses: false,
+        predictions: false,
+    };
     Writer::new(&mut out, style).write(sentences, &[], schema).unwrap();
     String::from_utf8(out).unwrap()
 }
@@ -144,8 +181,14 @@ fn sense_marks_go_in_and_out() {
 fn characters_are_written_with_their_tags() {
     let (_, sentences, schema) = read("[[台北/ns]LOC 市/n]ORG [林/nr]PER 來/v");
 
-    assert_eq!(written(&sentences, &schema, "bio"), "台\tB-ORG\n北\tI-ORG\n市\tI-ORG\n林\tB-PER\n來\tO\n\n");
-    assert_eq!(written(&sentences, &schema, "bmeso"), "台\tB-ORG\n北\tM-ORG\n市\tE-ORG\n林\tS-PER\n來\tO\n\n");
+    assert_eq!(
+        written(&sentences, &schema, "bio"),
+        "台\tB-ORG\n北\tI-ORG\n市\tI-ORG\n林\tB-PER\n來\tO\n\n"
+    );
+    assert_eq!(
+        written(&sentences, &schema, "bmeso"),
+        "台\tB-ORG\n北\tM-ORG\n市\tE-ORG\n林\tS-PER\n來\tO\n\n"
+    );
     assert_eq!(written(&sentences, &schema, "bmes"), "台\tB\n北\tE\n市\tS\n林\tS\n來\tS\n\n");
 }
 
@@ -171,11 +214,18 @@ fn archives_and_documents_are_opened() {
 fn a_workbook_is_read_by_its_text_column() {
     const RELATIONS: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
     let relation = |kind: &str, target: &str| {
-        format!(r#"<Relationships><Relationship Id="r1" Type="{RELATIONS}/{kind}" Target="{target}"/></Relationships>"#)
+        format!(
+            r#"<Relationships><Relationship Id="r1" Type="{RELATIONS}/{kind}" Target="{target}"/></Relationships>"#
+        )
     };
-    let cell = |place: &str, text: &str| format!(r#"<c r="{place}" t="inlineStr"><is><t>{text}</t></is></c>"#);
+    let cell = |place: &str, text: &str| {
+        format!(r#"<c r="{place}" t="inlineStr"><is><t>{text}</t></is></c>"#)
+    };
     let rows = [cell("A1", "編號") + &cell("C1", "內容"), cell("C2", "\"熱水\"\n不夠")];
-    let sheet = format!("<worksheet><sheetData><row>{}</row></sheetData></worksheet>", rows.join("</row><row>"));
+    let sheet = format!(
+        "<worksheet><sheetData><row>{}</row></sheetData></worksheet>",
+        rows.join("</row><row>")
+    );
     let book = format!(
         r#"<workbook xmlns:r="{RELATIONS}"><sheets><sheet name="a" sheetId="1" r:id="r1"/></sheets></workbook>"#
     );
@@ -215,7 +265,10 @@ fn short_valid_utf8_is_not_taken_for_gbk() {
 #[test]
 fn markup_that_no_reader_claims_is_quoted() {
     let warnings = read("好。\n{{人名:林}}來了。\n去了{{地名:台北}}。\n").0.warnings();
-    assert!(warnings[0].contains("line 2, `{{人名:林}}來了。`") && warnings[0].contains("--from"), "{warnings:?}");
+    assert!(
+        warnings[0].contains("line 2, `{{人名:林}}來了。`") && warnings[0].contains("--from"),
+        "{warnings:?}"
+    );
     assert!(read("他說：「好，走吧。」\n比數是3:2，真可惜。\n").0.warnings().is_empty());
 }
 

@@ -10,9 +10,14 @@ use crate::text::Input;
 
 pub const SPEC: Spec = Spec {
     name: "marked",
-    detect: |start| start.lines.iter().filter(|line| sense_marks::MARK.is_match(line)).count() * 4 > start.lines.len(),
+    detect: |start| {
+        start.lines.iter().filter(|line| sense_marks::MARK.is_match(line)).count() * 4
+            > start.lines.len()
+    },
     read,
-    write: |record, out| slash::write_words(record, |token| sense_marks::marked(record, token.span()), out),
+    write: |record, out| {
+        slash::write_words(record, |token| sense_marks::marked(record, token.span()), out)
+    },
     leaves_out: Some("white space, review status, and spans that cut a word or cross another"),
     ..slash::SPEC
 };
@@ -27,14 +32,21 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
 /// Reads a sentence a line, all accepted. Lines that start with `# ` are comments.
 pub fn parse(text: &str, schema: &mut Schema, stamp: Stamp) -> Result<Vec<Sentence>> {
     let mut ignore = |_, _: &Schema| Ok(());
-    let mut sink = Sink::new(schema, Choices { unmarked: Status::Accepted, stamp, ..Choices::default() }, &mut ignore);
+    let mut sink = Sink::new(
+        schema,
+        Choices { unmarked: Status::Accepted, stamp, ..Choices::default() },
+        &mut ignore,
+    );
     let lines = text.lines().filter(|line| !line.trim().is_empty() && !line.starts_with("# "));
     lines.map(|line| parse_line(line, &mut sink).with_context(|| line.to_owned())).collect()
 }
 
 fn parse_line(line: &str, sink: &mut Sink<'_>) -> Result<Sentence> {
     let has_two_tags = |token: &str| {
-        token.rsplitn(3, '/').take(2).all(|tag| tag.chars().all(|c| c.is_ascii_alphabetic() || "_]".contains(c)))
+        token
+            .rsplitn(3, '/')
+            .take(2)
+            .all(|tag| tag.chars().all(|c| c.is_ascii_alphabetic() || "_]".contains(c)))
             && token.matches('/').count() >= 2
     };
 

@@ -31,7 +31,8 @@ impl<'a> Pieces<'a> {
 
     /// Where the last piece ended.
     pub fn line(&mut self) -> usize {
-        let (from, to) = (self.counted.0, (self.reader.buffer_position() as usize).min(self.xml.len()));
+        let (from, to) =
+            (self.counted.0, (self.reader.buffer_position() as usize).min(self.xml.len()));
         let passed = self.xml.as_bytes().get(from..to).unwrap_or_default();
         self.counted = (to, self.counted.1 + passed.iter().filter(|&&byte| byte == b'\n').count());
         self.counted.1
@@ -50,12 +51,18 @@ impl<'a> Pieces<'a> {
         loop {
             return Ok(Some(match self.reader.read_event()? {
                 Event::Start(element) => {
-                    ensure!(self.open.len() < MOST_DEPTH, "XML may not nest deeper than {MOST_DEPTH}");
+                    ensure!(
+                        self.open.len() < MOST_DEPTH,
+                        "XML may not nest deeper than {MOST_DEPTH}"
+                    );
                     let mut attributes = Vec::new();
                     for attribute in element.html_attributes().flatten() {
-                        let value = quick_xml::escape::unescape(&attribute.value).unwrap_or(attribute.value.clone());
-                        attributes
-                            .push(((attribute.key.local_name().as_ref() as &str).to_lowercase(), value.into_owned()));
+                        let value = quick_xml::escape::unescape(&attribute.value)
+                            .unwrap_or(attribute.value.clone());
+                        attributes.push((
+                            (attribute.key.local_name().as_ref() as &str).to_lowercase(),
+                            value.into_owned(),
+                        ));
                     }
 
                     let name = (element.local_name().as_ref() as &str).to_lowercase();
@@ -69,7 +76,11 @@ impl<'a> Pieces<'a> {
                     let reference = format!("&{};", &*name);
                     let expanded = quick_xml::escape::unescape(&reference);
                     Piece::Text(
-                        expanded.map_err(|_| anyhow!("the entity {} is not expanded", excerpt(&reference)))?.into(),
+                        expanded
+                            .map_err(|_| {
+                                anyhow!("the entity {} is not expanded", excerpt(&reference))
+                            })?
+                            .into(),
                     )
                 }
                 Event::Eof => {

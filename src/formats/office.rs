@@ -36,8 +36,12 @@ pub fn paragraphs(xml: &str) -> Result<String> {
 pub fn sheets(workbook: Cursor<Vec<u8>>) -> Result<Vec<(String, String)>> {
     let mut workbook = Xlsx::new(workbook)?;
     let is_table = |sheet: &&calamine::Sheet| sheet.typ == calamine::SheetType::WorkSheet;
-    let names: Vec<String> =
-        workbook.sheets_metadata().iter().filter(is_table).map(|sheet| sheet.name.clone()).collect();
+    let names: Vec<String> = workbook
+        .sheets_metadata()
+        .iter()
+        .filter(is_table)
+        .map(|sheet| sheet.name.clone())
+        .collect();
 
     let mut sheets = Vec::new();
     for name in names {
@@ -45,7 +49,8 @@ pub fn sheets(workbook: Cursor<Vec<u8>>) -> Result<Vec<(String, String)>> {
         let mut cells = workbook.worksheet_cells_reader(&name)?;
         let (mut text, mut reached) = (String::new(), None);
         while let Some(cell) = cells.next_cell()? {
-            let ((row, column), value) = (cell.get_position(), Data::from(cell.get_value().clone()).to_string());
+            let ((row, column), value) =
+                (cell.get_position(), Data::from(cell.get_value().clone()).to_string());
             if value.is_empty() {
                 continue;
             }

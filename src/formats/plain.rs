@@ -24,7 +24,8 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
     let mut paragraph = String::new();
     let mut widest = 0;
     while let Some(line) = input.next_line()? {
-        if line.trim().is_empty() || line.starts_with(['\u{3000}', '\t']) || line.starts_with("  ") {
+        if line.trim().is_empty() || line.starts_with(['\u{3000}', '\t']) || line.starts_with("  ")
+        {
             flush(&mut paragraph, input, sink)?;
         }
 
@@ -62,8 +63,10 @@ fn width(line: &str) -> usize {
 
 /// Whether many lines run to one width and stop in the middle of a sentence.
 pub fn looks_wrapped(head: &str) -> bool {
-    let lines: Vec<&str> = head.split(['\n', '\r']).filter(|line| !line.trim().is_empty()).take(200).collect();
+    let lines: Vec<&str> =
+        head.split(['\n', '\r']).filter(|line| !line.trim().is_empty()).take(200).collect();
     let widest = lines.iter().map(|line| width(line)).max().unwrap_or(0);
-    let broken = lines.iter().filter(|line| width(line) + 4 >= widest && !ends_sentence(line)).count();
+    let broken =
+        lines.iter().filter(|line| width(line) + 4 >= widest && !ends_sentence(line)).count();
     (NARROWEST_WRAP..=200).contains(&widest) && broken >= 3 && broken * 3 >= lines.len()
 }

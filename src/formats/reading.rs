@@ -63,12 +63,23 @@ fn detect(input: &Input, options: ReadOptions) -> Format {
 type Decoded = (Input, Option<Vec<u8>>, Option<Format>);
 
 /// In an archive, a member that is no text is left out with a warning.
-fn next_text(parts: &mut Parts, options: ReadOptions, warnings: &mut Vec<String>) -> Result<Option<Decoded>> {
-    while let Some(Part { name, bytes, companion, is_converted, is_sheet, .. }) = parts.next_part()? {
-        match Input::new(&name, bytes, if is_converted { Some(Encoding::Utf8) } else { options.encoding }) {
+fn next_text(
+    parts: &mut Parts,
+    options: ReadOptions,
+    warnings: &mut Vec<String>,
+) -> Result<Option<Decoded>> {
+    while let Some(Part { name, bytes, companion, is_converted, is_sheet, .. }) =
+        parts.next_part()?
+    {
+        match Input::new(
+            &name,
+            bytes,
+            if is_converted { Some(Encoding::Utf8) } else { options.encoding },
+        ) {
             Ok(input) => {
                 let is_table = is_sheet && table_header::find(input.head(), None).is_some();
-                let implied = companion.as_ref().map(|_| Format::BRAT).or(is_table.then_some(Format::CSV));
+                let implied =
+                    companion.as_ref().map(|_| Format::BRAT).or(is_table.then_some(Format::CSV));
                 return Ok(Some((input, companion, implied)));
             }
             Err(error) if parts.is_archive() => warnings.push(format!("left out: {error:#}")),
@@ -81,20 +92,34 @@ fn next_text(parts: &mut Parts, options: ReadOptions, warnings: &mut Vec<String>
 impl Source {
     pub fn open(path: &Path, options: ReadOptions) -> Result<Self> {
         let is_brat =
-            options.format.map_or(path.extension().is_some_and(|end| end == "ann"), |format| format == Format::BRAT);
-        let (path, format) =
-            if is_brat { (path.with_extension("ann"), Some(Format::BRAT)) } else { (path.to_owned(), options.format) };
-        let source =
-            Self::of_bytes(&path.display().to_string(), crate::files::open(&path)?, ReadOptions { format, ..options })?;
+            options.format.map_or(path.extension().is_some_and(|end| end == "ann"), |format| {
+                format == Format::BRAT
+            });
+        let (path, format) = if is_brat {
+            (path.with_extension("ann"), Some(Format::BRAT))
+        } else {
+            (path.to_owned(), options.format)
+        };
+        let source = Self::of_bytes(
+            &path.display().to_string(),
+            crate::files::open(&path)?,
+            ReadOptions { format, ..options },
+        )?;
         Ok(Self { path: Some(path), ..source })
     }
 
-    pub fn of_bytes(name: &str, bytes: impl Read + Send + 'static, options: ReadOptions) -> Result<Self> {
+    pub fn of_bytes(
+        name: &str,
+        bytes: impl Read + Send + 'static,
+        options: ReadOptions,
+    ) -> Result<Self> {
         let (mut parts, mut warnings) = (Parts::new(name, bytes), Vec::new());
-        let first = next_text(&mut parts, options, &mut warnings)?.with_context(|| format!("{name} holds no text"))?;
+        let first = next_text(&mut parts, options, &mut warnings)?
+            .with_context(|| format!("{name} holds no text"))?;
         let (input, companion, implied) = first;
 
-        let mut source = Self::new(input, ReadOptions { format: options.format.or(implied), ..options });
+        let mut source =
+            Self::new(input, ReadOptions { format: options.format.or(implied), ..options });
         source.warnings.append(&mut warnings);
         Ok(Self { name: name.to_owned(), options, parts, companion, ..source })
     }
@@ -126,11 +151,14 @@ impl Source {
         self.format = options.format.or(implied).unwrap_or_else(|| detect(input, options));
         self.looks_wrapped = self.format == Format::TEXT && plain::looks_wrapped(input.head());
 
-        let is_guess = options.format.is_none() && [Format::TEXT, Format::SEGMENTED].contains(&self.format);
+        let is_guess =
+            options.format.is_none() && [Format::TEXT, Format::SEGMENTED].contains(&self.format);
         let markup = is_guess.then(|| unclaimed::warning(input.head())).flatten();
         let wrapping = (self.looks_wrapped && !options.join_lines)
             .then(|| "paragraphs seem to be hard-wrapped; --join-lines would join them".to_owned());
-        self.warnings.extend(markup.into_iter().chain(wrapping).map(|warning| format!("{}: {warning}", input.name)));
+        self.warnings.extend(
+            markup.into_iter().chain(wrapping).map(|warning| format!("{}: {warning}", input.name)),
+        );
 
         let reading = format!("{}, {}", self.format.name, input.encoding);
         if !self.readings.contains(&reading) {
@@ -146,7 +174,8 @@ impl Source {
     ) -> Result<()> {
         loop {
             self.read_part(schema, &mut receive)?;
-            let Some((input, companion, implied)) = next_text(&mut self.parts, self.options, &mut self.warnings)?
+            let Some((input, companion, implied)) =
+                next_text(&mut self.parts, self.options, &mut self.warnings)?
             else {
                 return Ok(());
             };
@@ -162,10 +191,28 @@ impl Source {
         schema: &mut Schema,
         receive: &mut dyn FnMut(Sentence, &Schema) -> Result<()>,
     ) -> Result<()> {
-        let ReadOptions { encoding, columns, unmarked, stamp, join_lines, drop_spaces, spans_only, .. } = self.options;
+        let ReadOptions {
+            encoding,
+            columns,
+            unmarked,
+            stamp,
+            join_lines,
+            drop_spaces,
+            spans_only,
+            ..
+        } = self.options;
         let (path, companion) = (self.path.clone(), self.companion.take());
-        let choices =
-            Choices { path, companion, encoding, columns, unmarked, stamp, join_lines, drop_spaces, spans_only };
+        let choices = Choices {
+            path,
+            companion,
+            encoding,
+            columns,
+            unmarked,
+            stamp,
+            join_lines,
+            drop_spaces,
+            spans_only,
+        };
 
         let mut count = |sentence: Sentence, schema: &Schema| {
             self.sentences += 1;
@@ -177,7 +224,9 @@ impl Source {
         let outcome = sink.with_faults(outcome);
 
         self.roles = sink.roles;
-        self.warnings.extend(sink.into_warnings().iter().map(|warning| format!("{}: {warning}", self.input.name)));
+        self.warnings.extend(
+            sink.into_warnings().iter().map(|warning| format!("{}: {warning}", self.input.name)),
+        );
         outcome
     }
 
@@ -202,11 +251,18 @@ impl Source {
 
     /// What those sentences hold, and where it came from.
     pub fn contents(&self, schema: &Schema) -> String {
-        let layers: Vec<&str> = self.layers.iter().map(|&layer| schema.layer(layer).name.as_str()).collect();
-        let mut parts =
-            vec![if layers.is_empty() { "text alone".to_owned() } else { format!("layers {}", layers.join(", ")) }];
+        let layers: Vec<&str> =
+            self.layers.iter().map(|&layer| schema.layer(layer).name.as_str()).collect();
+        let mut parts = vec![if layers.is_empty() {
+            "text alone".to_owned()
+        } else {
+            format!("layers {}", layers.join(", "))
+        }];
         parts.extend(self.roles.map(|roles| format!("columns {roles}")));
-        parts.extend((!self.parts.wrappings.is_empty()).then(|| format!("out of {}", self.parts.wrappings.join(", "))));
+        parts.extend(
+            (!self.parts.wrappings.is_empty())
+                .then(|| format!("out of {}", self.parts.wrappings.join(", "))),
+        );
         format!("{}: {}", self.name, parts.join("; "))
     }
 }
@@ -214,7 +270,9 @@ impl Source {
 /// A sentence as it was read, on one short line.
 pub fn preview(sentence: &Sentence, schema: &Schema) -> String {
     let word = |token: &Token| {
-        let tags = token.tags().map(|(layer, decision)| format!("/{}", schema.code(SetId::Of(layer), decision.tag)));
+        let tags = token
+            .tags()
+            .map(|(layer, decision)| format!("/{}", schema.code(SetId::Of(layer), decision.tag)));
         sentence.slice(token.span()) + &tags.collect::<String>()
     };
 
@@ -225,7 +283,11 @@ pub fn preview(sentence: &Sentence, schema: &Schema) -> String {
     };
 
     for span in sentence.spans.iter().take(10) {
-        parts.push(format!("[{}]{}", sentence.slice(span.range()), schema.code(SetId::Of(span.layer), span.label.tag)));
+        parts.push(format!(
+            "[{}]{}",
+            sentence.slice(span.range()),
+            schema.code(SetId::Of(span.layer), span.label.tag)
+        ));
     }
     parts.join("  ")
 }

@@ -81,8 +81,10 @@ impl Record<'_> {
         let mut reached = 0;
         for token in self.sentence.tokens.iter().map(Some).chain([None]) {
             let mut start = reached;
-            for stretch in
-                self.text.slice(reached..token.map_or(self.text.end(), |token| token.start)).split(char::is_whitespace)
+            for stretch in self
+                .text
+                .slice(reached..token.map_or(self.text.end(), |token| token.start))
+                .split(char::is_whitespace)
             {
                 let end = start + stretch.chars().count();
                 rows.extend((end > start).then_some((start..end, None)));

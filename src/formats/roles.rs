@@ -5,7 +5,17 @@ use strum::VariantArray;
 
 const MOST_COLUMNS: usize = 32;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, strum::IntoStaticStr, strum::EnumString, strum::VariantArray)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    strum::IntoStaticStr,
+    strum::EnumString,
+    strum::VariantArray,
+)]
 #[strum(serialize_all = "lowercase")]
 pub enum Role {
     /// A word or a character.
@@ -59,7 +69,9 @@ impl std::str::FromStr for Roles {
 
     fn from_str(text: &str) -> Result<Self> {
         let known = || Self::new(Role::VARIANTS.iter().copied());
-        let role = |name: &str| name.trim().parse().ok().with_context(|| format!("`{name}` is none of {}", known()));
+        let role = |name: &str| {
+            name.trim().parse().ok().with_context(|| format!("`{name}` is none of {}", known()))
+        };
         let roles: Vec<Role> = text.split(',').map(role).collect::<Result<_>>()?;
         ensure!(roles.len() <= MOST_COLUMNS, "at most {MOST_COLUMNS} columns can be named");
         Ok(Self::new(roles))

@@ -22,11 +22,17 @@ pub const SPEC: Spec = Spec {
 /// Segmented text has short Chinese words, and punctuation that stands apart from them.
 fn detect(Start { lines, .. }: &Start<'_>) -> bool {
     let is_chinese = |word: &&str| word.chars().any(|c| Kind::of(c).is_han());
-    let words: Vec<&str> = lines.iter().flat_map(|line| line.split_whitespace().take(200)).filter(is_chinese).collect();
+    let words: Vec<&str> = lines
+        .iter()
+        .flat_map(|line| line.split_whitespace().take(200))
+        .filter(is_chinese)
+        .collect();
     let characters: usize = words.iter().map(|word| word.chars().take(100).count()).sum();
-    let with_punctuation = words.iter().filter(|word| word.contains(['，', '。', '、', '！', '？', '：'])).count();
+    let with_punctuation =
+        words.iter().filter(|word| word.contains(['，', '。', '、', '！', '？', '：'])).count();
     // A glossary has one Chinese word a line, and its spaces are part of its text.
-    let is_spaced = |line: &str| line.split_whitespace().filter(|word| !word.is_ascii()).nth(1).is_some();
+    let is_spaced =
+        |line: &str| line.split_whitespace().filter(|word| !word.is_ascii()).nth(1).is_some();
     let spaced_lines = lines.iter().filter(|line| is_spaced(line)).count();
 
     words.len() >= 2
@@ -42,7 +48,8 @@ fn parse(line: &str, sink: &mut Sink<'_>) -> Result<Sentence> {
 }
 
 fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
-    let words: Vec<String> = record.sentence.tokens.iter().map(|token| unbroken(record.form(token))).collect();
+    let words: Vec<String> =
+        record.sentence.tokens.iter().map(|token| unbroken(record.form(token))).collect();
     *out += &(words.join(" ") + "\n");
     Ok(())
 }

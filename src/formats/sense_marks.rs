@@ -11,7 +11,8 @@ use crate::corpus::Sentence;
 use crate::text::pattern;
 
 /// The same brackets also quote, but then they hold no Latin word and follow no symbol.
-pub static MARK: LazyLock<Regex> = LazyLock::new(|| pattern(r"[^\s\p{Han}‹›]‹([a-z][A-Za-z0-9_]*)›"));
+pub static MARK: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"[^\s\p{Han}‹›]‹([a-z][A-Za-z0-9_]*)›"));
 
 /// Moves the marks out of the sentence's text and into its symbols.
 pub fn take(sentence: &mut Sentence, sink: &mut Sink<'_>) -> Result<()> {
@@ -36,7 +37,10 @@ pub fn take(sentence: &mut Sentence, sink: &mut Sink<'_>) -> Result<()> {
     }
     places.push(chars.len());
 
-    sentence.symbols = senses.iter().map(|(at, sense)| sink.symbol(&chars, *at, sense, None)).collect::<Result<_>>()?;
+    sentence.symbols = senses
+        .iter()
+        .map(|(at, sense)| sink.symbol(&chars, *at, sense, None))
+        .collect::<Result<_>>()?;
     sentence.text = chars.iter().collect();
     sentence.shift_words(|at| places[at]);
     Ok(())

@@ -36,9 +36,12 @@ fn split(token: &str) -> Option<(&str, &str, &str)> {
 }
 
 fn is_corpus_xml(start: &Start<'_>) -> bool {
-    let first =
-        start.head.split_once("<sentence").and_then(|(_, rest)| rest.split_once('>')?.1.split_whitespace().next());
-    start.first_line().starts_with('<') && first.is_some_and(|word| !word.starts_with('<') && word.contains(')'))
+    let first = start
+        .head
+        .split_once("<sentence")
+        .and_then(|(_, rest)| rest.split_once('>')?.1.split_whitespace().next());
+    start.first_line().starts_with('<')
+        && first.is_some_and(|word| !word.starts_with('<') && word.contains(')'))
 }
 
 pub fn looks_tagged(token: &str) -> bool {
@@ -60,7 +63,8 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
 
 pub fn parse(line: &str, sink: &mut Sink<'_>) -> Result<Sentence> {
     let mut sentence = Sentence::new("");
-    let is_numbering = |token: &&str| token.strip_suffix('.').is_some_and(|number| number.parse::<u32>().is_ok());
+    let is_numbering =
+        |token: &&str| token.strip_suffix('.').is_some_and(|number| number.parse::<u32>().is_ok());
     for token in line.split_whitespace().skip_while(is_numbering) {
         let (word, tag, features) =
             split(token).with_context(|| format!("`{}` is not word(POS)", json::excerpt(token)))?;
@@ -89,7 +93,9 @@ fn read_xml(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
                 let parsed = parse(&std::mem::take(&mut words), sink);
                 sink.emit(parsed, fault)?;
             }
-            None if !found => return Err(fault(anyhow!("no <sentence> element: this is not Sinica Corpus XML"))),
+            None if !found => {
+                return Err(fault(anyhow!("no <sentence> element: this is not Sinica Corpus XML")));
+            }
             None => return Ok(()),
             _ => {}
         }
@@ -104,8 +110,10 @@ fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
             "the sinica format cannot hold the tag `{tag}`"
         );
         let extra = json::unpack(&token.extra);
-        let features =
-            extra.get("features").and_then(|features| features.as_str()).filter(|text| text.starts_with('['));
+        let features = extra
+            .get("features")
+            .and_then(|features| features.as_str())
+            .filter(|text| text.starts_with('['));
         out.extend([
             &segmented::unbroken(record.form(token)),
             "(",

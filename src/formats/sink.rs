@@ -6,7 +6,9 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 
 use super::roles::Roles;
-use crate::corpus::{Decision, Layer, Schema, Sentence, SetId, Span, Stamp, Status, Symbol, TagId, Token};
+use crate::corpus::{
+    Decision, Layer, Schema, Sentence, SetId, Span, Stamp, Status, Symbol, TagId, Token,
+};
 use crate::text::{Encoding, Input};
 
 /// After a fault, reading goes on to find more: up to this many, within this many sentences.
@@ -79,18 +81,24 @@ impl<'a> Sink<'a> {
 
     pub fn into_warnings(mut self) -> Vec<String> {
         if let Misfits(count @ 1.., first) = &self.misfits {
-            let cause =
-                "have a `form` that is not the text at their offsets, which count code points and were followed";
+            let cause = "have a `form` that is not the text at their offsets, which count code points and were followed";
             self.warnings.push(format!("{count} tokens {cause}; the first is {first}"));
         }
         self.warnings
     }
 
     /// Checks a sentence that has been parsed, or failed to be, and hands it on. `place` names it in an error.
-    pub fn emit(&mut self, parsed: Result<Sentence>, place: impl FnOnce(anyhow::Error) -> anyhow::Error) -> Result<()> {
+    pub fn emit(
+        &mut self,
+        parsed: Result<Sentence>,
+        place: impl FnOnce(anyhow::Error) -> anyhow::Error,
+    ) -> Result<()> {
         match parsed.and_then(|mut sentence| sentence.normalise().map(|()| sentence)) {
             Ok(sentence) if self.faults.is_empty() => {
-                return (self.receive)(Sentence { line: self.line as u32, ..sentence }, self.schema);
+                return (self.receive)(
+                    Sentence { line: self.line as u32, ..sentence },
+                    self.schema,
+                );
             }
             Ok(_) => self.searched += 1,
             Err(cause) => self.faults.push(place(cause)),
@@ -111,7 +119,11 @@ impl<'a> Sink<'a> {
     }
 
     /// For the formats with a sentence a line.
-    pub fn each_line(&mut self, input: &mut Input, parse: impl Fn(&str, &mut Self) -> Result<Sentence>) -> Result<()> {
+    pub fn each_line(
+        &mut self,
+        input: &mut Input,
+        parse: impl Fn(&str, &mut Self) -> Result<Sentence>,
+    ) -> Result<()> {
         self.each_line_but(input, |_| false, parse)
     }
 
@@ -133,10 +145,12 @@ impl<'a> Sink<'a> {
 
     /// Notes a form that disagrees with its offsets, as when the text was edited or counted in other units.
     pub fn check_form(&mut self, form: &str, chars: &[char], span: Range<usize>) {
-        if let Some(found) = chars.get(span).filter(|found| !found.iter().copied().eq(form.chars())) {
+        if let Some(found) = chars.get(span).filter(|found| !found.iter().copied().eq(form.chars()))
+        {
             if self.misfits.0 == 0 {
-                let [form, found, text] = [form.to_owned(), found.iter().collect(), chars.iter().collect()]
-                    .map(|text| super::json::excerpt(&text));
+                let [form, found, text] =
+                    [form.to_owned(), found.iter().collect(), chars.iter().collect()]
+                        .map(|text| super::json::excerpt(&text));
                 self.misfits.1 = format!("`{form}` for `{found}` in `{text}`");
             }
             self.misfits.0 += 1;
@@ -144,22 +158,45 @@ impl<'a> Sink<'a> {
     }
 
     pub fn word(&self, status: Option<Status>) -> Decision {
-        Decision::given(TagId::default(), status.unwrap_or(self.options.unmarked), self.options.stamp)
+        Decision::given(
+            TagId::default(),
+            status.unwrap_or(self.options.unmarked),
+            self.options.stamp,
+        )
     }
 
-    pub fn decision(&mut self, set: SetId, label: &str, status: Option<Status>) -> Result<Option<Decision>> {
+    pub fn decision(
+        &mut self,
+        set: SetId,
+        label: &str,
+        status: Option<Status>,
+    ) -> Result<Option<Decision>> {
         if label.is_empty() {
             return Ok(None);
         }
-        Ok(Some(Decision { tag: self.schema.set_mut(set).find_or_add(label)?, ..self.word(status) }))
+        Ok(Some(Decision {
+            tag: self.schema.set_mut(set).find_or_add(label)?,
+            ..self.word(status)
+        }))
     }
 
-    pub fn symbol(&mut self, chars: &[char], at: usize, sense: &str, status: Option<Status>) -> Result<Symbol> {
-        let c = chars
-            .get(at)
-            .with_context(|| format!("the symbol at {at} is out of range: the text has {} characters", chars.len()))?;
+    pub fn symbol(
+        &mut self,
+        chars: &[char],
+        at: usize,
+        sense: &str,
+        status: Option<Status>,
+    ) -> Result<Symbol> {
+        let c = chars.get(at).with_context(|| {
+            format!("the symbol at {at} is out of range: the text has {} characters", chars.len())
+        })?;
         let kind = self.schema.find_or_add_symbol(*c).with_context(|| format!("at offset {at}"))?;
-        Ok(Symbol { at, kind, sense: self.decision(SetId::Senses(kind), sense, status)?, extra: None })
+        Ok(Symbol {
+            at,
+            kind,
+            sense: self.decision(SetId::Senses(kind), sense, status)?,
+            extra: None,
+        })
     }
 
     /// Gives a token a tag. An empty label is none, and an empty annotator is the user.
@@ -192,12 +229,17 @@ impl<'a> Sink<'a> {
             self.span_layers.push(layer);
         }
         let label = self.decision(SetId::Of(layer), label, status)?;
-        Ok(Span::new(range.clone(), layer, label.with_context(|| format!("the span {range:?} has no label"))?))
+        Ok(Span::new(
+            range.clone(),
+            layer,
+            label.with_context(|| format!("the span {range:?} has no label"))?,
+        ))
     }
 
     /// Where a file's spans are taken as reviewed, so is the lack of others.
     pub fn close_spans(&self, sentence: &mut Sentence) {
-        for &layer in self.span_layers.iter().filter(|_| self.options.unmarked != Status::Suggested) {
+        for &layer in self.span_layers.iter().filter(|_| self.options.unmarked != Status::Suggested)
+        {
             if sentence.spans_of(layer).all(|span| span.label.is_reviewed()) {
                 sentence.mark_complete(layer);
             }
@@ -205,7 +247,13 @@ impl<'a> Sink<'a> {
     }
 
     /// Appends a word to the sentence's text and tokens. An empty label is none.
-    pub fn push_word(&mut self, sentence: &mut Sentence, form: &str, pos: &str, sem: &str) -> Result<()> {
+    pub fn push_word(
+        &mut self,
+        sentence: &mut Sentence,
+        form: &str,
+        pos: &str,
+        sem: &str,
+    ) -> Result<()> {
         let start = sentence.tokens.last().map_or(0, |token| token.end);
         let mut token = Token::new(start..start + form.chars().count(), self.word(None));
         self.tag(&mut token, Layer::POS, pos, None, "")?;

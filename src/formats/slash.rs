@@ -19,7 +19,9 @@ pub const SPEC: Spec = Spec {
     detect: |start| separator(start).is_some(),
     read,
     write: |record, out| write_words(record, |token| Ok(record.form(token).to_owned()), out),
-    leaves_out: Some("white space, senses, review status, and spans that cut a word or cross another"),
+    leaves_out: Some(
+        "white space, senses, review status, and spans that cut a word or cross another",
+    ),
     holds: &[Shape::Span],
     needs_every_word: true,
     ..Spec::USUAL
@@ -30,7 +32,9 @@ const NO_TAG: &str = "_";
 fn is_tag(text: &str) -> bool {
     let is_plain = |c: char| c.is_ascii_alphanumeric() || "_-$]".contains(c);
     text == NO_TAG
-        || (text.len() <= 24 && text.starts_with(|c: char| c.is_ascii_alphabetic()) && text.chars().all(is_plain))
+        || (text.len() <= 24
+            && text.starts_with(|c: char| c.is_ascii_alphabetic())
+            && text.chars().all(is_plain))
 }
 
 pub fn looks_tagged(token: &str) -> bool {
@@ -40,15 +44,19 @@ pub fn looks_tagged(token: &str) -> bool {
 /// A web address on a line of its own is not a tagged word.
 fn is_tagged_with(token: &str, separator: char) -> bool {
     !token.contains("://")
-        && split_tag(token, separator)
-            .is_some_and(|(word, tag)| is_tag(tag) && !(word.chars().count() > 3 && word.contains(['，', '。'])))
+        && split_tag(token, separator).is_some_and(|(word, tag)| {
+            is_tag(tag) && !(word.chars().count() > 3 && word.contains(['，', '。']))
+        })
 }
 
 /// Names in programs have underscores too, so the other separators count only among Chinese words.
 fn separator(start: &Start<'_>) -> Option<char> {
     let is_chinese = start.content().any(|line| line.chars().any(|c| Kind::of(c).is_han()));
     let possible = if is_chinese { &['/', '_', '#'][..] } else { &['/'] };
-    possible.iter().copied().find(|&separator| start.is_tagged(|token| is_tagged_with(token, separator)))
+    possible
+        .iter()
+        .copied()
+        .find(|&separator| start.is_tagged(|token| is_tagged_with(token, separator)))
 }
 
 #[derive(Clone, Copy)]
@@ -62,10 +70,12 @@ impl Notation {
     pub fn of(head: &str) -> Self {
         let start = Start::new(head, "");
         let separator = separator(&start).unwrap_or('/');
-        let sample: Vec<&str> = start.content().flat_map(str::split_whitespace).take(2000).collect();
+        let sample: Vec<&str> =
+            start.content().flat_map(str::split_whitespace).take(2000).collect();
 
         let has_two = |token: &&&str| {
-            split_tag(token, separator).is_some_and(|(rest, _)| !rest.ends_with(']') && is_tagged_with(rest, separator))
+            split_tag(token, separator)
+                .is_some_and(|(rest, _)| !rest.ends_with(']') && is_tagged_with(rest, separator))
         };
         Self { separator, has_classes: sample.iter().filter(has_two).count() * 2 > sample.len() }
     }
@@ -81,13 +91,15 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
 }
 
 fn is_line_id(word: &str) -> bool {
-    word.split('-').map(str::len).eq([8, 2, 3, 3]) && word.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-')
+    word.split('-').map(str::len).eq([8, 2, 3, 3])
+        && word.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-')
 }
 
 fn split_tag(token: &str, separator: char) -> Option<(&str, &str)> {
     // Sinica's tag V_2 holds a separator.
     let searched = token.strip_suffix("V_2").filter(|_| separator == '_').unwrap_or(token);
-    let (word, tag) = (&token[..searched.rfind(separator)?], &token[searched.rfind(separator)? + 1..]);
+    let (word, tag) =
+        (&token[..searched.rfind(separator)?], &token[searched.rfind(separator)? + 1..]);
     (!word.is_empty() && !tag.is_empty()).then_some((word, tag))
 }
 
@@ -99,7 +111,8 @@ fn without_slashes_after_groups(line: &str) -> std::borrow::Cow<'_, str> {
         return line.into();
     }
     CLOSINGS.replace_all(line, |found: &regex::Captures<'_>| {
-        let (own, closings) = found[0].split_at(found[0].chars().next().map_or(0, char::len_utf8) + 1);
+        let (own, closings) =
+            found[0].split_at(found[0].chars().next().map_or(0, char::len_utf8) + 1);
         format!("{own}{}", closings.replace("]/", "]"))
     })
 }
@@ -112,7 +125,11 @@ fn split_groups(tag: &str) -> (&str, Vec<&str>) {
     }
 }
 
-pub fn parse(line: &str, Notation { separator, has_classes }: Notation, sink: &mut Sink<'_>) -> Result<Sentence> {
+pub fn parse(
+    line: &str,
+    Notation { separator, has_classes }: Notation,
+    sink: &mut Sink<'_>,
+) -> Result<Sentence> {
     let line = &*without_slashes_after_groups(line);
     let (mut sentence, mut extra, mut groups) = (Sentence::new(""), Map::new(), Vec::new());
     let mut open_groups = Vec::new();
@@ -135,14 +152,19 @@ pub fn parse(line: &str, Notation { separator, has_classes }: Notation, sink: &m
         let mut sem = NO_TAG;
         // In a file that mixes the two forms, a Chinese word cannot end in a slash and a tag.
         let second = split_tag(word, separator).filter(|(rest, tag)| {
-            has_classes || (is_tag(tag) && rest.ends_with(|c| c > '\u{2fff}') && pos.starts_with(char::is_uppercase))
+            has_classes
+                || (is_tag(tag)
+                    && rest.ends_with(|c| c > '\u{2fff}')
+                    && pos.starts_with(char::is_uppercase))
         });
 
         if let Some(inner) = second {
             (sem, word, pos) = (pos, inner.0, inner.1);
         }
         let start = sentence.tokens.last().map_or(0, |token| token.end);
-        while let Some(bare) = word.strip_prefix('[').filter(|bare| !bare.is_empty() && unopened > 0) {
+        while let Some(bare) =
+            word.strip_prefix('[').filter(|bare| !bare.is_empty() && unopened > 0)
+        {
             open_groups.push(start);
             (word, unopened) = (bare, unopened - 1);
         }
@@ -174,16 +196,28 @@ fn groups<'a>(record: &'a Record<'_>) -> Vec<(&'a Span, &'a str)> {
     for (span, label) in record.spans() {
         let is_aligned = token(span.start).is_some_and(|first| first.start == span.start)
             && token(span.end - 1).is_some_and(|last| last.end == span.end);
-        if is_aligned && groups.iter().all(|(earlier, _)| earlier.end <= span.start || earlier.end >= span.end) {
+        if is_aligned
+            && groups
+                .iter()
+                .all(|(earlier, _)| earlier.end <= span.start || earlier.end >= span.end)
+        {
             groups.push((span, label));
         }
     }
     groups
 }
 
-pub fn write_words(record: &Record<'_>, form: impl Fn(&Token) -> Result<String>, out: &mut String) -> Result<()> {
+pub fn write_words(
+    record: &Record<'_>,
+    form: impl Fn(&Token) -> Result<String>,
+    out: &mut String,
+) -> Result<()> {
     // Every line has as many tags as every other, or a reader could not tell `I/O/nx` from `詞/n/Dk`.
-    let layers = if record.schema.classes().size() > 0 { &[Layer::POS, Layer::SEM][..] } else { &[Layer::POS] };
+    let layers = if record.schema.classes().size() > 0 {
+        &[Layer::POS, Layer::SEM][..]
+    } else {
+        &[Layer::POS]
+    };
     let groups = groups(record);
     for token in &record.sentence.tokens {
         out.extend(groups.iter().filter(|(span, _)| span.start == token.start).map(|_| '['));

@@ -86,9 +86,12 @@ impl std::fmt::Debug for Format {
 
 /// Whether the line is only an SGML tag or one short element, as treebanks and vertical text have between sentences.
 pub fn is_markup(line: &str) -> bool {
-    let Some(inner) = line.trim().strip_prefix('<').and_then(|rest| rest.strip_suffix('>')) else { return false };
+    let Some(inner) = line.trim().strip_prefix('<').and_then(|rest| rest.strip_suffix('>')) else {
+        return false;
+    };
     let is_element = inner.matches('<').count() == 1 && inner.is_ascii() && inner.contains("</");
-    inner.starts_with(|c: char| c.is_ascii_alphabetic() || "/?!".contains(c)) && (!inner.contains('<') || is_element)
+    inner.starts_with(|c: char| c.is_ascii_alphabetic() || "/?!".contains(c))
+        && (!inner.contains('<') || is_element)
 }
 
 pub struct Start<'a> {
@@ -101,7 +104,11 @@ pub struct Start<'a> {
 
 impl<'a> Start<'a> {
     pub fn new(head: &'a str, name: &str) -> Self {
-        let lines = head.split(['\n', '\r']).filter(|line| !line.trim().is_empty()).take(LINES_LOOKED_AT).collect();
+        let lines = head
+            .split(['\n', '\r'])
+            .filter(|line| !line.trim().is_empty())
+            .take(LINES_LOOKED_AT)
+            .collect();
         Self { head, lines, name: name.to_lowercase() }
     }
 
@@ -120,7 +127,10 @@ impl<'a> Start<'a> {
 
     /// Whether these are the first two characters that are not white space.
     pub fn opens_with(&self, first: char, second: char) -> bool {
-        self.head.trim_start().strip_prefix(first).is_some_and(|rest| rest.trim_start().starts_with(second))
+        self.head
+            .trim_start()
+            .strip_prefix(first)
+            .is_some_and(|rest| rest.trim_start().starts_with(second))
     }
 
     /// Most words carry a tag. Where each stands alone on its line, the tags must also recur: 台北(Taipei) is text.
@@ -129,8 +139,11 @@ impl<'a> Start<'a> {
         let words: Vec<&str> = self.content().flat_map(words_of).collect();
         let tagged: Vec<&str> = words.iter().copied().filter(|word| looks_tagged(word)).collect();
 
-        let has_pair = |line: &&'a str| words_of(line).filter(|word| looks_tagged(word)).count() > 1;
-        let endings: BTreeSet<_> = tagged.iter().map(|word| word.rsplit(|c: char| !c.is_ascii()).next()).collect();
-        tagged.len() * 3 > words.len() * 2 && (self.lines.iter().any(has_pair) || endings.len() * 2 <= tagged.len())
+        let has_pair =
+            |line: &&'a str| words_of(line).filter(|word| looks_tagged(word)).count() > 1;
+        let endings: BTreeSet<_> =
+            tagged.iter().map(|word| word.rsplit(|c: char| !c.is_ascii()).next()).collect();
+        tagged.len() * 3 > words.len() * 2
+            && (self.lines.iter().any(has_pair) || endings.len() * 2 <= tagged.len())
     }
 }

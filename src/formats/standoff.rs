@@ -37,7 +37,9 @@ pub fn field_layer(schema: &mut Schema, name: &str) -> Result<Option<Layer>> {
 /// A mark for each tag, sense and span, and one for each word that has no tag.
 pub fn marks(record: &Record<'_>) -> Vec<Mark> {
     let mut marks = Vec::new();
-    let mut add = |range, layer, label: &str| marks.push(Mark { range, layer: Some(layer), label: label.to_owned() });
+    let mut add = |range, layer, label: &str| {
+        marks.push(Mark { range, layer: Some(layer), label: label.to_owned() })
+    };
     for token in &record.sentence.tokens {
         if token.tags().next().is_none() {
             add(token.span(), Layer::WORD, "");
@@ -58,7 +60,8 @@ pub fn marks(record: &Record<'_>) -> Vec<Mark> {
 
 /// Whether the other tool's labels can also be words with a class: nothing overlaps, and no word gets two classes.
 pub fn can_be_words<'a>(marks: impl IntoIterator<Item = &'a Mark>) -> bool {
-    let mut of_words: Vec<&Mark> = marks.into_iter().filter(|mark| mark.layer.is_none_or(Layer::is_of_words)).collect();
+    let mut of_words: Vec<&Mark> =
+        marks.into_iter().filter(|mark| mark.layer.is_none_or(Layer::is_of_words)).collect();
     let is_class = |mark: &Mark| mark.layer.is_none_or(|layer| layer == Layer::SEM);
     of_words.sort_by_key(|mark| (mark.range.start, mark.range.end, is_class(mark)));
     of_words.windows(2).all(|pair| match pair[0].range == pair[1].range {
@@ -70,9 +73,11 @@ pub fn can_be_words<'a>(marks: impl IntoIterator<Item = &'a Mark>) -> bool {
 /// Marks of words with the same range are one token.
 pub fn sentence(text: &str, marks: Vec<Mark>, sink: &mut Sink<'_>) -> Result<Sentence> {
     let (mut sentence, chars) = (Sentence::new(text), text.chars().collect::<Vec<_>>());
-    let is_unbroken =
-        |mark: &Mark| chars.get(mark.range.clone()).is_some_and(|inside| !inside.iter().any(|c| c.is_control()));
-    let makes_classes = !sink.options.spans_only && can_be_words(&marks) && marks.iter().all(is_unbroken);
+    let is_unbroken = |mark: &Mark| {
+        chars.get(mark.range.clone()).is_some_and(|inside| !inside.iter().any(|c| c.is_control()))
+    };
+    let makes_classes =
+        !sink.options.spans_only && can_be_words(&marks) && marks.iter().all(is_unbroken);
 
     let mut tokens: BTreeMap<(usize, usize), Token> = BTreeMap::new();
     for Mark { range, layer, label } in marks {
@@ -87,12 +92,17 @@ pub fn sentence(text: &str, marks: Vec<Mark>, sink: &mut Sink<'_>) -> Result<Sen
             continue;
         }
 
-        let token =
-            tokens.entry((range.start, range.end)).or_insert_with(|| Token::new(range.clone(), sink.word(None)));
+        let token = tokens
+            .entry((range.start, range.end))
+            .or_insert_with(|| Token::new(range.clone(), sink.word(None)));
         if layer.shape == Shape::Tag {
             let decision = sink.decision(SetId::Of(layer), &label, None)?;
             let is_first = token.decision(layer).is_none_or(|earlier| Some(*earlier) == decision);
-            ensure!(is_first, "the span {range:?} has two {} labels", sink.schema.layer(layer).name);
+            ensure!(
+                is_first,
+                "the span {range:?} has two {} labels",
+                sink.schema.layer(layer).name
+            );
             token.set(layer, decision);
         }
     }

@@ -10,14 +10,17 @@ use super::sink::Sink;
 use super::spec::{Spec, Start};
 use crate::text::{Input, pattern};
 
-pub const SPEC: Spec = Spec { name: "subtitles", extension: "srt", detect, read, ..Spec::READ_ONLY };
+pub const SPEC: Spec =
+    Spec { name: "subtitles", extension: "srt", detect, read, ..Spec::READ_ONLY };
 
 static TIMES: LazyLock<Regex> = LazyLock::new(|| pattern(r"^\s*[0-9:]+[.,:][0-9]+\s*-->\s*[0-9]"));
 /// Styles, voices and pronunciation guides.
-static STYLE: LazyLock<Regex> = LazyLock::new(|| pattern(r"<rt>[^<]*|</?[A-Za-z][^<>]*>|<[0-9:.]+>|\{\\[^{}]*\}"));
+static STYLE: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"<rt>[^<]*|</?[A-Za-z][^<>]*>|<[0-9:.]+>|\{\\[^{}]*\}"));
 
 fn detect(start: &Start<'_>) -> bool {
-    start.first_line().starts_with("WEBVTT") || start.lines.iter().take(2).any(|line| TIMES.is_match(line))
+    start.first_line().starts_with("WEBVTT")
+        || start.lines.iter().take(2).any(|line| TIMES.is_match(line))
 }
 
 fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
@@ -38,7 +41,11 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
         let mut lines = cue.take().unwrap_or_default();
         // Where the blank line is missing, the next cue's number has been taken for text.
         lines.pop_if(|last| is_times && last.parse::<u32>().is_ok());
-        for text in if sink.options.join_lines { vec![paragraph::collapsed(&lines.join("\n"))] } else { lines } {
+        for text in if sink.options.join_lines {
+            vec![paragraph::collapsed(&lines.join("\n"))]
+        } else {
+            lines
+        } {
             paragraph::emit(&text, &input.name, sink)?;
         }
 
@@ -50,7 +57,15 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
 }
 
 fn plain(line: &str) -> String {
-    const ENTITIES: [(&str, &str); 6] =
-        [("&lt;", "<"), ("&gt;", ">"), ("&nbsp;", "\u{a0}"), ("&lrm;", ""), ("&rlm;", ""), ("&amp;", "&")];
-    ENTITIES.iter().fold(STYLE.replace_all(line, "").into_owned(), |text, (entity, c)| text.replace(entity, c))
+    const ENTITIES: [(&str, &str); 6] = [
+        ("&lt;", "<"),
+        ("&gt;", ">"),
+        ("&nbsp;", "\u{a0}"),
+        ("&lrm;", ""),
+        ("&rlm;", ""),
+        ("&amp;", "&"),
+    ];
+    ENTITIES
+        .iter()
+        .fold(STYLE.replace_all(line, "").into_owned(), |text, (entity, c)| text.replace(entity, c))
 }

@@ -63,8 +63,13 @@ const OTHER_TEXT_NAMES: [&str; 22] = [
     "原文",
     "文字",
 ];
-const ROLES: [(Role, usize); 5] =
-    [(Role::Sentence, SENTENCE), (Role::Form, FORM), (Role::Pos, POS), (Role::Sem, SEM), (Role::Text, TEXT)];
+const ROLES: [(Role, usize); 5] = [
+    (Role::Sentence, SENTENCE),
+    (Role::Form, FORM),
+    (Role::Pos, POS),
+    (Role::Sem, SEM),
+    (Role::Text, TEXT),
+];
 const MOST_TITLE_LINES: usize = 10;
 const CHARS_LOOKED_AT: usize = 20_000;
 
@@ -86,12 +91,19 @@ pub struct Header {
 
 impl Header {
     fn read(text: &str, line: usize, delimiter: u8) -> Self {
-        let names: Vec<String> =
-            text.split(char::from(delimiter)).map(|cell| cell.trim().trim_matches('"').trim().to_owned()).collect();
-        let folded: Vec<String> = names.iter().map(|cell| fold(cell).to_lowercase().replace(' ', "_")).collect();
-        let mut places = COLUMNS.map(|known| folded.iter().position(|cell| known.contains(&cell.as_str()))).to_vec();
+        let names: Vec<String> = text
+            .split(char::from(delimiter))
+            .map(|cell| cell.trim().trim_matches('"').trim().to_owned())
+            .collect();
+        let folded: Vec<String> =
+            names.iter().map(|cell| fold(cell).to_lowercase().replace(' ', "_")).collect();
+        let mut places = COLUMNS
+            .map(|known| folded.iter().position(|cell| known.contains(&cell.as_str())))
+            .to_vec();
         if places[FORM].or(places[TEXT]).is_none() {
-            places[TEXT] = OTHER_TEXT_NAMES.iter().find_map(|name| folded.iter().position(|cell| cell == name));
+            places[TEXT] = OTHER_TEXT_NAMES
+                .iter()
+                .find_map(|name| folded.iter().position(|cell| cell == name));
         }
 
         // Where a row is a sentence, its id and class are only kept.
@@ -100,10 +112,13 @@ impl Header {
         }
 
         let place_of = |name: &str| names.iter().position(|cell| cell == name);
-        let layers: Vec<&str> = names.iter().filter_map(|cell| cell.strip_prefix(TAG_PREFIX)).collect();
+        let layers: Vec<&str> =
+            names.iter().filter_map(|cell| cell.strip_prefix(TAG_PREFIX)).collect();
         places.push(place_of(SPANS));
         for name in &layers {
-            places.extend([TAG_PREFIX, STATUS_PREFIX].map(|prefix| place_of(&format!("{prefix}{name}"))));
+            places.extend(
+                [TAG_PREFIX, STATUS_PREFIX].map(|prefix| place_of(&format!("{prefix}{name}"))),
+            );
         }
 
         let layers = layers.into_iter().map(cells::unescape).collect();
@@ -127,16 +142,24 @@ impl Header {
     pub fn is_unmistakable(&self) -> bool {
         let is_name = |name: &str| {
             let is_short_cell = self.delimiter == b'\t' && name.chars().count() <= 8;
-            is_short_cell || (name.len() <= 24 && name.chars().all(|c| c.is_ascii_alphanumeric() || "_ ".contains(c)))
+            is_short_cell
+                || (name.len() <= 24
+                    && name.chars().all(|c| c.is_ascii_alphanumeric() || "_ ".contains(c)))
         };
         let has_others = self.others().next().is_some();
         self.width() > 1
-            || (self.line == 0 && !self.is_spaced && has_others && self.others().all(|other| is_name(other.1)))
+            || (self.line == 0
+                && !self.is_spaced
+                && has_others
+                && self.others().all(|other| is_name(other.1)))
     }
 
     pub fn roles(&self) -> Roles {
         let role = |place: usize| {
-            let known = ROLES.iter().find(|(_, column)| self.places[*column] == Some(place)).map(|known| known.0);
+            let known = ROLES
+                .iter()
+                .find(|(_, column)| self.places[*column] == Some(place))
+                .map(|known| known.0);
             known.or((self.chunks == Some(place)).then_some(Role::Spans)).unwrap_or_default()
         };
         Roles::new((0..self.names.len()).map(role))
@@ -151,9 +174,11 @@ impl Header {
 
     fn find_chunks(&mut self, rows: &[&str]) {
         let holds_chunks = |place: &usize| {
-            let cells = rows.iter().filter_map(|row| row.split(char::from(self.delimiter)).nth(*place));
+            let cells =
+                rows.iter().filter_map(|row| row.split(char::from(self.delimiter)).nth(*place));
             let tags: Vec<_> = cells.map(|cell| chunks::split(cell.trim())).collect();
-            tags.iter().flatten().count() * 10 >= tags.len() * 8 && tags.iter().flatten().any(|tag| !tag.1.is_empty())
+            tags.iter().flatten().count() * 10 >= tags.len() * 8
+                && tags.iter().flatten().any(|tag| !tag.1.is_empty())
         };
         let found = self.others().map(|other| other.0).find(holds_chunks);
         self.chunks = found.filter(|_| self.places[FORM].is_some());
@@ -164,14 +189,19 @@ impl Header {
 pub fn find(head: &str, roles: Option<Roles>) -> Option<Header> {
     let head = head.chars().take(CHARS_LOOKED_AT).collect::<String>().replace("\r\n", "\n");
     let lines: Vec<&str> = head.split(['\n', '\r']).collect();
-    let readings =
-        |line: usize| [b'|', b'\t', b';', b','].map(|delimiter| Header::read(lines[line], line, delimiter)).into_iter();
+    let readings = |line: usize| {
+        [b'|', b'\t', b';', b',']
+            .map(|delimiter| Header::read(lines[line], line, delimiter))
+            .into_iter()
+    };
 
     let known = (0..lines.len().min(MOST_TITLE_LINES)).find_map(|line| {
-        let usable = readings(line).filter(|header| header.places[FORM].or(header.places[TEXT]).is_some());
+        let usable =
+            readings(line).filter(|header| header.places[FORM].or(header.places[TEXT]).is_some());
         usable.max_by_key(Header::width)
     });
-    let mut header = known.or_else(|| roles.and(readings(0).max_by_key(|header| header.names.len())))?;
+    let mut header =
+        known.or_else(|| roles.and(readings(0).max_by_key(|header| header.names.len())))?;
 
     match roles {
         Some(roles) => header.give_roles(roles),

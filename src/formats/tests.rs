@@ -11,8 +11,12 @@ pub(super) fn named(name: &str) -> Format {
     *FORMATS.iter().find(|format| format.name == name).unwrap()
 }
 
-fn read_with(bytes: impl Into<Vec<u8>>, options: ReadOptions) -> Result<(Format, Vec<Sentence>, Schema)> {
-    let (mut source, mut schema) = (Source::new(Input::from_bytes("f", bytes, None)?, options), Schema::blank());
+fn read_with(
+    bytes: impl Into<Vec<u8>>,
+    options: ReadOptions,
+) -> Result<(Format, Vec<Sentence>, Schema)> {
+    let (mut source, mut schema) =
+        (Source::new(Input::from_bytes("f", bytes, None)?, options), Schema::blank());
     Ok((source.format, source.read_all(&mut schema)?, schema))
 }
 
@@ -30,7 +34,12 @@ fn write_in(sentences: &[Sentence], schema: &Schema, style: Style) -> Result<Vec
 
 fn write(sentences: &[Sentence], schema: &Schema, format: Format, statuses: bool) -> String {
     String::from_utf8(
-        write_in(sentences, schema, Style { format, encoding: Encoding::Utf8, statuses, predictions: false }).unwrap(),
+        write_in(
+            sentences,
+            schema,
+            Style { format, encoding: Encoding::Utf8, statuses, predictions: false },
+        )
+        .unwrap(),
     )
     .unwrap()
 }
@@ -38,7 +47,12 @@ fn write(sentences: &[Sentence], schema: &Schema, format: Format, statuses: bool
 /// The format that was detected, and the content as `word/pos/class`.
 fn summary(text: &str) -> (Format, String) {
     let (format, sentences, schema) = read(text).unwrap();
-    let shown = write(&sentences, &schema, if format == Format::TEXT { Format::TEXT } else { named("slash") }, false);
+    let shown = write(
+        &sentences,
+        &schema,
+        if format == Format::TEXT { Format::TEXT } else { named("slash") },
+        false,
+    );
     (format, shown.trim().to_owned())
 }
 
@@ -57,13 +71,21 @@ fn each_format_is_detected_and_read() {
             "[中央/n 電台/n]nt //w 1/3/m I/O/nx [/w",
         ),
         ("詞/n/Dk //w/Pd I/O/nx/Ud", named("slash"), "詞/n/Dk //w/Pd I/O/nx/Ud"),
-        ("詞(Na)[+fw]\u{3000}((PARENTHESISCATEGORY)", named("sinica"), "詞/Na (/PARENTHESISCATEGORY"),
+        (
+            "詞(Na)[+fw]\u{3000}((PARENTHESISCATEGORY)",
+            named("sinica"),
+            "詞/Na (/PARENTHESISCATEGORY",
+        ),
         (
             "<?xml version=\"1.0\"?><corpus><sentence>A&amp;B(FW)\u{3000}好(VH)</sentence></corpus>",
             named("sinica"),
             "A&B/FW 好/VH",
         ),
-        ("1\t詞\t_\tNOUN\t_\t_\t_\t_\t_\t_\n2\t好\t_\tADJ\tVA\t_\t_\t_\t_\t_\n", named("conllu"), "詞/NOUN 好/VA"),
+        (
+            "1\t詞\t_\tNOUN\t_\t_\t_\t_\t_\t_\n2\t好\t_\tADJ\tVA\t_\t_\t_\t_\t_\n",
+            named("conllu"),
+            "詞/NOUN 好/VA",
+        ),
         ("Corpus A;;\n\nWord;POS;Class\n詞;n;Dk\n;;\n好;a;Ed\n", named("csv"), "詞/n/Dk\n好/a/Ed"),
         (
             r#"{"text": "𠮷野", "label": [[0, 2, "pos:nr"], [2, 3, "PLACE"]]}"#,
@@ -77,17 +99,25 @@ fn each_format_is_detected_and_read() {
 
 #[test]
 fn bad_input_names_its_line_and_cause() {
-    let laughs =
-        "<?xml version=\"1.0\"?>\n<!DOCTYPE c [<!ENTITY a SYSTEM \"other.txt\">]>\n<c><sentence>&a;(Na)</sentence></c>";
+    let laughs = "<?xml version=\"1.0\"?>\n<!DOCTYPE c [<!ENTITY a SYSTEM \"other.txt\">]>\n<c><sentence>&a;(Na)</sentence></c>";
     for (text, message) in [
         ("{\"text\": \"好\"}\n{\"text\": ", "f, line 2: invalid JSON"),
-        (r#"{"text": "好", "tokens": [{"start": 0, "end": 2}]}"#, "f, line 1: token 0..2 is out of range"),
-        (r#"{"text": "好的", "tokens": [{"start": 0, "end": 2}, {"start": 1, "end": 2}]}"#, "overlaps"),
+        (
+            r#"{"text": "好", "tokens": [{"start": 0, "end": 2}]}"#,
+            "f, line 1: token 0..2 is out of range",
+        ),
+        (
+            r#"{"text": "好的", "tokens": [{"start": 0, "end": 2}, {"start": 1, "end": 2}]}"#,
+            "overlaps",
+        ),
         (r#"{"text": "好", "symbols": [{"at": 0, "sense": "x"}]}"#, "`好` is not a symbol"),
         ("# sent_id = 1\n1\t好\n", "f, line 2: expected 10 columns"),
         ("甲/n 乙/n 丙/n 丁/n 戊/n\n己/n 庚\n", "f, line 2: `庚` is not word/pos"),
         ("我/r 來/v 了 。/w\n他/r 走/ 了/y\n好/a 。/w", "f, line 1: `了` is not word/pos"),
-        ("sentence,start,end,form,text\n1,0,1,好,好的\n1,1,9,的,\n", "f, line 3: token 1..9 is out of range"),
+        (
+            "sentence,start,end,form,text\n1,0,1,好,好的\n1,1,9,的,\n",
+            "f, line 3: token 1..9 is out of range",
+        ),
         (laughs, "f, line 3: the entity &a; is not expanded"),
         (&format!("<corpus>{}", "<a>".repeat(500)), "may not nest deeper"),
         (&format!("{{\"text\": \"\", \"x\": {}", "[".repeat(5000)), "recursion limit"),
@@ -100,7 +130,8 @@ fn bad_input_names_its_line_and_cause() {
 #[test]
 fn offsets_counted_in_other_units_are_warned_of() {
     let record = r#"{"text": "𠮷野家", "tokens": [{"start": 0, "end": 2, "form": "𠮷"}]}"#;
-    let mut source = Source::new(Input::from_bytes("f", record, None).unwrap(), ReadOptions::default());
+    let mut source =
+        Source::new(Input::from_bytes("f", record, None).unwrap(), ReadOptions::default());
     source.read_all(&mut Schema::blank()).unwrap();
     assert!(source.warnings()[0].ends_with("`𠮷` for `𠮷野` in `𠮷野家`"));
 }
@@ -110,7 +141,10 @@ fn a_tables_other_columns_are_named_as_unread() {
     let table = Input::from_bytes("f", "id,text,speaker\nu1,你好,甲\n", None).unwrap();
     let mut source = Source::new(table, ReadOptions::default());
     assert_eq!(source.read_all(&mut Schema::blank()).unwrap()[0].text, "你好");
-    assert_eq!(source.warnings(), ["f: these columns are not read as tags, and are kept as they are: id, speaker"]);
+    assert_eq!(
+        source.warnings(),
+        ["f: these columns are not read as tags, and are kept as they are: id, speaker"]
+    );
 }
 
 #[test]
@@ -125,7 +159,8 @@ fn unknown_keys_columns_and_lines_are_kept() {
     assert_eq!(write(&sentences, &schema, named("conllu"), false), tree);
     sentences[0].join_words(0, Stamp::default()).unwrap();
     assert!(
-        write(&sentences, &schema, named("conllu"), false).contains("2\t書\t書\tNOUN\tNN\t_\t_\t_\t"),
+        write(&sentences, &schema, named("conllu"), false)
+            .contains("2\t書\t書\tNOUN\tNN\t_\t_\t_\t"),
         "heads that no longer hold are dropped"
     );
 }
@@ -163,21 +198,29 @@ fn a_character_that_the_encoding_lacks_is_named_with_its_place() {
 #[test]
 fn hard_wrapped_paragraphs_are_noticed_and_joined_on_request() {
     let wrapped = "標題\n\u{3000}\u{3000}這是一段很長很長的文字，在\n固定的寬度被折成了好幾行，每一\n行都停在句子的中間，讀起來很不\n方便。\n";
-    assert!(Source::new(Input::from_bytes("f", wrapped, None).unwrap(), ReadOptions::default()).looks_wrapped);
+    assert!(
+        Source::new(Input::from_bytes("f", wrapped, None).unwrap(), ReadOptions::default())
+            .looks_wrapped
+    );
     let (_, spaced, _) = read_with(
         "人 人  生 而 自 由 ， on a par 平 等 。",
         ReadOptions { drop_spaces: true, ..ReadOptions::default() },
     )
     .unwrap();
     assert_eq!(spaced[0].text, "人人生而自由， on a par 平等。");
-    let (_, sentences, _) = read_with(wrapped, ReadOptions { join_lines: true, ..ReadOptions::default() }).unwrap();
-    assert_eq!(sentences.iter().map(|sentence| sentence.text.chars().count()).collect::<Vec<_>>(), [2, 46]);
+    let (_, sentences, _) =
+        read_with(wrapped, ReadOptions { join_lines: true, ..ReadOptions::default() }).unwrap();
+    assert_eq!(
+        sentences.iter().map(|sentence| sentence.text.chars().count()).collect::<Vec<_>>(),
+        [2, 46]
+    );
 }
 
 #[test]
 fn other_tools_formats_count_in_their_own_units_and_come_back() {
     let mut schema = Schema::blank();
-    let sentences = parse("𠮷/nr/Nr 說/v/_ ：‹expression›/w/Pd\nF-‹product›16/nx/Ud 快/_/_", &mut schema);
+    let sentences =
+        parse("𠮷/nr/Nr 說/v/_ ：‹expression›/w/Pd\nF-‹product›16/nx/Ud 快/_/_", &mut schema);
     let plain = write(&sentences, &schema, Format::JSONL, false);
     for (format, sign) in [
         (named("doccano"), r#"[2,3,"pos:v"]"#),
@@ -187,20 +230,29 @@ fn other_tools_formats_count_in_their_own_units_and_come_back() {
         let written = write(&sentences, &schema, format, false);
         assert!(written.contains(sign), "{written}");
         let (detected, back, schema) = read(written).unwrap();
-        assert_eq!((detected, write(&back, &schema, Format::JSONL, false)), (format, plain.clone()));
+        assert_eq!(
+            (detected, write(&back, &schema, Format::JSONL, false)),
+            (format, plain.clone())
+        );
     }
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("a.txt"), write(&sentences, &schema, Format::TEXT, false)).unwrap();
-    std::fs::write(folder.path().join("a.ann"), write(&sentences, &schema, Format::BRAT, false)).unwrap();
-    let back =
-        Source::open(&folder.path().join("a.ann"), ReadOptions::default()).unwrap().read_all(&mut schema).unwrap();
-    assert_eq!((words(&back[1]), write(&back, &schema, Format::JSONL, false)), ("F-16 快".to_owned(), plain));
+    std::fs::write(folder.path().join("a.txt"), write(&sentences, &schema, Format::TEXT, false))
+        .unwrap();
+    std::fs::write(folder.path().join("a.ann"), write(&sentences, &schema, Format::BRAT, false))
+        .unwrap();
+    let back = Source::open(&folder.path().join("a.ann"), ReadOptions::default())
+        .unwrap()
+        .read_all(&mut schema)
+        .unwrap();
+    assert_eq!(
+        (words(&back[1]), write(&back, &schema, Format::JSONL, false)),
+        ("F-16 快".to_owned(), plain)
+    );
 }
 
 #[test]
 fn the_first_half_of_a_split_sentence_loses_heads_that_pointed_into_the_second() {
-    let tree =
-        "1\t他\t_\t_\tPN\t_\t3\tnsubj\t_\t_\n2\t也\t_\t_\tAD\t_\t3\tadvmod\t_\t_\n3\t來\t_\t_\tVV\t_\t0\troot\t_\t_\n";
+    let tree = "1\t他\t_\t_\tPN\t_\t3\tnsubj\t_\t_\n2\t也\t_\t_\tAD\t_\t3\tadvmod\t_\t_\n3\t來\t_\t_\tVV\t_\t0\troot\t_\t_\n";
     let (format, mut sentences, schema) = read(tree).unwrap();
     sentences[0].split_off(2).unwrap();
     assert!(write(&sentences, &schema, format, false).contains("1\t他\t_\t_\tPN\t_\t_\t_\t"));
@@ -209,21 +261,36 @@ fn the_first_half_of_a_split_sentence_loses_heads_that_pointed_into_the_second()
 #[test]
 fn an_indented_sentence_starts_at_its_first_word_in_webanno() {
     let (_, sentences, schema) =
-        read("{\"text\": \"\u{3000}\u{3000}來了\", \"tokens\": [{\"start\": 2, \"end\": 4}]}").unwrap();
-    assert!(write(&sentences, &schema, named("webanno"), false).contains("#Text=來了\n1-1\t2-4\t來了"));
+        read("{\"text\": \"\u{3000}\u{3000}來了\", \"tokens\": [{\"start\": 2, \"end\": 4}]}")
+            .unwrap();
+    assert!(
+        write(&sentences, &schema, named("webanno"), false).contains("#Text=來了\n1-1\t2-4\t來了")
+    );
 }
 
 #[test]
 fn suggestions_go_to_label_studio_as_predictions_and_come_back_as_suggestions() {
     let record = r#"{"text": "好", "tokens": [{"start": 0, "end": 1, "pos": "a", "sem": "Ed", "status": {"word": "accepted", "pos": "accepted"}}]}"#;
     let (_, sentences, schema) = read(record).unwrap();
-    let style = Style { format: named("label-studio"), encoding: Encoding::Utf8, statuses: true, predictions: true };
+    let style = Style {
+        format: named("label-studio"),
+        encoding: Encoding::Utf8,
+        statuses: true,
+        predictions: true,
+    };
     let written = write_in(&sentences, &schema, style).unwrap();
 
     let task = &serde_json::from_slice::<serde_json::Value>(&written).unwrap()[0];
-    assert_eq!(["annotations", "predictions"].map(|key| &task[key][0]["result"][0]["from_name"]), ["pos", "sem"]);
-    let back = read_with(written, ReadOptions { unmarked: Status::Accepted, ..ReadOptions::default() }).unwrap().1;
-    let statuses: Vec<Status> = back[0].tokens[0].tags().map(|(_, decision)| decision.status).collect();
+    assert_eq!(
+        ["annotations", "predictions"].map(|key| &task[key][0]["result"][0]["from_name"]),
+        ["pos", "sem"]
+    );
+    let back =
+        read_with(written, ReadOptions { unmarked: Status::Accepted, ..ReadOptions::default() })
+            .unwrap()
+            .1;
+    let statuses: Vec<Status> =
+        back[0].tokens[0].tags().map(|(_, decision)| decision.status).collect();
     assert_eq!(statuses, [Status::Accepted, Status::Suggested]);
 }
 
@@ -233,19 +300,33 @@ const LAYERED: &str = r#"{"text": "𠮷野家台北店好吃", "tokens": [{"star
 fn nested_and_crossing_spans_and_added_tags_come_back_from_every_format_that_holds_them() {
     let (_, sentences, schema) = read(LAYERED).unwrap();
     let content = |sentences: &[Sentence], schema: &Schema| {
-        let record: serde_json::Value = serde_json::from_str(&write(sentences, schema, Format::JSONL, false)).unwrap();
-        let tags: Vec<_> = record["tokens"].as_array().unwrap().iter().map(|token| token["tags"].clone()).collect();
+        let record: serde_json::Value =
+            serde_json::from_str(&write(sentences, schema, Format::JSONL, false)).unwrap();
+        let tags: Vec<_> = record["tokens"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .map(|token| token["tags"].clone())
+            .collect();
         (record["spans"].clone(), tags)
     };
     let expected = content(&sentences, &schema);
-    assert_eq!((expected.0[3]["layer"].as_str(), expected.1[2]["mood"].as_str()), (Some("術語"), Some("glad")));
+    assert_eq!(
+        (expected.0[3]["layer"].as_str(), expected.1[2]["mood"].as_str()),
+        (Some("術語"), Some("glad"))
+    );
 
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("a.txt"), write(&sentences, &schema, Format::TEXT, false)).unwrap();
-    for format in ["jsonl", "conllu", "csv", "brat", "doccano", "label-studio", "webanno"].map(named) {
-        let (path, mut new_schema) = (folder.path().join("a").with_extension(format.extension), Schema::blank());
+    std::fs::write(folder.path().join("a.txt"), write(&sentences, &schema, Format::TEXT, false))
+        .unwrap();
+    for format in
+        ["jsonl", "conllu", "csv", "brat", "doccano", "label-studio", "webanno"].map(named)
+    {
+        let (path, mut new_schema) =
+            (folder.path().join("a").with_extension(format.extension), Schema::blank());
         std::fs::write(&path, write(&sentences, &schema, format, true)).unwrap();
-        let back = Source::open(&path, ReadOptions::default()).unwrap().read_all(&mut new_schema).unwrap();
+        let back =
+            Source::open(&path, ReadOptions::default()).unwrap().read_all(&mut new_schema).unwrap();
         assert_eq!(content(&back, &new_schema), expected, "{format:?}");
     }
 }
@@ -254,7 +335,10 @@ fn nested_and_crossing_spans_and_added_tags_come_back_from_every_format_that_hol
 fn another_tools_labels_are_also_classed_words_unless_they_overlap_or_spans_alone_are_asked_for() {
     let counts = |labels: &str, spans_only| {
         let record = format!(r#"{{"text": "台北市長", "label": {labels}}}"#);
-        let sentence = read_with(record, ReadOptions { spans_only, ..ReadOptions::default() }).unwrap().1.remove(0);
+        let sentence = read_with(record, ReadOptions { spans_only, ..ReadOptions::default() })
+            .unwrap()
+            .1
+            .remove(0);
         (sentence.spans.len(), sentence.tokens.len())
     };
     assert_eq!(counts(r#"[[0, 2, "LOC"]]"#, false), (1, 1));
@@ -264,8 +348,7 @@ fn another_tools_labels_are_also_classed_words_unless_they_overlap_or_spans_alon
 
 #[test]
 fn spans_and_tags_of_another_shape_stay_unknown_keys() {
-    let record =
-        r#"{"text":"好","tokens":[{"start":0,"end":1,"form":"好","tags":["x"]}],"symbols":[],"spans":{"a":1}}"#;
+    let record = r#"{"text":"好","tokens":[{"start":0,"end":1,"form":"好","tags":["x"]}],"symbols":[],"spans":{"a":1}}"#;
     let (_, sentences, schema) = read(record).unwrap();
     assert_eq!(write(&sentences, &schema, Format::JSONL, false).trim(), record);
 }

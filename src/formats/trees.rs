@@ -13,14 +13,23 @@ use crate::text::{Input, pattern};
 
 pub const SPEC: Spec = Spec { name: "trees", extension: "mrg", detect, read, ..Spec::READ_ONLY };
 
-static PENN_OPENING: LazyLock<Regex> = LazyLock::new(|| pattern(r"^\s*\(\s*(\(\s*)?[A-Z][A-Za-z0-9=-]*\s*\("));
+static PENN_OPENING: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"^\s*\(\s*(\(\s*)?[A-Z][A-Za-z0-9=-]*\s*\("));
 /// A bracket, or a whole leaf with its tag and word.
-static PENN_PIECE: LazyLock<Regex> = LazyLock::new(|| pattern(r"\(\s*([^\s()]+)\s+([^\s()]+|[()])\s*\)|[()]"));
-static SINICA_TREE: LazyLock<Regex> = LazyLock::new(|| pattern(r"^(?:#\S*\s+)?([^\s(]+\(\w+:.*?\))(?:#(.*))?$"));
+static PENN_PIECE: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"\(\s*([^\s()]+)\s+([^\s()]+|[()])\s*\)|[()]"));
+static SINICA_TREE: LazyLock<Regex> =
+    LazyLock::new(|| pattern(r"^(?:#\S*\s+)?([^\s(]+\(\w+:.*?\))(?:#(.*))?$"));
 
 /// The words that Penn trees spell out.
-const BRACKETS: [(&str, &str); 6] =
-    [("-LRB-", "("), ("-RRB-", ")"), ("-LSB-", "["), ("-RSB-", "]"), ("-LCB-", "{"), ("-RCB-", "}")];
+const BRACKETS: [(&str, &str); 6] = [
+    ("-LRB-", "("),
+    ("-RRB-", ")"),
+    ("-LSB-", "["),
+    ("-RSB-", "]"),
+    ("-LCB-", "{"),
+    ("-RCB-", "}"),
+];
 
 fn detect(start: &Start<'_>) -> bool {
     let opening: Vec<&str> = start.content().take(3).collect();
@@ -28,24 +37,38 @@ fn detect(start: &Start<'_>) -> bool {
 }
 
 fn is_sinica(start: &Start<'_>) -> bool {
-    start.content().next().is_some_and(|line| SINICA_TREE.is_match(line.trim()) && line.contains("ead:"))
+    start
+        .content()
+        .next()
+        .is_some_and(|line| SINICA_TREE.is_match(line.trim()) && line.contains("ead:"))
 }
 
 fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
-    sink.warn("the trees' phrases are left out; their words and parts of speech are read".to_owned());
-    if is_sinica(&Start::new(input.head(), "")) { sink.each_line(input, parse_sinica) } else { read_penn(input, sink) }
+    sink.warn(
+        "the trees' phrases are left out; their words and parts of speech are read".to_owned(),
+    );
+    if is_sinica(&Start::new(input.head(), "")) {
+        sink.each_line(input, parse_sinica)
+    } else {
+        read_penn(input, sink)
+    }
 }
 
 fn read_penn(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
     let (mut tree, mut depth) = (String::new(), 0);
     while let Some(line) = input.next_filled_line()? {
-        if tree.is_empty() && (is_markup(&line) || line.starts_with("# ") || line.starts_with("*x*")) {
+        if tree.is_empty()
+            && (is_markup(&line) || line.starts_with("# ") || line.starts_with("*x*"))
+        {
             continue;
         }
 
         if tree.is_empty() {
             sink.line = input.line;
-            ensure!(line.trim_start().starts_with('('), input.fault(format!("`{}` is not a tree", excerpt(&line))));
+            ensure!(
+                line.trim_start().starts_with('('),
+                input.fault(format!("`{}` is not a tree", excerpt(&line)))
+            );
         }
 
         // A bracket that is a word opens and closes nothing.
@@ -73,7 +96,10 @@ fn emit_penn(trees: &str, balance: isize, name: &str, sink: &mut Sink<'_>) -> Re
         match piece.get(1).zip(piece.get(2)).map(|(tag, word)| (tag.as_str(), word.as_str())) {
             Some(("-NONE-", _)) => {}
             Some((tag, word)) => {
-                let word = BRACKETS.iter().find(|bracket| bracket.0 == word).map_or(word, |bracket| bracket.1);
+                let word = BRACKETS
+                    .iter()
+                    .find(|bracket| bracket.0 == word)
+                    .map_or(word, |bracket| bracket.1);
                 sink.push_word(&mut sentence, word, tag, "").map_err(place)?;
             }
             None => depth += if &piece[0] == "(" { 1 } else { -1 },
@@ -86,11 +112,16 @@ fn emit_penn(trees: &str, balance: isize, name: &str, sink: &mut Sink<'_>) -> Re
 }
 
 fn parse_sinica(line: &str, sink: &mut Sink<'_>) -> Result<Sentence> {
-    let parts = SINICA_TREE.captures(line.trim()).with_context(|| format!("`{}` is not a tree", excerpt(line)))?;
+    let parts = SINICA_TREE
+        .captures(line.trim())
+        .with_context(|| format!("`{}` is not a tree", excerpt(line)))?;
     let mut sentence = Sentence::new("");
 
     // What stands before an opening bracket names a phrase. The rest are leaves.
-    for piece in parts[1].split_inclusive(['(', ')', '|']).filter(|piece| !piece.ends_with('(') && piece.len() > 1) {
+    for piece in parts[1]
+        .split_inclusive(['(', ')', '|'])
+        .filter(|piece| !piece.ends_with('(') && piece.len() > 1)
+    {
         let leaf = piece.trim_end_matches([')', '|']);
         let (rest, word) = leaf
             .strip_suffix("::")
@@ -102,7 +133,10 @@ fn parse_sinica(line: &str, sink: &mut Sink<'_>) -> Result<Sentence> {
     }
 
     for closing in parts.get(2).map_or("", |tail| tail.as_str()).split_whitespace() {
-        let (mark, tag) = closing.strip_suffix(')').and_then(|rest| rest.rsplit_once('(')).unwrap_or((closing, ""));
+        let (mark, tag) = closing
+            .strip_suffix(')')
+            .and_then(|rest| rest.rsplit_once('('))
+            .unwrap_or((closing, ""));
         if !mark.is_empty() {
             sink.push_word(&mut sentence, mark, tag, "")?;
         }

@@ -23,8 +23,11 @@ const MARKUP: [&str; 9] = [
 /// A warning, if at least a third of the lines have markup of one kind.
 pub fn warning(head: &str) -> Option<String> {
     static KINDS: LazyLock<Option<RegexSet>> = LazyLock::new(|| RegexSet::new(MARKUP).ok());
-    let lines: Vec<(usize, &str)> =
-        (1..).zip(head.lines()).filter(|(_, line)| !line.trim().is_empty()).take(LINES_LOOKED_AT).collect();
+    let lines: Vec<(usize, &str)> = (1..)
+        .zip(head.lines())
+        .filter(|(_, line)| !line.trim().is_empty())
+        .take(LINES_LOOKED_AT)
+        .collect();
     if lines.len() < 2 {
         return None;
     }
@@ -36,7 +39,8 @@ pub fn warning(head: &str) -> Option<String> {
         }
     }
 
-    let places = found.iter().find(|places| places.len() >= 2 && places.len() * 3 >= lines.len())?;
+    let places =
+        found.iter().find(|places| places.len() >= 2 && places.len() * 3 >= lines.len())?;
     let (number, line) = lines[places[0]];
     Some(format!(
         "line {number}, `{}`, and others like it seem to hold markup, which was read as text; --from names a format",

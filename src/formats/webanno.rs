@@ -147,25 +147,35 @@ fn parse(
         *at_fault = *line;
         let fields: Vec<&str> = row.split('\t').collect();
         ensure!(fields.len() >= 3, "expected an id, offsets and a token, separated by tabs");
-        let units = fields[1]
-            .split_once('-')
-            .and_then(|(start, end)| Some((start.parse::<usize>().ok()?, end.parse::<usize>().ok()?)));
-        let (start, end) = units.with_context(|| format!("`{}` is not start-end", json::excerpt(fields[1])))?;
+        let units = fields[1].split_once('-').and_then(|(start, end)| {
+            Some((start.parse::<usize>().ok()?, end.parse::<usize>().ok()?))
+        });
+        let (start, end) =
+            units.with_context(|| format!("`{}` is not start-end", json::excerpt(fields[1])))?;
 
         let first = *first.get_or_insert(start);
         let place = |units: usize| {
-            let inside =
-                units.checked_sub(first).and_then(|units| offsets.at_utf16(Utf16(units.saturating_add(indent))));
-            inside.with_context(|| format!("offset {units} is outside the sentence or inside a character"))
+            let inside = units
+                .checked_sub(first)
+                .and_then(|units| offsets.at_utf16(Utf16(units.saturating_add(indent))));
+            inside.with_context(|| {
+                format!("offset {units} is outside the sentence or inside a character")
+            })
         };
 
         let (range, is_token) = (place(start)?..place(end)?, !fields[0].contains('.'));
         if is_token {
-            marks.all.push(Mark { range: range.clone(), layer: Some(Layer::WORD), label: String::new() });
+            marks.all.push(Mark {
+                range: range.clone(),
+                layer: Some(Layer::WORD),
+                label: String::new(),
+            });
         }
 
-        for (column, cell) in
-            columns.iter().zip(&fields[3..]).filter(|(_, cell)| !cell.is_empty() && !cell.starts_with('_'))
+        for (column, cell) in columns
+            .iter()
+            .zip(&fields[3..])
+            .filter(|(_, cell)| !cell.is_empty() && !cell.starts_with('_'))
         {
             let layer = match column {
                 Column::Unread => continue,
@@ -200,9 +210,13 @@ impl Marks {
             };
 
             let number = parts.next().filter(|_| is_span);
-            let place = number.map(|number| *self.numbered.entry((layer, number.to_owned())).or_insert(self.all.len()));
+            let place = number.map(|number| {
+                *self.numbered.entry((layer, number.to_owned())).or_insert(self.all.len())
+            });
             match place.and_then(|place| self.all.get_mut(place)) {
-                Some(begun) => begun.range = begun.range.start.min(range.start)..begun.range.end.max(range.end),
+                Some(begun) => {
+                    begun.range = begun.range.start.min(range.start)..begun.range.end.max(range.end)
+                }
                 None => self.all.push(Mark { range: range.clone(), layer: Some(layer), label }),
             }
         }
@@ -225,7 +239,11 @@ fn header(schema: &Schema, added: &[Layer]) -> String {
 fn write(record: &Record<'_>, out: &mut String) -> Result<()> {
     // The text of a sentence must start at its first token.
     for line in record.sentence.text.trim().split('\n') {
-        write!(out, "\n#Text={}", line.replace('\\', "\\\\").replace('\r', "\\r").replace('\t', "\\t"))?;
+        write!(
+            out,
+            "\n#Text={}",
+            line.replace('\\', "\\\\").replace('\r', "\\r").replace('\t', "\\t")
+        )?;
     }
     out.push('\n');
 
@@ -252,21 +270,40 @@ fn part_in(token: &Token, range: Range<usize>) -> Range<usize> {
 }
 
 /// `part` is the whole token, or a piece of it.
-fn write_row(record: &Record<'_>, id: &str, token: &Token, part: Range<usize>, out: &mut String) -> Result<()> {
+fn write_row(
+    record: &Record<'_>,
+    id: &str,
+    token: &Token,
+    part: Range<usize>,
+    out: &mut String,
+) -> Result<()> {
     let units = |at: usize| record.place.units_before.0 + record.text.to_utf16(at).0;
-    write!(out, "{id}\t{}-{}\t{}\t", units(part.start), units(part.end), escape(record.text.slice(part.clone())))?;
+    write!(
+        out,
+        "{id}\t{}-{}\t{}\t",
+        units(part.start),
+        units(part.end),
+        escape(record.text.slice(part.clone()))
+    )?;
 
     for &layer in [Layer::POS, Layer::SEM, Layer::SENSE].iter().chain(record.added) {
         let labels: Vec<String> = match layer.shape {
-            Shape::Cuts | Shape::Tag => {
-                record.label(token, layer).filter(|_| part == token.span()).map(escape).into_iter().collect()
-            }
-            Shape::Symbol => {
-                record.senses(part.clone()).filter(|_| part.len() == 1).map(|(.., sense)| escape(sense)).collect()
-            }
+            Shape::Cuts | Shape::Tag => record
+                .label(token, layer)
+                .filter(|_| part == token.span())
+                .map(escape)
+                .into_iter()
+                .collect(),
+            Shape::Symbol => record
+                .senses(part.clone())
+                .filter(|_| part.len() == 1)
+                .map(|(.., sense)| escape(sense))
+                .collect(),
             Shape::Span => (record.place.added_before + 1..)
                 .zip(record.spans())
-                .filter(|(_, (span, _))| span.layer == layer && part_in(token, span.range()) == part)
+                .filter(|(_, (span, _))| {
+                    span.layer == layer && part_in(token, span.range()) == part
+                })
                 .map(|(number, (_, label))| format!("{}[{number}]", escape(label)))
                 .collect(),
         };

@@ -41,8 +41,10 @@ impl<'a> Writer<'a> {
     /// Writes the header if it is still due, and returns the added layers to write.
     fn begin(&mut self, schema: &Schema) -> Result<Vec<Layer>> {
         let Style { format, encoding, .. } = self.style;
-        let all: Vec<Layer> = schema.layers().into_iter().filter(|&layer| is_added(layer)).collect();
-        let held: Vec<Layer> = all.iter().copied().filter(|layer| format.holds.contains(&layer.shape)).collect();
+        let all: Vec<Layer> =
+            schema.layers().into_iter().filter(|&layer| is_added(layer)).collect();
+        let held: Vec<Layer> =
+            all.iter().copied().filter(|layer| format.holds.contains(&layer.shape)).collect();
         if self.added.is_none() {
             if encoding.is_utf16() || (format.wants_mark && encoding == Encoding::Utf8) {
                 self.write_text("\u{feff}")?;
@@ -59,12 +61,20 @@ impl<'a> Writer<'a> {
 
     fn write_text(&mut self, text: &str) -> Result<()> {
         let mut bytes = Vec::new();
-        self.style.encoding.encode(text, &mut bytes).map_err(|c| anyhow!("{} has no {c}", self.style.encoding))?;
+        self.style
+            .encoding
+            .encode(text, &mut bytes)
+            .map_err(|c| anyhow!("{} has no {c}", self.style.encoding))?;
         Ok(self.out.write_all(&bytes)?)
     }
 
     /// `rankings` has one entry for each sentence, or none when scores are not wanted.
-    pub fn write(&mut self, sentences: &[Sentence], rankings: &[Rankings], schema: &Schema) -> Result<()> {
+    pub fn write(
+        &mut self,
+        sentences: &[Sentence],
+        rankings: &[Rankings],
+        schema: &Schema,
+    ) -> Result<()> {
         let (style, added) = (self.style, self.begin(schema)?);
         let mut placed = Vec::with_capacity(sentences.len());
         for (index, sentence) in sentences.iter().enumerate() {
@@ -75,7 +85,8 @@ impl<'a> Writer<'a> {
             placed.push((sentence, rankings.get(index), self.next));
             self.next.number += 1;
             if style.format.counts_through {
-                self.next.added_before += sentence.decisions().filter(|(target, _)| is_added(target.layer)).count();
+                self.next.added_before +=
+                    sentence.decisions().filter(|(target, _)| is_added(target.layer)).count();
                 self.next.chars_before += sentence.text.chars().count() + 1;
                 self.next.units_before.0 += sentence.text.encode_utf16().count() + 1;
             }
@@ -106,10 +117,11 @@ impl<'a> Writer<'a> {
 
         let name = self.style.format.name;
         let left_out = self.style.format.leaves_out.map(|what| format!("{name} leaves out {what}"));
-        let unwritten =
-            (!self.unwritten.is_empty()).then(|| format!("{name} has no place for: {}", self.unwritten.join(", ")));
-        let skipped = (self.skipped > 0)
-            .then(|| format!("{} sentences were left out: {name} cannot show undecided text", self.skipped));
+        let unwritten = (!self.unwritten.is_empty())
+            .then(|| format!("{name} has no place for: {}", self.unwritten.join(", ")));
+        let skipped = (self.skipped > 0).then(|| {
+            format!("{} sentences were left out: {name} cannot show undecided text", self.skipped)
+        });
         Ok(left_out.into_iter().chain(unwritten).chain(skipped).collect())
     }
 }
@@ -117,7 +129,8 @@ impl<'a> Writer<'a> {
 fn render(record: &Record<'_>, style: Style) -> Result<Vec<u8>> {
     const BYTES_A_TOKEN: usize = 72;
     let sentence = record.sentence;
-    let mut out = String::with_capacity(sentence.text.len() + sentence.tokens.len() * BYTES_A_TOKEN);
+    let mut out =
+        String::with_capacity(sentence.text.len() + sentence.tokens.len() * BYTES_A_TOKEN);
     (style.format.write)(record, &mut out)?;
     if style.encoding == Encoding::Utf8 {
         return Ok(out.into_bytes());
@@ -126,8 +139,13 @@ fn render(record: &Record<'_>, style: Style) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     style.encoding.encode(&out, &mut bytes).map_err(|c| {
         let place = sentence.text.chars().position(|other| other == c);
-        let place = place.map_or("in a label or note".to_owned(), |at| format!("character {}", at + 1));
-        anyhow!("{} has no {c} (U+{:04X}, {place}); UTF-8 has every character", style.encoding, c as u32)
+        let place =
+            place.map_or("in a label or note".to_owned(), |at| format!("character {}", at + 1));
+        anyhow!(
+            "{} has no {c} (U+{:04X}, {place}); UTF-8 has every character",
+            style.encoding,
+            c as u32
+        )
     })?;
     Ok(bytes)
 }

@@ -61,7 +61,8 @@ impl Unit {
     }
 
     fn end_word(&mut self, sink: &mut Sink<'_>) -> Result<()> {
-        let (attributes, written) = (std::mem::take(&mut self.word_attributes), paragraph::collapsed(&self.form));
+        let (attributes, written) =
+            (std::mem::take(&mut self.word_attributes), paragraph::collapsed(&self.form));
         let form = if written.is_empty() { attribute(&attributes, &FORM) } else { &written };
         self.form.clear();
         if form.is_empty() {
@@ -92,7 +93,9 @@ impl Unit {
         self.take_loose();
         let (mut sentence, line) = (std::mem::take(self).sentence, sink.line);
         let place = |cause: anyhow::Error| anyhow!("{name}, line {line}: {cause:#}");
-        let are_all = |is_tagged: fn(&str) -> bool| !inline.is_empty() && inline.split_whitespace().all(is_tagged);
+        let are_all = |is_tagged: fn(&str) -> bool| {
+            !inline.is_empty() && inline.split_whitespace().all(is_tagged)
+        };
 
         let parsed = if sentence.text.is_empty() {
             return Ok(false);
@@ -114,14 +117,17 @@ impl Unit {
 fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
     let xml = input.rest()?;
     let (mut pieces, mut unit, mut found) = (Pieces::new(&xml), Unit::default(), false);
-    let is_in_unit = |pieces: &Pieces<'_>| pieces.is_inside(&SENTENCES) || pieces.is_inside(&PARAGRAPHS);
+    let is_in_unit =
+        |pieces: &Pieces<'_>| pieces.is_inside(&SENTENCES) || pieces.is_inside(&PARAGRAPHS);
     let is_unit = |name: &str| SENTENCES.contains(&name) || PARAGRAPHS.contains(&name);
 
     loop {
         let was_in_word = pieces.is_inside(&WORDS);
         let piece = pieces.next_piece();
         sink.line = pieces.line();
-        let Some(piece) = piece.map_err(|cause| anyhow!("{}, line {}: {cause:#}", input.name, sink.line))? else {
+        let Some(piece) =
+            piece.map_err(|cause| anyhow!("{}, line {}: {cause:#}", input.name, sink.line))?
+        else {
             break;
         };
 
@@ -138,13 +144,18 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
                 unit.take_loose();
                 unit.word_attributes = attributes;
             }
-            Piece::Start(name, attributes) if NAMES.contains(&name.as_str()) && is_in_unit(&pieces) => {
+            Piece::Start(name, attributes)
+                if NAMES.contains(&name.as_str()) && is_in_unit(&pieces) =>
+            {
                 unit.take_loose();
                 let kind = Some(attribute(&attributes, &["type"])).filter(|kind| !kind.is_empty());
-                unit.open_names.push((unit.length, kind.map_or(name.replace("name", "Name"), str::to_owned)));
+                unit.open_names
+                    .push((unit.length, kind.map_or(name.replace("name", "Name"), str::to_owned)));
             }
             Piece::End(name) if NAMES.contains(&name.as_str()) => unit.end_name(sink)?,
-            Piece::Start(name, _) if is_unit(&name) => found |= unit.flush(false, &input.name, sink)?,
+            Piece::Start(name, _) if is_unit(&name) => {
+                found |= unit.flush(false, &input.name, sink)?
+            }
             Piece::End(name) if is_unit(&name) => {
                 found |= unit.flush(SENTENCES.contains(&name.as_str()), &input.name, sink)?
             }
@@ -153,6 +164,10 @@ fn read(input: &mut Input, sink: &mut Sink<'_>) -> Result<()> {
     }
 
     found |= unit.flush(false, &input.name, sink)?;
-    ensure!(found, "{}: the XML has no text in <s>, <sentence>, <p>, <w> or their like", input.name);
+    ensure!(
+        found,
+        "{}: the XML has no text in <s>, <sentence>, <p>, <w> or their like",
+        input.name
+    );
     Ok(())
 }

@@ -40,7 +40,10 @@ pub struct Agreement {
 
 /// Whether a person has left anything in the sentence.
 pub fn has_work(sentence: &Sentence) -> bool {
-    sentence.has_reviewed() || sentence.note.is_some() || !sentence.word_notes.is_empty() || sentence.reading.is_some()
+    sentence.has_reviewed()
+        || sentence.note.is_some()
+        || !sentence.word_notes.is_empty()
+        || sentence.reading.is_some()
 }
 
 /// For each of `theirs`, the index in `ours` of the same text. Repeats are matched in order, but where
@@ -79,12 +82,17 @@ fn gap(sentence: &Sentence, at: usize) -> Option<bool> {
 }
 
 pub fn compare(works: &[Work]) -> Agreement {
-    let mut agreement =
-        Agreement { names: works.iter().map(|work| work.name.clone()).collect(), ..Agreement::default() };
+    let mut agreement = Agreement {
+        names: works.iter().map(|work| work.name.clone()).collect(),
+        ..Agreement::default()
+    };
     let Some(first) = works.first() else { return agreement };
-    let mut copies: Vec<Vec<Option<&Sentence>>> = vec![vec![None; works.len()]; first.sentences.len()];
+    let mut copies: Vec<Vec<Option<&Sentence>>> =
+        vec![vec![None; works.len()]; first.sentences.len()];
     for (person, work) in works.iter().enumerate() {
-        for (place, (_, sentence)) in align(&first.sentences, &work.sentences).into_iter().zip(&work.sentences) {
+        for (place, (_, sentence)) in
+            align(&first.sentences, &work.sentences).into_iter().zip(&work.sentences)
+        {
             match place {
                 Some(place) => copies[place][person] = Some(sentence),
                 None => agreement.unmatched += 1,
@@ -98,7 +106,11 @@ pub fn compare(works: &[Work]) -> Agreement {
         let chars: Vec<char> = sentence.text.chars().collect();
         let mut disputes = compare_cuts(&chars, copies, units.entry(Layer::WORD).or_default());
         for ((target, end), answers) in tag_answers(works, copies) {
-            if answers.iter().flatten().any(|answer| Some(answer) != answers.iter().flatten().next()) {
+            if answers
+                .iter()
+                .flatten()
+                .any(|answer| Some(answer) != answers.iter().flatten().next())
+            {
                 disputes.push((target, end, answers.clone()));
             }
             units.entry(target.layer).or_default().push(answers);
@@ -117,7 +129,14 @@ pub fn compare(works: &[Work]) -> Agreement {
         }
     }
 
-    let columns = ["layer", "compared", "agreement %", "boundary F1", "Cohen's kappa", "Krippendorff's alpha"];
+    let columns = [
+        "layer",
+        "compared",
+        "agreement %",
+        "boundary F1",
+        "Cohen's kappa",
+        "Krippendorff's alpha",
+    ];
     let rows = units.iter().map(|(&layer, units)| row(&first.schema, layer, units, works.len()));
     agreement.table = Table::new("agreement", "Agreement", &columns, rows);
     agreement
@@ -132,10 +151,13 @@ fn compare_cuts(
     let (mut disputes, mut start, mut differs) = (Vec::new(), 0, false);
     for at in 1..=chars.len() {
         let gaps: Vec<Option<bool>> = copies.iter().map(|copy| gap((*copy)?, at)).collect();
-        let is_free = at < chars.len() && !chars[at].is_whitespace() && !chars[at - 1].is_whitespace();
+        let is_free =
+            at < chars.len() && !chars[at].is_whitespace() && !chars[at - 1].is_whitespace();
         if is_free {
             units.push(
-                gaps.iter().map(|gap| gap.map(|is_cut| if is_cut { CUT } else { "joined" }.to_owned())).collect(),
+                gaps.iter()
+                    .map(|gap| gap.map(|is_cut| if is_cut { CUT } else { "joined" }.to_owned()))
+                    .collect(),
             );
         }
         differs |= is_free && gaps.contains(&Some(true)) && gaps.contains(&Some(false));
@@ -144,9 +166,14 @@ fn compare_cuts(
         if !is_free || !gaps.contains(&Some(false)) {
             if differs {
                 let letter = |copy: &Sentence, at: usize| {
-                    Some(format!("{}{}", if at > start && gap(copy, at)? { " " } else { "" }, chars[at]))
+                    Some(format!(
+                        "{}{}",
+                        if at > start && gap(copy, at)? { " " } else { "" },
+                        chars[at]
+                    ))
                 };
-                let answers = copies.iter().map(|copy| (start..at).map(|at| letter((*copy)?, at)).collect());
+                let answers =
+                    copies.iter().map(|copy| (start..at).map(|at| letter((*copy)?, at)).collect());
                 disputes.push((Target::new(start, Layer::WORD), at, answers.collect()));
             }
             (start, differs) = (at, false);
@@ -161,8 +188,13 @@ fn tag_answers(works: &[Work], copies: &[Option<&Sentence>]) -> BTreeMap<(Target
     let translated = |layer: Layer, from: &Schema, to: &Schema| {
         to.find_layer(&from.layer(layer).name).filter(|found| found.shape == layer.shape)
     };
-    let people =
-        || works.iter().zip(copies).enumerate().filter_map(|(person, (work, copy))| Some((person, work, (*copy)?)));
+    let people = || {
+        works
+            .iter()
+            .zip(copies)
+            .enumerate()
+            .filter_map(|(person, (work, copy))| Some((person, work, (*copy)?)))
+    };
 
     let mut tags: BTreeMap<(Target, usize), Answers> = BTreeMap::new();
     for (person, work, copy) in people() {
@@ -172,13 +204,18 @@ fn tag_answers(works: &[Work], copies: &[Option<&Sentence>]) -> BTreeMap<(Target
             let Some(tag) = work.schema.set(set).get(decision.tag) else { continue };
 
             let target = Target { layer, ..theirs };
-            let own_set = copies[0].and_then(|sentence| sentence.tag_set(target)).map(|set| own.set(set));
-            let code = own_set.and_then(|set| Some(set.code(set.counterpart(tag)?))).unwrap_or(&tag.code);
-            tags.entry((target, span.end)).or_insert_with(|| vec![None; works.len()])[person] = Some(code.to_owned());
+            let own_set =
+                copies[0].and_then(|sentence| sentence.tag_set(target)).map(|set| own.set(set));
+            let code =
+                own_set.and_then(|set| Some(set.code(set.counterpart(tag)?))).unwrap_or(&tag.code);
+            tags.entry((target, span.end)).or_insert_with(|| vec![None; works.len()])[person] =
+                Some(code.to_owned());
         }
     }
 
-    for ((target, _), answers) in tags.iter_mut().filter(|((target, _), _)| target.layer.shape == Shape::Span) {
+    for ((target, _), answers) in
+        tags.iter_mut().filter(|((target, _), _)| target.layer.shape == Shape::Span)
+    {
         for (person, work, copy) in people() {
             let layer = translated(target.layer, own, &work.schema);
             if layer.is_some_and(|layer| copy.rules_out(&(target.at..target.end), layer)) {
@@ -194,7 +231,8 @@ fn row(schema: &Schema, layer: Layer, units: &[Answers], people: usize) -> Vec<C
     let both = |(a, b): (usize, usize)| -> Vec<(&str, &str)> {
         units.iter().filter_map(|unit| Some((unit[a].as_deref()?, unit[b].as_deref()?))).collect()
     };
-    let pairs: Vec<_> = (0..people).flat_map(|a| (a + 1..people).map(move |b| (a, b))).map(both).collect();
+    let pairs: Vec<_> =
+        (0..people).flat_map(|a| (a + 1..people).map(move |b| (a, b))).map(both).collect();
     let kappas: Vec<f64> = pairs.iter().filter_map(|pair| kappa(pair)).collect();
 
     // F1 is of the cuts on the word layer, and of the labelled spans on a span layer.
@@ -203,11 +241,19 @@ fn row(schema: &Schema, layer: Layer, units: &[Answers], people: usize) -> Vec<C
         Shape::Span => answer != NO_SPAN,
         Shape::Tag | Shape::Symbol => false,
     };
-    let count = |test: &dyn Fn(&str, &str) -> bool| pairs.iter().flatten().filter(|pair| test(pair.0, pair.1)).count();
-    let found = f1(count(&|a, b| a == b && is_found(a)), count(&|a, _| is_found(a)), count(&|_, b| is_found(b)));
+    let count = |test: &dyn Fn(&str, &str) -> bool| {
+        pairs.iter().flatten().filter(|pair| test(pair.0, pair.1)).count()
+    };
+    let found = f1(
+        count(&|a, b| a == b && is_found(a)),
+        count(&|a, _| is_found(a)),
+        count(&|_, b| is_found(b)),
+    );
 
-    let answers: Vec<Vec<&String>> = units.iter().map(|unit| unit.iter().flatten().collect()).collect();
-    let coefficient = |value: Option<f64>| value.map_or(Cell::Empty, |value| Cell::Number(value, 3));
+    let answers: Vec<Vec<&String>> =
+        units.iter().map(|unit| unit.iter().flatten().collect()).collect();
+    let coefficient =
+        |value: Option<f64>| value.map_or(Cell::Empty, |value| Cell::Number(value, 3));
     vec![
         schema.layer(layer).name.as_str().into(),
         answers.iter().filter(|unit| unit.len() > 1).count().into(),

@@ -67,7 +67,8 @@ pub struct Count {
 }
 
 fn in_corpus(counts: &[u32], corpus: Option<usize>) -> usize {
-    corpus.map_or_else(|| counts.iter().sum(), |corpus| counts.get(corpus).copied().unwrap_or(0)) as usize
+    corpus.map_or_else(|| counts.iter().sum(), |corpus| counts.get(corpus).copied().unwrap_or(0))
+        as usize
 }
 
 fn add_to(counts: &mut SmallVec<[u32; 4]>, corpus: usize, count: u32) {
@@ -90,8 +91,10 @@ impl Row {
 
     /// The errors that an answer is expected to remove. It is 0 for a word that has been asked, and for a fragment.
     pub fn worth(&self, engine: &Engine, corpus: Option<usize>) -> f32 {
-        let is_fragment = self.is_in_pieces || self.wholeness < LEAST_WHOLE * self.count(None) as f32;
-        if is_fragment || self.open(corpus) == 0 || engine.resources.answers.get(self.key).is_some() {
+        let is_fragment =
+            self.is_in_pieces || self.wholeness < LEAST_WHOLE * self.count(None) as f32;
+        if is_fragment || self.open(corpus) == 0 || engine.resources.answers.get(self.key).is_some()
+        {
             return 0.0;
         }
 
@@ -106,7 +109,13 @@ impl Row {
         self.entry = engine.entry(&self.word, self.usual_pos());
     }
 
-    pub(super) fn note(&mut self, corpus: usize, key: Key, text: &Folded, span: std::ops::Range<usize>) {
+    pub(super) fn note(
+        &mut self,
+        corpus: usize,
+        key: Key,
+        text: &Folded,
+        span: std::ops::Range<usize>,
+    ) {
         if self.word.is_empty() {
             self.word = text.written[span.clone()].iter().copied().collect();
         }
@@ -123,8 +132,10 @@ impl Row {
     }
 
     fn add_place(&mut self, place: Place) {
-        let is_fresh =
-            self.places.iter().all(|other| other.surroundings != place.surroundings && other.key != place.key);
+        let is_fresh = self
+            .places
+            .iter()
+            .all(|other| other.surroundings != place.surroundings && other.key != place.key);
         if is_fresh && self.places.len() < CONTEXTS {
             self.places.push(place);
         }
@@ -153,8 +164,11 @@ impl Count {
     /// Counts sentences that have been cut into words, on all cores.
     pub fn add(&mut self, engine: &Engine, corpus: usize, sentences: &[(Key, Sentence)]) {
         let schema = &engine.resources.schema;
-        let names: Vec<TagId> =
-            NAMES.iter().filter(|_| !schema.blank).filter_map(|code| schema.pos().find_origin(code)).collect();
+        let names: Vec<TagId> = NAMES
+            .iter()
+            .filter(|_| !schema.blank)
+            .filter_map(|code| schema.pos().find_origin(code))
+            .collect();
         let count_share = |share: &[(Key, Sentence)]| {
             let mut count = Self::default();
             for (key, sentence) in share {
@@ -175,7 +189,14 @@ impl Count {
     }
 
     /// In a blank project no class follows from a word's form.
-    fn add_sentence(&mut self, corpus: usize, key: Key, sentence: &Sentence, names: &[TagId], is_blank: bool) {
+    fn add_sentence(
+        &mut self,
+        corpus: usize,
+        key: Key,
+        sentence: &Sentence,
+        names: &[TagId],
+        is_blank: bool,
+    ) {
         let text = Folded::new(&sentence.text);
         for token in &sentence.tokens {
             let kinds = &text.kinds[token.span()];
@@ -186,7 +207,8 @@ impl Count {
             let word = hash::of_chars(&text.chars[token.span()]);
             let row = self.words.entry(word).or_insert_with(|| Row { key: word, ..Row::default() });
             row.note(corpus, key, &text, token.span());
-            row.wholeness += if token.word.is_reviewed() { 1.0 } else { token.word.confidence().unwrap_or(1.0) };
+            row.wholeness +=
+                if token.word.is_reviewed() { 1.0 } else { token.word.confidence().unwrap_or(1.0) };
 
             let pos = token.tag(Layer::POS);
             if let Some(pos) = pos {
@@ -216,7 +238,8 @@ impl Census {
 
     /// The rows that are worth asking about, the best first.
     pub fn worth_asking(&self, engine: &Engine, corpus: Option<usize>) -> Vec<usize> {
-        let mut rows: Vec<(usize, f32)> = self.rows.iter().map(|row| row.worth(engine, corpus)).enumerate().collect();
+        let mut rows: Vec<(usize, f32)> =
+            self.rows.iter().map(|row| row.worth(engine, corpus)).enumerate().collect();
         rows.retain(|row| row.1 > 0.0);
         rows.sort_by(|a, b| b.1.total_cmp(&a.1));
         rows.into_iter().map(|row| row.0).collect()
@@ -224,21 +247,29 @@ impl Census {
 
     /// The words of a corpus, or else the strings in it that look like words, the commonest first.
     pub fn listed(&self, corpus: Option<usize>, wants_new: bool) -> Vec<usize> {
-        let is_wanted = |row: &Row| row.count(corpus) > 0 && if wants_new { row.is_new } else { !row.is_in_pieces };
-        let mut rows: Vec<usize> = (0..self.rows.len()).filter(|&index| is_wanted(&self.rows[index])).collect();
+        let is_wanted = |row: &Row| {
+            row.count(corpus) > 0 && if wants_new { row.is_new } else { !row.is_in_pieces }
+        };
+        let mut rows: Vec<usize> =
+            (0..self.rows.len()).filter(|&index| is_wanted(&self.rows[index])).collect();
         rows.sort_by_key(|&index| std::cmp::Reverse(self.rows[index].count(corpus)));
         rows
     }
 
     pub fn table(&self, engine: &Engine, rows: &[usize], corpus: Option<usize>) -> Table {
         let by_corpus: Vec<String> = self.corpora.iter().map(|name| format!("in {name}")).collect();
-        let mut columns = vec!["word", "count", "unreviewed", "classes", "confidence", "source", "worth"];
+        let mut columns =
+            vec!["word", "count", "unreviewed", "classes", "confidence", "source", "worth"];
         columns.extend(by_corpus.iter().map(String::as_str).chain(["pinyin", "gloss"]));
 
         let cells = |&index: &usize| {
             let row = &self.rows[index];
-            let classes: Vec<&str> =
-                row.entry.classes.iter().map(|&class| engine.resources.schema.classes().code(class)).collect();
+            let classes: Vec<&str> = row
+                .entry
+                .classes
+                .iter()
+                .map(|&class| engine.resources.schema.classes().code(class))
+                .collect();
             let gloss = Gloss::of(&fold(&row.word));
 
             let mut cells = vec![

@@ -38,14 +38,22 @@ pub struct Evaluation {
 }
 
 /// `current` is the project's engine, from which Lua's distributions are read.
-pub fn evaluate(current: &Engine, accepted: &[(Key, Sentence)], progress: &Progress) -> Result<Evaluation> {
+pub fn evaluate(
+    current: &Engine,
+    accepted: &[(Key, Sentence)],
+    progress: &Progress,
+) -> Result<Evaluation> {
     let dealt = folds::deal(accepted.iter().map(|(_, sentence)| sentence));
     let last_fold = dealt.iter().copied().max().unwrap_or(0);
     ensure!(last_fold > 0, "figures need several different sentences with accepted decisions");
     let resources: &Arc<Resources> = &current.resources;
     let split = |fold: usize| -> (Vec<_>, Vec<_>) {
-        let (test, train): (Vec<_>, Vec<_>) = accepted.iter().enumerate().partition(|(index, _)| dealt[*index] == fold);
-        (train.into_iter().map(|(_, entry)| entry).collect(), test.into_iter().map(|(_, entry)| entry).collect())
+        let (test, train): (Vec<_>, Vec<_>) =
+            accepted.iter().enumerate().partition(|(index, _)| dealt[*index] == fold);
+        (
+            train.into_iter().map(|(_, entry)| entry).collect(),
+            test.into_iter().map(|(_, entry)| entry).collect(),
+        )
     };
 
     let fit = |train: &[&(Key, Sentence)], progress: &Progress| {
@@ -55,15 +63,21 @@ pub fn evaluate(current: &Engine, accepted: &[(Key, Sentence)], progress: &Progr
     let (train, test) = split(last_fold);
     progress.begin("fitting");
     let engine = fit(&train, progress)?;
-    let seen: Vec<_> = train.iter().copied().step_by(train.len().div_ceil(MOST_INSIDE_SENTENCES)).collect();
-    let [outside, inside] =
-        [&test, &seen].map(|sentences| Method::ALL.map(|method| Trial::of(&engine, method, sentences)));
+    let seen: Vec<_> =
+        train.iter().copied().step_by(train.len().div_ceil(MOST_INSIDE_SENTENCES)).collect();
+    let [outside, inside] = [&test, &seen]
+        .map(|sentences| Method::ALL.map(|method| Trial::of(&engine, method, sentences)));
 
     progress.begin("learning curve");
     let schema = &resources.schema;
-    let layers: Vec<_> =
-        schema.layers().into_iter().map(|layer| (layer, schema.layer(layer).name.to_string())).collect();
-    let point = |size: usize, trial: &Trial| (size, layers.iter().map(|(layer, _)| trial.score(*layer)).collect());
+    let layers: Vec<_> = schema
+        .layers()
+        .into_iter()
+        .map(|layer| (layer, schema.layer(layer).name.to_string()))
+        .collect();
+    let point = |size: usize, trial: &Trial| {
+        (size, layers.iter().map(|(layer, _)| trial.score(*layer)).collect())
+    };
     let steps: Vec<usize> = [8, 4, 2].into_iter().filter(|step| train.len() >= *step).collect();
     progress.expect(steps.len());
     let smaller = steps.into_par_iter().map(|step| {
@@ -92,38 +106,64 @@ pub fn evaluate(current: &Engine, accepted: &[(Key, Sentence)], progress: &Progr
     slips.sort_by(|a, b| b.confidence.total_cmp(&a.confidence));
 
     progress.begin("the papers' tables");
-    let paper_tables = paper_tables::all(&engine, current, &train, &seen, &test, &outside[Method::Paper as usize]);
+    let paper_tables =
+        paper_tables::all(&engine, current, &train, &seen, &test, &outside[Method::Paper as usize]);
     Ok(Evaluation { outside, inside, layers, curve, slips, paper_tables, engine: Some(engine) })
 }
 
 impl Evaluation {
     pub fn summary(&self) -> Table {
         let row = |(layer, name): &(Layer, String)| {
-            let trials = self.outside.iter().chain(&self.inside).map(|trial| Cell::percent(trial.score(*layer)));
-            [name.as_str().into(), self.outside[0].truths(*layer).into()].into_iter().chain(trials).collect()
+            let trials = self
+                .outside
+                .iter()
+                .chain(&self.inside)
+                .map(|trial| Cell::percent(trial.score(*layer)));
+            [name.as_str().into(), self.outside[0].truths(*layer).into()]
+                .into_iter()
+                .chain(trials)
+                .collect()
         };
 
-        let sides = ["outside", "inside"].map(|side| Method::ALL.map(|method| format!("{} {side}", method.name())));
-        let columns: Vec<&str> =
-            ["layer", "held out"].into_iter().chain(sides.iter().flatten().map(String::as_str)).collect();
-        Table::new("summary", "F1 of words and spans, and accuracy of tags, 4:1", &columns, self.layers.iter().map(row))
+        let sides = ["outside", "inside"]
+            .map(|side| Method::ALL.map(|method| format!("{} {side}", method.name())));
+        let columns: Vec<&str> = ["layer", "held out"]
+            .into_iter()
+            .chain(sides.iter().flatten().map(String::as_str))
+            .collect();
+        Table::new(
+            "summary",
+            "F1 of words and spans, and accuracy of tags, 4:1",
+            &columns,
+            self.layers.iter().map(row),
+        )
     }
 
     pub fn causes(&self, layer: Layer) -> Table {
         let row = |&cause: &Cause| {
-            let count = |trial: &Trial| trial.on(layer).filter(|judged| judged.cause == Some(cause)).count().into();
+            let count = |trial: &Trial| {
+                trial.on(layer).filter(|judged| judged.cause == Some(cause)).count().into()
+            };
             [cause.name().into()].into_iter().chain(self.outside.iter().map(count)).collect()
         };
-        let columns: Vec<&str> = ["cause"].into_iter().chain(Method::ALL.map(Method::name)).collect();
-        Table::new("causes", "Wrong tags from raw text, by cause", &columns, Cause::VARIANTS.iter().map(row))
+        let columns: Vec<&str> =
+            ["cause"].into_iter().chain(Method::ALL.map(Method::name)).collect();
+        Table::new(
+            "causes",
+            "Wrong tags from raw text, by cause",
+            &columns,
+            Cause::VARIANTS.iter().map(row),
+        )
     }
 
     pub fn curve_table(&self) -> Table {
         let row = |(size, scores): &(usize, Vec<Option<f64>>)| {
             [(*size).into()].into_iter().chain(scores.iter().copied().map(Cell::percent)).collect()
         };
-        let columns: Vec<&str> =
-            ["sentences"].into_iter().chain(self.layers.iter().map(|(_, name)| name.as_str())).collect();
+        let columns: Vec<&str> = ["sentences"]
+            .into_iter()
+            .chain(self.layers.iter().map(|(_, name)| name.as_str()))
+            .collect();
         Table::new("learning_curve", "Learning curve", &columns, self.curve.iter().map(row))
     }
 

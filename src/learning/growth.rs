@@ -49,7 +49,8 @@ pub fn measure(
         .filter(|(key, _)| is_drawn(*key))
         .map(|(key, sentence)| (*key, Example::new(sentence, Origin::User, resources)))
         .collect();
-    let hidden: FxHashSet<String> = checked.iter().map(|(_, example)| folds::text_of(example.sentence)).collect();
+    let hidden: FxHashSet<String> =
+        checked.iter().map(|(_, example)| folds::text_of(example.sentence)).collect();
     let seen: Vec<&Sentence> = accepted
         .iter()
         .map(|(_, sentence)| sentence)
@@ -70,7 +71,8 @@ pub fn measure(
     for size in sizes {
         let given: Answers = answers[..size].iter().map(|&answer| answer.clone()).collect();
         let with_given = Arc::new(Resources::clone(resources).with_answers(Arc::new(given)));
-        let lessons = if size == 0 { Arc::default() } else { engine.models.semantic().lessons().clone() };
+        let lessons =
+            if size == 0 { Arc::default() } else { engine.models.semantic().lessons().clone() };
         let training = Training::new(&with_given, seen.iter().copied())
             .with_lessons(lessons)
             .updating(&engine.models, &[Layer::SEM]);
@@ -78,7 +80,8 @@ pub fn measure(
 
         let right = judge(&fitted, method, &checked, grown.drawn);
         if size == 0 {
-            (at_first, growth.put_right) = (right.clone(), put_right(&fitted, resources, method, grown.sentences));
+            (at_first, growth.put_right) =
+                (right.clone(), put_right(&fitted, resources, method, grown.sentences));
         }
         growth.paired = Paired::of(&at_first, &right);
         growth.curve.extend((!right.is_empty()).then(|| (size, right.into_iter().collect())));
@@ -86,19 +89,31 @@ pub fn measure(
     Ok(growth)
 }
 
-fn judge(engine: &Engine, method: Method, checked: &[(Key, Example<'_>)], drawn: &[(Key, usize)]) -> Vec<bool> {
+fn judge(
+    engine: &Engine,
+    method: Method,
+    checked: &[(Key, Example<'_>)],
+    drawn: &[(Key, usize)],
+) -> Vec<bool> {
     let mut right = Vec::new();
     for (key, example) in checked {
         let all = outcomes(engine, method, example);
-        let indices =
-            drawn.iter().filter(|drawn| drawn.0 == *key).filter_map(|drawn| example.sentence.token_index(drawn.1));
+        let indices = drawn
+            .iter()
+            .filter(|drawn| drawn.0 == *key)
+            .filter_map(|drawn| example.sentence.token_index(drawn.1));
         right.extend(indices.filter_map(|index| all[index]));
     }
     right
 }
 
 /// `unaided` has had none of the answers that `resources` holds.
-fn put_right(unaided: &Engine, resources: &Resources, method: Method, sentences: &[(Key, Sentence)]) -> Proportion {
+fn put_right(
+    unaided: &Engine,
+    resources: &Resources,
+    method: Method,
+    sentences: &[(Key, Sentence)],
+) -> Proportion {
     let request = Request { method, keep: Keep::Reviewed, detail: Detail::Winner };
     let mut uses = Proportion::default();
     for (_, sentence) in sentences {
@@ -107,7 +122,9 @@ fn put_right(unaided: &Engine, resources: &Resources, method: Method, sentences:
         for ((word, token), verdict) in example.words.iter().zip(&sentence.tokens).zip(said) {
             let answered = resources.answered(word.key);
             if !answered.is_empty() && token.truth(Layer::SEM).is_none() {
-                uses.add(!answered.contains(&verdict.tag) && token.tag(Layer::SEM) != Some(verdict.tag));
+                uses.add(
+                    !answered.contains(&verdict.tag) && token.tag(Layer::SEM) != Some(verdict.tag),
+                );
             }
         }
     }
@@ -118,7 +135,13 @@ impl Growth {
     pub fn table(&self) -> Table {
         let row = |&(answers, right): &(usize, Proportion)| {
             let (low, high) = right.interval().unzip();
-            vec![answers.into(), right.total.into(), right.into(), Cell::percent(low), Cell::percent(high)]
+            vec![
+                answers.into(),
+                right.total.into(),
+                right.into(),
+                Cell::percent(low),
+                Cell::percent(high),
+            ]
         };
         let columns = ["answers", "checked", "right %", "lower bound %", "upper bound %"];
         Table::new("growth", "What the answers bought", &columns, self.curve.iter().map(row))

@@ -37,19 +37,27 @@ impl Hmm {
     pub fn likelihood(&self, words: &[u64]) -> f32 {
         let transition = |before: Option<TagId>, tag: TagId| {
             let followers = before.and_then(|before| self.after.get(&before)).unwrap_or(&self.tags);
-            ((followers.count(tag) + UNSEEN) / (followers.total() + UNSEEN * self.tags.len() as f32)).ln()
+            ((followers.count(tag) + UNSEEN)
+                / (followers.total() + UNSEEN * self.tags.len() as f32))
+                .ln()
         };
 
         let mut paths: Vec<(Option<TagId>, f32)> = vec![(None, 0.0)];
         for word in words {
             let counts: Vec<(TagId, f32)> = match self.by_word.get(word) {
                 Some(tally) => tally.iter().collect(),
-                None => self.tags.iter().map(|(tag, count)| (tag, UNSEEN * count / self.tags.total())).collect(),
+                None => self
+                    .tags
+                    .iter()
+                    .map(|(tag, count)| (tag, UNSEEN * count / self.tags.total()))
+                    .collect(),
             };
 
             let extend = |(tag, count): (TagId, f32)| {
-                let best =
-                    paths.iter().map(|&(before, score)| score + transition(before, tag)).fold(f32::MIN, f32::max);
+                let best = paths
+                    .iter()
+                    .map(|&(before, score)| score + transition(before, tag))
+                    .fold(f32::MIN, f32::max);
                 (Some(tag), best + (count / self.tags.count(tag)).ln())
             };
             paths = counts.into_iter().map(extend).collect();

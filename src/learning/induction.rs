@@ -82,7 +82,8 @@ pub fn induce(
     progress: &Progress,
 ) -> Result<(Engine, Vec<Round>)> {
     progress.begin("fitting");
-    let engine = Training::new(resources, accepted.iter().map(|(_, sentence)| sentence)).fit(progress)?;
+    let engine =
+        Training::new(resources, accepted.iter().map(|(_, sentence)| sentence)).fit(progress)?;
     corpora.retain(|corpus| !corpus.keys.is_empty());
     if !engine.models.semantic().has_examples() || corpora.is_empty() {
         return Ok((engine, Vec::new()));
@@ -91,7 +92,9 @@ pub fn induce(
     progress.begin("tagging");
     let request = Request { method, keep: Keep::Given, detail: Detail::Winner };
     progress.expect(corpora.iter().map(|corpus| corpus.sentences.len()).sum());
-    for batch in corpora.iter_mut().flat_map(|corpus| corpus.sentences.chunks_mut(SENTENCES_BETWEEN_REPORTS)) {
+    for batch in
+        corpora.iter_mut().flat_map(|corpus| corpus.sentences.chunks_mut(SENTENCES_BETWEEN_REPORTS))
+    {
         engine.suggest_all(batch.iter_mut().map(|(_, sentence)| sentence), request);
         progress.advance(batch.len())?;
     }
@@ -100,15 +103,21 @@ pub fn induce(
         .iter()
         .enumerate()
         .flat_map(|(place, corpus)| corpus.sentences.iter().map(move |(key, s)| (place, *key, s)));
-    let open: Vec<_> = all.filter(|(_, _, s)| s.tokens.iter().any(|token| token.truth(Layer::SEM).is_none())).collect();
+    let open: Vec<_> = all
+        .filter(|(_, _, s)| s.tokens.iter().any(|token| token.truth(Layer::SEM).is_none()))
+        .collect();
     let open = open
         .into_par_iter()
-        .map(|(place, key, sentence)| (place, key, Example::without_vectors(sentence, Origin::User, resources)))
+        .map(|(place, key, sentence)| {
+            (place, key, Example::without_vectors(sentence, Origin::User, resources))
+        })
         .collect();
 
     let (held_texts, held) = hold_out(accepted, &corpora);
-    let held =
-        held.into_iter().map(|(place, sentence)| (place, Example::new(sentence, Origin::User, resources))).collect();
+    let held = held
+        .into_iter()
+        .map(|(place, sentence)| (place, Example::new(sentence, Origin::User, resources)))
+        .collect();
     let names: Vec<&str> = corpora.iter().map(|corpus| corpus.name.as_str()).collect();
     Loop { method, resources, accepted, held_texts, held, open, progress }.run(engine, &names)
 }
@@ -122,11 +131,16 @@ fn hold_out<'a>(
 
     // Later corpora go first, so that a sentence that the seed has too still counts for them.
     for (place, corpus) in corpora.iter().enumerate().rev() {
-        let inside = accepted.iter().filter(|(key, _)| corpus.keys.iter().any(|keys| keys.contains(key)));
-        let checked: Vec<&Sentence> =
-            inside.map(|(_, sentence)| sentence).filter(|sentence| sentence.has_truth(Layer::SEM)).collect();
-        let classes =
-            checked.iter().flat_map(|sentence| &sentence.tokens).filter(|token| token.truth(Layer::SEM).is_some());
+        let inside =
+            accepted.iter().filter(|(key, _)| corpus.keys.iter().any(|keys| keys.contains(key)));
+        let checked: Vec<&Sentence> = inside
+            .map(|(_, sentence)| sentence)
+            .filter(|sentence| sentence.has_truth(Layer::SEM))
+            .collect();
+        let classes = checked
+            .iter()
+            .flat_map(|sentence| &sentence.tokens)
+            .filter(|token| token.truth(Layer::SEM).is_some());
         let is_whole = place > 0 && classes.count() <= MOST_HELD_WHOLE;
 
         for (&sentence, fold) in checked.iter().zip(folds::deal(checked.iter().copied())) {
@@ -139,7 +153,11 @@ fn hold_out<'a>(
 }
 
 /// For each reviewed class of the example, whether the machine would have said the same.
-pub(super) fn outcomes(engine: &Engine, method: Method, example: &Example<'_>) -> Vec<Option<bool>> {
+pub(super) fn outcomes(
+    engine: &Engine,
+    method: Method,
+    example: &Example<'_>,
+) -> Vec<Option<bool>> {
     let request = Request { method, keep: Keep::Nothing, detail: Detail::Winner };
     let said = engine.propose(Layer::SEM, example.seen(), request).into_tags();
     let is_right = |(index, truth): (usize, Option<TagId>)| {
@@ -152,7 +170,8 @@ impl<'a> Loop<'a> {
     /// Each later corpus that has something open, then all of them together. A lone corpus is its own later one.
     fn steps<'n>(&self, names: &[&'n str]) -> Vec<(&'n str, Range<usize>)> {
         let first = usize::from(names.len() > 1);
-        let places = (first..names.len()).filter(|place| self.open.iter().any(|open| open.0 == *place));
+        let places =
+            (first..names.len()).filter(|place| self.open.iter().any(|open| open.0 == *place));
         let mut steps: Vec<_> = places.map(|place| (names[place], place..place + 1)).collect();
         if steps.len() > 1 {
             steps.push(("Z", first..names.len()));
@@ -164,7 +183,8 @@ impl<'a> Loop<'a> {
         self.progress.begin("holding out");
         self.progress.expect(1);
         let mut main = Track { is_judge: false, engine };
-        let mut judge = self.refitted(&Track { is_judge: true, engine: main.engine.clone() }, Arc::default())?;
+        let mut judge =
+            self.refitted(&Track { is_judge: true, engine: main.engine.clone() }, Arc::default())?;
 
         let all = 0..names.len();
         let everything = self.corpus(all.clone());
@@ -182,18 +202,23 @@ impl<'a> Loop<'a> {
         self.progress.begin("inducing");
         self.progress.expect(steps.len() * 3);
         for (name, places) in steps {
-            let advance = |track: &Track| self.advance(track, previous.clone(), places.clone(), first);
+            let advance =
+                |track: &Track| self.advance(track, previous.clone(), places.clone(), first);
             let (next, next_judge) = rayon::join(|| advance(&main), || advance(&judge));
             let ((next, passes), (next_judge, _)) = (next?, next_judge?);
 
-            let paired = Paired::of(&self.judged(&judge, places.clone()), &self.judged(&next_judge, places.clone()));
+            let paired = Paired::of(
+                &self.judged(&judge, places.clone()),
+                &self.judged(&next_judge, places.clone()),
+            );
             let next_tags = self.tag(&next, &everything);
             let mut round = Round {
                 corpus: name.to_owned(),
                 coverage: self.coverage(&next, places.clone()),
                 agreement: lessons::agreement(&everything, &tags, &next_tags),
                 // Lua's loop keeps every round.
-                rolled_back: teacher(self.method).can_be_rolled_back && paired.finding() == Finding::Worse,
+                rolled_back: teacher(self.method).can_be_rolled_back
+                    && paired.finding() == Finding::Worse,
                 changes: self.changes(&everything, &tags, &next_tags),
                 held_out: self.judged(&next_judge, all.clone()).into_iter().collect(),
                 passes,
@@ -213,7 +238,11 @@ impl<'a> Loop<'a> {
     }
 
     fn corpus(&'a self, places: Range<usize>) -> Vec<&'a Example<'a>> {
-        self.open.iter().filter(|(place, ..)| places.contains(place)).map(|(_, _, example)| example).collect()
+        self.open
+            .iter()
+            .filter(|(place, ..)| places.contains(place))
+            .map(|(_, _, example)| example)
+            .collect()
     }
 
     fn is_seen_by(&self, track: &Track, sentence: &Sentence) -> bool {
@@ -225,11 +254,18 @@ impl<'a> Loop<'a> {
     }
 
     fn refitted(&self, track: &Track, lessons: Arc<Lessons>) -> Result<Track> {
-        let seen =
-            self.accepted.iter().map(|(_, sentence)| sentence).filter(|sentence| self.is_seen_by(track, sentence));
-        let training =
-            Training::new(self.resources, seen).with_lessons(lessons).updating(&track.engine.models, &[Layer::SEM]);
-        Ok(Track { is_judge: track.is_judge, engine: self.progress.step(|progress| training.fit(progress))? })
+        let seen = self
+            .accepted
+            .iter()
+            .map(|(_, sentence)| sentence)
+            .filter(|sentence| self.is_seen_by(track, sentence));
+        let training = Training::new(self.resources, seen)
+            .with_lessons(lessons)
+            .updating(&track.engine.models, &[Layer::SEM]);
+        Ok(Track {
+            is_judge: track.is_judge,
+            engine: self.progress.step(|progress| training.fit(progress))?,
+        })
     }
 
     /// One round on one track, and how many times TAG ran in it.
@@ -241,12 +277,17 @@ impl<'a> Loop<'a> {
         first: usize,
     ) -> Result<(Track, usize)> {
         let seen = |places| {
-            self.corpus(places).into_iter().filter(|example| self.is_seen_by(track, example.sentence)).collect()
+            self.corpus(places)
+                .into_iter()
+                .filter(|example| self.is_seen_by(track, example.sentence))
+                .collect()
         };
 
-        let texts = Texts { previous: seen(previous), so_far: seen(first..places.end), own: seen(places) };
+        let texts =
+            Texts { previous: seen(previous), so_far: seen(first..places.end), own: seen(places) };
         let teacher = teacher(self.method);
-        let (lessons, passes) = self.progress.aside(|progress| (teacher.teach)(&track.engine, &texts, progress))?;
+        let (lessons, passes) =
+            self.progress.aside(|progress| (teacher.teach)(&track.engine, &texts, progress))?;
         if teacher.needs_refit {
             return Ok((self.refitted(track, Arc::new(lessons))?, passes));
         }
@@ -260,16 +301,23 @@ impl<'a> Loop<'a> {
     /// Whether the judge is right about each held-out class of these corpora.
     fn judged(&self, judge: &Track, places: Range<usize>) -> Vec<bool> {
         let held = self.held.par_iter().filter(|(place, _)| places.contains(place));
-        held.flat_map_iter(|(_, example)| outcomes(&judge.engine, self.method, example).into_iter().flatten()).collect()
+        held.flat_map_iter(|(_, example)| {
+            outcomes(&judge.engine, self.method, example).into_iter().flatten()
+        })
+        .collect()
     }
 
     fn coverage(&'a self, track: &Track, places: Range<usize>) -> Proportion {
         let lua = track.engine.models.semantic().lua(self.resources);
-        let words =
-            self.corpus(places).into_iter().flat_map(|example| example.words.iter().zip(&example.sentence.tokens));
+        let words = self
+            .corpus(places)
+            .into_iter()
+            .flat_map(|example| example.words.iter().zip(&example.sentence.tokens));
         words
             .map(|(word, token)| {
-                lua.pick(word, token.tag(Layer::POS), 1).first().is_some_and(|pick| pick.in_dictionary)
+                lua.pick(word, token.tag(Layer::POS), 1)
+                    .first()
+                    .is_some_and(|pick| pick.in_dictionary)
             })
             .collect()
     }
@@ -283,7 +331,8 @@ impl<'a> Loop<'a> {
     ) -> Vec<Changed> {
         let mut changes = Vec::new();
         each_open(everything, later, |place, example, index, verdicts| {
-            let (from, to, word) = (earlier[place][index].tag, verdicts[index].tag, example.words[index]);
+            let (from, to, word) =
+                (earlier[place][index].tag, verdicts[index].tag, example.words[index]);
             if from != to && changes.len() < MOST_LISTED_CHANGES {
                 changes.push(Changed {
                     key: self.open[place].1,

@@ -36,7 +36,9 @@ pub struct Teacher {
 pub fn teacher(method: Method) -> Teacher {
     match method {
         Method::Paper => Teacher {
-            teach: |engine, texts, progress| by_paper(engine, &texts.previous, &texts.own, progress),
+            teach: |engine, texts, progress| {
+                by_paper(engine, &texts.previous, &texts.own, progress)
+            },
             needs_refit: false,
             can_be_rolled_back: false,
         },
@@ -50,9 +52,16 @@ pub fn teacher(method: Method) -> Teacher {
 }
 
 /// The class of each word of each sentence. Accepted ones are fixed points.
-pub fn tag_all(engine: &Engine, corpus: &[&Example<'_>], method: Method, detail: Detail) -> Vec<Vec<Verdict>> {
+pub fn tag_all(
+    engine: &Engine,
+    corpus: &[&Example<'_>],
+    method: Method,
+    detail: Detail,
+) -> Vec<Vec<Verdict>> {
     let request = Request { method, keep: Keep::Reviewed, detail };
-    let tag = |example: &&Example<'_>| engine.propose(Lessons::LAYER, example.seen(), request).into_tags();
+    let tag = |example: &&Example<'_>| {
+        engine.propose(Lessons::LAYER, example.seen(), request).into_tags()
+    };
     corpus.par_iter().map(tag).collect()
 }
 
@@ -70,7 +79,11 @@ pub fn each_open<'a>(
     }
 }
 
-pub fn agreement(corpus: &[&Example<'_>], earlier: &[Vec<Verdict>], later: &[Vec<Verdict>]) -> Proportion {
+pub fn agreement(
+    corpus: &[&Example<'_>],
+    earlier: &[Vec<Verdict>],
+    later: &[Vec<Verdict>],
+) -> Proportion {
     let mut same = Proportion::default();
     each_open(corpus, later, |place, _, index, verdicts| {
         same.add(earlier[place].get(index).map(|v| v.tag) == Some(verdicts[index].tag))
@@ -123,7 +136,9 @@ pub fn by_paper(
         passes += 1;
         // The first comparison is with PICK, not with an earlier TAG.
         let has_settled = passes > 1
-            && agreement(corpus, &tags, &retagged).share().is_none_or(|share| share >= settings.agreement.into());
+            && agreement(corpus, &tags, &retagged)
+                .share()
+                .is_none_or(|share| share >= settings.agreement.into());
         tags = retagged;
         if has_settled || passes >= settings.most_passes {
             return Ok((Lessons { counts: count(corpus, &tags), ..lessons }, passes));
@@ -133,7 +148,11 @@ pub fn by_paper(
 
 /// For the learned method: every word's company and, with no thesaurus, a sample of confident suggestions to learn
 /// from.
-pub fn by_learning(engine: &Engine, corpus: &[&Example<'_>], progress: &Progress) -> Result<Lessons, Cancelled> {
+pub fn by_learning(
+    engine: &Engine,
+    corpus: &[&Example<'_>],
+    progress: &Progress,
+) -> Result<Lessons, Cancelled> {
     let mut lessons = Lessons { company: company(engine, corpus, progress)?, ..Lessons::default() };
     // A thesaurus knows far more words than a seed, and the machine's own tags would only blur what it says.
     if engine.resources.thesauri().next().is_some() {
@@ -143,9 +162,11 @@ pub fn by_learning(engine: &Engine, corpus: &[&Example<'_>], progress: &Progress
     for example in corpus {
         let pos = example.tags(Layer::POS);
         for (index, word) in example.words.iter().enumerate() {
-            for (tally, place) in
-                lessons.profiles.entry(word.key).or_default().iter_mut().zip([index.wrapping_sub(1), index, index + 1])
-            {
+            for (tally, place) in lessons.profiles.entry(word.key).or_default().iter_mut().zip([
+                index.wrapping_sub(1),
+                index,
+                index + 1,
+            ]) {
                 for &pos in pos.get(place).into_iter().flatten() {
                     tally.add(pos, 1.0);
                 }
@@ -155,15 +176,23 @@ pub fn by_learning(engine: &Engine, corpus: &[&Example<'_>], progress: &Progress
 
     let lua = engine.models.semantic().lua(&engine.resources);
     let words: usize = corpus.iter().map(|example| example.words.len()).sum();
-    let sample: Vec<&Example<'_>> = corpus.iter().copied().step_by(words.div_ceil(MOST_EXAMPLE_WORDS).max(1)).collect();
-    for (example, verdicts) in sample.iter().zip(tag_all(engine, &sample, Method::Learned, Detail::Confidence)) {
-        let mut sentence =
-            Sentence { tokens: example.sentence.tokens.clone(), ..Sentence::new(example.sentence.text.clone()) };
-        for ((token, verdict), word) in sentence.tokens.iter_mut().zip(verdicts).zip(&example.words) {
+    let sample: Vec<&Example<'_>> =
+        corpus.iter().copied().step_by(words.div_ceil(MOST_EXAMPLE_WORDS).max(1)).collect();
+    for (example, verdicts) in
+        sample.iter().zip(tag_all(engine, &sample, Method::Learned, Detail::Confidence))
+    {
+        let mut sentence = Sentence {
+            tokens: example.sentence.tokens.clone(),
+            ..Sentence::new(example.sentence.text.clone())
+        };
+        for ((token, verdict), word) in sentence.tokens.iter_mut().zip(verdicts).zip(&example.words)
+        {
             // More of a known word, or of the class that a POS usually has, would teach what the model already
             // overdoes.
-            let is_news = !lua.has_seen(word) && Some(verdict.tag) != lua.usual_class(token.tag(Layer::POS));
-            let is_sure = is_news && verdict.confidence.is_some_and(|confidence| confidence >= LEAST_CONFIDENCE);
+            let is_news =
+                !lua.has_seen(word) && Some(verdict.tag) != lua.usual_class(token.tag(Layer::POS));
+            let is_sure = is_news
+                && verdict.confidence.is_some_and(|confidence| confidence >= LEAST_CONFIDENCE);
             let status = if is_sure { Status::Accepted } else { Status::Suggested };
             token.set(Layer::SEM, Some(Decision::given(verdict.tag, status, Stamp::default())));
             token.extra = None;

@@ -17,6 +17,8 @@ pub fn encode_models(models: &Models) -> Result<Vec<u8>> {
 
 /// `None` if they are damaged or from another version.
 pub fn decode_models(bytes: &[u8]) -> Option<Models> {
-    let (body, _) = bytes.split_last_chunk().filter(|(body, sum)| hash::of_bytes(body).to_le_bytes() == **sum)?;
+    let (body, _) = bytes
+        .split_last_chunk()
+        .filter(|(body, sum)| hash::of_bytes(body).to_le_bytes() == **sum)?;
     Models::decode(body.strip_prefix(&MODEL_FORMAT.to_le_bytes())?)
 }

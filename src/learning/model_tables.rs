@@ -14,12 +14,16 @@ fn histogram(sizes: impl Iterator<Item = usize>) -> Vec<Vec<Cell>> {
         *counts.entry(size).or_default() += 1;
     }
     let total = counts.values().sum();
-    counts.into_iter().map(|(size, hits)| vec![size.into(), hits.into(), Proportion { hits, total }.into()]).collect()
+    counts
+        .into_iter()
+        .map(|(size, hits)| vec![size.into(), hits.into(), Proportion { hits, total }.into()])
+        .collect()
 }
 
 /// Lua's Tables 6 to 8, the machine's tags included.
 pub fn lua_distributions(engine: &Engine) -> [Table; 3] {
-    let (counts, classes) = (engine.models.semantic().all_counts(), engine.resources.schema.classes());
+    let (counts, classes) =
+        (engine.models.semantic().all_counts(), engine.resources.schema.classes());
     // By the first letter of the code: uses in the corpus, and entries in the thesaurus.
     let mut majors: BTreeMap<char, [f64; 2]> = BTreeMap::new();
     let mut add = |code: &str, column: usize, count: f64| {
@@ -39,7 +43,9 @@ pub fn lua_distributions(engine: &Engine) -> [Table; 3] {
     let shares = |(major, counts): (&char, &[f64; 2])| {
         [Cell::Text(major.to_string())]
             .into_iter()
-            .chain([0, 1].map(|column| Cell::percent((totals[column] > 0.0).then(|| counts[column] / totals[column]))))
+            .chain([0, 1].map(|column| {
+                Cell::percent((totals[column] > 0.0).then(|| counts[column] / totals[column]))
+            }))
             .collect()
     };
     [
@@ -66,7 +72,8 @@ pub fn lua_distributions(engine: &Engine) -> [Table; 3] {
 
 /// P(S|P), P(S|W), P(S|S), P(P|W) and P(P|P).
 pub fn probabilities(engine: &Engine) -> [Table; 5] {
-    let (counts, schema): (Counts, _) = (engine.models.semantic().all_counts(), &engine.resources.schema);
+    let (counts, schema): (Counts, _) =
+        (engine.models.semantic().all_counts(), &engine.resources.schema);
     let table = |id, title, columns: [&str; 2], set: &TagSet, mut given: Vec<(&str, &Tally)>| {
         given.sort_by_key(|entry| entry.0);
         let rows = given.into_iter().flat_map(|(name, tally)| {
@@ -90,7 +97,11 @@ pub fn probabilities(engine: &Engine) -> [Table; 5] {
             "P(S|P)",
             ["pos", "class"],
             classes,
-            counts.class_by_pos.iter().map(|(tag, tally)| (tag.map_or("", |tag| pos.code(tag)), tally)).collect(),
+            counts
+                .class_by_pos
+                .iter()
+                .map(|(tag, tally)| (tag.map_or("", |tag| pos.code(tag)), tally))
+                .collect(),
         ),
         table(
             "class_given_word",
@@ -104,7 +115,11 @@ pub fn probabilities(engine: &Engine) -> [Table; 5] {
             "P(S|S)",
             ["class before", "class"],
             classes,
-            counts.class_after_class.iter().map(|(tag, tally)| (classes.code(*tag), tally)).collect(),
+            counts
+                .class_after_class
+                .iter()
+                .map(|(tag, tally)| (classes.code(*tag), tally))
+                .collect(),
         ),
         table(
             "pos_given_word",
@@ -128,7 +143,8 @@ pub fn feature_database(engine: &Engine, token: &str) -> [Table; 2] {
     let unit = if token.chars().count() == 1 { Unit::Character } else { Unit::Word };
     let table = |id, title, location: Location| {
         let mut rows = Vec::new();
-        for (model, symbol) in engine.models.symbols().iter().zip(&engine.resources.schema.symbols) {
+        for (model, symbol) in engine.models.symbols().iter().zip(&engine.resources.schema.symbols)
+        {
             for (place, tally) in model.look_up(token, unit, location) {
                 let place = match location {
                     Location::Individual => Cell::Number(place.into(), 0),

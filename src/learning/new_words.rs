@@ -29,10 +29,17 @@ impl Run {
 }
 
 /// Counts the runs of unreviewed words that have a lone character among them, which is how a new word falls apart.
-pub fn count_runs(runs: &mut FxHashMap<u64, Run>, corpus: usize, key: Key, sentence: &Sentence, text: &Folded) {
+pub fn count_runs(
+    runs: &mut FxHashMap<u64, Run>,
+    corpus: usize,
+    key: Key,
+    sentence: &Sentence,
+    text: &Folded,
+) {
     let is_lone = |token: &Token| token.span().len() == 1;
     let could_be_part = |token: &Token| {
-        let is_function_word = is_lone(token) && MORPHOLOGY.is(text.chars[token.start], Role::FrequentSingle);
+        let is_function_word =
+            is_lone(token) && MORPHOLOGY.is(text.chars[token.start], Role::FrequentSingle);
         text.kinds[token.start] == Kind::Han && !is_function_word && !token.word.is_reviewed()
     };
 
@@ -59,8 +66,9 @@ pub fn count_runs(runs: &mut FxHashMap<u64, Run>, corpus: usize, key: Key, sente
 pub fn mark(Count { mut words, runs }: Count, resources: &Resources) -> Vec<Row> {
     let is_unknown = |row: &Row| {
         let chars: Vec<char> = fold(&row.word).chars().collect();
-        let is_chinese =
-            chars.len() > 1 && chars.iter().all(|&c| Kind::of(c).is_han()) && Kind::of(chars[0]) == Kind::Han;
+        let is_chinese = chars.len() > 1
+            && chars.iter().all(|&c| Kind::of(c).is_han())
+            && Kind::of(chars[0]) == Kind::Han;
         is_chinese
             && chars[0] != '第'
             && resources.lexicon.entry(&chars, row.key).is_none()
@@ -68,17 +76,25 @@ pub fn mark(Count { mut words, runs }: Count, resources: &Resources) -> Vec<Row>
     };
 
     let coheres = |run: &Run| {
-        let rarest =
-            run.parts.iter().filter_map(|part| words.get(part)).map(|part| part.count(None)).min().unwrap_or(0);
+        let rarest = run
+            .parts
+            .iter()
+            .filter_map(|part| words.get(part))
+            .map(|part| part.count(None))
+            .min()
+            .unwrap_or(0);
         // One that is always in the same surroundings is a piece of something longer.
         run.row.places.len() > 1 && run.row.count(None) as f32 >= LEAST_COHESION * rarest as f32
     };
 
     let recurring = runs.into_values().filter(|run| run.row.count(None) >= FEWEST_USES);
-    let found: Vec<Row> = recurring.filter(|run| coheres(run) && is_unknown(&run.row)).map(|run| run.row).collect();
+    let found: Vec<Row> =
+        recurring.filter(|run| coheres(run) && is_unknown(&run.row)).map(|run| run.row).collect();
     let is_piece = |row: &Row| {
         found.iter().any(|longer| {
-            longer.key != row.key && longer.count(None) >= row.count(None) && longer.word.contains(row.word.as_str())
+            longer.key != row.key
+                && longer.count(None) >= row.count(None)
+                && longer.word.contains(row.word.as_str())
         })
     };
 
@@ -119,7 +135,8 @@ mod tests {
         }
 
         let rows = mark(count, &resources(Schema::built_in()));
-        let mut words: Vec<String> = rows.iter().filter(|row| row.is_new).map(|row| row.word.to_string()).collect();
+        let mut words: Vec<String> =
+            rows.iter().filter(|row| row.is_new).map(|row| row.word.to_string()).collect();
         words.sort();
         words
     }

@@ -45,7 +45,8 @@ pub fn is_doubtful(decision: &Decision) -> bool {
 /// The sentence's open decisions on these layers, with the empty places for tags among them.
 /// The words' come first, in order, then the symbols', then the spans'.
 pub fn open_targets(sentence: &Sentence, layers: &[Layer]) -> Vec<Target> {
-    let mut targets: Vec<Target> = layers.iter().flat_map(|&layer| sentence.targets(layer)).collect();
+    let mut targets: Vec<Target> =
+        layers.iter().flat_map(|&layer| sentence.targets(layer)).collect();
     targets.retain(|&target| !sentence.decision(target).is_some_and(Decision::is_reviewed));
     targets.sort_by_key(|target| (target.layer.shape.max(Shape::Tag), *target));
     targets
@@ -55,7 +56,8 @@ pub fn items(key: Key, sentence: &Sentence, layers: &[Layer]) -> Vec<Item> {
     let text = Folded::new(&sentence.text);
     let item = |target: Target| {
         let (decision, mut span) = (sentence.decision(target), sentence.span(target)?);
-        if target.layer.shape == Shape::Tag && doubt(sentence.decision(Target::new(target.at, Layer::WORD))) > FRAGMENT
+        if target.layer.shape == Shape::Tag
+            && doubt(sentence.decision(Target::new(target.at, Layer::WORD))) > FRAGMENT
         {
             return None;
         }
@@ -63,13 +65,21 @@ pub fn items(key: Key, sentence: &Sentence, layers: &[Layer]) -> Vec<Item> {
         if target.layer.shape == Shape::Symbol {
             span = span.start.saturating_sub(1)..text.len().min(span.end + 1);
         }
-        let form = span
-            .fold(0, |key, at| hash::mix(key, if text.kinds[at] == Kind::Digit { 0 } else { text.chars[at].into() }));
-        let group =
-            hash::mix(form, (target.layer.index() as u64) << 16 | decision.map_or(0, |decision| decision.tag.0.into()));
+        let form = span.fold(0, |key, at| {
+            hash::mix(key, if text.kinds[at] == Kind::Digit { 0 } else { text.chars[at].into() })
+        });
+        let group = hash::mix(
+            form,
+            (target.layer.index() as u64) << 16
+                | decision.map_or(0, |decision| decision.tag.0.into()),
+        );
         Some(Item { key, target, group, doubt: doubt(decision), weight: 1.0 })
     };
-    open_targets(sentence, layers).into_iter().filter_map(item).filter(|item| 1.0 - item.doubt < SETTLED).collect()
+    open_targets(sentence, layers)
+        .into_iter()
+        .filter_map(item)
+        .filter(|item| 1.0 - item.doubt < SETTLED)
+        .collect()
 }
 
 /// Sorts the items. The first of a large group goes up, and its near-copies go down.
@@ -96,7 +106,13 @@ mod tests {
 
     #[test]
     fn a_common_case_goes_first_but_its_copies_do_not_all_follow() {
-        let item = |group, doubt| Item { key: 0, target: Target::new(0, Layer::SEM), group, doubt, weight: 1.0 };
+        let item = |group, doubt| Item {
+            key: 0,
+            target: Target::new(0, Layer::SEM),
+            group,
+            doubt,
+            weight: 1.0,
+        };
         let mut items = [vec![item(1, 0.55)], vec![item(2, 0.5); 20]].concat();
         rank(&mut items);
         assert_eq!(items[0].group, 2);
@@ -105,7 +121,13 @@ mod tests {
 
     #[test]
     fn a_thousand_fairly_sure_copies_come_before_one_blind_guess() {
-        let item = |group, doubt| Item { key: 0, target: Target::new(0, Layer::SEM), group, doubt, weight: 1.0 };
+        let item = |group, doubt| Item {
+            key: 0,
+            target: Target::new(0, Layer::SEM),
+            group,
+            doubt,
+            weight: 1.0,
+        };
         let mut items = [vec![item(1, 1.0)], vec![item(2, 0.2); 1000]].concat();
         rank(&mut items);
         assert_eq!(items[0].group, 2);

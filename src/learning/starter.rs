@@ -28,7 +28,8 @@ pub const FILES: [&str; 11] = [
 
 /// In the ids of the built-in schema, which every project that is not blank starts from.
 pub static EXAMPLES: LazyLock<Vec<Sentence>> = LazyLock::new(|| {
-    marked::parse(&FILES.join("\n"), &mut Schema::built_in(), Stamp::default()).expect("the starter examples are valid")
+    marked::parse(&FILES.join("\n"), &mut Schema::built_in(), Stamp::default())
+        .expect("the starter examples are valid")
 });
 
 /// Whether the starter examples still speak for this layer: not once the user's are many, or in other tags.
@@ -38,28 +39,38 @@ pub fn speaks_for(layer: Layer, schema: &Schema, accepted: &[&Sentence]) -> bool
     }
     let (mut reviewed, mut foreign) = (0, 0);
     for sentence in accepted {
-        for (target, decision) in sentence.decisions().filter(|(target, d)| target.layer == layer && d.is_reviewed()) {
-            let is_foreign = |set| schema.set(set).get(decision.tag).is_none_or(|tag| !tag.built_in);
+        for (target, decision) in
+            sentence.decisions().filter(|(target, d)| target.layer == layer && d.is_reviewed())
+        {
+            let is_foreign =
+                |set| schema.set(set).get(decision.tag).is_none_or(|tag| !tag.built_in);
             reviewed += 1;
             foreign += usize::from(sentence.tag_set(target).is_some_and(is_foreign));
         }
     }
 
     let has_other_tags = foreign >= FEWEST_IN_OTHER_TAGS && foreign * 2 > reviewed;
-    let own = EXAMPLES.iter().flat_map(Sentence::decisions).filter(|(target, _)| target.layer == layer).count();
+    let own = EXAMPLES
+        .iter()
+        .flat_map(Sentence::decisions)
+        .filter(|(target, _)| target.layer == layer)
+        .count();
     !has_other_tags && reviewed <= OUTGROWN * own
 }
 
 pub fn examples_for(resources: &Resources) -> Vec<Sentence> {
     // A project of release 1 may have symbols of its own before the signs.
     let schema = &resources.schema;
-    let place =
-        |kind: &SymbolKind| schema.symbols.iter().position(|own| own.name == kind.name && own.is_sign == kind.is_sign);
+    let place = |kind: &SymbolKind| {
+        schema.symbols.iter().position(|own| own.name == kind.name && own.is_sign == kind.is_sign)
+    };
     let places: Vec<Option<usize>> = Schema::built_in().symbols.iter().map(place).collect();
 
     let adapted = |sentence: &Sentence| {
         let mut sentence = sentence.clone();
-        sentence.symbols.retain_mut(|symbol| places[symbol.kind].map(|kind| symbol.kind = kind).is_some());
+        sentence
+            .symbols
+            .retain_mut(|symbol| places[symbol.kind].map(|kind| symbol.kind = kind).is_some());
         refiled(retagged(&sentence, schema), resources)
     };
     EXAMPLES.iter().map(adapted).collect()
@@ -92,7 +103,8 @@ fn refiled(mut sentence: Sentence, resources: &Resources) -> Sentence {
                 continue;
             }
 
-            let refile = |old: &Decision| Some(Decision { tag: resources.refiled(word, old.tag)?, ..*old });
+            let refile =
+                |old: &Decision| Some(Decision { tag: resources.refiled(word, old.tag)?, ..*old });
             token.set(Layer::SEM, token.decision(Layer::SEM).and_then(refile));
         }
     }
@@ -113,9 +125,16 @@ mod tests {
         for (kind, symbol) in schema.symbols.iter().enumerate() {
             for (sense, tag) in symbol.senses.iter() {
                 let has_it = |s: &&Sentence| {
-                    s.symbols.iter().any(|found| found.kind == kind && found.sense.unwrap().tag == sense)
+                    s.symbols
+                        .iter()
+                        .any(|found| found.kind == kind && found.sense.unwrap().tag == sense)
                 };
-                assert!(EXAMPLES.iter().filter(has_it).count() >= 25, "{} {}", symbol.name, tag.code);
+                assert!(
+                    EXAMPLES.iter().filter(has_it).count() >= 25,
+                    "{} {}",
+                    symbol.name,
+                    tag.code
+                );
             }
         }
     }

@@ -16,7 +16,9 @@ const CACHED_VERSIONS: usize = 5;
 
 pub fn models(fit: impl FnOnce() -> Result<Models>) -> Result<Models> {
     static LOADED: Mutex<Option<Models>> = Mutex::new(None);
-    if let Some(models) = LOADED.lock().map_err(|_| anyhow!("fitting the starter models failed earlier"))?.clone() {
+    if let Some(models) =
+        LOADED.lock().map_err(|_| anyhow!("fitting the starter models failed earlier"))?.clone()
+    {
         return Ok(models);
     }
     let models = stored_or(0, fit)?;
@@ -28,7 +30,8 @@ pub fn models(fit: impl FnOnce() -> Result<Models>) -> Result<Models> {
 
 /// `encoder` is the fingerprint of the encoder that they are fitted with, or 0.
 pub fn stored_or(encoder: u64, fit: impl FnOnce() -> Result<Models>) -> Result<Models> {
-    let path = files::cache_folder().join(format!("starter-{:016x}.models", inputs_hash() ^ encoder));
+    let path =
+        files::cache_folder().join(format!("starter-{:016x}.models", inputs_hash() ^ encoder));
     if let Some(models) = std::fs::read(&path).ok().and_then(|bytes| decode_models(&bytes)) {
         return Ok(models);
     }
@@ -46,17 +49,28 @@ fn inputs_hash() -> u64 {
     let program = std::env::current_exe()
         .and_then(std::fs::metadata)
         .map(|file| format!("{:?}", (file.len(), file.modified().ok())));
-    let inputs =
-        FILES.iter().chain(crate::lexicon::Thesaurus::starter_source()).copied().chain([env!("CARGO_PKG_VERSION")]);
-    inputs.fold(hash::of_str(&program.unwrap_or_default()), |sum, text| hash::mix(sum, hash::of_str(text)))
+    let inputs = FILES
+        .iter()
+        .chain(crate::lexicon::Thesaurus::starter_source())
+        .copied()
+        .chain([env!("CARGO_PKG_VERSION")]);
+    inputs.fold(hash::of_str(&program.unwrap_or_default()), |sum, text| {
+        hash::mix(sum, hash::of_str(text))
+    })
 }
 
 fn store(path: &Path, models: &Models) -> Result<()> {
     let folder = files::cache_folder();
     std::fs::create_dir_all(&folder)?;
     files::replace_with(path, &encode_models(models)?)?;
-    let is_ours = |entry: &std::fs::DirEntry| entry.file_name().to_string_lossy().starts_with("starter-");
+    let is_ours =
+        |entry: &std::fs::DirEntry| entry.file_name().to_string_lossy().starts_with("starter-");
     let mut cached: Vec<_> = std::fs::read_dir(folder)?.flatten().filter(is_ours).collect();
-    cached.sort_by_key(|entry| std::cmp::Reverse(entry.metadata().and_then(|file| file.modified()).ok()));
-    Ok(cached.iter().skip(CACHED_VERSIONS).try_for_each(|entry| std::fs::remove_file(entry.path()))?)
+    cached.sort_by_key(|entry| {
+        std::cmp::Reverse(entry.metadata().and_then(|file| file.modified()).ok())
+    });
+    Ok(cached
+        .iter()
+        .skip(CACHED_VERSIONS)
+        .try_for_each(|entry| std::fs::remove_file(entry.path()))?)
 }

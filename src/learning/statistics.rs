@@ -73,7 +73,9 @@ pub enum Finding {
 
 impl Paired {
     pub fn of(before: &[bool], after: &[bool]) -> Self {
-        let count = |wanted: (bool, bool)| before.iter().zip(after).filter(|(was, is)| (**was, **is) == wanted).count();
+        let count = |wanted: (bool, bool)| {
+            before.iter().zip(after).filter(|(was, is)| (**was, **is) == wanted).count()
+        };
         Self { checked: before.len(), mended: count((false, true)), broken: count((true, false)) }
     }
 
@@ -111,8 +113,10 @@ pub fn kappa<T: Ord>(pairs: &[(T, T)]) -> Option<f64> {
         margins.entry(first).or_default()[0] += 1.0;
         margins.entry(second).or_default()[1] += 1.0;
     }
-    let observed = pairs.iter().map(|(first, second)| first == second).collect::<Proportion>().share()?;
-    let expected = margins.values().map(|[first, second]| first * second).sum::<f64>() / (pairs.len() as f64).powi(2);
+    let observed =
+        pairs.iter().map(|(first, second)| first == second).collect::<Proportion>().share()?;
+    let expected = margins.values().map(|[first, second]| first * second).sum::<f64>()
+        / (pairs.len() as f64).powi(2);
     (expected < 1.0).then(|| (observed - expected) / (1.0 - expected))
 }
 
@@ -122,7 +126,8 @@ pub fn alpha<T: Ord>(units: &[Vec<T>]) -> Option<f64> {
     for answers in units.iter().filter(|answers| answers.len() > 1) {
         for answer in answers {
             *totals.entry(answer).or_default() += 1.0;
-            disagreement += answers.iter().filter(|other| *other != answer).count() as f64 / (answers.len() - 1) as f64;
+            disagreement += answers.iter().filter(|other| *other != answer).count() as f64
+                / (answers.len() - 1) as f64;
         }
     }
     let n: f64 = totals.values().sum();
@@ -137,7 +142,8 @@ mod tests {
     #[test]
     fn kappa_of_the_textbook_table() {
         // Two readers of 50 proposals: both yes 20, both no 15, and 5 and 10 apart.
-        let pairs = [vec![(1, 1); 20], vec![(1, 0); 5], vec![(0, 1); 10], vec![(0, 0); 15]].concat();
+        let pairs =
+            [vec![(1, 1); 20], vec![(1, 0); 5], vec![(0, 1); 10], vec![(0, 0); 15]].concat();
         assert!((kappa(&pairs).unwrap() - 0.4).abs() < 1e-9);
     }
 

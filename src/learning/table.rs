@@ -70,9 +70,19 @@ impl std::fmt::Display for Cell {
 }
 
 impl Table {
-    pub fn new(id: &str, title: &str, columns: &[&str], rows: impl IntoIterator<Item = Vec<Cell>>) -> Self {
+    pub fn new(
+        id: &str,
+        title: &str,
+        columns: &[&str],
+        rows: impl IntoIterator<Item = Vec<Cell>>,
+    ) -> Self {
         let columns = columns.iter().map(|column| column.to_string()).collect();
-        Self { id: id.to_owned(), title: title.to_owned(), columns, rows: rows.into_iter().collect() }
+        Self {
+            id: id.to_owned(),
+            title: title.to_owned(),
+            columns,
+            rows: rows.into_iter().collect(),
+        }
     }
 
     /// A row for each voter and a column for each candidate, the winner first and the excluded starred.
@@ -80,19 +90,27 @@ impl Table {
         let label = |candidate: &Candidate| {
             format!("{}{}", candidate.label, if candidate.excluded.is_some() { "*" } else { "" })
         };
-        let columns = ["voter".to_owned()].into_iter().chain(ballot.candidates.iter().map(label)).collect();
+        let columns =
+            ["voter".to_owned()].into_iter().chain(ballot.candidates.iter().map(label)).collect();
         let row = |name: &str, scores: &[f32]| {
-            [name.into()].into_iter().chain(scores.iter().map(|&score| Cell::Number(score.into(), 2))).collect()
+            [name.into()]
+                .into_iter()
+                .chain(scores.iter().map(|&score| Cell::Number(score.into(), 2)))
+                .collect()
         };
 
         let totals: Vec<f32> = ballot.candidates.iter().map(|candidate| candidate.total).collect();
-        let rows =
-            ballot.voters.iter().map(|voter| row(&voter.name, &voter.scores)).chain([row("total", &totals)]).collect();
-        let reasons = ballot
-            .candidates
+        let rows = ballot
+            .voters
             .iter()
-            .filter_map(|candidate| Some(format!("\n  * {}: {}", candidate.label, candidate.excluded.as_ref()?)));
-        let remark = ballot.remark.as_ref().map(|remark| format!(" ({remark})")).unwrap_or_default();
+            .map(|voter| row(&voter.name, &voter.scores))
+            .chain([row("total", &totals)])
+            .collect();
+        let reasons = ballot.candidates.iter().filter_map(|candidate| {
+            Some(format!("\n  * {}: {}", candidate.label, candidate.excluded.as_ref()?))
+        });
+        let remark =
+            ballot.remark.as_ref().map(|remark| format!(" ({remark})")).unwrap_or_default();
         Self {
             id: "ballot".to_owned(),
             title: format!("{subject}: {}{remark}{}", ballot.title, reasons.collect::<String>()),
@@ -103,8 +121,9 @@ impl Table {
 
     /// With a byte-order mark, for Excel.
     pub fn to_csv(&self) -> Result<Vec<u8>> {
-        let mut writer =
-            csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer("\u{feff}".as_bytes().to_vec());
+        let mut writer = csv::WriterBuilder::new()
+            .terminator(csv::Terminator::CRLF)
+            .from_writer("\u{feff}".as_bytes().to_vec());
         writer.write_record(self.columns.iter().map(|column| guard_cell(column).into_owned()))?;
         for row in &self.rows {
             writer.write_record(row.iter().map(|cell| match cell {
@@ -117,8 +136,9 @@ impl Table {
 
     /// A list of objects, one a row.
     pub fn to_json(&self) -> Value {
-        let object =
-            |row: &Vec<Cell>| Value::Object(self.columns.iter().cloned().zip(row.iter().map(Cell::to_json)).collect());
+        let object = |row: &Vec<Cell>| {
+            Value::Object(self.columns.iter().cloned().zip(row.iter().map(Cell::to_json)).collect())
+        };
         self.rows.iter().map(object).collect()
     }
 }
@@ -126,21 +146,25 @@ impl Table {
 impl std::fmt::Display for Table {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let width = |text: &str| unicode_width::UnicodeWidthStr::width(text);
-        let body = self
-            .rows
-            .iter()
-            .map(|row| row.iter().map(|cell| cell.to_string().replace(char::is_control, " ")).collect());
+        let body = self.rows.iter().map(|row| {
+            row.iter().map(|cell| cell.to_string().replace(char::is_control, " ")).collect()
+        });
         let lines: Vec<Vec<String>> = [self.columns.clone()].into_iter().chain(body).collect();
         let widths: Vec<usize> = (0..self.columns.len())
             .map(|column| lines.iter().map(|line| width(&line[column])).max().unwrap_or(0))
             .collect();
-        let is_text: Vec<bool> =
-            (0..widths.len()).map(|column| self.rows.iter().any(|row| matches!(row[column], Cell::Text(_)))).collect();
+        let is_text: Vec<bool> = (0..widths.len())
+            .map(|column| self.rows.iter().any(|row| matches!(row[column], Cell::Text(_))))
+            .collect();
         writeln!(out, "{}", self.title)?;
         for line in &lines {
             let pad = |(column, text): (usize, &String)| {
                 let padding = " ".repeat(widths[column] - width(text));
-                if is_text[column] { format!("  {text}{padding}") } else { format!("  {padding}{text}") }
+                if is_text[column] {
+                    format!("  {text}{padding}")
+                } else {
+                    format!("  {padding}{text}")
+                }
             };
             writeln!(out, "{}", line.iter().enumerate().map(pad).collect::<String>().trim_end())?;
         }
@@ -154,7 +178,11 @@ mod tests {
 
     #[test]
     fn text_stays_text_in_a_spreadsheet_and_numbers_stay_numbers() {
-        let table = Table::new("t", "", &["word", "score"], [vec!["=1+1".into(), Cell::Number(-0.5, 1)]]);
-        assert_eq!(String::from_utf8(table.to_csv().unwrap()).unwrap(), "\u{feff}word,score\r\n'=1+1,-0.5\r\n");
+        let table =
+            Table::new("t", "", &["word", "score"], [vec!["=1+1".into(), Cell::Number(-0.5, 1)]]);
+        assert_eq!(
+            String::from_utf8(table.to_csv().unwrap()).unwrap(),
+            "\u{feff}word,score\r\n'=1+1,-0.5\r\n"
+        );
     }
 }

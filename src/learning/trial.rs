@@ -125,8 +125,15 @@ impl Case<'_> {
         }
 
         let layer = target.layer;
-        let rests_on_tags = engine.resources.schema.layers_of(Shape::Tag).iter().any(|&other| layer.rests_on(other));
-        let is_listed = |index| engine.suggester(layer, *method).lists(engine.on(layer), gold.seen(), index, truth);
+        let rests_on_tags = engine
+            .resources
+            .schema
+            .layers_of(Shape::Tag)
+            .iter()
+            .any(|&other| layer.rests_on(other));
+        let is_listed = |index| {
+            engine.suggester(layer, *method).lists(engine.on(layer), gold.seen(), index, truth)
+        };
         Some(match gold.sentence.token_index(target.at) {
             _ if rests_on_tags && said == Some(truth) => Cause::Pos,
             Some(index) if !is_listed(index) => Cause::Dictionary,
@@ -142,11 +149,16 @@ fn judge(engine: &Engine, method: Method, key: Key, sentence: &Sentence) -> Tria
         hidden
     };
 
-    let case =
-        Case { engine, method, gold: Example::new(sentence, Origin::User, &engine.resources), raw: run(Layer::WORD) };
+    let case = Case {
+        engine,
+        method,
+        gold: Example::new(sentence, Origin::User, &engine.resources),
+        raw: run(Layer::WORD),
+    };
     let mut layers = engine.resources.schema.layers();
     layers.retain(|&layer| layer.rests_on(Layer::WORD) && sentence.has_truth(layer));
-    let given: BTreeMap<Layer, Sentence> = layers.into_iter().map(|layer| (layer, run(layer))).collect();
+    let given: BTreeMap<Layer, Sentence> =
+        layers.into_iter().map(|layer| (layer, run(layer))).collect();
 
     let mut trial = Trial::default();
     for (target, decision) in sentence.decisions().filter(|(_, decision)| decision.is_reviewed()) {
@@ -158,7 +170,16 @@ fn judge(engine: &Engine, method: Method, key: Key, sentence: &Sentence) -> Tria
         };
         let confidence = answer.and_then(|answer| answer.confidence()).unwrap_or(0.0);
         let (set, cause) = (sentence.tag_set(target), case.cause(target, decision.tag, said));
-        trial.judged.push(Judged { key, target, span, set, truth: Some(decision.tag), said, confidence, cause });
+        trial.judged.push(Judged {
+            key,
+            target,
+            span,
+            set,
+            truth: Some(decision.tag),
+            said,
+            confidence,
+            cause,
+        });
     }
 
     for (&layer, tagged) in &given {
@@ -187,8 +208,10 @@ fn judge(engine: &Engine, method: Method, key: Key, sentence: &Sentence) -> Tria
 
 impl Trial {
     pub(super) fn of(engine: &Engine, method: Method, sentences: &[&(Key, Sentence)]) -> Self {
-        let parts: Vec<Self> =
-            sentences.par_iter().map(|(key, sentence)| judge(engine, method, *key, sentence)).collect();
+        let parts: Vec<Self> = sentences
+            .par_iter()
+            .map(|(key, sentence)| judge(engine, method, *key, sentence))
+            .collect();
         Self {
             words_said: parts.iter().map(|part| part.words_said).sum(),
             judged: parts.into_iter().flat_map(|part| part.judged).collect(),
@@ -209,9 +232,11 @@ impl Trial {
         match layer.shape {
             Shape::Cuts => f1(hits.hits, self.words_said, hits.total),
             Shape::Tag | Shape::Symbol => hits.share(),
-            Shape::Span => {
-                f1(hits.hits, self.on(layer).filter(|judged| judged.said.is_some()).count(), self.truths(layer))
-            }
+            Shape::Span => f1(
+                hits.hits,
+                self.on(layer).filter(|judged| judged.said.is_some()).count(),
+                self.truths(layer),
+            ),
         }
     }
 
@@ -224,7 +249,9 @@ impl Trial {
     pub fn confusion(&self, layer: Layer, schema: &Schema) -> BTreeMap<(String, String), usize> {
         let mut counts = BTreeMap::new();
         for judged in self.on(layer) {
-            *counts.entry((judged.label(judged.truth, schema), judged.label(judged.said, schema))).or_default() += 1
+            *counts
+                .entry((judged.label(judged.truth, schema), judged.label(judged.said, schema)))
+                .or_default() += 1
         }
         counts
     }

@@ -46,7 +46,8 @@ impl Usages {
             let usages: Vec<Usage> = sentence.decisions().filter_map(usage).collect();
             for same in usages.chunk_by(|a, b| a.span == b.span) {
                 cases.extend(
-                    direction(resources, sentence, same[0].span.clone()).map(|direction| (direction, same.to_vec())),
+                    direction(resources, sentence, same[0].span.clone())
+                        .map(|direction| (direction, same.to_vec())),
                 );
             }
             if cases.len() >= MOST_CASES {
@@ -64,13 +65,17 @@ impl Usages {
         target: Target,
         count: usize,
     ) -> Vec<Usage> {
-        let own =
-            sentence.span(target).filter(|_| !self.0.is_empty()).and_then(|span| direction(resources, sentence, span));
+        let own = sentence
+            .span(target)
+            .filter(|_| !self.0.is_empty())
+            .and_then(|span| direction(resources, sentence, span));
         let Some((own, set)) = own.zip(sentence.tag_set(target)) else { return Vec::new() };
 
         let mut found = Vec::new();
         for (direction, usages) in &self.0 {
-            let other = usages.iter().find(|usage| usage.set == set && (usage.key, usage.target) != (key, target));
+            let other = usages
+                .iter()
+                .find(|usage| usage.set == set && (usage.key, usage.target) != (key, target));
             found.extend(other.map(|usage| (dot(&own, direction), usage)));
         }
         found.sort_by(|a, b| b.0.total_cmp(&a.0));

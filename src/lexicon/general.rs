@@ -32,7 +32,10 @@ const OWN_COST: f32 = 12.0;
 /// Each with its POS, which outranks jieba's.
 static OWN: LazyLock<Trie<&'static str>> = LazyLock::new(|| {
     let mut words = Trie::default();
-    for line in include_str!("../../assets/starter/lexicon.txt").lines().filter(|line| !line.starts_with('#')) {
+    for line in include_str!("../../assets/starter/lexicon.txt")
+        .lines()
+        .filter(|line| !line.starts_with('#'))
+    {
         let Some((pos, rest)) = line.split_once(' ') else { continue };
         for word in rest.split_whitespace() {
             words.entry(&crate::text::fold(word).chars().collect::<Vec<_>>(), || pos);
@@ -76,14 +79,20 @@ fn add_glossed(chars: &[char], found: &mut [Lengths]) {
         if found[at].longest() > 1 {
             covered_to = covered_to.max(at + found[at].longest());
         }
-        if at < covered_to || Kind::of(chars[at]) != Kind::Han || MORPHOLOGY.is(chars[at], Role::FrequentSingle) {
+        if at < covered_to
+            || Kind::of(chars[at]) != Kind::Han
+            || MORPHOLOGY.is(chars[at], Role::FrequentSingle)
+        {
             continue;
         }
 
         for start in asked_to.max(at.saturating_sub(LONGEST_GLOSSED - 2))..=at {
             text.clear();
-            text.extend(chars[start..].iter().take(LONGEST_GLOSSED).take_while(|&&c| Kind::of(c).is_han()));
-            found[start].insert(Some(gloss::longest_at(&text)).filter(|&length| length > 1).unwrap_or(0));
+            text.extend(
+                chars[start..].iter().take(LONGEST_GLOSSED).take_while(|&&c| Kind::of(c).is_han()),
+            );
+            found[start]
+                .insert(Some(gloss::longest_at(&text)).filter(|&length| length > 1).unwrap_or(0));
         }
         asked_to = at + 1;
     }
@@ -109,9 +118,14 @@ fn own(word: &[char]) -> Option<Entry> {
 
 fn glossed(word: &[char]) -> Option<Entry> {
     let text: String = word.iter().collect();
-    let is_word =
-        (2..=LONGEST_GLOSSED).contains(&word.len()) && word.iter().all(|&c| Kind::of(c).is_han()) && gloss::has(&text);
-    is_word.then(|| Entry { cost: RARE_COST, seams: Lengths::default(), pos: Gloss::of(&text).part_of_speech() })
+    let is_word = (2..=LONGEST_GLOSSED).contains(&word.len())
+        && word.iter().all(|&c| Kind::of(c).is_han())
+        && gloss::has(&text);
+    is_word.then(|| Entry {
+        cost: RARE_COST,
+        seams: Lengths::default(),
+        pos: Gloss::of(&text).part_of_speech(),
+    })
 }
 
 /// jieba's entries cannot be listed, and asking for one is slow, so each thread remembers the answers.
@@ -144,22 +158,27 @@ fn look_up(word: &[char]) -> Option<Entry> {
         [only] => peking_tag(only.tag),
         _ => "",
     };
-    Some(Entry { cost: LOG_TOTAL - (JIEBA.suggest_freq(&text) as f32).ln(), seams: Lengths::default(), pos })
+    Some(Entry {
+        cost: LOG_TOTAL - (JIEBA.suggest_freq(&text) as f32).ln(),
+        seams: Lengths::default(),
+        pos,
+    })
 }
 
 /// jieba calls many ordinary nouns names.
 fn could_be_name(word: &[char]) -> bool {
     let is_given = |rest: &[char]| rest.iter().all(|&c| MORPHOLOGY.is(c, Role::GivenName));
-    let is_foreign = word.iter().filter(|&&c| MORPHOLOGY.is(c, Role::Transliteration)).count() * 3 >= word.len() * 2;
-    let has_surname =
-        MORPHOLOGY.is(word[0], Role::Surname) || !MORPHOLOGY.prefixes(word, Role::CompoundSurname).is_empty();
+    let is_foreign = word.iter().filter(|&&c| MORPHOLOGY.is(c, Role::Transliteration)).count() * 3
+        >= word.len() * 2;
+    let has_surname = MORPHOLOGY.is(word[0], Role::Surname)
+        || !MORPHOLOGY.prefixes(word, Role::CompoundSurname).is_empty();
     has_surname || is_foreign || is_given(word)
 }
 
 fn peking_tag(jieba_tag: &str) -> &'static str {
     const SHARED: [&str; 31] = [
-        "n", "nr", "ns", "nt", "nz", "t", "s", "f", "m", "q", "b", "r", "v", "vn", "vd", "a", "ad", "an", "z", "d",
-        "p", "c", "u", "y", "e", "o", "i", "l", "j", "h", "k",
+        "n", "nr", "ns", "nt", "nz", "t", "s", "f", "m", "q", "b", "r", "v", "vn", "vd", "a", "ad",
+        "an", "z", "d", "p", "c", "u", "y", "e", "o", "i", "l", "j", "h", "k",
     ];
     let find = |tag: &str| SHARED.into_iter().find(|shared| *shared == tag);
     match jieba_tag {
@@ -200,10 +219,17 @@ fn seams(word: &[char], whole: Entry) -> Lengths {
     best[0].0 = 0.0;
     for end in 1..=word.len() {
         for start in (end.saturating_sub(4)..end).filter(|&start| end - start < word.len()) {
-            let Some(part) = look_up(&word[start..end]).filter(|part| part.cost < whole.cost + 0.5) else { continue };
+            let Some(part) = look_up(&word[start..end]).filter(|part| part.cost < whole.cost + 0.5)
+            else {
+                continue;
+            };
             let fits = match end - start {
                 1 => is_free(word[start], part, start == 0),
-                4 => part.pos == "nr" || part.pos == "i" || self::seams(&word[start..end], part).is_empty(),
+                4 => {
+                    part.pos == "nr"
+                        || part.pos == "i"
+                        || self::seams(&word[start..end], part).is_empty()
+                }
                 _ => true,
             };
             if fits && best[start].0 + part.cost < best[end].0 {
@@ -230,8 +256,10 @@ fn is_glossed(word: &[char]) -> bool {
 /// jieba lists common phrases such as 新问题 as words. CC-CEDICT, whose entries are edited, does not.
 fn is_modifier_and_word(word: &[char], whole: Entry) -> bool {
     let &[first, ..] = word else { return false };
-    let is_modifier = || look_up(&[first]).is_some_and(|entry| matches!(entry.pos, "a" | "v" | "b"));
-    let is_commoner = |part: &[char]| look_up(part).is_some_and(|part| part.cost + PHRASE_GAP < whole.cost);
+    let is_modifier =
+        || look_up(&[first]).is_some_and(|entry| matches!(entry.pos, "a" | "v" | "b"));
+    let is_commoner =
+        |part: &[char]| look_up(part).is_some_and(|part| part.cost + PHRASE_GAP < whole.cost);
 
     word.len() == 3
         && !whole.pos.starts_with("ns")
@@ -244,12 +272,15 @@ fn is_modifier_and_word(word: &[char], whole: Entry) -> bool {
 /// Whether a character stays a word of its own inside a compound: function words do, affixes do not.
 fn is_free(c: char, entry: Entry, leads: bool) -> bool {
     let affix = if leads { Role::Prefix } else { Role::Suffix };
-    MORPHOLOGY.is(c, Role::FrequentSingle) && !MORPHOLOGY.is(c, affix) && !matches!(entry.pos, "n" | "m" | "q")
+    MORPHOLOGY.is(c, Role::FrequentSingle)
+        && !MORPHOLOGY.is(c, affix)
+        && !matches!(entry.pos, "n" | "m" | "q")
 }
 
 /// The length of the numeral in an entry such as 三个, which is two words.
 fn determinative_before_measure(word: &[char], whole: Entry) -> Option<usize> {
-    let length = word.iter().take_while(|&&c| Kind::of(c) == Kind::Numeral || "第几".contains(c)).count();
+    let length =
+        word.iter().take_while(|&&c| Kind::of(c) == Kind::Numeral || "第几".contains(c)).count();
     let rest = &word[length..];
     let is_date = matches!(rest, ['月' | '日']) && word[0] != '几';
     let is_metric_unit = matches!(word, ['千', '瓦' | '克' | '米' | '卡' | '伏']);

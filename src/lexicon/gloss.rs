@@ -3,20 +3,34 @@
 use chinese_dictionary::WordEntry;
 
 /// Senses that point to another entry, or tell how to say the word, and so say nothing of its meaning.
-const POINTERS: [&str; 9] =
-    ["variant of", "old variant", "see ", "CL:", "also pr", "Taiwan pr", "also written", "used in ", "surname "];
+const POINTERS: [&str; 9] = [
+    "variant of",
+    "old variant",
+    "see ",
+    "CL:",
+    "also pr",
+    "Taiwan pr",
+    "also written",
+    "used in ",
+    "surname ",
+];
 
 /// Loads the dictionary on another thread, so that the first look-up seldom waits for it.
 pub fn warm_up() {
     static ONCE: std::sync::Once = std::sync::Once::new();
     // With no thread to be had, the first look-up loads it.
-    ONCE.call_once(|| drop(std::thread::Builder::new().spawn(|| chinese_dictionary::query_by_simplified("中"))));
+    ONCE.call_once(|| {
+        drop(std::thread::Builder::new().spawn(|| chinese_dictionary::query_by_simplified("中")))
+    });
 }
 
 /// The length of the longest entry that the folded text starts with, or 0. This needs only the small index.
 pub fn longest_at(text: &str) -> usize {
     let tokens = chinese_dictionary::tokenize(text);
-    tokens.first().filter(|first| text.starts_with(**first)).map_or(0, |first| first.chars().count())
+    tokens
+        .first()
+        .filter(|first| text.starts_with(**first))
+        .map_or(0, |first| first.chars().count())
 }
 
 pub fn has(word: &str) -> bool {
@@ -44,7 +58,12 @@ impl Gloss {
 
     /// Those of the common word come before those of a name that is written the same.
     pub fn senses(&self) -> impl Iterator<Item = &'static str> + '_ {
-        let senses = self.0.iter().flat_map(|entry| &entry.english).flat_map(|sense| sense.split(';')).map(str::trim);
+        let senses = self
+            .0
+            .iter()
+            .flat_map(|entry| &entry.english)
+            .flat_map(|sense| sense.split(';'))
+            .map(str::trim);
         senses.filter(|sense| !POINTERS.iter().any(|pointer| sense.starts_with(pointer)))
     }
 
@@ -53,13 +72,18 @@ impl Gloss {
     }
 
     pub fn measure_words(&self) -> impl Iterator<Item = &'static str> + '_ {
-        self.0.iter().flat_map(|entry| &entry.measure_words).map(|measure| measure.simplified.as_str())
+        self.0
+            .iter()
+            .flat_map(|entry| &entry.measure_words)
+            .map(|measure| measure.simplified.as_str())
     }
 
     /// The Peking University tag that the wording of the first sense suggests, or nothing.
     pub fn part_of_speech(&self) -> &'static str {
-        const PLACES: [&str; 9] =
-            ["city", "county", "district", "township", "town ", "province", "island", "river", "capital"];
+        const PLACES: [&str; 9] = [
+            "city", "county", "district", "township", "town ", "province", "island", "river",
+            "capital",
+        ];
         let (Some(entry), Some(first)) = (self.0.first(), self.senses().next()) else { return "" };
         let all = entry.english.join(" ").to_lowercase();
 
@@ -96,7 +120,10 @@ mod tests {
     #[test]
     fn a_taiwanese_word_has_its_gloss_and_a_longer_string_has_none() {
         assert!(Gloss::of("部落格").senses().any(|sense| without_brackets(sense) == "blog"));
-        assert_eq!((Gloss::of("台南").part_of_speech(), Gloss::of("讨论").part_of_speech()), ("ns", "v"));
+        assert_eq!(
+            (Gloss::of("台南").part_of_speech(), Gloss::of("讨论").part_of_speech()),
+            ("ns", "v")
+        );
         assert_eq!((longest_at("部落格里"), Gloss::of("部落格里").pinyin()), (3, None));
     }
 }

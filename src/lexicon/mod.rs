@@ -61,15 +61,19 @@ impl Lexicon {
         let general = || match &self.replacement {
             Some(list) => list.entry(word),
             None => match (self.listed.entry(word), general::entry(word, hash)) {
-                (Some(listed), Some(general)) if listed.pos.is_empty() => {
-                    Some(Entry { cost: listed.cost.min(general.cost), seams: listed.seams, ..general })
-                }
+                (Some(listed), Some(general)) if listed.pos.is_empty() => Some(Entry {
+                    cost: listed.cost.min(general.cost),
+                    seams: listed.seams,
+                    ..general
+                }),
                 (listed, general) => listed.or(general),
             },
         };
 
         match self.user.entry(word) {
-            Some(own) if own.pos.is_empty() => Some(Entry { pos: general().map_or("", |entry| entry.pos), ..own }),
+            Some(own) if own.pos.is_empty() => {
+                Some(Entry { pos: general().map_or("", |entry| entry.pos), ..own })
+            }
             own => own.or_else(general),
         }
     }
@@ -87,8 +91,9 @@ pub fn open_list(path: &std::path::Path) -> anyhow::Result<crate::text::Input> {
     }
     let unpack = || -> anyhow::Result<Vec<u8>> {
         let mut wheel = zip::ZipArchive::new(crate::files::open(path)?)?;
-        let place = (0..wheel.len())
-            .find(|&place| wheel.by_index(place).is_ok_and(|file| file.name_raw().ends_with(TREE.as_bytes())));
+        let place = (0..wheel.len()).find(|&place| {
+            wheel.by_index(place).is_ok_and(|file| file.name_raw().ends_with(TREE.as_bytes()))
+        });
         let mut bytes = Vec::new();
         wheel
             .by_index(place.with_context(|| format!("it holds no {TREE}"))?)?
@@ -97,5 +102,9 @@ pub fn open_list(path: &std::path::Path) -> anyhow::Result<crate::text::Input> {
         Ok(bytes)
     };
     let name = path.display().to_string();
-    crate::text::Input::from_bytes(&name, unpack().with_context(|| format!("cannot read {name}"))?, None)
+    crate::text::Input::from_bytes(
+        &name,
+        unpack().with_context(|| format!("cannot read {name}"))?,
+        None,
+    )
 }

@@ -65,8 +65,8 @@ pub struct Morphology {
 }
 
 pub static MORPHOLOGY: LazyLock<Morphology> = LazyLock::new(|| {
-    let lists: Lists =
-        ron::from_str(include_str!("../../assets/morphology.ron")).expect("assets/morphology.ron is valid");
+    let lists: Lists = ron::from_str(include_str!("../../assets/morphology.ron"))
+        .expect("assets/morphology.ron is valid");
     let mut morphology = Morphology {
         singles: vec![0; 0xa000],
         initials: vec![0; 0xa000],
@@ -134,7 +134,9 @@ impl Morphology {
     pub fn prefixes(&self, text: &[char], role: Role) -> super::Lengths {
         let mut found = super::Lengths::default();
         if text.first().is_some_and(|&c| self.initial_roles(c) & role.bit() != 0) {
-            self.words.prefixes(text, |length, roles| found.insert(if roles & role.bit() != 0 { length } else { 0 }));
+            self.words.prefixes(text, |length, roles| {
+                found.insert(if roles & role.bit() != 0 { length } else { 0 })
+            });
         }
         found
     }

@@ -3,7 +3,8 @@
 use crate::text::fold;
 
 const DELIMITERS: [char; 4] = ['\t', ',', ';', '，'];
-const WORD_NAMES: [&str; 10] = ["word", "words", "term", "form", "token", "lemma", "词", "词语", "词条", "词汇"];
+const WORD_NAMES: [&str; 10] =
+    ["word", "words", "term", "form", "token", "lemma", "词", "词语", "词条", "词汇"];
 
 /// The cells of a line, if it has a delimiter. A quoted cell may hold one.
 pub fn cells(line: &str) -> Option<Vec<String>> {
@@ -33,7 +34,8 @@ pub struct Header {
 impl Header {
     /// A header names the words' column. One of `others` too, or else 詞 could be an entry like any other.
     pub fn read(cells: &[String], others: &[&str]) -> Option<Self> {
-        let names: Vec<String> = cells.iter().map(|cell| fold(&cell.to_lowercase()).replace(' ', "_")).collect();
+        let names: Vec<String> =
+            cells.iter().map(|cell| fold(&cell.to_lowercase()).replace(' ', "_")).collect();
         let word = names.iter().position(|name| WORD_NAMES.contains(&name.as_str()))?;
 
         let header = Self { names, word };
@@ -43,7 +45,9 @@ impl Header {
 
     /// The columns with one of these names, which may be numbered, as in `class2`.
     pub fn places<'a>(&'a self, names: &'a [&str]) -> impl Iterator<Item = usize> + 'a {
-        let is_named = |name: &String| names.contains(&name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_'));
+        let is_named = |name: &String| {
+            names.contains(&name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '_'))
+        };
         (0..self.names.len()).filter(move |&place| is_named(&self.names[place]))
     }
 }

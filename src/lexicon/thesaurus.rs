@@ -64,7 +64,9 @@ impl Thesaurus {
         static THESAURUS: LazyLock<Thesaurus> = LazyLock::new(|| {
             let mut thesaurus = Thesaurus { is_cilin: true, ..Thesaurus::default() };
             let mut further = Vec::new();
-            for line in STARTER.iter().flat_map(|file| file.lines()).filter(|line| !line.starts_with('#')) {
+            for line in
+                STARTER.iter().flat_map(|file| file.lines()).filter(|line| !line.starts_with('#'))
+            {
                 let mut fields = line.split_whitespace();
                 let Some(code) = fields.next() else { continue };
                 let words = fields.filter_map(|field| {
@@ -94,25 +96,36 @@ impl Thesaurus {
         let (mut thesaurus, mut problems) = (Self::default(), Vec::new());
         let lines = || text.lines().map(str::trim).filter(|line| !line.is_empty());
         let coded = lines()
-            .filter(|line| cilin_code_length(line) >= 2 && !line[cilin_code_length(line)..].starts_with([',', ';']))
+            .filter(|line| {
+                cilin_code_length(line) >= 2
+                    && !line[cilin_code_length(line)..].starts_with([',', ';'])
+            })
             .count();
         if text.trim_start().starts_with('{') {
             thesaurus.is_cilin = true;
-            thesaurus.add_tree("", &serde_json::from_str(text).context("the thesaurus is not valid JSON")?);
+            thesaurus.add_tree(
+                "",
+                &serde_json::from_str(text).context("the thesaurus is not valid JSON")?,
+            );
         } else if coded * 2 > lines().count() {
             thesaurus.is_cilin = true;
             thesaurus.add_cilin_lines(text, &mut problems);
         } else {
             thesaurus.add_table(text, &mut problems);
         }
-        ensure!(thesaurus.len() >= problems.len().max(1), "expected CILIN or a `word, class` table");
+        ensure!(
+            thesaurus.len() >= problems.len().max(1),
+            "expected CILIN or a `word, class` table"
+        );
         Ok((thesaurus, problems))
     }
 
     fn add_cilin_lines(&mut self, text: &str, problems: &mut Vec<String>) {
         // Where full entries exist, the shorter codes are headings.
         let has_entries = text.lines().any(|line| cilin_code_length(line.trim()) == 7);
-        for (number, line) in (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty()) {
+        for (number, line) in
+            (1..).zip(text.lines().map(str::trim)).filter(|(_, line)| !line.is_empty())
+        {
             let length = cilin_code_length(line);
             let rest = &line[length..];
             if length == 7 && rest.starts_with(['=', '#', '@']) {
@@ -122,7 +135,8 @@ impl Thesaurus {
                     self.add(&line[..length], rest.split_whitespace());
                 }
             } else {
-                let code: String = line.chars().take_while(|c| !c.is_whitespace()).take(20).collect();
+                let code: String =
+                    line.chars().take_while(|c| !c.is_whitespace()).take(20).collect();
                 problems.push(format!("line {number}: `{code}` is not a CILIN code"));
             }
         }
@@ -146,12 +160,16 @@ impl Thesaurus {
     }
 
     fn add_table(&mut self, text: &str, problems: &mut Vec<String>) {
-        let (mut places, mut header): (FxHashMap<String, usize>, Option<Header>) = Default::default();
+        let (mut places, mut header): (FxHashMap<String, usize>, Option<Header>) =
+            Default::default();
         let is_delimited = text.lines().filter_map(table::cells).count() * 2 > text.lines().count();
 
-        for (number, line) in (1..).zip(text.lines()).filter(|(_, line)| !line.trim().starts_with('#')) {
+        for (number, line) in
+            (1..).zip(text.lines()).filter(|(_, line)| !line.trim().starts_with('#'))
+        {
             let is_title = is_delimited && self.groups.is_empty() && table::cells(line).is_none();
-            let cells = table::cells(line).unwrap_or_else(|| line.split_whitespace().map(str::to_owned).collect());
+            let cells = table::cells(line)
+                .unwrap_or_else(|| line.split_whitespace().map(str::to_owned).collect());
             if is_title || cells.iter().all(String::is_empty) {
                 continue;
             }
@@ -223,7 +241,8 @@ impl Thesaurus {
 fn entry<'a>(cells: &'a [String], header: Option<&Header>) -> Option<(&'a str, Vec<&'a str>)> {
     let is_code = |cell: &str| matches!(cell.as_bytes(), [b'A'..=b'U', b'a'..=b'r']);
     let split = |cell: &'a str| {
-        let parts: Vec<&str> = cell.split([' ', '/', '|', ';', ',', '、']).filter(|part| !part.is_empty()).collect();
+        let parts: Vec<&str> =
+            cell.split([' ', '/', '|', ';', ',', '、']).filter(|part| !part.is_empty()).collect();
         if parts.iter().all(|part| is_code(part)) { parts } else { vec![cell] }
     };
 
@@ -232,7 +251,12 @@ fn entry<'a>(cells: &'a [String], header: Option<&Header>) -> Option<(&'a str, V
             let given = header.places(&CLASS_NAMES).filter_map(|place| cells.get(place));
             (cells.get(header.word)?, given.flat_map(|cell| split(cell)).collect())
         }
-        None => match cells.iter().map(String::as_str).filter(|cell| !cell.is_empty()).collect::<Vec<_>>()[..] {
+        None => match cells
+            .iter()
+            .map(String::as_str)
+            .filter(|cell| !cell.is_empty())
+            .collect::<Vec<_>>()[..]
+        {
             [class, word, ..] if is_code(class) && !word.is_ascii() => (word, vec![class]),
             [word, ref rest @ ..] => (word, rest.iter().flat_map(|cell| split(cell)).collect()),
             [] => return None,
@@ -248,7 +272,8 @@ fn entry<'a>(cells: &'a [String], header: Option<&Header>) -> Option<(&'a str, V
 
 /// How much of the line's start is a CILIN code: `A`, `Aa`, `Aa01`, `Aa01A` or `Aa01A01`.
 fn cilin_code_length(line: &str) -> usize {
-    let shape = [b'A'..=b'L', b'a'..=b'r', b'0'..=b'9', b'0'..=b'9', b'A'..=b'Z', b'0'..=b'9', b'0'..=b'9'];
+    let shape =
+        [b'A'..=b'L', b'a'..=b'r', b'0'..=b'9', b'0'..=b'9', b'A'..=b'Z', b'0'..=b'9', b'0'..=b'9'];
     line.bytes().zip(shape).take_while(|(byte, allowed)| allowed.contains(byte)).count()
 }
 
@@ -257,12 +282,16 @@ mod tests {
     use super::*;
 
     fn classes(thesaurus: &Thesaurus, word: &str) -> Vec<String> {
-        thesaurus.groups_of(hash::of_str(&fold(word))).map(|group| thesaurus.fine_class(group).to_owned()).collect()
+        thesaurus
+            .groups_of(hash::of_str(&fold(word)))
+            .map(|group| thesaurus.fine_class(group).to_owned())
+            .collect()
     }
 
     #[test]
     fn headings_are_skipped_and_malformed_codes_reported() {
-        let text = "B 物\nBo 機具\nBo01 機器\nBo01A01= 機器\u{3000}機械\nBo01A02$ 農機\nDm01A01# 机器\n";
+        let text =
+            "B 物\nBo 機具\nBo01 機器\nBo01A01= 機器\u{3000}機械\nBo01A02$ 農機\nDm01A01# 机器\n";
         let (thesaurus, problems) = Thesaurus::parse(text).unwrap();
         assert_eq!(classes(&thesaurus, "机器"), ["Bo01", "Dm01"]);
         assert!(classes(&thesaurus, "機具").is_empty());
@@ -284,9 +313,11 @@ mod tests {
 
     #[test]
     fn a_header_decides_the_columns_and_notes_are_no_classes() {
-        for text in
-            ["植物 分類表\n備註,類別,詞\n\"誤歸 Bo, Bp\",Bh Br,銀鈴\n", "銀鈴,Bh,Br,花名\n", "Bh,銀鈴\nBr,銀鈴\n"]
-        {
+        for text in [
+            "植物 分類表\n備註,類別,詞\n\"誤歸 Bo, Bp\",Bh Br,銀鈴\n",
+            "銀鈴,Bh,Br,花名\n",
+            "Bh,銀鈴\nBr,銀鈴\n",
+        ] {
             let (thesaurus, problems) = Thesaurus::parse(text).unwrap();
             assert_eq!(classes(&thesaurus, "銀鈴"), ["Bh", "Br"], "{text}");
             assert_eq!((thesaurus.len(), problems.len()), (1, 0));

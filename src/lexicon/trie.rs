@@ -101,8 +101,10 @@ impl<T> Trie<T> {
         let (mut node, mut key) = (0, None);
         for (at, &c) in word.iter().enumerate() {
             let fresh = self.edges.len() as u32 + 1;
-            let edge =
-                self.edges.entry(*key.insert(edge_key(node, c))).or_insert(Edge { node: fresh, ..Edge::default() });
+            let edge = self
+                .edges
+                .entry(*key.insert(edge_key(node, c)))
+                .or_insert(Edge { node: fresh, ..Edge::default() });
             edge.onward |= word.get(at + 1).map_or(0, |&next| filter_bit(next));
             node = edge.node;
         }
@@ -119,8 +121,9 @@ impl<T> Trie<T> {
         if self.values.is_empty() {
             return None;
         }
-        let last =
-            word.iter().try_fold(Edge::default(), |edge, &c| self.edges.get(&edge_key(edge.node, c)).copied())?;
+        let last = word.iter().try_fold(Edge::default(), |edge, &c| {
+            self.edges.get(&edge_key(edge.node, c)).copied()
+        })?;
         (last.value as usize).checked_sub(1)
     }
 
@@ -135,7 +138,8 @@ impl<T> Trie<T> {
     /// Visits the length and value of each word that `text` starts with, shortest first.
     #[inline]
     pub fn prefixes<'a>(&'a self, text: &[char], mut visit: impl FnMut(usize, &'a T)) {
-        let mut edge = Edge { onward: if self.values.is_empty() { 0 } else { u32::MAX }, ..Edge::default() };
+        let mut edge =
+            Edge { onward: if self.values.is_empty() { 0 } else { u32::MAX }, ..Edge::default() };
         for (at, &c) in text.iter().take(Lengths::MAX).enumerate() {
             if edge.onward & filter_bit(c) == 0 {
                 return;
@@ -154,7 +158,9 @@ impl<T> Trie<T> {
         let mut found = vec![Lengths::default(); text.len()];
         if !self.values.is_empty() {
             for (at, lengths) in found.iter_mut().enumerate() {
-                self.prefixes(&text[at..], |length, value| lengths.insert(if counts(value) { length } else { 0 }));
+                self.prefixes(&text[at..], |length, value| {
+                    lengths.insert(if counts(value) { length } else { 0 })
+                });
             }
         }
         found

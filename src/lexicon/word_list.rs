@@ -35,16 +35,22 @@ fn bare_row(mut fields: Vec<&str>) -> Option<Row> {
     }
 
     // Chinese has no spaces inside a word, so such a line is running text.
-    let is_spaced_chinese = fields
-        .windows(2)
-        .any(|pair| !pair[0].ends_with(|c: char| c.is_ascii()) && !pair[1].starts_with(|c: char| c.is_ascii()));
+    let is_spaced_chinese = fields.windows(2).any(|pair| {
+        !pair[0].ends_with(|c: char| c.is_ascii()) && !pair[1].starts_with(|c: char| c.is_ascii())
+    });
     (!is_spaced_chinese).then(|| (fields.join(" "), frequency, pos.to_owned()))
 }
 
 fn table_row(cells: &[String], header: &Header) -> Option<Row> {
     let cell = |names| header.places(names).next().and_then(|place| cells.get(place));
-    let frequency = cell(&FREQUENCY_NAMES).and_then(|cell| cell.parse().ok()).filter(|count: &f32| *count >= 0.0);
-    Some((cells.get(header.word)?.clone(), frequency, cell(&POS_NAMES).cloned().unwrap_or_default()))
+    let frequency = cell(&FREQUENCY_NAMES)
+        .and_then(|cell| cell.parse().ok())
+        .filter(|count: &f32| *count >= 0.0);
+    Some((
+        cells.get(header.word)?.clone(),
+        frequency,
+        cell(&POS_NAMES).cloned().unwrap_or_default(),
+    ))
 }
 
 #[derive(Default)]
@@ -79,7 +85,9 @@ impl WordList {
             let row = match (&cells, &header) {
                 (Some(cells), Some(header)) => table_row(cells, header),
                 (Some(cells), None) if !cells[0].is_ascii() && cells[1..].iter().all(is_data) => {
-                    bare_row(cells.iter().map(String::as_str).filter(|cell| !cell.is_empty()).collect())
+                    bare_row(
+                        cells.iter().map(String::as_str).filter(|cell| !cell.is_empty()).collect(),
+                    )
                 }
                 _ => bare_row(fields),
             };
@@ -87,8 +95,12 @@ impl WordList {
             let added = row
                 .filter(|row| !row.0.is_empty())
                 .ok_or("expected a word, then at most a frequency and a POS".to_owned());
-            problems
-                .extend(added.and_then(|row| list.add(row)).err().map(|problem| format!("line {number}: {problem}")));
+            problems.extend(
+                added
+                    .and_then(|row| list.add(row))
+                    .err()
+                    .map(|problem| format!("line {number}: {problem}")),
+            );
         }
         (list, problems)
     }
@@ -100,7 +112,8 @@ impl WordList {
         }
 
         self.has_phrases |= word.contains(&' ');
-        let cost = frequency.map_or(DEFAULT_COST, |count| (LOG_TOTAL - (count + 1.0).ln()).max(1.0));
+        let cost =
+            frequency.map_or(DEFAULT_COST, |count| (LOG_TOTAL - (count + 1.0).ln()).max(1.0));
         self.words.entry(&word, || Entry { cost, seams: Lengths::default(), pos: intern(&pos) });
         Ok(())
     }
@@ -112,8 +125,11 @@ impl WordList {
 
         let mut list = Self::default();
         for thesaurus in thesauri {
-            let (longest, cost) =
-                if thesaurus.is_cilin { (LONGEST_OF_CILIN, RARE_COST) } else { (Lengths::MAX, DEFAULT_COST) };
+            let (longest, cost) = if thesaurus.is_cilin {
+                (LONGEST_OF_CILIN, RARE_COST)
+            } else {
+                (Lengths::MAX, DEFAULT_COST)
+            };
             for group in thesaurus.groups() {
                 let pos = match thesaurus.class(group).as_bytes() {
                     _ if !thesaurus.is_cilin => "",
@@ -124,7 +140,10 @@ impl WordList {
                     _ => "",
                 };
 
-                let words = group.words.iter().filter(|(word, _)| (2..=longest).contains(&word.chars().count()));
+                let words = group
+                    .words
+                    .iter()
+                    .filter(|(word, _)| (2..=longest).contains(&word.chars().count()));
                 for word in words.map(|(word, _)| fold(word)) {
                     let chars: Vec<char> = word.chars().collect();
                     if !thesaurus.is_cilin || !(general::has(&word) || general::is_phrase(&chars)) {
@@ -151,7 +170,8 @@ impl WordList {
 
 /// Keeps each distinct tag for the life of the process, so that an [`Entry`] stays `Copy`.
 fn intern(tag: &str) -> &'static str {
-    static TAGS: Mutex<std::collections::BTreeSet<&'static str>> = Mutex::new(std::collections::BTreeSet::new());
+    static TAGS: Mutex<std::collections::BTreeSet<&'static str>> =
+        Mutex::new(std::collections::BTreeSet::new());
     let Ok(mut tags) = TAGS.lock() else { return "" };
     tags.get(tag).copied().unwrap_or_else(|| {
         let kept: &'static str = String::leak(tag.to_owned());
@@ -176,10 +196,14 @@ mod tests {
 
     #[test]
     fn a_header_names_the_columns_and_a_phrase_may_hold_a_space() {
-        let (list, problems) =
-            WordList::parse("pos,word,freq\nn,慢充桩,85\nGreen Leaf认证 2000 nz\nNew York\n晴岚台,3,ns\n");
+        let (list, problems) = WordList::parse(
+            "pos,word,freq\nn,慢充桩,85\nGreen Leaf认证 2000 nz\nNew York\n晴岚台,3,ns\n",
+        );
         let pos = |word: &str| list.entry(&fold(word).chars().collect::<Vec<_>>()).unwrap().pos;
-        assert_eq!(["慢充桩", "Green Leaf认证", "New York", "晴岚台"].map(pos), ["n", "nz", "", "ns"]);
+        assert_eq!(
+            ["慢充桩", "Green Leaf认证", "New York", "晴岚台"].map(pos),
+            ["n", "nz", "", "ns"]
+        );
         assert_eq!((list.len(), problems.len()), (4, 0));
     }
 

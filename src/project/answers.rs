@@ -19,7 +19,8 @@ impl Store {
             query.query_map([format!("{PREFIX}*")], |row| row.get(0))?.collect::<Result<_, _>>()?;
 
         let read = |name: &String| {
-            serde_json::from_slice(&self.value(name)?.unwrap_or_default()).with_context(|| self.damaged(name))
+            serde_json::from_slice(&self.value(name)?.unwrap_or_default())
+                .with_context(|| self.damaged(name))
         };
         names.iter().map(read).collect::<Result<_>>()
     }
@@ -28,16 +29,23 @@ impl Store {
         let name = format!("{PREFIX}{word}");
         match answer {
             Some(answer) => self.set_value(&name, &serde_json::to_vec(answer)?),
-            None => Ok(self.connection.execute("DELETE FROM state WHERE name = ?1", [name]).map(drop)?),
+            None => Ok(self
+                .connection
+                .execute("DELETE FROM state WHERE name = ?1", [name])
+                .map(drop)?),
         }
     }
 }
 
 impl Project {
     /// With no classes, the word was asked and is not known.
-    pub fn answer_changes(&self, answers: impl IntoIterator<Item = (String, Vec<TagId>)>) -> Vec<Change> {
+    pub fn answer_changes(
+        &self,
+        answers: impl IntoIterator<Item = (String, Vec<TagId>)>,
+    ) -> Vec<Change> {
         let change = |(order, (word, classes)): (usize, (String, Vec<TagId>))| {
-            let (folded, answer) = (fold(&word), Answer { word: word.into(), classes, stamp: self.stamp(), order });
+            let (folded, answer) =
+                (fold(&word), Answer { word: word.into(), classes, stamp: self.stamp(), order });
             let before = self.answers.get(hash::of_str(&folded)).cloned();
             let is_same = before.as_ref().is_some_and(|before| before.classes == answer.classes);
             (!is_same).then_some(Change::Answer { word: folded, before, after: Some(answer) })
@@ -51,7 +59,9 @@ impl Project {
         let mut answers: Vec<(String, Vec<TagId>)> = Vec::new();
         let mut places = rustc_hash::FxHashMap::default();
 
-        let lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty() && !line.starts_with("# "));
+        let lines = (1..)
+            .zip(text.lines())
+            .filter(|(_, line)| !line.trim().is_empty() && !line.starts_with("# "));
         for (count, (number, line)) in lines.enumerate() {
             if count == 0
                 && line.to_lowercase().split_whitespace().next() == Some("word")
@@ -74,13 +84,21 @@ impl Project {
                 Err(cause) => faults.push(format!("{name}, line {number}: {cause}")),
             }
         }
-        ensure!(faults.is_empty(), "{}\nnothing was taught", faults[..faults.len().min(MOST_LISTED_FAULTS)].join("\n"));
+        ensure!(
+            faults.is_empty(),
+            "{}\nnothing was taught",
+            faults[..faults.len().min(MOST_LISTED_FAULTS)].join("\n")
+        );
 
         let mut notes = schema.additions_since(&self.schema);
         let unknown = answers.iter().filter(|answer| answer.1.is_empty()).count();
-        notes.push(format!("{name}: {} words answered, and {unknown} not known", answers.len() - unknown));
+        notes.push(format!(
+            "{name}: {} words answered, and {unknown} not known",
+            answers.len() - unknown
+        ));
 
-        let changes = [self.change(Slot::Schema, &schema)?].into_iter().chain(self.answer_changes(answers));
+        let changes =
+            [self.change(Slot::Schema, &schema)?].into_iter().chain(self.answer_changes(answers));
         Ok((Edit::new(format!("teach {name}"), changes), notes))
     }
 
@@ -98,7 +116,8 @@ impl Project {
 }
 
 fn parse_line(line: &str, schema: &mut Schema) -> Result<(String, Vec<TagId>)> {
-    let Some((word, codes)) = line.trim().split_once('\t').or_else(|| line.trim().split_once([',', ' ', '\u{3000}']))
+    let Some((word, codes)) =
+        line.trim().split_once('\t').or_else(|| line.trim().split_once([',', ' ', '\u{3000}']))
     else {
         bail!("expected a word, a tab, and its classes or `{NOT_KNOWN}`");
     };
@@ -111,12 +130,17 @@ fn parse_line(line: &str, schema: &mut Schema) -> Result<(String, Vec<TagId>)> {
         .filter(|code| !["", NOT_KNOWN, "？"].contains(code))
     {
         // A full CILIN code, such as Di02A01, stands for its class.
-        let full = code.get(..2).filter(|_| !schema.blank && code[2..].starts_with(|c: char| c.is_ascii_digit()));
-        classes.push(match schema.classes().find_origin(code).or_else(|| schema.classes().find_origin(full?)) {
-            Some(class) => class,
-            None if schema.blank => schema.set_mut(SetId::CLASSES).find_or_add(code)?,
-            None => bail!("`{code}` is not one of the project's classes"),
-        });
+        let full = code
+            .get(..2)
+            .filter(|_| !schema.blank && code[2..].starts_with(|c: char| c.is_ascii_digit()));
+        classes.push(
+            match schema.classes().find_origin(code).or_else(|| schema.classes().find_origin(full?))
+            {
+                Some(class) => class,
+                None if schema.blank => schema.set_mut(SetId::CLASSES).find_or_add(code)?,
+                None => bail!("`{code}` is not one of the project's classes"),
+            },
+        );
     }
     Ok((word.to_owned(), classes))
 }

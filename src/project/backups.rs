@@ -37,8 +37,12 @@ pub fn backup_folder(project: &Path) -> PathBuf {
 
 /// The latest first.
 pub fn backups_in(folder: &Path) -> Vec<PathBuf> {
-    let mut found: Vec<PathBuf> =
-        std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+    let mut found: Vec<PathBuf> = std::fs::read_dir(folder)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path())
+        .collect();
     found.retain(|path| path.extension().is_some_and(|end| end == "zhupi"));
     found.sort_by(|a, b| b.cmp(a));
     found
@@ -56,8 +60,11 @@ impl Store {
             Ok(std::ops::ControlFlow::Continue(()))
         })?;
 
-        let now: String =
-            self.connection.query_row("SELECT strftime('%Y-%m-%d %H.%M', 'now', 'localtime')", [], |row| row.get(0))?;
+        let now: String = self.connection.query_row(
+            "SELECT strftime('%Y-%m-%d %H.%M', 'now', 'localtime')",
+            [],
+            |row| row.get(0),
+        )?;
         std::fs::create_dir_all(folder)?;
         file::copy(&self.connection, &folder.join(format!("{now}.zhupi")))?;
         for old in backups_in(folder).iter().skip(KEPT) {
@@ -96,5 +103,6 @@ pub(super) fn is_risky(path: &Path, mounts: &str) -> bool {
 
     SYNCED_FOLDERS.iter().any(|name| folder.contains(name))
         || folder.starts_with(r"\\?\unc\")
-        || nearest.is_some_and(|(_, system)| NETWORK_SYSTEMS.iter().any(|name| system.starts_with(name)))
+        || nearest
+            .is_some_and(|(_, system)| NETWORK_SYSTEMS.iter().any(|name| system.starts_with(name)))
 }

@@ -22,19 +22,28 @@ impl Store {
         progress: &Progress,
     ) -> Result<Census> {
         let lacks_words = |sentence: &Sentence| {
-            !sentence.is_cut() || sentence.tokens.iter().all(|token| token.tag(Layer::POS).is_none())
+            !sentence.is_cut()
+                || sentence.tokens.iter().all(|token| token.tag(Layer::POS).is_none())
         };
         let mut count = Count::default();
 
         for (corpus, name) in catalog.corpora.iter().enumerate() {
             let mut chars = 0;
             self.for_each_batch(&catalog.ranges(Some(name)), progress, |mut batch| {
-                let untagged = batch.iter_mut().map(|(_, sentence)| sentence).filter(|sentence| lacks_words(sentence));
+                let untagged = batch
+                    .iter_mut()
+                    .map(|(_, sentence)| sentence)
+                    .filter(|sentence| lacks_words(sentence));
                 engine.suggest_all(untagged, Request { keep: Keep::All, ..request });
                 count.add(engine, corpus, &batch);
 
-                chars += batch.iter().map(|(_, sentence)| sentence.text.chars().count()).sum::<usize>();
-                Ok(if chars < most_chars { ControlFlow::Continue(()) } else { ControlFlow::Break(()) })
+                chars +=
+                    batch.iter().map(|(_, sentence)| sentence.text.chars().count()).sum::<usize>();
+                Ok(if chars < most_chars {
+                    ControlFlow::Continue(())
+                } else {
+                    ControlFlow::Break(())
+                })
             })?;
         }
         Ok(count.finish(engine, catalog.corpora.clone()))

@@ -43,7 +43,10 @@ pub fn word_expression(text: &str) -> Result<Regex> {
 }
 
 fn expression(text: &str) -> Result<Regex> {
-    let built = RegexBuilder::new(&format!("^(?:{text})$")).size_limit(MOST_EXPRESSION_BYTES).nest_limit(50).build();
+    let built = RegexBuilder::new(&format!("^(?:{text})$"))
+        .size_limit(MOST_EXPRESSION_BYTES)
+        .nest_limit(50)
+        .build();
     built.context("this is not a regular expression that can be used")
 }
 
@@ -90,13 +93,20 @@ impl Parser<'_> {
         Ok(Test {
             layer,
             is_negated,
-            expression: if layer.shape == Shape::Cuts { word_expression(&value) } else { expression(&value) }?,
+            expression: if layer.shape == Shape::Cuts {
+                word_expression(&value)
+            } else {
+                expression(&value)
+            }?,
         })
     }
 
     fn groups(&mut self) -> Result<Vec<Vec<Test>>> {
         if !self.takes("[") {
-            ensure!(self.rest.trim_start().starts_with('"'), "expected [ or a word in double quotes");
+            ensure!(
+                self.rest.trim_start().starts_with('"'),
+                "expected [ or a word in double quotes"
+            );
             return Ok(vec![vec![Test {
                 layer: Layer::WORD,
                 expression: word_expression(&self.quoted()?)?,
@@ -130,8 +140,13 @@ impl Parser<'_> {
         let (inside, rest) = self.rest.split_once('}').context("a { is never closed")?;
         let (least, most) = inside.split_once(',').unwrap_or((inside, inside));
         let most = if most.trim().is_empty() { Ok(MOST_REPEATS) } else { most.trim().parse() };
-        let (Ok(least), Ok(most)) = (least.trim().parse(), most) else { bail!("expected {{2}} or {{0,3}}") };
-        ensure!(least <= most && most <= MOST_REPEATS, "a step may repeat from 0 to {MOST_REPEATS} times");
+        let (Ok(least), Ok(most)) = (least.trim().parse(), most) else {
+            bail!("expected {{2}} or {{0,3}}")
+        };
+        ensure!(
+            least <= most && most <= MOST_REPEATS,
+            "a step may repeat from 0 to {MOST_REPEATS} times"
+        );
         self.rest = rest;
         Ok([least, most])
     }
@@ -168,23 +183,39 @@ impl Cql {
     }
 
     /// The longest match from each start that no earlier match covers, as places among the tokens.
-    pub fn matches(&self, sentence: &Sentence, text: &Folded, schema: &Schema) -> Vec<Range<usize>> {
+    pub fn matches(
+        &self,
+        sentence: &Sentence,
+        text: &Folded,
+        schema: &Schema,
+    ) -> Vec<Range<usize>> {
         let passes = |test: &Test, token: &Token| {
             let is_match = match token.tag(test.layer) {
-                _ if test.layer.shape == Shape::Cuts => test.expression.is_match(&text.slice(token.span())),
-                tag => test.expression.is_match(tag.map_or("", |tag| schema.code(SetId::Of(test.layer), tag))),
+                _ if test.layer.shape == Shape::Cuts => {
+                    test.expression.is_match(&text.slice(token.span()))
+                }
+                tag => test
+                    .expression
+                    .is_match(tag.map_or("", |tag| schema.code(SetId::Of(test.layer), tag))),
             };
             is_match != test.is_negated
         };
 
         let fits = |step: &Step, index: usize| {
             let token = sentence.tokens.get(index);
-            token.is_some_and(|token| step.groups.iter().any(|tests| tests.iter().all(|test| passes(test, token))))
+            token.is_some_and(|token| {
+                step.groups.iter().any(|tests| tests.iter().all(|test| passes(test, token)))
+            })
         };
 
         let (mut found, mut start) = (Vec::new(), 0);
         while start < sentence.tokens.len() {
-            let end = self.0.iter().filter_map(|steps| longest(steps, start, &fits)).max().filter(|&end| end > start);
+            let end = self
+                .0
+                .iter()
+                .filter_map(|steps| longest(steps, start, &fits))
+                .max()
+                .filter(|&end| end > start);
             found.extend(end.map(|end| start..end));
             start = end.unwrap_or(start + 1);
         }
@@ -214,11 +245,16 @@ mod tests {
     fn found(query: &str) -> Result<Vec<String>> {
         let mut schema = Schema::built_in();
         let text = "他/r/Aa 買/v/He 了/u/Kd 新/a/Eb 書/n/Dk 吃/v/Fc 蘋果/n/Br 香蕉/n/Br \"/w/Pd";
-        let sentence = crate::formats::marked::parse(text, &mut schema, Default::default())?.remove(0);
-        let matches = Cql::parse(query, &schema)?.matches(&sentence, &Folded::new(&sentence.text), &schema);
+        let sentence =
+            crate::formats::marked::parse(text, &mut schema, Default::default())?.remove(0);
+        let matches =
+            Cql::parse(query, &schema)?.matches(&sentence, &Folded::new(&sentence.text), &schema);
         Ok(matches
             .iter()
-            .map(|range| sentence.slice(sentence.tokens[range.start].start..sentence.tokens[range.end - 1].end))
+            .map(|range| {
+                sentence
+                    .slice(sentence.tokens[range.start].start..sentence.tokens[range.end - 1].end)
+            })
             .collect())
     }
 
@@ -240,6 +276,9 @@ mod tests {
     fn a_bad_query_is_refused_with_its_place() {
         let error = |query| format!("{:#}", found(query).unwrap_err());
         assert_eq!(error(r#"[pos="v" sem="x"]"#), "the query, at character 9: expected &, | or ]");
-        assert!(error(r#"[lemma="v"]"#).contains("no layer `lemma`") && error(r#"[pos="v"#).contains("never closed"));
+        assert!(
+            error(r#"[lemma="v"]"#).contains("no layer `lemma`")
+                && error(r#"[pos="v"#).contains("never closed")
+        );
     }
 }

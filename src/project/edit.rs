@@ -71,7 +71,9 @@ impl Edit {
     pub fn new(label: impl Into<String>, changes: impl IntoIterator<Item = Change>) -> Self {
         let differs = |change: &Change| match change {
             Change::Sentence { before, after, .. } => before != after,
-            Change::Value { before, after, .. } | Change::Splice { before, after, .. } => before != after,
+            Change::Value { before, after, .. } | Change::Splice { before, after, .. } => {
+                before != after
+            }
             Change::Answer { before, after, .. } => before != after,
         };
         Self { label: label.into(), changes: changes.into_iter().filter(differs).collect() }
@@ -84,18 +86,26 @@ impl Edit {
 
     fn inverted(self) -> Self {
         let invert = |change| match change {
-            Change::Sentence { key, before, after } => Change::Sentence { key, before: after, after: before },
-            Change::Value { slot, before, after } => Change::Value { slot, before: after, after: before },
-            Change::Splice { slot, at, before, after } => Change::Splice { slot, at, before: after, after: before },
-            Change::Answer { word, before, after } => Change::Answer { word, before: after, after: before },
+            Change::Sentence { key, before, after } => {
+                Change::Sentence { key, before: after, after: before }
+            }
+            Change::Value { slot, before, after } => {
+                Change::Value { slot, before: after, after: before }
+            }
+            Change::Splice { slot, at, before, after } => {
+                Change::Splice { slot, at, before: after, after: before }
+            }
+            Change::Answer { word, before, after } => {
+                Change::Answer { word, before: after, after: before }
+            }
         };
         Self { label: self.label, changes: self.changes.into_iter().rev().map(invert).collect() }
     }
 
     pub fn answered_words(&self) -> impl Iterator<Item = &str> {
-        self.changes
-            .iter()
-            .filter_map(|change| if let Change::Answer { word, .. } = change { Some(word.as_str()) } else { None })
+        self.changes.iter().filter_map(|change| {
+            if let Change::Answer { word, .. } = change { Some(word.as_str()) } else { None }
+        })
     }
 
     pub fn touches(&self, slot: Slot) -> bool {
@@ -116,7 +126,11 @@ impl Change {
         match self {
             Self::Value { after, .. } => value.clone_from(after),
             Self::Splice { slot, at, before, after } => {
-                ensure!(value.get(*at..at + before.len()) == Some(before), "the {} has changed meanwhile", slot.name());
+                ensure!(
+                    value.get(*at..at + before.len()) == Some(before),
+                    "the {} has changed meanwhile",
+                    slot.name()
+                );
                 value.replace_range(*at..at + before.len(), after);
             }
             Self::Sentence { .. } | Self::Answer { .. } => {}
@@ -133,10 +147,17 @@ impl Project {
             return Ok(Change::Value { slot, before, after });
         }
 
-        let at = before.floor_char_boundary(before.bytes().zip(after.bytes()).take_while(|(a, b)| a == b).count());
+        let at = before.floor_char_boundary(
+            before.bytes().zip(after.bytes()).take_while(|(a, b)| a == b).count(),
+        );
         let (old, new) = (&before[at..], &after[at..]);
-        let shared: usize =
-            old.chars().rev().zip(new.chars().rev()).take_while(|(a, b)| a == b).map(|(c, _)| c.len_utf8()).sum();
+        let shared: usize = old
+            .chars()
+            .rev()
+            .zip(new.chars().rev())
+            .take_while(|(a, b)| a == b)
+            .map(|(c, _)| c.len_utf8())
+            .sum();
         Ok(Change::Splice {
             slot,
             at,
@@ -147,19 +168,25 @@ impl Project {
 
     /// The keys of the files that only the undone edits have, which nothing can bring back once those are abandoned.
     fn keys_only_undone(&self) -> Result<Vec<Range<Key>>> {
-        let mut query =
-            self.store.connection.prepare_cached("SELECT edit FROM history WHERE state = 'undone' ORDER BY id")?;
-        let undone: Vec<Vec<u8>> = query.query_map([], |row| row.get(0))?.collect::<Result<_, _>>()?;
+        let mut query = self
+            .store
+            .connection
+            .prepare_cached("SELECT edit FROM history WHERE state = 'undone' ORDER BY id")?;
+        let undone: Vec<Vec<u8>> =
+            query.query_map([], |row| row.get(0))?.collect::<Result<_, _>>()?;
         if undone.is_empty() {
             return Ok(Vec::new());
         }
 
         let (mut text, mut ranges) = (self.store.text(Slot::Catalog)?, Vec::new());
         for edit in undone.iter().map_while(|stored| checksum::decode::<Edit>(0, stored)) {
-            for change in edit.changes.iter().filter(|change| change.slot() == Some(Slot::Catalog)) {
+            for change in edit.changes.iter().filter(|change| change.slot() == Some(Slot::Catalog))
+            {
                 text = change.applied_to(text)?;
                 let later = serde_json::from_str::<Catalog>(&text)?.ranges(None);
-                ranges.extend(later.into_iter().filter(|keys| self.catalog.document_of(keys.start).is_none()));
+                ranges.extend(
+                    later.into_iter().filter(|keys| self.catalog.document_of(keys.start).is_none()),
+                );
             }
         }
         Ok(ranges)
@@ -196,8 +223,11 @@ impl Project {
             }
 
             // Undone edits can no longer be redone, but stay in the trail.
-            connection.prepare_cached("UPDATE history SET state = 'abandoned' WHERE state = 'undone'")?.execute([])?;
-            let insert = "INSERT INTO history (state, who, at, label, edit) VALUES ('done', ?1, ?2, ?3, ?4)";
+            connection
+                .prepare_cached("UPDATE history SET state = 'abandoned' WHERE state = 'undone'")?
+                .execute([])?;
+            let insert =
+                "INSERT INTO history (state, who, at, label, edit) VALUES ('done', ?1, ?2, ?3, ?4)";
             connection.prepare_cached(insert)?.execute((who, at, &edit.label, stored))
         })
     }
@@ -212,15 +242,26 @@ impl Project {
     }
 
     pub fn redo(&mut self) -> Result<Option<Edit>> {
-        self.replay("SELECT id, edit FROM history WHERE state = 'undone' ORDER BY id LIMIT 1", "done", |edit| edit)
+        self.replay(
+            "SELECT id, edit FROM history WHERE state = 'undone' ORDER BY id LIMIT 1",
+            "done",
+            |edit| edit,
+        )
     }
 
     fn replay(&mut self, query: &str, state: &str, turn: fn(Edit) -> Edit) -> Result<Option<Edit>> {
-        let found =
-            self.store.connection.query_row(query, [], |row| Ok((row.get::<_, i64>(0)?, row.get::<_, Vec<u8>>(1)?)));
+        let found = self
+            .store
+            .connection
+            .query_row(query, [], |row| Ok((row.get::<_, i64>(0)?, row.get::<_, Vec<u8>>(1)?)));
         let Some((id, stored)) = found.optional()? else { return Ok(None) };
-        let edit = turn(checksum::decode(0, &stored).with_context(|| format!("step {id} of the history is damaged"))?);
-        self.apply(&edit, |connection| connection.execute("UPDATE history SET state = ?1 WHERE id = ?2", (state, id)))?;
+        let edit = turn(
+            checksum::decode(0, &stored)
+                .with_context(|| format!("step {id} of the history is damaged"))?,
+        );
+        self.apply(&edit, |connection| {
+            connection.execute("UPDATE history SET state = ?1 WHERE id = ?2", (state, id))
+        })?;
         Ok(Some(edit))
     }
 
@@ -229,13 +270,18 @@ impl Project {
         edit: &Edit,
         record: impl FnOnce(&rusqlite::Connection) -> rusqlite::Result<usize>,
     ) -> Result<()> {
-        let (mut schema, mut catalog, mut settings): (Option<Schema>, Option<Catalog>, Option<Settings>) =
-            (None, None, None);
+        let (mut schema, mut catalog, mut settings): (
+            Option<Schema>,
+            Option<Catalog>,
+            Option<Settings>,
+        ) = (None, None, None);
         let store = &self.store;
         store.write(|| {
             for change in &edit.changes {
                 match change {
-                    Change::Sentence { key, after: Some(sentence), .. } => store.put(&Row::new(*key, sentence)?)?,
+                    Change::Sentence { key, after: Some(sentence), .. } => {
+                        store.put(&Row::new(*key, sentence)?)?
+                    }
                     Change::Sentence { key, after: None, .. } => store.delete(*key..key + 1)?,
                     Change::Answer { word, after, .. } => store.put_answer(word, after.as_ref())?,
                     Change::Value { slot: Slot::Schema, after, .. } => {
@@ -274,7 +320,8 @@ impl Project {
         }
         for change in &edit.changes {
             if let Change::Answer { word, after, .. } = change {
-                std::sync::Arc::make_mut(&mut self.answers).set(crate::text::hash::of_str(word), after.clone());
+                std::sync::Arc::make_mut(&mut self.answers)
+                    .set(crate::text::hash::of_str(word), after.clone());
             }
         }
         Ok(())
@@ -282,14 +329,21 @@ impl Project {
 
     /// Goes up with every edit, undo and redo. Stored models note it, to know when they are out of date.
     pub fn revision(&self) -> Result<u64> {
-        Ok(self.store.value(REVISION)?.and_then(|bytes| bytes.try_into().ok()).map_or(0, u64::from_le_bytes))
+        Ok(self
+            .store
+            .value(REVISION)?
+            .and_then(|bytes| bytes.try_into().ok())
+            .map_or(0, u64::from_le_bytes))
     }
 
     pub fn history(&self) -> Result<Table> {
-        let query = "SELECT datetime(at, 'unixepoch'), who, label, state FROM history ORDER BY at, id";
-        let row =
-            |row: &rusqlite::Row<'_>| (0..4).map(|column| row.get(column).map(crate::learning::Cell::Text)).collect();
-        let rows: Vec<_> = self.store.connection.prepare(query)?.query_map([], row)?.collect::<Result<_, _>>()?;
+        let query =
+            "SELECT datetime(at, 'unixepoch'), who, label, state FROM history ORDER BY at, id";
+        let row = |row: &rusqlite::Row<'_>| {
+            (0..4).map(|column| row.get(column).map(crate::learning::Cell::Text)).collect()
+        };
+        let rows: Vec<_> =
+            self.store.connection.prepare(query)?.query_map([], row)?.collect::<Result<_, _>>()?;
         Ok(Table::new("history", "History", &["time (UTC)", "annotator", "edit", "state"], rows))
     }
 }

@@ -29,8 +29,13 @@ pub struct Export {
 impl Project {
     pub fn export(&self, style: Style, corpus: Option<&str>, accepted: bool) -> Result<Export> {
         self.catalog.check_corpus(corpus)?;
-        let sources =
-            self.catalog.documents.iter().filter_map(|document| document.path.as_ref()).map(Into::into).collect();
+        let sources = self
+            .catalog
+            .documents
+            .iter()
+            .filter_map(|document| document.path.as_ref())
+            .map(Into::into)
+            .collect();
         Ok(Export {
             sources,
             style,
@@ -44,7 +49,12 @@ impl Project {
 
 impl Export {
     /// Returns what the user should know of the result.
-    pub fn write(&self, store: &Store, out: &mut dyn Write, progress: &Progress) -> Result<Vec<String>> {
+    pub fn write(
+        &self,
+        store: &Store,
+        out: &mut dyn Write,
+        progress: &Progress,
+    ) -> Result<Vec<String>> {
         self.write_as(self.style, false, store, out, progress)
     }
 
@@ -66,7 +76,8 @@ impl Export {
                 if self.accepted {
                     // A corrected reading is a person's decision too, but only one format has a place for it.
                     let has_reading = sentence.reading.is_some() && style.format == Format::JSONL;
-                    return (has_reading || sentence.has_reviewed()).then(|| sentence.reviewed_only());
+                    return (has_reading || sentence.has_reviewed())
+                        .then(|| sentence.reviewed_only());
                 }
                 Some(sentence)
             };
@@ -79,18 +90,32 @@ impl Export {
             writer.write(&sentences, &[], &self.schema)?;
             Ok(ControlFlow::Continue(()))
         })?;
-        let reason =
-            if self.accepted { "the export is empty: nothing has been reviewed" } else { "the export is empty" };
-        Ok(writer.finish(&self.schema)?.into_iter().chain(is_empty.then(|| reason.to_owned())).collect())
+        let reason = if self.accepted {
+            "the export is empty: nothing has been reviewed"
+        } else {
+            "the export is empty"
+        };
+        Ok(writer
+            .finish(&self.schema)?
+            .into_iter()
+            .chain(is_empty.then(|| reason.to_owned()))
+            .collect())
     }
 
     /// Replaces the file only once all of it is written. brat is two files, `.ann` and `.txt`.
     pub fn save(&self, store: &Store, path: &Path, progress: &Progress) -> Result<Vec<String>> {
         let is_brat = self.style.format == Format::BRAT;
-        let paths =
-            if is_brat { vec![path.with_extension("ann"), path.with_extension("txt")] } else { vec![path.to_owned()] };
+        let paths = if is_brat {
+            vec![path.with_extension("ann"), path.with_extension("txt")]
+        } else {
+            vec![path.to_owned()]
+        };
         for path in &paths {
-            ensure!(!super::file::is_sqlite(path), "{} is a project; an export would destroy it", path.display());
+            ensure!(
+                !super::file::is_sqlite(path),
+                "{} is a project; an export would destroy it",
+                path.display()
+            );
             ensure!(
                 !self.sources.iter().any(|source| files::is_same(source, path)),
                 "{} is a file that this project was imported from; choose another name, or force it with `zhupi export --force`",
@@ -112,7 +137,9 @@ impl Export {
             notes = self.write(store, out, progress)?;
             let text = Style { format: Format::TEXT, ..self.style };
             paths[1..].iter().try_for_each(|path| {
-                files::replace(path, |out| self.write_as(text, true, store, out, progress).map(drop))
+                files::replace(path, |out| {
+                    self.write_as(text, true, store, out, progress).map(drop)
+                })
             })
         })?;
         Ok(notes)

@@ -53,14 +53,25 @@ impl Drop for Lock {
 impl Lock {
     pub(super) fn take(project: &Path) -> Result<Self> {
         let path = beside(project, "-lock");
-        let cannot =
-            || format!("cannot write beside {}; copy the project to a folder that you may write in", project.display());
+        let cannot = || {
+            format!(
+                "cannot write beside {}; copy the project to a folder that you may write in",
+                project.display()
+            )
+        };
 
         // Windows refuses to lock a file that is open only for appending.
-        let file = File::options().create(true).read(true).append(true).open(&path).with_context(cannot)?;
+        let file = File::options()
+            .create(true)
+            .read(true)
+            .append(true)
+            .open(&path)
+            .with_context(cannot)?;
         match file.try_lock() {
             Ok(()) => Ok(Self { project: project.to_owned(), path, _file: file }),
-            Err(TryLockError::WouldBlock) => bail!("{} is open in another Zhupi; close that first", project.display()),
+            Err(TryLockError::WouldBlock) => {
+                bail!("{} is open in another Zhupi; close that first", project.display())
+            }
             Err(TryLockError::Error(error)) => Err(error).with_context(cannot),
         }
     }
@@ -69,13 +80,19 @@ impl Lock {
 pub fn is_sqlite(path: &Path) -> bool {
     let mut magic = [0; 16];
     let mut read = || {
-        files::open(path).is_ok_and(|mut file| file.read_exact(&mut magic).is_ok() && magic == *b"SQLite format 3\0")
+        files::open(path).is_ok_and(|mut file| {
+            file.read_exact(&mut magic).is_ok() && magic == *b"SQLite format 3\0"
+        })
     };
     files::is_held(path) || (path.is_file() && read())
 }
 
 /// Builds a database under another name and moves it into place, so that no half-made project is ever seen.
-fn build(path: &Path, may_replace: bool, fill: impl FnOnce(&mut Connection) -> Result<()>) -> Result<()> {
+fn build(
+    path: &Path,
+    may_replace: bool,
+    fill: impl FnOnce(&mut Connection) -> Result<()>,
+) -> Result<()> {
     ensure!(may_replace || !path.exists(), "{} already exists", path.display());
     ensure!(!files::is_held(path), "{} is open", path.display());
     let _lock = path.exists().then(|| Lock::take(path)).transpose()?;
@@ -111,13 +128,19 @@ pub fn create(path: &Path, values: &[(&str, Vec<u8>)]) -> Result<()> {
 /// Replaces whatever is at `path`.
 pub fn copy(source: &Connection, path: &Path) -> Result<()> {
     build(path, true, |copy| {
-        Ok(rusqlite::backup::Backup::new(source, copy)?.run_to_completion(i32::MAX, Duration::ZERO, None)?)
+        Ok(rusqlite::backup::Backup::new(source, copy)?.run_to_completion(
+            i32::MAX,
+            Duration::ZERO,
+            None,
+        )?)
     })
 }
 
 pub fn connect(path: &Path) -> Result<Connection> {
-    let connection =
-        Connection::open_with_flags(path, OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
+    let connection = Connection::open_with_flags(
+        path,
+        OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX,
+    )?;
     connection.busy_timeout(Duration::from_secs(20))?;
     connection
         .execute_batch("PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA checkpoint_fullfsync = ON; PRAGMA trusted_schema = OFF; PRAGMA wal_autocheckpoint = 4000")?;
@@ -129,22 +152,35 @@ fn check(connection: &Connection, path: &Path, migrations: &[Migration]) -> Resu
     let number = |name: &str| connection.pragma_query_value(None, name, |row| row.get::<_, i32>(0));
     ensure!(number("application_id")? == APPLICATION_ID, "it is not a Zhupi project");
     let (version, current) = (number("user_version")? as usize, migrations.len() + 1);
-    ensure!(version <= current, "it has format {version} and this Zhupi reads up to {current}; install a newer Zhupi");
+    ensure!(
+        version <= current,
+        "it has format {version} and this Zhupi reads up to {current}; install a newer Zhupi"
+    );
     let verdict: String = match path.metadata()?.len() {
-        0..=MOST_BYTES_CHECKED => verdict(connection, version == current && migrations.len() == MIGRATIONS.len())?,
+        0..=MOST_BYTES_CHECKED => {
+            verdict(connection, version == current && migrations.len() == MIGRATIONS.len())?
+        }
         _ => connection.query_row("SELECT 'ok' FROM state", [], |row| row.get(0))?,
     };
-    ensure!(verdict == "ok" && version > 0, "it is damaged ({}); {RESCUE}", verdict.replace('\n', " "));
+    ensure!(
+        verdict == "ok" && version > 0,
+        "it is damaged ({}); {RESCUE}",
+        verdict.replace('\n', " ")
+    );
     Ok(version)
 }
 
 /// "ok", or what is wrong. A row whose key or name is damaged would otherwise just be missing.
 fn verdict(connection: &Connection, has_checksums: bool) -> Result<String> {
-    let structure: String = connection.query_row("PRAGMA integrity_check(1)", [], |row| row.get(0))?;
+    let structure: String =
+        connection.query_row("PRAGMA integrity_check(1)", [], |row| row.get(0))?;
     if structure != "ok" {
         return Ok(structure);
     }
-    if connection.prepare("SELECT key FROM summaries EXCEPT SELECT key FROM sentences")?.exists([])? {
+    if connection
+        .prepare("SELECT key FROM summaries EXCEPT SELECT key FROM sentences")?
+        .exists([])?
+    {
         return Ok("a sentence is missing".to_owned());
     }
 
@@ -193,11 +229,13 @@ pub(super) fn open_migrating(path: &Path, migrations: &[Migration]) -> Result<(C
     ensure!(!connection.is_readonly(rusqlite::MAIN_DB)?, "{} is read-only", path.display());
     let lock = Lock::take(path)?;
     if version <= migrations.len() {
-        let backup =
-            (1..).map(|n| beside(path, &format!(".format-{version}-backup-{n}"))).find(|backup| !backup.exists());
+        let backup = (1..)
+            .map(|n| beside(path, &format!(".format-{version}-backup-{n}")))
+            .find(|backup| !backup.exists());
         copy(&connection, &backup.unwrap_or_default())
             .with_context(|| format!("cannot back up {} to migrate it", path.display()))?;
-        upgrade(&mut connection, version, migrations).with_context(|| format!("cannot migrate {}", path.display()))?;
+        upgrade(&mut connection, version, migrations)
+            .with_context(|| format!("cannot migrate {}", path.display()))?;
     }
     Ok((connection, lock))
 }
@@ -219,7 +257,8 @@ fn is_read_only(path: &Path) -> bool {
 pub(super) fn connect_alone(path: &Path) -> Result<Connection> {
     // Closing such a connection drops the locks of any other that this process has.
     ensure!(!files::is_held(path), "it is in use");
-    let escaped = path.to_string_lossy().replace('%', "%25").replace('?', "%3F").replace('#', "%23");
+    let escaped =
+        path.to_string_lossy().replace('%', "%25").replace('?', "%3F").replace('#', "%23");
     Ok(Connection::open_with_flags(
         format!("file:{escaped}?immutable=1"),
         OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI,
@@ -251,8 +290,13 @@ pub fn open_for_reading(path: &Path) -> Result<Connection> {
         // The file may be someone else's, who still needs it in its old format.
         // SQLite deletes a nameless copy on closing.
         let mut copy = Connection::open("")?;
-        rusqlite::backup::Backup::new(&connection, &mut copy)?.run_to_completion(i32::MAX, Duration::ZERO, None)?;
-        upgrade(&mut copy, version, MIGRATIONS).with_context(|| format!("cannot read {}", path.display()))?;
+        rusqlite::backup::Backup::new(&connection, &mut copy)?.run_to_completion(
+            i32::MAX,
+            Duration::ZERO,
+            None,
+        )?;
+        upgrade(&mut copy, version, MIGRATIONS)
+            .with_context(|| format!("cannot read {}", path.display()))?;
         connection = copy;
     }
     // One read transaction, so that everything read belongs to one moment.

@@ -90,7 +90,9 @@ fn blob(connection: &Connection, query: &str, id: i64) -> Result<Vec<u8>> {
 fn migrate_sentences(connection: &Connection) -> Result<()> {
     for key in ids(connection, "SELECT key FROM sentences")? {
         let body = blob(connection, "SELECT body FROM sentences WHERE key = ?1", key)?;
-        if let Some(sentence) = postcard::from_bytes(&body).ok().map(sentence).filter(corpus::Sentence::is_sound) {
+        if let Some(sentence) =
+            postcard::from_bytes(&body).ok().map(sentence).filter(corpus::Sentence::is_sound)
+        {
             Row::new(key, &sentence)?.put(connection)?;
         }
     }
@@ -101,8 +103,11 @@ fn migrate_history(connection: &Connection) -> Result<()> {
     for id in ids(connection, "SELECT id FROM history")? {
         let stored = blob(connection, "SELECT edit FROM history WHERE id = ?1", id)?;
         let Ok(Edit { label, changes }) = postcard::from_bytes(&stored) else { continue };
-        let edit = super::Edit { label, changes: changes.into_iter().map(change).collect::<Result<_>>()? };
-        connection.prepare_cached("UPDATE history SET edit = ?1 WHERE id = ?2")?.execute((edit.stored()?, id))?;
+        let edit =
+            super::Edit { label, changes: changes.into_iter().map(change).collect::<Result<_>>()? };
+        connection
+            .prepare_cached("UPDATE history SET edit = ?1 WHERE id = ?2")?
+            .execute((edit.stored()?, id))?;
     }
     Ok(())
 }
@@ -112,7 +117,8 @@ fn migrate_state(connection: &Connection) -> Result<()> {
     connection.execute("DELETE FROM state WHERE name IN ('models', 'models revision')", [])?;
 
     let mut query = connection.prepare("SELECT name, value FROM state")?;
-    let values: Vec<(String, Vec<u8>)> = query.query_map([], |row| row.try_into())?.collect::<Result<_, _>>()?;
+    let values: Vec<(String, Vec<u8>)> =
+        query.query_map([], |row| row.try_into())?.collect::<Result<_, _>>()?;
     for (name, old) in values {
         let new = match name.as_str() {
             "schema" => schema(&String::from_utf8(old)?)?.into_bytes(),
@@ -141,9 +147,11 @@ fn sentence(old: Sentence) -> corpus::Sentence {
 
 fn change(old: Change) -> Result<super::Change> {
     Ok(match old {
-        Change::Sentence { key, before, after } => {
-            super::Change::Sentence { key, before: before.map(sentence), after: after.map(sentence) }
-        }
+        Change::Sentence { key, before, after } => super::Change::Sentence {
+            key,
+            before: before.map(sentence),
+            after: after.map(sentence),
+        },
         Change::Value { slot: slot @ Slot::Schema, before, after } => {
             super::Change::Value { slot, before: schema(&before)?, after: schema(&after)? }
         }
@@ -171,7 +179,8 @@ fn schema(old: &str) -> Result<String> {
 /// The corpus on screen and the cursor, whose layer went by its name.
 fn place(old: &[u8]) -> Option<Vec<u8>> {
     let (corpus, cursor): (Value, Value) = serde_json::from_slice(old).ok()?;
-    let layers = [("Word", Layer::WORD), ("Pos", Layer::POS), ("Sem", Layer::SEM), ("Sense", Layer::SENSE)];
+    let layers =
+        [("Word", Layer::WORD), ("Pos", Layer::POS), ("Sem", Layer::SEM), ("Sense", Layer::SENSE)];
     let (_, layer) = layers.into_iter().find(|(name, _)| cursor["target"]["layer"] == *name)?;
     let target = Target::new(cursor["target"]["at"].as_u64()? as usize, layer);
     serde_json::to_vec(&json!([corpus, {"key": cursor["key"], "target": target}])).ok()
@@ -179,10 +188,17 @@ fn place(old: &[u8]) -> Option<Vec<u8>> {
 
 fn rounds(old: &[u8]) -> Result<Vec<u8>> {
     let round = |old: Round| {
-        let Round { corpus, coverage, agreement, held_out, rolled_back, passes, changes, lessons } = old;
+        let Round { corpus, coverage, agreement, held_out, rolled_back, passes, changes, lessons } =
+            old;
         let Lessons { counts, repairs, profiles, examples } = lessons;
         let examples = examples.into_iter().map(sentence).collect();
-        let lessons = Arc::new(semantic::Lessons { counts, repairs, profiles, examples, ..Default::default() });
+        let lessons = Arc::new(semantic::Lessons {
+            counts,
+            repairs,
+            profiles,
+            examples,
+            ..Default::default()
+        });
         induction::Round {
             corpus,
             coverage,

@@ -26,10 +26,16 @@ pub struct Staged {
 
 impl Store {
     /// On success, `schema` has the labels that the file added.
-    pub fn stage(&self, source: &mut Source, schema: &mut Schema, import: &Import<'_>) -> Result<Staged> {
+    pub fn stage(
+        &self,
+        source: &mut Source,
+        schema: &mut Schema,
+        import: &Import<'_>,
+    ) -> Result<Staged> {
         let (start, mut grown) = (self.next_key()?, schema.clone());
         let (mut batch, mut bytes, mut count, mut fingerprint) = (Vec::new(), 0, 0, 0);
-        let size = source.path.as_ref().and_then(|path| path.metadata().ok()).map_or(0, |file| file.len());
+        let size =
+            source.path.as_ref().and_then(|path| path.metadata().ok()).map_or(0, |file| file.len());
         import.progress.expect(size as usize);
         let flush = |batch: &mut Vec<Sentence>| -> Result<()> {
             if let Some((engine, request)) = import.tagger {
@@ -42,8 +48,11 @@ impl Store {
             import.progress.advance(sentence.text.len())?;
             let written: Vec<char> = sentence.text.chars().collect();
             schema.mark_symbols(&mut sentence, &written);
-            (count, bytes, fingerprint) =
-                (count + 1, bytes + sentence.text.len(), hash::mix(fingerprint, hash::of_chars(&written)));
+            (count, bytes, fingerprint) = (
+                count + 1,
+                bytes + sentence.text.len(),
+                hash::mix(fingerprint, hash::of_chars(&written)),
+            );
             batch.push(sentence);
             if bytes >= BATCH_BYTES {
                 bytes = 0;
@@ -58,7 +67,11 @@ impl Store {
             return Err(error);
         }
         *schema = grown;
-        let name = std::path::Path::new(&source.name).file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let name = std::path::Path::new(&source.name)
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned();
         let path = source
             .path
             .as_ref()
@@ -66,17 +79,37 @@ impl Store {
             .map(|path| path.to_string_lossy().into_owned());
         let (corpus, encoding) = (import.corpus.to_owned(), source.input.encoding);
         Ok(Staged {
-            document: Document { name, corpus, encoding, path, keys: start..self.next_key()?, fingerprint },
+            document: Document {
+                name,
+                corpus,
+                encoding,
+                path,
+                keys: start..self.next_key()?,
+                fingerprint,
+            },
             sentences: count,
         })
     }
 
     /// For sentences that come from no file.
-    pub fn stage_sentences(&self, name: &str, corpus: &str, sentences: &[Sentence]) -> Result<Staged> {
-        let fingerprint = sentences.iter().fold(0, |sum, sentence| hash::mix(sum, hash::of_str(&sentence.text)));
+    pub fn stage_sentences(
+        &self,
+        name: &str,
+        corpus: &str,
+        sentences: &[Sentence],
+    ) -> Result<Staged> {
+        let fingerprint =
+            sentences.iter().fold(0, |sum, sentence| hash::mix(sum, hash::of_str(&sentence.text)));
         let (name, corpus, keys) = (name.to_owned(), corpus.to_owned(), self.append(sentences)?);
         Ok(Staged {
-            document: Document { name, corpus, encoding: Default::default(), path: None, keys, fingerprint },
+            document: Document {
+                name,
+                corpus,
+                encoding: Default::default(),
+                path: None,
+                keys,
+                fingerprint,
+            },
             sentences: sentences.len(),
         })
     }
@@ -96,7 +129,12 @@ impl Project {
         catalog.documents.retain(|document| Some(document.keys.start) != replacing);
         let label = format!(
             "import {}",
-            staged.iter().take(3).map(|file| file.document.name.as_str()).collect::<Vec<_>>().join(", ")
+            staged
+                .iter()
+                .take(3)
+                .map(|file| file.document.name.as_str())
+                .collect::<Vec<_>>()
+                .join(", ")
         );
         for Staged { document, sentences } in staged {
             if sentences == 0 {
@@ -104,7 +142,9 @@ impl Project {
                 continue;
             }
 
-            if let Some(twin) = catalog.documents.iter().find(|other| other.fingerprint == document.fingerprint) {
+            if let Some(twin) =
+                catalog.documents.iter().find(|other| other.fingerprint == document.fingerprint)
+            {
                 notes.push(format!(
                     "{} was already imported, as {} in corpus {}; both copies are kept",
                     document.name, twin.name, twin.corpus
@@ -112,7 +152,10 @@ impl Project {
             }
             catalog.add_document(document)?;
         }
-        let edit = Edit::new(label, [self.change(Slot::Schema, schema)?, self.change(Slot::Catalog, &catalog)?]);
+        let edit = Edit::new(
+            label,
+            [self.change(Slot::Schema, schema)?, self.change(Slot::Catalog, &catalog)?],
+        );
         self.commit(&edit)?;
         Ok((edit, notes))
     }

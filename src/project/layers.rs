@@ -28,13 +28,18 @@ impl Project {
                 }
                 ("add", layer)
             }
-            LayerChange::Rename(layer, ref name) => schema.rename_layer(layer, name).map(|()| ("rename", layer))?,
+            LayerChange::Rename(layer, ref name) => {
+                schema.rename_layer(layer, name).map(|()| ("rename", layer))?
+            }
             LayerChange::Hide(layer, hidden) => {
                 schema.hide_layer(layer, hidden)?;
                 (if hidden { "hide" } else { "show" }, layer)
             }
             LayerChange::Remove(layer) => {
-                ensure!(!schema.layer(layer).built_in, "a built-in layer can be hidden, but not removed");
+                ensure!(
+                    !schema.layer(layer).built_in,
+                    "a built-in layer can be hidden, but not removed"
+                );
                 schema.layer_mut(layer).removed = true;
                 changes = self.without_layer(layer)?;
                 ("remove", layer)
@@ -51,7 +56,11 @@ impl Project {
                 let mut after = before.clone();
                 after.clear_layer(layer);
                 if after != before {
-                    changes.push(Change::Sentence { key, before: Some(before), after: Some(after) });
+                    changes.push(Change::Sentence {
+                        key,
+                        before: Some(before),
+                        after: Some(after),
+                    });
                 }
             }
             Ok(ControlFlow::Continue(()))
@@ -62,9 +71,20 @@ impl Project {
     pub fn layer_table(&self) -> Table {
         let row = |layer: Layer| {
             let (info, shape): (_, &str) = (self.schema.layer(layer), layer.shape.into());
-            let tags: usize = self.schema.sets_of(layer).iter().map(|&set| self.schema.set(set).iter().count()).sum();
+            let tags: usize = self
+                .schema
+                .sets_of(layer)
+                .iter()
+                .map(|&set| self.schema.set(set).iter().count())
+                .sum();
             let state = if info.hidden { "hidden" } else { "shown" };
-            vec![info.name.as_str().into(), info.title.as_str().into(), shape.into(), tags.into(), state.into()]
+            vec![
+                info.name.as_str().into(),
+                info.title.as_str().into(),
+                shape.into(),
+                tags.into(),
+                state.into(),
+            ]
         };
         Table::new(
             "layers",

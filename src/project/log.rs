@@ -15,7 +15,8 @@ const MARK: &str = "mark";
 impl Store {
     /// Moves what is in the log into the file. Returns `false` if a reader kept some of it back.
     pub fn fold_in_log(&self) -> Result<bool> {
-        let (marks, mark) = (with_suffix(&self.path, "-mark"), format!("{:016x}\n", fastrand::u64(..)));
+        let (marks, mark) =
+            (with_suffix(&self.path, "-mark"), format!("{:016x}\n", fastrand::u64(..)));
         // With no list, any mark will do until this one is known to be in the file.
         if let Ok(earlier) = std::fs::read_to_string(&marks) {
             write_marks(&marks, &(earlier + &mark))?;
@@ -23,7 +24,8 @@ impl Store {
         self.set_value(MARK, mark.as_bytes())?;
 
         let (_, logged, moved): (i64, i64, i64) =
-            self.connection.query_row("PRAGMA wal_checkpoint(PASSIVE)", [], |row| row.try_into())?;
+            self.connection
+                .query_row("PRAGMA wal_checkpoint(PASSIVE)", [], |row| row.try_into())?;
         let is_whole = logged >= 0 && logged == moved;
         if is_whole {
             write_marks(&marks, &mark)?;
@@ -49,8 +51,9 @@ pub fn set_aside_if_foreign(path: &Path) -> Option<String> {
     // While a writer lives, the log is its own.
     let _lock = file::Lock::take(path).ok()?;
     let allowed = std::fs::read_to_string(&marks).ok().filter(|marks| marks.ends_with(".\n"));
-    let is_foreign =
-        log.exists() && allowed.is_some_and(|allowed| own_mark(path).is_some_and(|mark| !allowed.contains(&mark)));
+    let is_foreign = log.exists()
+        && allowed
+            .is_some_and(|allowed| own_mark(path).is_some_and(|mark| !allowed.contains(&mark)));
 
     let kept = with_suffix(path, "-wal.set-aside");
     if is_foreign {
@@ -74,10 +77,13 @@ fn own_mark(path: &Path) -> Option<String> {
     use rusqlite::OptionalExtension;
     let found = file::connect_alone(path)
         .ok()?
-        .query_row("SELECT value FROM state WHERE name = ?1", [MARK], |row| row.get::<_, Vec<u8>>(0))
+        .query_row("SELECT value FROM state WHERE name = ?1", [MARK], |row| {
+            row.get::<_, Vec<u8>>(0)
+        })
         .optional();
     let Some(sealed) = found.ok()? else { return Some("none".to_owned()) };
-    String::from_utf8(super::checksum::opened(crate::text::hash::of_str(MARK), &sealed)?.to_vec()).ok()
+    String::from_utf8(super::checksum::opened(crate::text::hash::of_str(MARK), &sealed)?.to_vec())
+        .ok()
 }
 
 /// Takes away the side files of a connection that could not write.

@@ -23,7 +23,11 @@ impl Project {
     /// All of the project, for comparing with others. It goes by its file's name.
     pub fn work(&self) -> Result<Work> {
         let name = self.path().file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        Ok(Work { name, schema: self.schema.clone(), sentences: self.store.all(&self.catalog.ranges(None))? })
+        Ok(Work {
+            name,
+            schema: self.schema.clone(),
+            sentences: self.store.all(&self.catalog.ranges(None))?,
+        })
     }
 
     /// Fills what is unreviewed here from `other`, adds the sentences with work that only it has, and copies its
@@ -58,9 +62,12 @@ impl Project {
         let mut edit = Edit::new(format!("merge {}", theirs.name), changes);
         let taken = edit.changes.len();
         edit.changes.extend(self.answer_changes(self.answers_only_in(other, &mut schema)?));
-        let (answers, added) = (edit.changes.len() - taken, new.values().map(Vec::len).sum::<usize>());
-        let mut report =
-            format!("{}: decisions taken into {taken} sentences, and {added} sentences added", theirs.name);
+        let (answers, added) =
+            (edit.changes.len() - taken, new.values().map(Vec::len).sum::<usize>());
+        let mut report = format!(
+            "{}: decisions taken into {taken} sentences, and {added} sentences added",
+            theirs.name
+        );
         if answers > 0 {
             report += &format!(", with {answers} answers about words");
         }
@@ -73,11 +80,17 @@ impl Project {
 
         for corpus in &other.catalog.corpora {
             if let Some(sentences) = new.get(corpus.as_str()) {
-                catalog.add_document(self.store.stage_sentences(&theirs.name, corpus, sentences)?.document)?;
+                catalog.add_document(
+                    self.store.stage_sentences(&theirs.name, corpus, sentences)?.document,
+                )?;
             }
         }
         edit.changes.extend(
-            Edit::new("", [self.change(Slot::Schema, &schema)?, self.change(Slot::Catalog, &catalog)?]).changes,
+            Edit::new(
+                "",
+                [self.change(Slot::Schema, &schema)?, self.change(Slot::Catalog, &catalog)?],
+            )
+            .changes,
         );
         self.copy_history(other)?;
         self.commit(&edit)?;
@@ -85,7 +98,11 @@ impl Project {
     }
 
     /// Their answers about the words that have none here, in this project's classes.
-    fn answers_only_in(&self, other: &Self, schema: &mut Schema) -> Result<Vec<(String, Vec<TagId>)>> {
+    fn answers_only_in(
+        &self,
+        other: &Self,
+        schema: &mut Schema,
+    ) -> Result<Vec<(String, Vec<TagId>)>> {
         let (mut found, theirs) = (Vec::new(), other.schema.classes());
         for answer in other.answers.in_order() {
             if self.answers.get(answer.key()).is_some_and(|own| !own.classes.is_empty()) {
@@ -95,7 +112,12 @@ impl Project {
             let mut classes = Vec::new();
             for tag in answer.classes_in(theirs).filter_map(|class| theirs.get(class)) {
                 let known = schema.classes().counterpart(tag);
-                classes.push(known.map_or_else(|| schema.set_mut(SetId::CLASSES).find_or_add(&tag.code), Ok)?);
+                classes.push(
+                    known.map_or_else(
+                        || schema.set_mut(SetId::CLASSES).find_or_add(&tag.code),
+                        Ok,
+                    )?,
+                );
             }
             found.push((answer.word.to_string(), classes));
         }
@@ -106,19 +128,22 @@ impl Project {
     fn copy_history(&self, other: &Self) -> Result<()> {
         type Step = (String, i64, String, Vec<u8>);
         let steps = |project: &Self, states: &str| -> Result<Vec<Step>> {
-            let mut query = project
-                .store
-                .connection
-                .prepare(&format!("SELECT who, at, label, edit FROM history WHERE state IN ({states}) ORDER BY id"))?;
+            let mut query = project.store.connection.prepare(&format!(
+                "SELECT who, at, label, edit FROM history WHERE state IN ({states}) ORDER BY id"
+            ))?;
             Ok(query.query_map([], |row| Step::try_from(row))?.collect::<Result<_, _>>()?)
         };
 
         let known: std::collections::HashSet<Step> =
             steps(self, "'done', 'undone', 'abandoned', 'merged'")?.into_iter().collect();
-        let insert = "INSERT INTO history (state, who, at, label, edit) VALUES ('merged', ?1, ?2, ?3, ?4)";
-        let new = steps(other, "'done', 'merged'")?.into_iter().filter(|step| !known.contains(step));
-        self.store
-            .write(|| new.into_iter().try_for_each(|step| Ok(self.store.connection.execute(insert, step).map(drop)?)))
+        let insert =
+            "INSERT INTO history (state, who, at, label, edit) VALUES ('merged', ?1, ?2, ?3, ?4)";
+        let new =
+            steps(other, "'done', 'merged'")?.into_iter().filter(|step| !known.contains(step));
+        self.store.write(|| {
+            new.into_iter()
+                .try_for_each(|step| Ok(self.store.connection.execute(insert, step).map(drop)?))
+        })
     }
 }
 
@@ -136,7 +161,9 @@ fn filled(own: &Sentence, theirs: Sentence) -> Sentence {
 
     for symbol in theirs.symbols {
         match merged.symbols.binary_search_by_key(&symbol.at, |own| own.at) {
-            Ok(index) => merged.symbols[index].sense = preferred(merged.symbols[index].sense, symbol.sense),
+            Ok(index) => {
+                merged.symbols[index].sense = preferred(merged.symbols[index].sense, symbol.sense)
+            }
             Err(index) => merged.symbols.insert(index, symbol),
         }
     }
@@ -149,8 +176,8 @@ fn filled(own: &Sentence, theirs: Sentence) -> Sentence {
 }
 
 fn fill_word(tokens: &mut Vec<Token>, theirs: Token) {
-    let overlapping =
-        tokens.partition_point(|own| own.end <= theirs.start)..tokens.partition_point(|own| own.start < theirs.end);
+    let overlapping = tokens.partition_point(|own| own.end <= theirs.start)
+        ..tokens.partition_point(|own| own.start < theirs.end);
     match &mut tokens[overlapping.clone()] {
         [same] if same.span() == theirs.span() => {
             same.word = if same.word.is_reviewed() { same.word } else { theirs.word };
@@ -165,10 +192,12 @@ fn fill_word(tokens: &mut Vec<Token>, theirs: Token) {
 
 fn fill_spans(merged: &mut Sentence, own: &Sentence, theirs: &Sentence) {
     let is_open = |span: &Span| {
-        let decided = own.decision(Target::over(span.range(), span.layer)).is_some_and(Decision::is_reviewed);
+        let decided =
+            own.decision(Target::over(span.range(), span.layer)).is_some_and(Decision::is_reviewed);
         !decided && !own.rules_out(&span.range(), span.layer)
     };
-    let taken: Vec<&Span> = theirs.spans.iter().filter(|span| span.label.is_reviewed() && is_open(span)).collect();
+    let taken: Vec<&Span> =
+        theirs.spans.iter().filter(|span| span.label.is_reviewed() && is_open(span)).collect();
     merged.spans.retain(|span| {
         let is_replaced = taken.iter().any(|other| other.covers_exactly(&span.range(), span.layer));
         span.label.is_reviewed() || !(is_replaced || theirs.rules_out(&span.range(), span.layer))

@@ -120,7 +120,8 @@ impl Project {
 
     /// Writes a complete copy, history and all, in place of any file that is there.
     pub fn copy_to(&self, path: &Path) -> Result<()> {
-        file::copy(&self.store.connection, path).with_context(|| format!("cannot write {}", path.display()))
+        file::copy(&self.store.connection, path)
+            .with_context(|| format!("cannot write {}", path.display()))
     }
 
     pub fn is_project_file(path: &Path) -> bool {

@@ -46,23 +46,45 @@ impl Overrides {
         own: impl Fn(Slot) -> Result<String>,
     ) -> Result<Resources> {
         let text = |slot, replacement: &Option<String>| {
-            replacement.clone().map_or_else(|| own(slot), Ok).map(|text| Some(text).filter(|text| !text.is_empty()))
+            replacement
+                .clone()
+                .map_or_else(|| own(slot), Ok)
+                .map(|text| Some(text).filter(|text| !text.is_empty()))
         };
 
-        let thesaurus = text(Slot::Thesaurus, &self.thesaurus)?.map(|text| Thesaurus::parse(&text)).transpose()?;
-        let replacement = text(Slot::Lexicon, &self.lexicon)?.map(|text| Arc::new(WordList::parse(&text).0));
-        let lexicon =
-            Lexicon { replacement, user: Arc::new(WordList::parse(&own(Slot::Words)?).0), ..Lexicon::default() };
-        Resources::new(schema, settings, lexicon, thesaurus.map(|(thesaurus, _)| Arc::new(thesaurus)))
+        let thesaurus = text(Slot::Thesaurus, &self.thesaurus)?
+            .map(|text| Thesaurus::parse(&text))
+            .transpose()?;
+        let replacement =
+            text(Slot::Lexicon, &self.lexicon)?.map(|text| Arc::new(WordList::parse(&text).0));
+        let lexicon = Lexicon {
+            replacement,
+            user: Arc::new(WordList::parse(&own(Slot::Words)?).0),
+            ..Lexicon::default()
+        };
+        Resources::new(
+            schema,
+            settings,
+            lexicon,
+            thesaurus.map(|(thesaurus, _)| Arc::new(thesaurus)),
+        )
     }
 }
 
 /// Checks a thesaurus or word list, adding a table's own classes to the schema. Returns its size and its bad lines.
-pub fn check_resource(slot: Slot, name: &str, text: &str, schema: &mut Schema) -> Result<(usize, Vec<String>)> {
+pub fn check_resource(
+    slot: Slot,
+    name: &str,
+    text: &str,
+    schema: &mut Schema,
+) -> Result<(usize, Vec<String>)> {
     let (size, problems) = if slot == Slot::Thesaurus {
         let (thesaurus, problems) = Thesaurus::parse(text).with_context(|| name.to_owned())?;
         for group in thesaurus.groups().iter().filter(|_| !thesaurus.is_cilin) {
-            schema.set_mut(crate::corpus::SetId::CLASSES).find_or_add(&group.code).with_context(|| name.to_owned())?;
+            schema
+                .set_mut(crate::corpus::SetId::CLASSES)
+                .find_or_add(&group.code)
+                .with_context(|| name.to_owned())?;
         }
         (thesaurus.len(), problems)
     } else {
@@ -71,7 +93,10 @@ pub fn check_resource(slot: Slot, name: &str, text: &str, schema: &mut Schema) -
     };
 
     if size == 0 {
-        bail!("{name}: no words found{}", problems.first().map(|problem| format!("; {problem}")).unwrap_or_default());
+        bail!(
+            "{name}: no words found{}",
+            problems.first().map(|problem| format!("; {problem}")).unwrap_or_default()
+        );
     }
     Ok((size, problems.iter().map(|problem| format!("{name}, {problem}")).collect()))
 }
@@ -79,18 +104,31 @@ pub fn check_resource(slot: Slot, name: &str, text: &str, schema: &mut Schema) -
 impl Project {
     pub fn resources(&self, overrides: &Overrides) -> Result<Arc<Resources>> {
         let resources =
-            overrides.resources(self.schema.clone(), self.settings.clone(), |slot| self.store.text(slot))?;
+            overrides.resources(self.schema.clone(), self.settings.clone(), |slot| {
+                self.store.text(slot)
+            })?;
         Ok(Arc::new(resources.with_answers(self.answers.clone())))
     }
 
     /// The changes that copy a resource in, and the report on it. The user's words add up; the others replace.
-    pub fn resource_changes(&self, slot: Slot, name: &str, text: &str) -> Result<(Vec<Change>, Vec<String>)> {
+    pub fn resource_changes(
+        &self,
+        slot: Slot,
+        name: &str,
+        text: &str,
+    ) -> Result<(Vec<Change>, Vec<String>)> {
         let mut schema = self.schema.clone();
         let (size, mut notes) = check_resource(slot, name, text, &mut schema)?;
         notes.extend(schema.additions_since(&self.schema));
         notes.push(format!("{name}: {size} words"));
         let earlier = if slot == Slot::Words { self.store.text(slot)? } else { String::new() };
-        Ok((vec![self.change(Slot::Schema, &schema)?, self.text_change(slot, format!("{earlier}{text}\n"))?], notes))
+        Ok((
+            vec![
+                self.change(Slot::Schema, &schema)?,
+                self.text_change(slot, format!("{earlier}{text}\n"))?,
+            ],
+            notes,
+        ))
     }
 
     /// The stored models, and whether they have seen every edit.
@@ -139,10 +177,17 @@ impl Project {
             return Ok(Edit::new("", []));
         }
 
-        let mut known: LayerSet =
-            self.store.accepted(&all)?.iter().flat_map(|(_, sentence)| sentence.reviewed_layers()).collect();
-        for layer in
-            self.schema.layers().into_iter().filter(|&layer| !self.schema.blank && self.schema.layer(layer).built_in)
+        let mut known: LayerSet = self
+            .store
+            .accepted(&all)?
+            .iter()
+            .flat_map(|(_, sentence)| sentence.reviewed_layers())
+            .collect();
+        for layer in self
+            .schema
+            .layers()
+            .into_iter()
+            .filter(|&layer| !self.schema.blank && self.schema.layer(layer).built_in)
         {
             known.set(layer, true);
         }
@@ -159,8 +204,10 @@ impl Project {
             }
             Change::Sentence { key, before: Some(before), after: Some(after) }
         };
-        let keys =
-            summaries.iter().filter(|summary| !summary.from_file.and(known).is_empty()).map(|summary| summary.key);
+        let keys = summaries
+            .iter()
+            .filter(|summary| !summary.from_file.and(known).is_empty())
+            .map(|summary| summary.key);
         Ok(Edit::new(
             "replace the suggestions that came with files",
             self.store.sentences(keys)?.into_iter().map(release),
@@ -171,7 +218,12 @@ impl Project {
         let layers = self.schema.layers().into_iter().collect();
         let corpus = |name: &String| {
             let keys = self.catalog.ranges(Some(name));
-            let open = self.store.summaries(&keys)?.into_iter().filter(|summary| summary.is_open(layers)).collect();
+            let open = self
+                .store
+                .summaries(&keys)?
+                .into_iter()
+                .filter(|summary| summary.is_open(layers))
+                .collect();
             Ok(OpenCorpus { name: name.clone(), keys, open })
         };
         self.catalog.corpora.iter().map(corpus).collect()
@@ -193,7 +245,10 @@ impl Store {
 
     /// The rounds of the last induction that have not been undone. Like the models, they can always be made again.
     pub fn rounds(&self) -> Result<Vec<Round>> {
-        Ok(self.value(ROUNDS)?.and_then(|bytes| postcard::from_bytes(&bytes).ok()).unwrap_or_default())
+        Ok(self
+            .value(ROUNDS)?
+            .and_then(|bytes| postcard::from_bytes(&bytes).ok())
+            .unwrap_or_default())
     }
 
     pub fn save_rounds(&self, rounds: &[Round]) -> Result<()> {
@@ -206,13 +261,20 @@ impl Store {
 
     /// An even sample of a corpus's open sentences.
     fn sample(&self, OpenCorpus { open, .. }: &OpenCorpus) -> Result<Vec<(Key, Sentence)>> {
-        let step =
-            open.iter().map(|summary| summary.length as usize).sum::<usize>().div_ceil(MOST_INDUCED_CHARS).max(1);
+        let step = open
+            .iter()
+            .map(|summary| summary.length as usize)
+            .sum::<usize>()
+            .div_ceil(MOST_INDUCED_CHARS)
+            .max(1);
         self.sentences(open.iter().step_by(step).map(|summary| summary.key))
     }
 
     fn optional_json<T: serde::de::DeserializeOwned + Default>(&self, name: &str) -> Result<T> {
-        Ok(self.value(name)?.and_then(|bytes| serde_json::from_slice(&bytes).ok()).unwrap_or_default())
+        Ok(self
+            .value(name)?
+            .and_then(|bytes| serde_json::from_slice(&bytes).ok())
+            .unwrap_or_default())
     }
 
     /// The start of every word that has been drawn at random to be checked.
@@ -259,7 +321,11 @@ impl Store {
         progress: &Progress,
     ) -> Result<(Engine, Vec<Round>)> {
         let sample = |corpus: &OpenCorpus| {
-            Ok(Corpus { name: corpus.name.clone(), keys: corpus.keys.clone(), sentences: self.sample(corpus)? })
+            Ok(Corpus {
+                name: corpus.name.clone(),
+                keys: corpus.keys.clone(),
+                sentences: self.sample(corpus)?,
+            })
         };
 
         let (engine, rounds) = induction::induce(
@@ -270,7 +336,8 @@ impl Store {
             progress,
         )?;
         progress.begin("tagging");
-        let keys: Vec<Key> = corpora.iter().flat_map(|corpus| &corpus.open).map(|summary| summary.key).collect();
+        let keys: Vec<Key> =
+            corpora.iter().flat_map(|corpus| &corpus.open).map(|summary| summary.key).collect();
         self.retag(&keys, &engine, Request::new(method), progress, |_, _| ())?;
         self.save_rounds(&rounds)?;
         Ok((engine, rounds))

@@ -22,12 +22,18 @@ pub fn in_plain_words(error: &anyhow::Error) -> String {
 
         let words = match database.sqlite_error_code() {
             Some(ErrorCode::DiskFull) => "the disk is full",
-            Some(ErrorCode::ReadOnly | ErrorCode::PermissionDenied) => "the file or its folder is read-only",
-            Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked | ErrorCode::FileLockingProtocolFailed) => {
-                "another program is holding the file"
+            Some(ErrorCode::ReadOnly | ErrorCode::PermissionDenied) => {
+                "the file or its folder is read-only"
             }
+            Some(
+                ErrorCode::DatabaseBusy
+                | ErrorCode::DatabaseLocked
+                | ErrorCode::FileLockingProtocolFailed,
+            ) => "another program is holding the file",
             Some(ErrorCode::CannotOpen) => "the file or its folder is missing, or may not be used",
-            Some(ErrorCode::SystemIoFailure) => "the disk could not be read or written; it may be full or unplugged",
+            Some(ErrorCode::SystemIoFailure) => {
+                "the disk could not be read or written; it may be full or unplugged"
+            }
             Some(ErrorCode::OutOfMemory) => "there is not enough memory",
             Some(ErrorCode::TooBig) => "the change is too large to store",
             _ => "the project file is damaged; `zhupi rescue` saves the rest",
@@ -39,10 +45,17 @@ pub fn in_plain_words(error: &anyhow::Error) -> String {
 }
 
 /// The rows of a query as far as they can be read, from each end, so that one broken page hides little.
-fn readable<T>(connection: &Connection, query: &str, read: fn(&rusqlite::Row<'_>) -> rusqlite::Result<T>) -> Vec<T> {
+fn readable<T>(
+    connection: &Connection,
+    query: &str,
+    read: fn(&rusqlite::Row<'_>) -> rusqlite::Result<T>,
+) -> Vec<T> {
     let mut found = Vec::new();
     for order in ["ASC", "DESC"] {
-        let Ok(mut statement) = connection.prepare(&format!("{query} ORDER BY rowid {order}")) else { break };
+        let Ok(mut statement) = connection.prepare(&format!("{query} ORDER BY rowid {order}"))
+        else {
+            break;
+        };
         let Ok(mut rows) = statement.query([]) else { break };
         loop {
             match rows.next() {
@@ -59,33 +72,50 @@ fn readable<T>(connection: &Connection, query: &str, read: fn(&rusqlite::Row<'_>
 pub fn rescue(damaged: &Path, new: &Path) -> Result<Vec<String>> {
     ensure!(damaged.is_file(), "there is no {}", damaged.display());
     let has_log = crate::files::with_suffix(damaged, "-wal").exists();
-    let old = Store::new(if has_log { file::connect(damaged) } else { file::connect_alone(damaged) }?, damaged);
+    let old = Store::new(
+        if has_log { file::connect(damaged) } else { file::connect_alone(damaged) }?,
+        damaged,
+    );
 
     let mut report = Vec::new();
     let mut values: Vec<(String, Vec<u8>)> = Vec::new();
     for (name, sealed) in
-        readable::<(String, Vec<u8>)>(&old.connection, "SELECT name, value FROM state", |row| row.try_into())
+        readable::<(String, Vec<u8>)>(&old.connection, "SELECT name, value FROM state", |row| {
+            row.try_into()
+        })
     {
         match checksum::opened(hash::of_str(&name), &sealed) {
-            Some(value) if values.iter().all(|known| known.0 != name) => values.push((name, value.to_vec())),
+            Some(value) if values.iter().all(|known| known.0 != name) => {
+                values.push((name, value.to_vec()))
+            }
             Some(_) => {}
             None => report.push(format!("the {name} could not be read")),
         }
     }
 
     let mut steps: Vec<(i64, String, String, i64, String, Vec<u8>)> =
-        readable(&old.connection, "SELECT id, state, who, at, label, edit FROM history", |row| row.try_into());
+        readable(&old.connection, "SELECT id, state, who, at, label, edit FROM history", |row| {
+            row.try_into()
+        });
     steps.sort();
     steps.dedup();
-    let edits: Vec<Edit> =
-        steps.iter().filter(|step| step.1 == "done").filter_map(|step| checksum::decode(0, &step.5)).collect();
+    let edits: Vec<Edit> = steps
+        .iter()
+        .filter(|step| step.1 == "done")
+        .filter_map(|step| checksum::decode(0, &step.5))
+        .collect();
     replace_missing(&mut values, &edits)?;
-    file::create(new, &values.iter().map(|(name, value)| (name.as_str(), value.clone())).collect::<Vec<_>>())?;
+    file::create(
+        new,
+        &values.iter().map(|(name, value)| (name.as_str(), value.clone())).collect::<Vec<_>>(),
+    )?;
 
     let rescued = Store::beside(new)?;
     rescued.write(|| {
         for step in steps.into_iter().filter(|step| checksum::opened(0, &step.5).is_some()) {
-            rescued.connection.execute("INSERT OR IGNORE INTO history VALUES (?1, ?2, ?3, ?4, ?5, ?6)", step)?;
+            rescued
+                .connection
+                .execute("INSERT OR IGNORE INTO history VALUES (?1, ?2, ?3, ?4, ?5, ?6)", step)?;
         }
         copy_sentences(&old, &rescued, &edits, &mut report)
     })?;
@@ -97,10 +127,11 @@ pub fn rescue(damaged: &Path, new: &Path) -> Result<Vec<String>> {
 
 /// What a project cannot open without is taken from its history, or made afresh.
 fn replace_missing(values: &mut Vec<(String, Vec<u8>)>, edits: &[Edit]) -> Result<()> {
-    let last_schema = edits.iter().rev().flat_map(|edit| &edit.changes).find_map(|change| match change {
-        Change::Value { slot: Slot::Schema, after, .. } => Some(after.clone()),
-        _ => None,
-    });
+    let last_schema =
+        edits.iter().rev().flat_map(|edit| &edit.changes).find_map(|change| match change {
+            Change::Value { slot: Slot::Schema, after, .. } => Some(after.clone()),
+            _ => None,
+        });
 
     let mut everything = Catalog::default();
     let (name, corpus) = ("rescued".to_owned(), "A".to_owned());
@@ -127,16 +158,26 @@ fn replace_missing(values: &mut Vec<(String, Vec<u8>)>, edits: &[Edit]) -> Resul
         if values.iter().all(|value| value.0 != slot.name()) {
             values.push((
                 slot.name().to_owned(),
-                spare.context("its tag sets cannot be read, so nothing can be saved; use a backup")?.into_bytes(),
+                spare
+                    .context("its tag sets cannot be read, so nothing can be saved; use a backup")?
+                    .into_bytes(),
             ));
         }
     }
     Ok(())
 }
 
-fn copy_sentences(old: &Store, rescued: &Store, edits: &[Edit], report: &mut Vec<String>) -> Result<()> {
-    let listed = ["sentences", "summaries"]
-        .map(|table| readable::<(Key,)>(&old.connection, &format!("SELECT key FROM {table}"), |row| row.try_into()));
+fn copy_sentences(
+    old: &Store,
+    rescued: &Store,
+    edits: &[Edit],
+    report: &mut Vec<String>,
+) -> Result<()> {
+    let listed = ["sentences", "summaries"].map(|table| {
+        readable::<(Key,)>(&old.connection, &format!("SELECT key FROM {table}"), |row| {
+            row.try_into()
+        })
+    });
     let last_edited = |wanted: Key| -> Option<Sentence> {
         edits.iter().rev().flat_map(|edit| &edit.changes).find_map(|change| match change {
             Change::Sentence { key, after, .. } if *key == wanted => Some(after.clone()),

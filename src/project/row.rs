@@ -26,7 +26,9 @@ impl Row {
 
     pub fn put(&self, connection: &Connection) -> Result<()> {
         let Self { key, body, counts, words } = self;
-        connection.prepare_cached("INSERT OR REPLACE INTO sentences VALUES (?1, ?2)")?.execute((key, body))?;
+        connection
+            .prepare_cached("INSERT OR REPLACE INTO sentences VALUES (?1, ?2)")?
+            .execute((key, body))?;
         connection
             .prepare_cached("INSERT OR REPLACE INTO summaries VALUES (?1, ?2, ?3)")?
             .execute((key, counts, words))?;

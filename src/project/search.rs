@@ -94,15 +94,22 @@ impl Store {
         let matcher = Matcher::new(query, tagger)?;
         let mut hits = Vec::new();
         let mut gather = |batch: Vec<(Key, Sentence)>| {
-            hits.par_extend(batch.into_par_iter().flat_map_iter(|(key, sentence)| matcher.hits(key, sentence)));
-            Ok(if hits.len() >= MOST_HITS { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+            hits.par_extend(
+                batch.into_par_iter().flat_map_iter(|(key, sentence)| matcher.hits(key, sentence)),
+            );
+            Ok(if hits.len() >= MOST_HITS {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            })
         };
 
         if matcher.word.is_empty() {
             self.for_each_batch(ranges, progress, gather)?;
         } else {
             // The list of words is a fraction of the size of the sentences, so it is searched first.
-            let spelled: Vec<String> = matcher.word.iter().map(|c| regex::escape(&c.to_string())).collect();
+            let spelled: Vec<String> =
+                matcher.word.iter().map(|c| regex::escape(&c.to_string())).collect();
             let edge = if query.layer.is_of_words() { " " } else { "" };
             let sieve = regex::bytes::Regex::new(&format!("{edge}{}{edge}", spelled.join(" ?")))
                 .context("the word is too long")?;
@@ -135,7 +142,9 @@ impl<'a> Matcher<'a> {
             Some((engine, _)) if Cql::is_meant(text) && query.layer.is_of_words() => {
                 matcher.cql = Some(Cql::parse(text, &engine.resources.schema)?);
             }
-            _ if query.is_part => matcher.expression = Some(word_expression(&format!(".*{}.*", regex::escape(text)))?),
+            _ if query.is_part => {
+                matcher.expression = Some(word_expression(&format!(".*{}.*", regex::escape(text)))?)
+            }
             _ => matcher.word = fold(text).chars().filter(|c| !c.is_whitespace()).collect(),
         }
         Ok(matcher)
@@ -169,12 +178,16 @@ impl<'a> Matcher<'a> {
                 hidden
             });
             found.retain(|&(target, _)| {
-                let answer =
-                    |hidden: &Sentence| (hidden.span(target), hidden.decision(target).map(|decision| decision.tag));
+                let answer = |hidden: &Sentence| {
+                    (hidden.span(target), hidden.decision(target).map(|decision| decision.tag))
+                };
                 answers.iter().any(|other| answer(other) != answer(&answers[0]))
             });
         }
-        found.into_iter().filter_map(|(target, span)| self.hit(key, &text, &sentence, target, span)).collect()
+        found
+            .into_iter()
+            .filter_map(|(target, span)| self.hit(key, &text, &sentence, target, span))
+            .collect()
     }
 
     /// The stretch at the target that has the text sought.
@@ -185,20 +198,38 @@ impl<'a> Matcher<'a> {
             Shape::Symbol => self.has_symbol(text, sentence, target.at).then_some(span),
             Shape::Span => {
                 let form = text.slice(span.clone());
-                let holds_word = form.replace(' ', "").contains(&self.word.iter().collect::<String>());
-                (holds_word && self.expression.as_ref().is_none_or(|expression| expression.is_match(&form)))
-                    .then_some(span)
+                let holds_word =
+                    form.replace(' ', "").contains(&self.word.iter().collect::<String>());
+                (holds_word
+                    && self.expression.as_ref().is_none_or(|expression| expression.is_match(&form)))
+                .then_some(span)
             }
         }
     }
 
     /// `None` where its tags or its status are not those sought.
-    fn hit(&self, key: Key, text: &Folded, sentence: &Sentence, target: Target, span: Range<usize>) -> Option<Hit> {
-        let (query, decision) = (self.query, sentence.decision(target).copied().unwrap_or_default());
+    fn hit(
+        &self,
+        key: Key,
+        text: &Folded,
+        sentence: &Sentence,
+        target: Target,
+        span: Range<usize>,
+    ) -> Option<Hit> {
+        let (query, decision) =
+            (self.query, sentence.decision(target).copied().unwrap_or_default());
         let tags: Vec<(SetId, TagId)> = if target.layer.is_of_words() {
-            sentence.token_at(target.at)?.tags().map(|(layer, decision)| (SetId::Of(layer), decision.tag)).collect()
+            sentence
+                .token_at(target.at)?
+                .tags()
+                .map(|(layer, decision)| (SetId::Of(layer), decision.tag))
+                .collect()
         } else {
-            sentence.tag_set(target).zip(sentence.decision(target).map(|decision| decision.tag)).into_iter().collect()
+            sentence
+                .tag_set(target)
+                .zip(sentence.decision(target).map(|decision| decision.tag))
+                .into_iter()
+                .collect()
         };
 
         let fits = query.tags.iter().all(|wanted| tags.contains(wanted))
@@ -210,7 +241,8 @@ impl<'a> Matcher<'a> {
 
         let mut form = String::new();
         for at in span.clone() {
-            let starts_word = at > span.start && sentence.token_at(at).is_some_and(|token| token.start == at);
+            let starts_word =
+                at > span.start && sentence.token_at(at).is_some_and(|token| token.start == at);
             form.extend((starts_word && target.layer.is_of_words()).then_some(' '));
             form.push(text.written[at]);
         }
@@ -231,7 +263,12 @@ impl<'a> Matcher<'a> {
     }
 
     /// The span of the match that starts with this token.
-    fn word_from(&self, text: &Folded, sentence: &Sentence, token: Range<usize>) -> Option<Range<usize>> {
+    fn word_from(
+        &self,
+        text: &Folded,
+        sentence: &Sentence,
+        token: Range<usize>,
+    ) -> Option<Range<usize>> {
         if self.word.is_empty() {
             return self
                 .expression
@@ -240,14 +277,16 @@ impl<'a> Matcher<'a> {
                 .then_some(token);
         }
         let end = token.start + self.word.len();
-        (text.chars[token.start..].starts_with(&self.word) && sentence.token_at(end - 1)?.end == end)
+        (text.chars[token.start..].starts_with(&self.word)
+            && sentence.token_at(end - 1)?.end == end)
             .then_some(token.start..end)
     }
 
     /// A symbol is found by any text that holds it, such as `3/4`, or by an expression for the word that it is in.
     fn has_symbol(&self, text: &Folded, sentence: &Sentence, at: usize) -> bool {
         let word = || text.slice(sentence.token_at(at).map_or(at..at + 1, |token| token.span()));
-        let holds_it = (0..self.word.len().min(at + 1)).any(|offset| text.chars[at - offset..].starts_with(&self.word));
+        let holds_it = (0..self.word.len().min(at + 1))
+            .any(|offset| text.chars[at - offset..].starts_with(&self.word));
         (self.word.is_empty() || holds_it)
             && self.expression.as_ref().is_none_or(|expression| expression.is_match(&word()))
     }

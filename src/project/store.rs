@@ -18,7 +18,8 @@ use crate::text::hash;
 /// Background writes go in transactions this small, so that a key press never waits long for one.
 const BATCH: usize = 200;
 
-pub(super) const RESCUE: &str = "`zhupi rescue` saves the rest, and File > Restore lists the backups";
+pub(super) const RESCUE: &str =
+    "`zhupi rescue` saves the rest, and File > Restore lists the backups";
 
 pub struct Store {
     pub(super) connection: Connection,
@@ -29,7 +30,11 @@ pub struct Store {
 
 impl Store {
     pub(super) fn new(connection: Connection, path: &Path) -> Self {
-        Self { connection, path: path.to_owned(), _held: crate::files::Listed::as_open_project(path) }
+        Self {
+            connection,
+            path: path.to_owned(),
+            _held: crate::files::Listed::as_open_project(path),
+        }
     }
 
     /// A second connection to an open project.
@@ -48,8 +53,11 @@ impl Store {
     /// A sentence as its owner would know it: by its number in the margin, and by its first words if they can be read.
     pub(super) fn name_of(&self, key: Key) -> String {
         let query = "SELECT (SELECT count(*) + 1 FROM summaries WHERE key < ?1), (SELECT substr(words, 1, 24) FROM summaries WHERE key = ?1)";
-        match self.connection.query_row(query, [key], |row| <(i64, Option<String>)>::try_from(row)) {
-            Ok((number, words)) => format!("sentence {number} ({}…)", words.unwrap_or_default().replace(' ', "")),
+        match self.connection.query_row(query, [key], |row| <(i64, Option<String>)>::try_from(row))
+        {
+            Ok((number, words)) => {
+                format!("sentence {number} ({}…)", words.unwrap_or_default().replace(' ', ""))
+            }
             Err(_) => format!("the sentence at offset {key}"),
         }
     }
@@ -57,7 +65,8 @@ impl Store {
     /// Runs `write` in one transaction: all of it is saved, or none.
     pub(super) fn write<T>(&self, write: impl FnOnce() -> Result<T>) -> Result<T> {
         let attempt = || -> Result<T> {
-            let transaction = Transaction::new_unchecked(&self.connection, TransactionBehavior::Immediate)?;
+            let transaction =
+                Transaction::new_unchecked(&self.connection, TransactionBehavior::Immediate)?;
             let result = write()?;
             transaction.commit()?;
             Ok(result)
@@ -66,23 +75,33 @@ impl Store {
     }
 
     pub fn value(&self, name: &str) -> Result<Option<Vec<u8>>> {
-        let found = self.connection.query_row("SELECT value FROM state WHERE name = ?1", [name], |row| row.get(0));
-        let Some(sealed): Option<Vec<u8>> = found.optional().with_context(|| self.damaged(name))? else {
+        let found =
+            self.connection
+                .query_row("SELECT value FROM state WHERE name = ?1", [name], |row| row.get(0));
+        let Some(sealed): Option<Vec<u8>> = found.optional().with_context(|| self.damaged(name))?
+        else {
             return Ok(None);
         };
-        Ok(Some(checksum::opened(hash::of_str(name), &sealed).with_context(|| self.damaged(name))?.to_vec()))
+        Ok(Some(
+            checksum::opened(hash::of_str(name), &sealed)
+                .with_context(|| self.damaged(name))?
+                .to_vec(),
+        ))
     }
 
     pub fn set_value(&self, name: &str, value: &[u8]) -> Result<()> {
         let value = checksum::sealed(hash::of_str(name), value.to_vec());
-        let saved =
-            self.connection.prepare_cached("INSERT OR REPLACE INTO state VALUES (?1, ?2)")?.execute((name, value));
+        let saved = self
+            .connection
+            .prepare_cached("INSERT OR REPLACE INTO state VALUES (?1, ?2)")?
+            .execute((name, value));
         saved.map(drop).with_context(|| format!("cannot save to {}", self.path.display()))
     }
 
     /// Empty where there is none.
     pub fn text(&self, slot: Slot) -> Result<String> {
-        String::from_utf8(self.value(slot.name())?.unwrap_or_default()).with_context(|| self.damaged(slot.name()))
+        String::from_utf8(self.value(slot.name())?.unwrap_or_default())
+            .with_context(|| self.damaged(slot.name()))
     }
 
     pub(super) fn json<T: DeserializeOwned>(&self, slot: Slot) -> Result<T> {
@@ -109,7 +128,9 @@ impl Store {
     /// Those of the keys that still exist.
     pub fn sentences(&self, keys: impl IntoIterator<Item = Key>) -> Result<Vec<(Key, Sentence)>> {
         keys.into_iter()
-            .filter_map(|key| self.sentence(key).map(|found| found.map(|sentence| (key, sentence))).transpose())
+            .filter_map(|key| {
+                self.sentence(key).map(|found| found.map(|sentence| (key, sentence))).transpose()
+            })
             .collect()
     }
 
@@ -119,8 +140,9 @@ impl Store {
         ranges: &[Range<Key>],
         mut visit: impl FnMut(Key, &[u8]) -> Result<ControlFlow<()>>,
     ) -> Result<()> {
-        let mut statement =
-            self.connection.prepare_cached(&format!("{query} WHERE key >= ?1 AND key < ?2 ORDER BY key"))?;
+        let mut statement = self
+            .connection
+            .prepare_cached(&format!("{query} WHERE key >= ?1 AND key < ?2 ORDER BY key"))?;
         for range in ranges {
             let mut rows = statement.query([range.start, range.end])?;
             while let Some(row) = rows.next().with_context(|| self.damaged("a row"))? {
@@ -187,15 +209,23 @@ impl Store {
 
     /// Every sentence with a reviewed decision.
     pub fn accepted(&self, ranges: &[Range<Key>]) -> Result<Vec<(Key, Sentence)>> {
-        self.sentences(self.summaries(ranges)?.iter().filter(|summary| summary.reviewed > 0).map(|summary| summary.key))
+        self.sentences(
+            self.summaries(ranges)?
+                .iter()
+                .filter(|summary| summary.reviewed > 0)
+                .map(|summary| summary.key),
+        )
     }
 
     /// The sentences that a person has had a say in how to read aloud.
     pub fn with_readings(&self, ranges: &[Range<Key>]) -> Result<Vec<(Key, Sentence)>> {
         let summaries = self.summaries(ranges)?;
-        let touched = summaries.iter().filter(|summary| summary.reviewed > 0 || summary.has_corrections);
+        let touched =
+            summaries.iter().filter(|summary| summary.reviewed > 0 || summary.has_corrections);
         let mut sentences = self.sentences(touched.map(|summary| summary.key))?;
-        sentences.retain(|(_, sentence)| sentence.reading.is_some() || sentence.has_truth(crate::corpus::Layer::SENSE));
+        sentences.retain(|(_, sentence)| {
+            sentence.reading.is_some() || sentence.has_truth(crate::corpus::Layer::SENSE)
+        });
         Ok(sentences)
     }
 
@@ -205,8 +235,10 @@ impl Store {
 
     pub(super) fn delete(&self, keys: Range<Key>) -> Result<()> {
         for table in ["sentences", "summaries"] {
-            self.connection
-                .execute(&format!("DELETE FROM {table} WHERE key >= ?1 AND key < ?2"), [keys.start, keys.end])?;
+            self.connection.execute(
+                &format!("DELETE FROM {table} WHERE key >= ?1 AND key < ?2"),
+                [keys.start, keys.end],
+            )?;
         }
         Ok(())
     }
@@ -235,12 +267,13 @@ impl Store {
                 Ok((key, sentence, change))
             };
 
-            let retagged: Vec<_> = stored.into_par_iter().zip(fresh).map(compare).collect::<Result<_>>()?;
+            let retagged: Vec<_> =
+                stored.into_par_iter().zip(fresh).map(compare).collect::<Result<_>>()?;
             self.write(|| {
                 let mut changes = retagged.iter().filter_map(|(_, _, change)| change.as_ref());
-                changes.try_for_each(
-                    |(old, row)| if self.body(row.key)?.as_ref() == Some(old) { self.put(row) } else { Ok(()) },
-                )
+                changes.try_for_each(|(old, row)| {
+                    if self.body(row.key)?.as_ref() == Some(old) { self.put(row) } else { Ok(()) }
+                })
             })?;
 
             for (key, sentence, _) in retagged.iter() {
@@ -262,10 +295,13 @@ impl Store {
             end += (sentence.text.chars().count() + sentence.after.chars().count() + 1) as Key;
         }
 
-        let rows: Vec<Row> =
-            keyed.into_par_iter().map(|(key, sentence)| Row::new(key, sentence)).collect::<Result<_>>()?;
+        let rows: Vec<Row> = keyed
+            .into_par_iter()
+            .map(|(key, sentence)| Row::new(key, sentence))
+            .collect::<Result<_>>()?;
         self.set_value("next key", &end.to_le_bytes())?;
-        rows.chunks(BATCH).try_for_each(|rows| self.write(|| rows.iter().try_for_each(|row| self.put(row))))?;
+        rows.chunks(BATCH)
+            .try_for_each(|rows| self.write(|| rows.iter().try_for_each(|row| self.put(row))))?;
         Ok(start..end)
     }
 

@@ -59,8 +59,11 @@ impl Counts {
 
     /// The best first, each with its score.
     fn ranked(&self, score: impl Fn([usize; 2]) -> Option<f64>) -> Vec<(&str, [usize; 2], f64)> {
-        let mut rows: Vec<_> =
-            self.0.values().filter_map(|(name, counts)| Some((name.as_str(), *counts, score(*counts)?))).collect();
+        let mut rows: Vec<_> = self
+            .0
+            .values()
+            .filter_map(|(name, counts)| Some((name.as_str(), *counts, score(*counts)?)))
+            .collect();
         rows.sort_by(|a, b| b.2.total_cmp(&a.2).then(a.0.cmp(b.0)));
         rows.truncate(MOST_ROWS);
         rows
@@ -90,14 +93,18 @@ fn searching(text: String, corpus: Option<&str>) -> (Query, Option<String>) {
 }
 
 fn is_word(text: &Folded, token: &crate::corpus::Token) -> bool {
-    text.kinds[token.span()].iter().any(|&kind| kind.is_han() || matches!(kind, Kind::Digit | Kind::Letter))
+    text.kinds[token.span()]
+        .iter()
+        .any(|&kind| kind.is_han() || matches!(kind, Kind::Digit | Kind::Letter))
 }
 
 impl Reading<'_> {
     fn each_sentence(&self, corpus: Option<&str>, mut visit: impl FnMut(&Sentence)) -> Result<()> {
         let request = Request { keep: Keep::All, ..Request::new(self.method) };
         self.store.for_each_batch(&self.catalog.ranges(corpus), self.progress, |mut batch| {
-            let untagged = batch.par_iter_mut().filter(|(_, sentence)| lacks_suggestions(sentence, Layer::SEM));
+            let untagged = batch
+                .par_iter_mut()
+                .filter(|(_, sentence)| lacks_suggestions(sentence, Layer::SEM));
             untagged.for_each(|(_, sentence)| drop(self.engine.suggest(sentence, request)));
             for (_, sentence) in &batch {
                 visit(sentence);
@@ -119,7 +126,8 @@ impl Reading<'_> {
         self.each_sentence(None, |sentence| {
             for (target, decision) in sentence.decisions() {
                 if let Some(set) = sentence.tag_set(target) {
-                    counts.entry((set, decision.tag)).or_default()[usize::from(!decision.is_reviewed())] += 1;
+                    counts.entry((set, decision.tag)).or_default()
+                        [usize::from(!decision.is_reviewed())] += 1;
                 }
             }
         })?;
@@ -127,7 +135,8 @@ impl Reading<'_> {
     }
 
     fn tags(&self, counts: &TagCounts) -> Finding {
-        let (schema, mut rows, mut searches) = (&self.engine.resources.schema, Vec::new(), Vec::new());
+        let (schema, mut rows, mut searches) =
+            (&self.engine.resources.schema, Vec::new(), Vec::new());
         for set in schema.set_ids() {
             for (id, tag) in schema.set(set).iter() {
                 let Some(&[reviewed, suggested]) = counts.get(&(set, id)) else { continue };
@@ -136,19 +145,30 @@ impl Reading<'_> {
                 } else {
                     &schema.layer(set.layer()).name
                 };
-                rows.push(vec![tag.code.as_str().into(), layer.into(), reviewed.into(), suggested.into()]);
+                rows.push(vec![
+                    tag.code.as_str().into(),
+                    layer.into(),
+                    reviewed.into(),
+                    suggested.into(),
+                ]);
                 searches.push((Query::for_tag(set, id), None));
             }
         }
         Finding {
-            table: Table::new("tags", "Uses of each tag", &["tag", "layer", "reviewed", "suggested"], rows),
+            table: Table::new(
+                "tags",
+                "Uses of each tag",
+                &["tag", "layer", "reviewed", "suggested"],
+                rows,
+            ),
             searches,
         }
     }
 
     fn around(&self, query: &str) -> Result<Vec<Finding>> {
         let schema = &self.engine.resources.schema;
-        let (cql, mut company, mut spread, mut nodes) = (Cql::parse(query, schema)?, Counts::default(), Vec::new(), 0);
+        let (cql, mut company, mut spread, mut nodes) =
+            (Cql::parse(query, schema)?, Counts::default(), Vec::new(), 0);
 
         for corpus in &self.catalog.corpora {
             let (mut hits, mut size) = (0, 0);
@@ -157,23 +177,36 @@ impl Reading<'_> {
                 let matches = cql.matches(sentence, &text, schema);
                 hits += matches.len();
 
-                for (index, token) in sentence.tokens.iter().enumerate().filter(|(_, token)| is_word(&text, token)) {
-                    let is_near = matches.iter().any(|node| node.start <= index + REACH && index < node.end + REACH);
+                for (index, token) in
+                    sentence.tokens.iter().enumerate().filter(|(_, token)| is_word(&text, token))
+                {
+                    let is_near = matches
+                        .iter()
+                        .any(|node| node.start <= index + REACH && index < node.end + REACH);
                     let is_collocate = is_near && !matches.iter().any(|node| node.contains(&index));
                     for which in 0..=usize::from(is_collocate) {
-                        company.add(text.slice(token.span()), || text.as_written(token.span()), which);
+                        company.add(
+                            text.slice(token.span()),
+                            || text.as_written(token.span()),
+                            which,
+                        );
                     }
                     size += 1;
                 }
             })?;
 
-            let rate = if size == 0 { Cell::Empty } else { Cell::Number(hits as f64 * 1e6 / size as f64, 0) };
+            let rate = if size == 0 {
+                Cell::Empty
+            } else {
+                Cell::Number(hits as f64 * 1e6 / size as f64, 0)
+            };
             spread.push(vec![corpus.as_str().into(), hits.into(), size.into(), rate]);
             nodes += hits;
         }
 
-        let ranked = company
-            .ranked(|[all, together]| (together >= LEAST_TOGETHER).then(|| log_dice(together.min(nodes), nodes, all)));
+        let ranked = company.ranked(|[all, together]| {
+            (together >= LEAST_TOGETHER).then(|| log_dice(together.min(nodes), nodes, all))
+        });
         let rows = ranked.iter().map(|&(word, [all, together], score)| {
             vec![word.into(), together.into(), all.into(), Cell::Number(score, 2)]
         });
@@ -189,7 +222,12 @@ impl Reading<'_> {
                     &["corpus", "hits", "words", "per million"],
                     spread,
                 ),
-                searches: self.catalog.corpora.iter().map(|corpus| searching(query.to_owned(), Some(corpus))).collect(),
+                searches: self
+                    .catalog
+                    .corpora
+                    .iter()
+                    .map(|corpus| searching(query.to_owned(), Some(corpus)))
+                    .collect(),
             },
             Finding {
                 table: Table::new(
@@ -223,16 +261,28 @@ impl Reading<'_> {
             ensure!(sizes[side] > 0, "corpus {corpus} has no words");
         }
 
-        let commoner = |counts: [usize; 2]| corpora[usize::from(counts[1] * sizes[0] > counts[0] * sizes[1])];
+        let commoner =
+            |counts: [usize; 2]| corpora[usize::from(counts[1] * sizes[0] > counts[0] * sizes[1])];
         let finding = |id: &str, title: &str, column: &str, attribute: &str, counts: &Counts| {
             let ranked = counts.ranked(|counts| Some(log_likelihood(counts, sizes)));
             let rows = ranked.iter().map(|&(name, counts, score)| {
-                vec![name.into(), commoner(counts).into(), counts[0].into(), counts[1].into(), Cell::Number(score, 2)]
+                vec![
+                    name.into(),
+                    commoner(counts).into(),
+                    counts[0].into(),
+                    counts[1].into(),
+                    Cell::Number(score, 2),
+                ]
             });
 
             let [first, second] = corpora.map(|corpus| format!("in {corpus}"));
             Finding {
-                table: Table::new(id, title, &[column, "commoner in", &first, &second, "log-likelihood"], rows),
+                table: Table::new(
+                    id,
+                    title,
+                    &[column, "commoner in", &first, &second, "log-likelihood"],
+                    rows,
+                ),
                 searches: ranked
                     .iter()
                     .map(|row| searching(exactly(attribute, row.0), Some(commoner(row.1))))

@@ -83,7 +83,8 @@ fn filled_layers(sentence: &Sentence) -> LayerSet {
 
 /// The folded text with a space on each side of every word, for searching. Uncut text has one at every gap.
 pub fn spaced_words(sentence: &Sentence) -> String {
-    let (text, mut words) = (Folded::new(&sentence.text), String::with_capacity(sentence.text.len() * 3 / 2));
+    let (text, mut words) =
+        (Folded::new(&sentence.text), String::with_capacity(sentence.text.len() * 3 / 2));
     let mut tokens = sentence.tokens.iter().peekable();
     for at in (0..text.len()).filter(|&at| text.kinds[at] != Kind::Space) {
         while tokens.next_if(|token| token.end <= at).is_some() {}

@@ -11,8 +11,10 @@ fn project() -> (tempfile::TempDir, Project) {
 }
 
 fn import(project: &mut Project, text: &str) -> Result<Vec<String>> {
-    let (mut source, mut schema) =
-        (Source::new(Input::from_bytes("f", text, None)?, ReadOptions::default()), project.schema.clone());
+    let (mut source, mut schema) = (
+        Source::new(Input::from_bytes("f", text, None)?, ReadOptions::default()),
+        project.schema.clone(),
+    );
     let staged = project.store.stage(
         &mut source,
         &mut schema,
@@ -22,7 +24,13 @@ fn import(project: &mut Project, text: &str) -> Result<Vec<String>> {
 }
 
 fn texts(project: &Project) -> Vec<String> {
-    project.store.all(&project.catalog.ranges(None)).unwrap().into_iter().map(|(_, sentence)| sentence.text).collect()
+    project
+        .store
+        .all(&project.catalog.ranges(None))
+        .unwrap()
+        .into_iter()
+        .map(|(_, sentence)| sentence.text)
+        .collect()
 }
 
 fn refusal(path: &Path) -> String {
@@ -34,8 +42,13 @@ fn a_file_that_fails_late_leaves_no_sentence_and_no_tag() {
     let (_folder, mut project) = project();
     let good = "{\"text\": \"很長的句子很長的句子\", \"tokens\": [{\"start\": 0, \"end\": 1, \"pos\": \"x\"}]}\n"
         .repeat(12_000);
-    assert!(format!("{:#}", import(&mut project, &(good + "{")).unwrap_err()).contains("line 12001"));
-    assert_eq!((project.store.all(&[0..i64::MAX, 0..0]).unwrap().len(), project.schema.pos().size()), (0, 0));
+    assert!(
+        format!("{:#}", import(&mut project, &(good + "{")).unwrap_err()).contains("line 12001")
+    );
+    assert_eq!(
+        (project.store.all(&[0..i64::MAX, 0..0]).unwrap().len(), project.schema.pos().size()),
+        (0, 0)
+    );
 }
 
 #[test]
@@ -58,8 +71,13 @@ fn undo_survives_a_restart_and_an_abandoned_step_stays_in_the_history() {
     assert_eq!(texts(&project), ["甲。"]);
     import(&mut project, "丙。").unwrap();
     assert!(project.redo().unwrap().is_none());
-    let steps: Vec<String> =
-        project.history().unwrap().rows.iter().map(|row| format!("{} {}", row[1], row[3])).collect();
+    let steps: Vec<String> = project
+        .history()
+        .unwrap()
+        .rows
+        .iter()
+        .map(|row| format!("{} {}", row[1], row[3]))
+        .collect();
     assert_eq!(steps, ["mei done", "mei abandoned", "lin done"]);
 }
 
@@ -84,7 +102,10 @@ fn a_full_disk_fails_the_edit_and_loses_nothing() {
     };
     let error = project.commit(&Edit::new("grow", [change])).unwrap_err();
     assert!(in_plain_words(&error).ends_with("專案.zhupi: the disk is full"), "{error:#}");
-    assert_eq!((texts(&project), project.history().unwrap().rows.len()), (vec!["甲。".to_owned()], 1));
+    assert_eq!(
+        (texts(&project), project.history().unwrap().rows.len()),
+        (vec!["甲。".to_owned()], 1)
+    );
 }
 
 #[test]
@@ -115,31 +136,39 @@ fn a_migration_backs_up_first_and_a_failing_one_changes_nothing() {
     import(&mut project, "甲。").unwrap();
     let path = project.path();
     drop(project);
-    let failing: file::Migration = |connection| Ok(connection.execute_batch("DELETE FROM sentences; NOT SQL")?);
+    let failing: file::Migration =
+        |connection| Ok(connection.execute_batch("DELETE FROM sentences; NOT SQL")?);
     assert!(file::open_migrating(&path, &[format_1::migrate, failing]).is_err());
     assert_eq!(texts(&Project::open_for_reading(&path).unwrap()), ["甲。"]);
     drop(
         file::open_migrating(
             &path,
-            &[format_1::migrate, |connection| Ok(connection.execute_batch("DELETE FROM sentences")?)],
+            &[format_1::migrate, |connection| {
+                Ok(connection.execute_batch("DELETE FROM sentences")?)
+            }],
         )
         .unwrap(),
     );
     assert!(refusal(&path).contains("format 3"));
     assert_eq!(
-        texts(&Project::open_for_reading(&folder.path().join("專案.zhupi.format-2-backup-2")).unwrap()),
+        texts(
+            &Project::open_for_reading(&folder.path().join("專案.zhupi.format-2-backup-2"))
+                .unwrap()
+        ),
         ["甲。"]
     );
 }
 
 fn copy(from: &Path, suffix: &str, to: &Path) {
-    std::fs::copy(crate::files::with_suffix(from, suffix), format!("{}{suffix}", to.display())).unwrap();
+    std::fs::copy(crate::files::with_suffix(from, suffix), format!("{}{suffix}", to.display()))
+        .unwrap();
 }
 
 #[test]
 fn a_copy_is_whole_once_the_log_is_folded_in_and_is_never_mixed_with_a_later_log() {
     let (folder, mut project) = project();
-    let [early, crashed, restored] = ["early", "crashed", "restored"].map(|name| folder.path().join(name));
+    let [early, crashed, restored] =
+        ["early", "crashed", "restored"].map(|name| folder.path().join(name));
     import(&mut project, "甲。").unwrap();
     assert!(project.store.fold_in_log().unwrap());
     copy(&project.path(), "", &early);
@@ -213,7 +242,10 @@ fn a_copy_replaces_a_file_and_backups_are_dated_and_few() {
     }
     project.store.back_up(&backups).unwrap();
     let kept = backups_in(&backups);
-    assert_eq!((kept.len(), texts(&Project::open_for_reading(&kept[0]).unwrap())), (5, vec!["甲。".to_owned()]));
+    assert_eq!(
+        (kept.len(), texts(&Project::open_for_reading(&kept[0]).unwrap())),
+        (5, vec!["甲。".to_owned()])
+    );
 }
 
 #[test]

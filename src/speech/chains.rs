@@ -33,8 +33,12 @@ impl Reader<'_> {
             ("time", _) => Some(self.read_time(start, end, &parts)),
             (_, [above, below, ..]) => {
                 let back = |distance: usize| start.wrapping_sub(distance);
-                let follows_whole = self.char(back(1)) == ' ' && self.is_digit(back(2)) && !self.is_digit(back(3));
-                let is_mixed = follows_whole && self.sense(back(3)).is_empty() && below.len() == 1 && above < below;
+                let follows_whole =
+                    self.char(back(1)) == ' ' && self.is_digit(back(2)) && !self.is_digit(back(3));
+                let is_mixed = follows_whole
+                    && self.sense(back(3)).is_empty()
+                    && below.len() == 1
+                    && above < below;
                 if is_mixed && sense == "fraction" {
                     self.say("又");
                 }
@@ -50,14 +54,17 @@ impl Reader<'_> {
 
     /// 2024.12.25, or a day that names an event, such as 3·15.
     pub(super) fn read_dotted_date(&mut self, start: usize) -> Option<usize> {
-        let is_within =
-            |part: &str, most: u32| part.len() <= 2 && part.parse().is_ok_and(|n: u32| (1..=most).contains(&n));
+        let is_within = |part: &str, most: u32| {
+            part.len() <= 2 && part.parse().is_ok_and(|n: u32| (1..=most).contains(&n))
+        };
         let end = self.number_end(start);
-        let parts: Vec<String> = self.text.slice(start..end).split('.').map(str::to_owned).collect();
+        let parts: Vec<String> =
+            self.text.slice(start..end).split('.').map(str::to_owned).collect();
         match parts.as_slice() {
             [first, _] | [first, _, _] if !self.sign(start + first.len()).is_empty() => {
                 let is_possible = parts.iter().filter(|part| part.len() > 2).count() <= 1;
-                (self.sign(start + first.len()) == "date" && is_possible).then(|| self.read_date(start, end, &parts))
+                (self.sign(start + first.len()) == "date" && is_possible)
+                    .then(|| self.read_date(start, end, &parts))
             }
             [year, month, day] => {
                 let is_version = self.follows(start, 4, "版 v V") || self.char(end) == '版';
@@ -71,7 +78,9 @@ impl Reader<'_> {
                 let is_day = last == end + 3
                     && is_within(&self.text.slice(end + 1..last), 31)
                     && self.word_at(last, "万 亿 千 % 元 公 米 吨 克 倍 个 秒 平方").is_none();
-                is_day.then(|| self.say(digit_by_digit(&self.text.slice(start..last)))).map(|()| last)
+                is_day
+                    .then(|| self.say(digit_by_digit(&self.text.slice(start..last))))
+                    .map(|()| last)
             }
             _ => None,
         }
@@ -85,8 +94,11 @@ impl Reader<'_> {
 
         let (rest, day) = digits.split_at(digits.len() - 2);
         let (year, month) = rest.split_at(rest.len() - 2);
-        let parts: Vec<String> =
-            [year, month, day].into_iter().filter(|part| !part.is_empty()).map(str::to_owned).collect();
+        let parts: Vec<String> = [year, month, day]
+            .into_iter()
+            .filter(|part| !part.is_empty())
+            .map(str::to_owned)
+            .collect();
         Some(self.read_date(start, end, &parts))
     }
 
@@ -94,8 +106,12 @@ impl Reader<'_> {
         let value = |part: &String| part.parse::<u32>().unwrap_or(0);
         let is_republic = self.follows(start, 3, "民国");
         let (year, mut rest) = match parts {
-            [rest @ .., last] if last.len() == 4 && parts[0].len() < 4 => (Some(last), rest.to_vec()),
-            [first, rest @ ..] if rest.len() == 2 || value(first) > 31 || is_republic => (Some(first), rest.to_vec()),
+            [rest @ .., last] if last.len() == 4 && parts[0].len() < 4 => {
+                (Some(last), rest.to_vec())
+            }
+            [first, rest @ ..] if rest.len() == 2 || value(first) > 31 || is_republic => {
+                (Some(first), rest.to_vec())
+            }
             _ => (None, parts.to_vec()),
         };
 
@@ -106,7 +122,9 @@ impl Reader<'_> {
             // A year of the Republic is counted, and a Western one is spelled.
             let is_counted = is_republic
                 || year.len() == 3
-                || (year.len() == 2 && value(year) > 31 && self.script == crate::text::Script::Traditional);
+                || (year.len() == 2
+                    && value(year) > 31
+                    && self.script == crate::text::Script::Traditional);
             self.say(if is_counted { quantity(year) } else { digit_by_digit(year) } + "年");
         }
 
@@ -119,17 +137,20 @@ impl Reader<'_> {
 
         // The unit may be written as well, as in 3/4日, but 日本 starts a new word.
         end + usize::from(
-            self.word_at(end, last_unit).is_some() && self.word_at(end, "日本 日圆 日元 日报 月底 月初").is_none(),
+            self.word_at(end, last_unit).is_some()
+                && self.word_at(end, "日本 日圆 日元 日报 月底 月初").is_none(),
         )
     }
 
     fn read_time(&mut self, start: usize, mut end: usize, parts: &[String]) -> usize {
-        let is_duration = self.follows(start, 8, "成绩 用时 耗时 片长 时长 全长 纪录 跑出 游出 配速")
-            || self.word_at(end, "的成绩").is_some();
+        let is_duration =
+            self.follows(start, 8, "成绩 用时 耗时 片长 时长 全长 纪录 跑出 游出 配速")
+                || self.word_at(end, "的成绩").is_some();
         let marker = self.skip_spaces(end);
         for (forms, half) in [("a.m. A.M. AM am", "上午"), ("p.m. P.M. PM pm", "下午")] {
-            if let Some(length) =
-                self.word_at(marker, forms).filter(|length| !self.char(marker + length).is_ascii_alphabetic())
+            if let Some(length) = self
+                .word_at(marker, forms)
+                .filter(|length| !self.char(marker + length).is_ascii_alphabetic())
             {
                 end = marker + length;
                 if !self.follows(start, 3, "午 晚 早 晨") {
@@ -150,7 +171,9 @@ impl Reader<'_> {
         for (index, (part, unit)) in parts.iter().zip(units).take(spoken).enumerate() {
             let number = match quantity(part) {
                 two if index == 0 && two == "二" => "两".to_owned(),
-                small if index > 0 && part.starts_with('0') && !small.starts_with('零') => format!("零{small}"),
+                small if index > 0 && part.starts_with('0') && !small.starts_with('零') => {
+                    format!("零{small}")
+                }
                 other => other,
             };
             self.pieces.push(Piece::Spoken(number + unit));

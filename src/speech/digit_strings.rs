@@ -3,9 +3,11 @@
 use super::reader::Reader;
 use crate::text::Script;
 
-const BEFORE_A_SPAN: &str = "历时 长达 持续 距今 已有 超过 将近 活了 用了 过了 花了 在了 续了 传了 历了";
+const BEFORE_A_SPAN: &str =
+    "历时 长达 持续 距今 已有 超过 将近 活了 用了 过了 花了 在了 续了 传了 历了";
 const BEFORE_A_CALL: &str = "电话 拨 热线 专线 分机 手机 传真 致电";
-const BEFORE_A_CODE: &str = "号码 邮编 编号 尾号 区号 账号 帐号 卡号 学号 单号 证号 工号 车牌 密码 证码 代码 编码 QQ";
+const BEFORE_A_CODE: &str =
+    "号码 邮编 编号 尾号 区号 账号 帐号 卡号 学号 单号 证号 工号 车牌 密码 证码 代码 编码 QQ";
 
 impl Reader<'_> {
     pub(super) fn is_year(&self, start: usize, end: usize) -> bool {
@@ -19,19 +21,31 @@ impl Reader<'_> {
     /// For a number that has no sense of its own, as in a range or in a blank project.
     fn looks_like_year(&self, start: usize, end: usize) -> bool {
         let looks_like_one = |start: usize, end: usize| {
-            end - start == 4 && self.text.slice(start..end).parse().is_ok_and(|year: u32| (1000..2200).contains(&year))
+            end - start == 4
+                && self
+                    .text
+                    .slice(start..end)
+                    .parse()
+                    .is_ok_and(|year: u32| (1000..2200).contains(&year))
         };
-        let names_years = |end: usize| self.word_at(self.skip_spaces(end), "年 赛季 学年 财年 球季 届").is_some();
-        let is_span = self.follows(start, 3, BEFORE_A_SPAN) || self.word_at(end, "年历史 年的历史").is_some();
+        let names_years =
+            |end: usize| self.word_at(self.skip_spaces(end), "年 赛季 学年 财年 球季 届").is_some();
+        let is_span =
+            self.follows(start, 3, BEFORE_A_SPAN) || self.word_at(end, "年历史 年的历史").is_some();
         let is_bare = |end: usize| !self.is_counted(end);
         let joint = self.previous(start);
-        let ends_range =
-            matches!(self.sense(joint), "interval" | "other") && joint >= 4 && looks_like_one(joint - 4, joint);
+        let ends_range = matches!(self.sense(joint), "interval" | "other")
+            && joint >= 4
+            && looks_like_one(joint - 4, joint);
         match self.range_end(end) {
             None if is_span => false,
-            _ if ends_range => (end - start == 2 || looks_like_one(start, end)) && (names_years(end) || is_bare(end)),
+            _ if ends_range => {
+                (end - start == 2 || looks_like_one(start, end))
+                    && (names_years(end) || is_bare(end))
+            }
             Some((next, last)) => {
-                looks_like_one(start, end) && (names_years(last) || (looks_like_one(next, last) && is_bare(last)))
+                looks_like_one(start, end)
+                    && (names_years(last) || (looks_like_one(next, last) && is_bare(last)))
             }
             None => looks_like_one(start, end) && names_years(end),
         }
@@ -79,16 +93,22 @@ impl Reader<'_> {
                 .count()
                 == 3;
         let is_model = [before, after].contains(&"product")
-            || (self.char(start.wrapping_sub(1)).is_ascii_alphabetic() && !self.is_times_sign(start - 1));
+            || (self.char(start.wrapping_sub(1)).is_ascii_alphabetic()
+                && !self.is_times_sign(start - 1));
         // The mainland says 歼二零, and Taiwan F十六.
-        let spelled_from = if before == "product" && self.script == Script::Simplified { 2 } else { 3 };
+        let spelled_from =
+            if before == "product" && self.script == Script::Simplified { 2 } else { 3 };
         [before, after].contains(&"telephone")
-            || (digits.len() > 1 && digits[0] == '0' && self.word_at(end, "月 日 号 时 点").is_none())
+            || (digits.len() > 1
+                && digits[0] == '0'
+                && self.word_at(end, "月 日 号 时 点").is_none())
             || after_bracket
             || is_dialled
             || is_port
             || self.is_byword(start, end)
-            || (is_model && digits.len() >= spelled_from && self.unit_at(end).is_none_or(|unit| unit.1.is_none()))
+            || (is_model
+                && digits.len() >= spelled_from
+                && self.unit_at(end).is_none_or(|unit| unit.1.is_none()))
             || (digits.len() >= 10 && !is_counted)
             || (digits.len() >= 3 && self.word_at(end, "室 房 次列车 路公 号公车").is_some())
     }
@@ -103,7 +123,8 @@ impl Reader<'_> {
         match digits.as_str() {
             _ if before == '+' => self.follows(start, 8, BEFORE_A_CALL),
             "110" | "119" | "120" => {
-                (before == '打' && !self.is_counted(end)) || self.word_at(end, "报警 报案 急救").is_some()
+                (before == '打' && !self.is_counted(end))
+                    || self.word_at(end, "报警 报案 急救").is_some()
             }
             "985" | "211" => self.word_at(end, "高校 院校 大学 工程").is_some(),
             "60" | "70" | "80" | "85" | "90" | "95" => {

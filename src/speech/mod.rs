@@ -44,17 +44,24 @@ impl Reading {
         for part in corrected.split(' ') {
             let is_latin = |c: char| c.is_ascii_alphabetic();
             match pieces.last_mut() {
-                Some(Piece::Written(last)) if last.ends_with(is_latin) && part.starts_with(is_latin) => {
+                Some(Piece::Written(last))
+                    if last.ends_with(is_latin) && part.starts_with(is_latin) =>
+                {
                     last.extend([" ", part])
                 }
-                Some(_) => pieces.extend([Piece::Pause { is_long: false }, Piece::Written(part.to_owned())]),
+                Some(_) => pieces
+                    .extend([Piece::Pause { is_long: false }, Piece::Written(part.to_owned())]),
                 None => pieces.push(Piece::Written(part.to_owned())),
             }
         }
         Self { pieces, script }
     }
 
-    fn render(&self, text: impl Fn(&str) -> String, pause: impl Fn(bool) -> &'static str) -> String {
+    fn render(
+        &self,
+        text: impl Fn(&str) -> String,
+        pause: impl Fn(bool) -> &'static str,
+    ) -> String {
         let mut out = String::new();
         for piece in &self.pieces {
             match piece {

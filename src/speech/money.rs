@@ -35,9 +35,9 @@ pub fn scaled(number: &str, places: usize) -> String {
 impl Reader<'_> {
     /// Its end, and its words before and after the sum.
     fn currency_at(&self, at: usize) -> Option<(usize, &'static str, &'static str)> {
-        let found = CURRENCIES
-            .iter()
-            .find_map(|&(forms, before, after)| Some((at + self.word_at(at, forms)?, before, after)))?;
+        let found = CURRENCIES.iter().find_map(|&(forms, before, after)| {
+            Some((at + self.word_at(at, forms)?, before, after))
+        })?;
         let is_in_word = |inner: usize, outer: usize| {
             self.char(inner).is_ascii_alphabetic() && self.char(outer).is_ascii_alphabetic()
         };
@@ -46,7 +46,9 @@ impl Reader<'_> {
             (end, ..) if is_in_word(at, at.wrapping_sub(1)) || is_in_word(end - 1, end) => None,
             // Windows NT 4 is no sum.
             (end, ..) if self.text.slice(at..end) == "NT" && self.follows(at, 8, "Windows") => None,
-            (end, ..) if self.char(at) == '$' && self.script == Script::Simplified => Some((end, "", "美元")),
+            (end, ..) if self.char(at) == '$' && self.script == Script::Simplified => {
+                Some((end, "", "美元"))
+            }
             _ => Some(found),
         }
     }
@@ -55,13 +57,21 @@ impl Reader<'_> {
     fn sum_at(&self, start: usize) -> (String, usize) {
         let end = self.number_end(start);
         let number = self.text.slice(start..end);
-        let by_letter = MULTIPLIERS.iter().find_map(|&(forms, places)| Some((end + self.word_at(end, forms)?, places)));
-        if let Some((end, places)) = by_letter.filter(|found| !self.char(found.0).is_ascii_alphabetic()) {
+        let by_letter = MULTIPLIERS
+            .iter()
+            .find_map(|&(forms, places)| Some((end + self.word_at(end, forms)?, places)));
+        if let Some((end, places)) =
+            by_letter.filter(|found| !self.char(found.0).is_ascii_alphabetic())
+        {
             return (quantity(&scaled(&number, places)), end);
         }
 
         let scale_end = end + self.word_at(end, "万亿 千万 百万 万 亿").unwrap_or(0);
-        (if number == "2" { "两".to_owned() } else { quantity(&number) } + &self.text.slice(end..scale_end), scale_end)
+        (
+            if number == "2" { "两".to_owned() } else { quantity(&number) }
+                + &self.text.slice(end..scale_end),
+            scale_end,
+        )
     }
 
     /// Reads a sum that starts at `at` with its currency or with its digits, and returns its end.
@@ -76,7 +86,16 @@ impl Reader<'_> {
             let start = Some(self.skip_spaces(sign_end)).filter(|&start| self.is_digit(start))?;
             let (words, end) = self.sum_at(start);
             // Only dollars are counted in millions by a letter.
-            (words, end, before, if self.char(at) == '$' && "MB".contains(self.char(end - 1)) { "美元" } else { after })
+            (
+                words,
+                end,
+                before,
+                if self.char(at) == '$' && "MB".contains(self.char(end - 1)) {
+                    "美元"
+                } else {
+                    after
+                },
+            )
         };
 
         self.note_opening(at, end);

@@ -6,7 +6,9 @@ const DIGITS: [char; 10] = ['零', '一', '二', '三', '四', '五', '六', '�
 pub fn digit_by_digit(digits: &str) -> String {
     digits
         .chars()
-        .filter_map(|c| c.to_digit(10).map(|digit| DIGITS[digit as usize]).or((c == '.').then_some('点')))
+        .filter_map(|c| {
+            c.to_digit(10).map(|digit| DIGITS[digit as usize]).or((c == '.').then_some('点'))
+        })
         .collect()
 }
 
@@ -40,8 +42,11 @@ fn spell(number: u64, leads: bool) -> String {
     };
 
     let (count, rest) = (number / size, number % size);
-    let head =
-        if count == 2 && (size >= 1000 || (leads && size == 100)) { "两".to_owned() } else { spell(count, leads) };
+    let head = if count == 2 && (size >= 1000 || (leads && size == 100)) {
+        "两".to_owned()
+    } else {
+        spell(count, leads)
+    };
     match rest {
         0 => format!("{head}{unit}"),
         _ if rest * 10 < size => format!("{head}{unit}零{}", spell(rest, false)),

@@ -33,13 +33,27 @@ impl<'a> Reader<'a> {
         let text = Folded::new(&sentence.text);
         let (mut senses, mut signs) = (vec![None; text.len()], vec![None; text.len()]);
         for symbol in &sentence.symbols {
-            let tag = symbol.sense.and_then(|sense| schema.set(SetId::Senses(symbol.kind)).get(sense.tag));
+            let tag = symbol
+                .sense
+                .and_then(|sense| schema.set(SetId::Senses(symbol.kind)).get(sense.tag));
             let is_sign = schema.symbols.get(symbol.kind).is_some_and(|kind| kind.is_sign)
                 && tag.is_some_and(|tag| tag.reading.is_empty());
-            let list = if is_sign || text.chars[symbol.at].is_ascii_digit() { &mut signs } else { &mut senses };
+            let list = if is_sign || text.chars[symbol.at].is_ascii_digit() {
+                &mut signs
+            } else {
+                &mut senses
+            };
             list[symbol.at] = tag;
         }
-        Self { text, script, senses, signs, dialled_to: None, pieces: Vec::new(), opening: Opening::default() }
+        Self {
+            text,
+            script,
+            senses,
+            signs,
+            dialled_to: None,
+            pieces: Vec::new(),
+            opening: Opening::default(),
+        }
     }
 
     pub fn read(mut self) -> Vec<Piece> {
@@ -55,8 +69,13 @@ impl<'a> Reader<'a> {
     }
 
     fn read_number(&mut self, at: usize) -> usize {
-        let special =
-            [Self::read_chain, Self::read_dotted_date, Self::read_money, Self::read_shorthand, Self::read_digit_date];
+        let special = [
+            Self::read_chain,
+            Self::read_dotted_date,
+            Self::read_money,
+            Self::read_shorthand,
+            Self::read_digit_date,
+        ];
         special.iter().find_map(|read| read(self, at)).unwrap_or_else(|| self.read_quantity(at))
     }
 
@@ -93,7 +112,12 @@ impl<'a> Reader<'a> {
 
     /// The name that the symbol's sense was created with. A sense with a reading of its own has no other part to play.
     pub fn sense(&self, at: usize) -> &'a str {
-        self.senses.get(at).copied().flatten().filter(|tag| tag.reading.is_empty()).map_or("", |tag| &tag.origin)
+        self.senses
+            .get(at)
+            .copied()
+            .flatten()
+            .filter(|tag| tag.reading.is_empty())
+            .map_or("", |tag| &tag.origin)
     }
 
     /// The first place from `at` on that is not a space.
@@ -135,14 +159,21 @@ impl<'a> Reader<'a> {
             "path" => "斜线",
             "fraction" => "除以",
             "figure" if self.word_at(after_number, "室 房").is_some() => "杠",
-            "figure" if is_traditional || self.follows(at, 8, "图 表 例 式 第 题 附件") => "之",
+            "figure" if is_traditional || self.follows(at, 8, "图 表 例 式 第 题 附件") => {
+                "之"
+            }
             "figure" => "杠",
             "negative" => {
                 // The unit of -25~-15℃ stands after the second number.
                 let second = after_number + 1 + usize::from(self.char(after_number + 1) == '-');
-                let after_number = if self.joins_range(after_number) { self.number_end(second) } else { after_number };
-                let is_temperature = self.word_at(self.skip_spaces(after_number), "℃ °C 摄氏度").is_some()
-                    || (self.char(after_number) == '度' && self.follows(at, 20, "温"));
+                let after_number = if self.joins_range(after_number) {
+                    self.number_end(second)
+                } else {
+                    after_number
+                };
+                let is_temperature =
+                    self.word_at(self.skip_spaces(after_number), "℃ °C 摄氏度").is_some()
+                        || (self.char(after_number) == '度' && self.follows(at, 20, "温"));
                 if is_temperature && !self.follows(at, 2, "零下") { "零下" } else { "负" }
             }
             // The paper gives these the longer pause.

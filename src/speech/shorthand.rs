@@ -4,8 +4,10 @@ use super::money::scaled;
 use super::numbers::{digit_by_digit, quantity};
 use super::reader::Reader;
 
-const OF_MONEY: &str = "薪 收入 工资 存款 预算 首付 价 卖 赚 花 粉丝 播放 销量 点赞 阅读 贷 奖金 年终 融资 落地";
-const OF_POWER: &str = "灯 功率 功耗 快充 充电 耗电 省电 电源 瓦 喇叭 音箱 马达 电机 微波 吹风 输出";
+const OF_MONEY: &str =
+    "薪 收入 工资 存款 预算 首付 价 卖 赚 花 粉丝 播放 销量 点赞 阅读 贷 奖金 年终 融资 落地";
+const OF_POWER: &str =
+    "灯 功率 功耗 快充 充电 耗电 省电 电源 瓦 喇叭 音箱 马达 电机 微波 吹风 输出";
 const NEARBY: usize = 14;
 
 impl Reader<'_> {
@@ -38,7 +40,10 @@ impl Reader<'_> {
             'W' | 'w' if self.is_near(start, OF_POWER) => counted + "瓦",
             'W' if !self.is_near(start, OF_MONEY) => counted + "瓦",
             'W' | 'w' => counted + "万",
-            'K' | 'k' if self.is_near(start, OF_MONEY) && !self.is_near(start, "屏 电视 画质 显示 金 视频") => {
+            'K' | 'k'
+                if self.is_near(start, OF_MONEY)
+                    && !self.is_near(start, "屏 电视 画质 显示 金 视频") =>
+            {
                 quantity(&scaled(&number, 3))
             }
             'F' if self.is_near(start, "华氏") => return None,
@@ -57,8 +62,13 @@ impl Reader<'_> {
 
         let [first, second] = [start..end, end + 1..last].map(|span| self.text.slice(span));
         let mark = self.word_at(last, "'' ’’ \" ” ″").or((second.len() == 2).then_some(0))?;
-        let [large, small] = if self.follows(start, 6, "身高") { ["英尺", "英寸"] } else { ["分", "秒"] };
-        let zero = if second.starts_with('0') && !quantity(&second).starts_with('零') { "零" } else { "" };
+        let [large, small] =
+            if self.follows(start, 6, "身高") { ["英尺", "英寸"] } else { ["分", "秒"] };
+        let zero = if second.starts_with('0') && !quantity(&second).starts_with('零') {
+            "零"
+        } else {
+            ""
+        };
         let first = if first == "2" { "两".to_owned() } else { quantity(&first) };
         Some((format!("{first}{large}{zero}{}{small}", quantity(&second)), last + mark))
     }
@@ -66,7 +76,9 @@ impl Reader<'_> {
     /// Thousands set apart by spaces. A telephone number's groups count nothing.
     fn in_groups(&self, start: usize, end: usize) -> Option<(String, usize)> {
         let is_group = |at: usize| {
-            self.char(at).is_whitespace() && (1..=3).all(|k| self.is_digit(at + k)) && !self.is_digit(at + 4)
+            self.char(at).is_whitespace()
+                && (1..=3).all(|k| self.is_digit(at + k))
+                && !self.is_digit(at + 4)
         };
         let mut last = end;
         while is_group(last) {
@@ -79,7 +91,8 @@ impl Reader<'_> {
             && self.char(start) != '0'
             && !self.is_digit(self.previous(start))
             && self.char(self.previous(start)) != '+';
-        (last > end && is_amount && can_lead && !digits.contains('.')).then(|| (quantity(&digits), last))
+        (last > end && is_amount && can_lead && !digits.contains('.'))
+            .then(|| (quantity(&digits), last))
     }
 
     /// A discount, and the centimetres of a height, are said digit by digit.
@@ -90,6 +103,7 @@ impl Reader<'_> {
             && "12一两".contains(back(2))
             && !back(3).is_ascii_digit()
             && self.word_at(end, "厘米 公分 cm").is_none();
-        (end - start == 2 && (is_discount || is_height)).then(|| (digit_by_digit(&self.text.slice(start..end)), end))
+        (end - start == 2 && (is_discount || is_height))
+            .then(|| (digit_by_digit(&self.text.slice(start..end)), end))
     }
 }

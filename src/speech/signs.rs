@@ -71,7 +71,12 @@ impl Reader<'_> {
     fn words_by_sense(&self, at: usize) -> Option<&'static str> {
         Some(match self.sign(at) {
             "" => return None,
-            "range" if self.script == Script::Traditional && !self.is_digit(self.skip_spaces(at + 1)) => "至",
+            "range"
+                if self.script == Script::Traditional
+                    && !self.is_digit(self.skip_spaces(at + 1)) =>
+            {
+                "至"
+            }
             "range" => "到",
             "about" if !self.follows(at, 2, "约") => "约",
             "more" if self.unit_at(at + 1).is_some() || self.char(at + 1) == '人' => "多",
@@ -86,7 +91,8 @@ impl Reader<'_> {
 
     fn words_by_form(&self, at: usize) -> Option<&'static str> {
         let is_term = |index: usize| {
-            self.text.kinds.get(index).is_some_and(|kind| kind.is_alphanumeric()) || "()%²³".contains(self.char(index))
+            self.text.kinds.get(index).is_some_and(|kind| kind.is_alphanumeric())
+                || "()%²³".contains(self.char(index))
         };
         let (before, after) = (self.previous(at), self.skip_spaces(at + 1));
         let in_formula = is_term(before) && (is_term(after) || self.char(after) == '-');
@@ -94,7 +100,9 @@ impl Reader<'_> {
 
         Some(match self.char(at) {
             '=' if in_formula && !self.follows(at, 40, "? &") => "等于",
-            '+' if in_formula || (self.is_digit(after) && self.follows(at, 8, "电话 拨 传真")) => "加",
+            '+' if in_formula || (self.is_digit(after) && self.follows(at, 8, "电话 拨 传真")) => {
+                "加"
+            }
             '+' if self.is_digit(after) => "正",
             '×' if in_formula => "乘",
             'x' | 'X' | '*' if self.is_times_sign(at) => "乘",
@@ -119,7 +127,9 @@ impl Reader<'_> {
             (start > at + 1, self.text.slice(start..end), end)
         } else {
             let start = at + usize::from(self.char(at) == '⁻');
-            let digit = |index: usize| char::from_digit(RAISED.chars().position(|c| c == self.char(index))? as u32, 10);
+            let digit = |index: usize| {
+                char::from_digit(RAISED.chars().position(|c| c == self.char(index))? as u32, 10)
+            };
             let digits: String = (start..).map_while(digit).collect();
             (start > at, digits.clone(), start + digits.len())
         };
@@ -141,14 +151,20 @@ impl Reader<'_> {
     /// A Roman numeral or a fraction that is one character.
     fn read_numeral(&mut self, at: usize) -> Option<usize> {
         let c = self.text.written[at];
-        if let Some(place) = ROMAN.iter().find_map(|list| list.chars().position(|numeral| numeral == c)) {
+        if let Some(place) =
+            ROMAN.iter().find_map(|list| list.chars().position(|numeral| numeral == c))
+        {
             self.say(quantity(&(place + 1).to_string()));
             return Some(at + 1);
         }
 
         let (_, above, below) = FRACTIONS.into_iter().find(|fraction| fraction.0 == c)?;
         let whole = if self.is_digit(self.previous(at)) { "又" } else { "" };
-        self.say(format!("{whole}{}分之{}", quantity(&below.to_string()), quantity(&above.to_string())));
+        self.say(format!(
+            "{whole}{}分之{}",
+            quantity(&below.to_string()),
+            quantity(&above.to_string())
+        ));
         Some(at + 1)
     }
 }

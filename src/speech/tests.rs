@@ -33,9 +33,10 @@ fn the_faults_that_speech_tools_are_known_for_are_not_made() {
         .map(|line| line.split('\t').collect::<Vec<_>>());
     let cases: Vec<(&str, String)> = rows.map(|row| (row[0], row[1].replace(' ', ""))).collect();
     assert_eq!(cases.len(), 8);
-    assert_all(&cases.iter().map(|(written, said)| (*written, said.as_str())).collect::<Vec<_>>(), |text| {
-        spoken(text).replace(' ', "")
-    });
+    assert_all(
+        &cases.iter().map(|(written, said)| (*written, said.as_str())).collect::<Vec<_>>(),
+        |text| spoken(text).replace(' ', ""),
+    );
 }
 
 #[test]
@@ -70,14 +71,21 @@ fn the_patterns_of_hwangs_tables_get_his_senses_and_readings() {
         ("教練表示：照常進行。", "expression → 教練表示 照常進行。"),
         ("結果請見圖２－１。", "figure → 結果請見圖二之一。"),
         ("６－９月份營業收入成長。", "interval → 六至九月份營業收入成長。"),
-        ("新版防毒軟體ｐｃ－ｃｉｌｌｉｏｎ上市了。", "product → 新版防毒軟體ｐｃ ｃｉｌｌｉｏｎ上市了。"),
+        (
+            "新版防毒軟體ｐｃ－ｃｉｌｌｉｏｎ上市了。",
+            "product → 新版防毒軟體ｐｃ ｃｉｌｌｉｏｎ上市了。",
+        ),
         ("請用Ｅ－Ｍａｉｌ報名。", "computer → 請用Ｅ Ｍａｉｌ報名。"),
         ("聯絡電話：４２６－４８５６。", "telephone telephone → 聯絡電話 四二六 四八五六。"),
         ("登記地點－圖書館前。", "hyphen → 登記地點 圖書館前。"),
         ("請解出公式：Ｘ－２＝２０。", "punctuation minus → 請解出公式 Ｘ減二等於二十。"),
     ];
     assert_all(&cases, |text| {
-        format!("{} → {}", senses(&tagged(&STARTER, text, Method::Learned), &STARTER.resources.schema), spoken(text))
+        format!(
+            "{} → {}",
+            senses(&tagged(&STARTER, text, Method::Learned), &STARTER.resources.schema),
+            spoken(text)
+        )
     });
 }
 
@@ -172,7 +180,8 @@ fn powers_numerals_currencies_and_shorthand_are_spelled_out() {
 
 #[test]
 fn informal_text_that_was_kept_out_of_training_gets_its_senses() {
-    let gold = parse(include_str!("../../tests/fixtures/informal-held-out.txt"), &mut Schema::built_in());
+    let gold =
+        parse(include_str!("../../tests/fixtures/informal-held-out.txt"), &mut Schema::built_in());
     let mut right = crate::learning::Proportion::default();
     for sentence in &gold {
         let said = tagged(&STARTER, &sentence.text, Method::Learned);

@@ -37,7 +37,10 @@ impl Candidate {
     }
 
     pub fn of_tag(set: &TagSet, tag: TagId) -> Self {
-        let excluded = set.get(tag).is_none_or(|tag| tag.removed).then(|| "removed from the tag set".to_owned());
+        let excluded = set
+            .get(tag)
+            .is_none_or(|tag| tag.removed)
+            .then(|| "removed from the tag set".to_owned());
         Self { label: set.code(tag).to_owned(), tag: Some(tag), total: 0.0, excluded }
     }
 
@@ -59,7 +62,11 @@ impl Voter {
 
 impl Ballot {
     /// Adds up the votes and ranks the candidates. Ties keep the order given.
-    pub fn count(title: impl Into<String>, mut candidates: Vec<Candidate>, voters: Vec<Voter>) -> Self {
+    pub fn count(
+        title: impl Into<String>,
+        mut candidates: Vec<Candidate>,
+        voters: Vec<Voter>,
+    ) -> Self {
         for (index, candidate) in candidates.iter_mut().enumerate() {
             candidate.total = voters.iter().map(|voter| voter.scores[index]).sum::<f32>() + 0.0;
         }
@@ -117,7 +124,9 @@ impl Ballot {
 
     /// The voters that most separate the winner from the runner-up, with their margins.
     pub fn strongest_voters(&self, count: usize) -> Vec<(&Voter, f32)> {
-        let margin = |voter: &Voter| voter.scores.first().unwrap_or(&0.0) - voter.scores.get(1).unwrap_or(&0.0);
+        let margin = |voter: &Voter| {
+            voter.scores.first().unwrap_or(&0.0) - voter.scores.get(1).unwrap_or(&0.0)
+        };
         let mut voters: Vec<_> = self.voters.iter().map(|voter| (voter, margin(voter))).collect();
         voters.retain(|(_, margin)| margin.abs() >= 0.05);
         voters.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
@@ -134,9 +143,11 @@ mod tests {
     fn totals_are_sums_and_an_excluded_leader_comes_last() {
         let mut candidates = ["date", "fraction", "meter"].map(Candidate::named).to_vec();
         candidates[0].excluded = Some("no month has 32 days".into());
-        let voters = vec![Voter::token("3", vec![2.0, 1.0, 0.0]), Voter::token("拍", vec![0.5, 0.25, 1.5])];
+        let voters =
+            vec![Voter::token("3", vec![2.0, 1.0, 0.0]), Voter::token("拍", vec![0.5, 0.25, 1.5])];
         let ballot = Ballot::count("", candidates, voters);
-        let ranked: Vec<_> = ballot.candidates.iter().map(|c| (c.label.as_str(), c.total)).collect();
+        let ranked: Vec<_> =
+            ballot.candidates.iter().map(|c| (c.label.as_str(), c.total)).collect();
         assert_eq!(ranked, [("meter", 1.5), ("fraction", 1.25), ("date", 2.5)]);
         assert_eq!(ballot.voters[1].scores, [1.5, 0.25, 0.5]);
     }

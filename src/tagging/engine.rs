@@ -6,10 +6,12 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::{
-    Ballot, Detail, Example, Fitting, Keep, Method, Models, On, Origin, Proposal, Request, Resources, Seen, Suggester,
-    Verdict, Word, kind_of,
+    Ballot, Detail, Example, Fitting, Keep, Method, Models, On, Origin, Proposal, Request,
+    Resources, Seen, Suggester, Verdict, Word, kind_of,
 };
-use crate::corpus::{Decision, Layer, Ranking, Rankings, Sentence, SetId, Shape, Span, TagSet, Target, Token};
+use crate::corpus::{
+    Decision, Layer, Ranking, Rankings, Sentence, SetId, Shape, Span, TagSet, Target, Token,
+};
 use crate::encoder::Vectors;
 use crate::progress::Progress;
 use crate::text::Folded;
@@ -44,7 +46,12 @@ impl<'a> Draft<'a> {
     }
 
     fn seen(&self) -> Seen<'_> {
-        Seen { sentence: self.sentence, text: &self.text, words: &self.words, vectors: self.vectors.as_ref() }
+        Seen {
+            sentence: self.sentence,
+            text: &self.text,
+            words: &self.words,
+            vectors: self.vectors.as_ref(),
+        }
     }
 }
 
@@ -86,8 +93,12 @@ impl Engine {
         request: Request,
     ) -> Vec<Rankings> {
         let mut sentences: Vec<&mut Sentence> = sentences.into_iter().collect();
-        let share = sentences.len().div_ceil(rayon::current_num_threads()).clamp(1, SENTENCES_AT_ONCE);
-        sentences.par_chunks_mut(share).flat_map_iter(|share| self.suggest_by_layer(share, request)).collect()
+        let share =
+            sentences.len().div_ceil(rayon::current_num_threads()).clamp(1, SENTENCES_AT_ONCE);
+        sentences
+            .par_chunks_mut(share)
+            .flat_map_iter(|share| self.suggest_by_layer(share, request))
+            .collect()
     }
 
     /// Decides all that reading aloud needs: the symbols alone, with the numbers and signs even where they are off.
@@ -132,7 +143,8 @@ impl Engine {
         if request.keep != Keep::All && !self.models.words().has_examples() {
             request.keep = Keep::Given;
         }
-        let is_kept = |token: &Token| token.decisions().any(|(_, decision)| request.keep.holds(decision));
+        let is_kept =
+            |token: &Token| token.decisions().any(|(_, decision)| request.keep.holds(decision));
         draft.sentence.tokens.retain(|token| token.extra.is_some() || is_kept(token));
 
         self.keep_phrases(draft);
@@ -154,12 +166,19 @@ impl Engine {
 
         let (chars, kinds) = (&draft.text.chars, &draft.text.kinds);
         let is_inside_word = |at: usize| {
-            at > 0 && kinds[at - 1].is_alphanumeric() && kinds.get(at).is_some_and(|kind| kind.is_alphanumeric())
+            at > 0
+                && kinds[at - 1].is_alphanumeric()
+                && kinds.get(at).is_some_and(|kind| kind.is_alphanumeric())
         };
         for (start, lengths) in words.matches(chars).into_iter().enumerate() {
-            let (end, place) = (start + lengths.longest(), tokens.partition_point(|token| token.end <= start));
+            let (end, place) =
+                (start + lengths.longest(), tokens.partition_point(|token| token.end <= start));
             let is_free = tokens.get(place).is_none_or(|token| token.start >= end);
-            if is_free && chars[start..end].contains(&' ') && !is_inside_word(start) && !is_inside_word(end) {
+            if is_free
+                && chars[start..end].contains(&' ')
+                && !is_inside_word(start)
+                && !is_inside_word(end)
+            {
                 tokens.insert(place, Token::new(start..end, Decision::default()));
             }
         }
@@ -194,10 +213,15 @@ impl Engine {
     fn find_spans(&self, layer: Layer, draft: &mut Draft<'_>, request: Request) {
         let is_complete = draft.sentence.complete.contains(&layer);
         // A file that gave spans for the sentence is taken to have given them all.
-        let is_given =
-            draft.sentence.spans_of(layer).any(|span| span.label.from_file && request.keep.holds(&span.label));
-        let proposal =
-            if is_complete || is_given { Proposal::Nothing } else { self.propose(layer, draft.seen(), request) };
+        let is_given = draft
+            .sentence
+            .spans_of(layer)
+            .any(|span| span.label.from_file && request.keep.holds(&span.label));
+        let proposal = if is_complete || is_given {
+            Proposal::Nothing
+        } else {
+            self.propose(layer, draft.seen(), request)
+        };
 
         let has_say = matches!(proposal, Proposal::Spans(_));
         let stays = |label: &Decision| request.keep.holds(label) || (label.from_file && !has_say);
@@ -206,10 +230,18 @@ impl Engine {
         let Proposal::Spans(found) = proposal else { return };
         for (range, verdict) in found {
             let sentence = &mut *draft.sentence;
-            let is_decided = sentence.spans.iter().chain(&sentence.rejected).any(|s| s.covers_exactly(&range, layer));
+            let is_decided = sentence
+                .spans
+                .iter()
+                .chain(&sentence.rejected)
+                .any(|s| s.covers_exactly(&range, layer));
             let label = self.resources.schema.set(SetId::Of(layer)).resolve(verdict.tag);
             if let Some(label) = label.filter(|_| !is_decided) {
-                sentence.add_span(Span::new(range, layer, Decision::suggested(label, verdict.confidence)));
+                sentence.add_span(Span::new(
+                    range,
+                    layer,
+                    Decision::suggested(label, verdict.confidence),
+                ));
             }
         }
     }
@@ -219,7 +251,8 @@ impl Engine {
         let Self { resources, models } = self;
         let example = Example::new(sentence, Origin::User, resources);
         for layer in resources.schema.layers() {
-            let targets: Vec<Target> = targets.iter().copied().filter(|target| target.layer == layer).collect();
+            let targets: Vec<Target> =
+                targets.iter().copied().filter(|target| target.layer == layer).collect();
             if targets.is_empty() {
                 continue;
             }
@@ -244,7 +277,11 @@ impl Proposal {
 }
 
 /// Fills the text between the kept tokens with the proposed words.
-fn record_words(tokens: &mut Vec<Token>, words: Vec<(Range<usize>, Option<f32>)>, request: Request) {
+fn record_words(
+    tokens: &mut Vec<Token>,
+    words: Vec<(Range<usize>, Option<f32>)>,
+    request: Request,
+) {
     let mut kept = std::mem::take(tokens).into_iter().peekable();
     tokens.reserve(words.len());
     for (span, confidence) in words {
@@ -275,7 +312,9 @@ fn recorded(
         (Some(kept), _) => Some(kept),
         (None, None) => earlier.filter(|decision| decision.from_file),
         // A model that is older than a merge of tags still answers with the old one.
-        (None, Some(verdict)) => set.resolve(verdict.tag).map(|tag| Decision::suggested(tag, verdict.confidence)),
+        (None, Some(verdict)) => {
+            set.resolve(verdict.tag).map(|tag| Decision::suggested(tag, verdict.confidence))
+        }
     };
 
     if wants_ranking {

@@ -95,7 +95,9 @@ pub struct Evidence {
 /// Inlined, so that the hash of the template's name is worked out at compile time.
 #[inline(always)]
 fn key<const N: usize>(template: &str, parts: [u64; N]) -> u64 {
-    let name = template.bytes().fold(0u64, |hash, byte| hash.wrapping_mul(0x100_0000_01b3) ^ u64::from(byte));
+    let name = template
+        .bytes()
+        .fold(0u64, |hash, byte| hash.wrapping_mul(0x100_0000_01b3) ^ u64::from(byte));
     parts.into_iter().fold(mix(name, 0), mix)
 }
 
@@ -117,7 +119,13 @@ impl Evidence {
     }
 
     #[inline(always)]
-    pub fn add_faint<const N: usize>(&mut self, source: Source, template: &str, parts: [u64; N], value: f32) {
+    pub fn add_faint<const N: usize>(
+        &mut self,
+        source: Source,
+        template: &str,
+        parts: [u64; N],
+        value: f32,
+    ) {
         self.features.push(Feature { key: key(template, parts), value, source });
     }
 
@@ -130,6 +138,12 @@ impl Evidence {
         vote: (TagId, f32),
         prior: f32,
     ) {
-        self.hints.push(Hint { key: key(template, parts), tag: vote.0, value: vote.1, prior, source });
+        self.hints.push(Hint {
+            key: key(template, parts),
+            tag: vote.0,
+            value: vote.1,
+            prior,
+            source,
+        });
     }
 }

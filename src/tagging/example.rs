@@ -43,7 +43,10 @@ pub struct Example<'a> {
 
 impl<'a> Example<'a> {
     pub fn new(sentence: &'a Sentence, origin: Origin, resources: &Resources) -> Self {
-        Self { vectors: resources.vectors(&sentence.text), ..Self::without_vectors(sentence, origin, resources) }
+        Self {
+            vectors: resources.vectors(&sentence.text),
+            ..Self::without_vectors(sentence, origin, resources)
+        }
     }
 
     /// Vectors take a hundred times the memory of their text, so a large set of examples cannot all have them.
@@ -54,7 +57,12 @@ impl<'a> Example<'a> {
     }
 
     pub fn seen(&self) -> Seen<'_> {
-        Seen { sentence: self.sentence, text: &self.text, words: &self.words, vectors: self.vectors.as_ref() }
+        Seen {
+            sentence: self.sentence,
+            text: &self.text,
+            words: &self.words,
+            vectors: self.vectors.as_ref(),
+        }
     }
 
     /// Each token's tag, reviewed or not.
@@ -73,7 +81,8 @@ impl<'a> Example<'a> {
 
     /// What the token at `index` itself added to the tables.
     pub fn own_count(&self, index: usize, layer: Layer) -> Option<(TagId, f32)> {
-        let tag = self.sentence.tokens[index].truth(layer).filter(|_| self.origin != Origin::Machine)?;
+        let tag =
+            self.sentence.tokens[index].truth(layer).filter(|_| self.origin != Origin::Machine)?;
         Some((tag, self.origin.count()))
     }
 }
@@ -97,7 +106,9 @@ impl Seen<'_> {
     pub fn kept(&self, layer: Layer, keep: Keep) -> Vec<Option<TagId>> {
         let decisions = self.sentence.tokens.iter().map(|token| token.decision(layer));
         decisions
-            .map(|decision| decision.filter(|decision| keep.holds(decision)).map(|decision| decision.tag))
+            .map(|decision| {
+                decision.filter(|decision| keep.holds(decision)).map(|decision| decision.tag)
+            })
             .collect()
     }
 }

@@ -89,7 +89,8 @@ impl Learner {
 
         for hint in &evidence.hints {
             if let Some(score) = scores.get_mut(hint.tag.index()) {
-                *score += hint.value * (hint.prior + self.trust.get(&hint.key).map_or(0.0, |cell| cell.weight));
+                *score += hint.value
+                    * (hint.prior + self.trust.get(&hint.key).map_or(0.0, |cell| cell.weight));
             }
         }
 
@@ -99,10 +100,18 @@ impl Learner {
 
     /// The winner, or the given tag where the decision is already made. `scores` is scratch space.
     #[inline]
-    pub fn decide(&self, evidence: &Evidence, given: Option<TagId>, detail: Detail, scores: &mut Vec<f32>) -> Verdict {
+    pub fn decide(
+        &self,
+        evidence: &Evidence,
+        given: Option<TagId>,
+        detail: Detail,
+        scores: &mut Vec<f32>,
+    ) -> Verdict {
         let sharpness = self.score(evidence, scores);
         if !evidence.allowed.is_empty() {
-            for (_, score) in scores.iter_mut().enumerate().filter(|(tag, _)| !evidence.allows(TagId::at(*tag))) {
+            for (_, score) in
+                scores.iter_mut().enumerate().filter(|(tag, _)| !evidence.allows(TagId::at(*tag)))
+            {
                 *score -= RULED_OUT;
             }
         }
@@ -115,10 +124,17 @@ impl Learner {
     }
 
     /// The ballot over a tag set, whose winner is that of [`Self::decide`].
-    pub fn ballot(&self, title: &str, evidence: &Evidence, set: &TagSet, token: impl Fn(i8) -> String) -> Ballot {
+    pub fn ballot(
+        &self,
+        title: &str,
+        evidence: &Evidence,
+        set: &TagSet,
+        token: impl Fn(i8) -> String,
+    ) -> Ballot {
         let mut candidates = Candidate::all_of(set);
-        for candidate in
-            candidates.iter_mut().filter(|candidate| candidate.tag.is_some_and(|tag| !evidence.allows(tag)))
+        for candidate in candidates
+            .iter_mut()
+            .filter(|candidate| candidate.tag.is_some_and(|tag| !evidence.allows(tag)))
         {
             candidate.excluded = Some(evidence.limit.to_owned());
         }
@@ -126,7 +142,12 @@ impl Learner {
     }
 
     /// The same scores, split by voter. `token` names the token at a distance.
-    pub fn voters(&self, evidence: &Evidence, tags: usize, token: impl Fn(i8) -> String) -> Vec<Voter> {
+    pub fn voters(
+        &self,
+        evidence: &Evidence,
+        tags: usize,
+        token: impl Fn(i8) -> String,
+    ) -> Vec<Voter> {
         let mut parts: BTreeMap<Source, Evidence> = BTreeMap::new();
         for feature in evidence.features.iter() {
             parts.entry(feature.source).or_default().features.push(*feature);
@@ -160,7 +181,14 @@ impl Learner {
     }
 
     /// One step towards `truth`, `urgency` times the usual size. Returns the probability that it had before.
-    fn learn(&mut self, evidence: &Evidence, truth: TagId, weight: f32, urgency: f32, gradients: &mut Vec<f32>) -> f32 {
+    fn learn(
+        &mut self,
+        evidence: &Evidence,
+        truth: TagId,
+        weight: f32,
+        urgency: f32,
+        gradients: &mut Vec<f32>,
+    ) -> f32 {
         self.score(evidence, gradients);
         softmax(gradients, 1.0);
         let Some(&probability) = gradients.get(truth.index()) else { return 1.0 };
@@ -179,7 +207,8 @@ impl Learner {
         for feature in &evidence.features {
             let row = self.rows.entry(feature.key).or_insert_with(|| Row::new(first_cell));
             // A feature that the fit has settled moves little, so a correction falls on those particular to its case.
-            let rate = urgency * self.tuning.rate / (1.0 + self.fitted.stiffness(feature.key)).sqrt();
+            let rate =
+                urgency * self.tuning.rate / (1.0 + self.fitted.stiffness(feature.key)).sqrt();
             for &tag in &moved {
                 row.step(tag, gradients[usize::from(tag)] * feature.value, rate, self.tags);
             }
@@ -187,7 +216,10 @@ impl Learner {
 
         // Hints that share a key are one feature, whose gradient is their sum.
         for group in evidence.hints.chunk_by(|a, b| a.key == b.key) {
-            let gradient = group.iter().map(|hint| gradients.get(hint.tag.index()).unwrap_or(&0.0) * hint.value).sum();
+            let gradient = group
+                .iter()
+                .map(|hint| gradients.get(hint.tag.index()).unwrap_or(&0.0) * hint.value)
+                .sum();
             self.trust.entry(group[0].key).or_default().step(gradient, self.tuning.hint_rate);
         }
         probability
@@ -197,7 +229,9 @@ impl Learner {
     pub fn teach(&mut self, evidence: &Evidence, truth: TagId, is_correction: bool) {
         let mut scratch = Vec::new();
         let repeats = if is_correction { MOST_REPEATS } else { 1 };
-        (0..repeats).any(|repeat| self.learn(evidence, truth, 1.0, 1.0 + repeat as f32 / 4.0, &mut scratch) >= TAUGHT);
+        (0..repeats).any(|repeat| {
+            self.learn(evidence, truth, 1.0, 1.0 + repeat as f32 / 4.0, &mut scratch) >= TAUGHT
+        });
     }
 
     /// Fits the weights. `present` shows the decisions of one of the `sentences`.
@@ -270,7 +304,9 @@ impl Learner {
         let mut sights = Vec::new();
         for sentence in 0..sentences {
             present(sentence, &mut |evidence, truth, weight| {
-                sights.extend(evidence.sight.clone().map(|sight| (sentence % FOLDS, sight, truth, weight)))
+                sights.extend(
+                    evidence.sight.clone().map(|sight| (sentence % FOLDS, sight, truth, weight)),
+                )
             });
         }
 
@@ -293,15 +329,20 @@ impl Learner {
         };
 
         let judge = |fold: usize| {
-            let (mut learner, kept): (_, Vec<usize>) =
-                (self.clone(), (0..sentences).filter(|sentence| sentence % FOLDS != fold).collect());
-            learner.fit(kept.len(), passes, progress, |place, lesson| present(kept[place], lesson))?;
+            let (mut learner, kept): (_, Vec<usize>) = (
+                self.clone(),
+                (0..sentences).filter(|sentence| sentence % FOLDS != fold).collect(),
+            );
+            learner
+                .fit(kept.len(), passes, progress, |place, lesson| present(kept[place], lesson))?;
 
             let (regression, mut held) = (fit_without(fold), Vec::new());
             for sentence in (fold..sentences).step_by(FOLDS) {
                 present(sentence, &mut |evidence, truth, _| {
-                    let Some((regression, sight)) =
-                        regression.as_ref().zip(evidence.sight.as_ref()).filter(|_| held.len() < 2 * ENOUGH_HELD_OUT)
+                    let Some((regression, sight)) = regression
+                        .as_ref()
+                        .zip(evidence.sight.as_ref())
+                        .filter(|_| held.len() < 2 * ENOUGH_HELD_OUT)
                     else {
                         return;
                     };
@@ -318,7 +359,8 @@ impl Learner {
         };
 
         let folds = (FOLDS * ENOUGH_HELD_OUT).div_ceil(sights.len()).min(FOLDS);
-        let held: Vec<Vec<Opinions>> = (0..folds).into_par_iter().map(judge).collect::<Result<_, _>>()?;
+        let held: Vec<Vec<Opinions>> =
+            (0..folds).into_par_iter().map(judge).collect::<Result<_, _>>()?;
         Ok(fit_without(FOLDS).and_then(|regression| {
             Probe::weighed(encoder, regression, &held.into_iter().flatten().collect::<Vec<_>>())
         }))
@@ -353,7 +395,11 @@ impl Learner {
 
     /// Ends fitting, and lays the weights out for speed.
     pub fn packed(mut self) -> Self {
-        self.fitted = Arc::new(Packed::new(std::mem::take(&mut self.rows).into_iter(), self.tags, self.tuning.binary));
+        self.fitted = Arc::new(Packed::new(
+            std::mem::take(&mut self.rows).into_iter(),
+            self.tags,
+            self.tuning.binary,
+        ));
         self
     }
 
@@ -373,7 +419,8 @@ impl Learner {
                 for (likelihood, sharpness) in likelihoods.iter_mut().zip(CHOICES) {
                     let mut probabilities = scores.clone();
                     softmax(&mut probabilities, sharpness);
-                    *likelihood += probabilities.get(truth.index()).map_or(0.0, |p| p.max(1e-6).ln());
+                    *likelihood +=
+                        probabilities.get(truth.index()).map_or(0.0, |p| p.max(1e-6).ln());
                 }
             });
         }
@@ -416,7 +463,8 @@ mod tests {
     fn an_untrained_learner_follows_its_hints() {
         let mut evidence = word(1);
         evidence.hint(Source::Dictionary, "listed", [], (TagId(1), 1.0), 3f32.ln());
-        let verdict = Learner::new(2, TUNING).decide(&evidence, None, Detail::Confidence, &mut Vec::new());
+        let verdict =
+            Learner::new(2, TUNING).decide(&evidence, None, Detail::Confidence, &mut Vec::new());
         assert_eq!(verdict.tag, TagId(1));
         assert!((verdict.confidence.unwrap() - 0.75).abs() < 1e-6);
     }
@@ -424,7 +472,9 @@ mod tests {
     #[test]
     fn one_correction_overturns_a_fitted_answer_and_the_voters_still_add_up() {
         let mut learner = Learner::new(30, TUNING);
-        let present = |index: usize, lesson: Lesson<'_>| lesson(&word(index as u64 % 20), TagId::at(index % 20), 1.0);
+        let present = |index: usize, lesson: Lesson<'_>| {
+            lesson(&word(index as u64 % 20), TagId::at(index % 20), 1.0)
+        };
         learner.fit(200, 6, &Progress::default(), present).unwrap();
         let mut learner = learner.packed();
         assert_eq!(winner(&learner, &word(7)), TagId(7));
@@ -433,7 +483,11 @@ mod tests {
         assert_eq!((winner(&learner, &word(7)), winner(&learner, &word(8))), (TagId(30), TagId(8)));
         let mut scores = Vec::new();
         learner.score(&word(7), &mut scores);
-        let summed: f32 = learner.voters(&word(7), 31, |_| String::new()).iter().map(|voter| voter.scores[30]).sum();
+        let summed: f32 = learner
+            .voters(&word(7), 31, |_| String::new())
+            .iter()
+            .map(|voter| voter.scores[30])
+            .sum();
         assert!((summed - scores[30]).abs() < 1e-5);
     }
 }

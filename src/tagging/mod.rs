@@ -68,13 +68,19 @@ impl Method {
 static KINDS: [Kind; 6] = {
     use Method::{Learned, Paper};
     [
-        Kind::of::<words::WordModel>("words", &[(Learned, &words::Learned), (Paper, &words::ChenAndLiu)]),
+        Kind::of::<words::WordModel>(
+            "words",
+            &[(Learned, &words::Learned), (Paper, &words::ChenAndLiu)],
+        ),
         Kind::of::<pos::PosModel>("pos", &[(Learned, &pos::Learned), (Paper, &pos::MostFrequent)]),
         Kind::of::<semantic::SemanticModel>(
             "classes",
             &[(Learned, &semantic::Learned), (Paper, &semantic::PickAndTag)],
         ),
-        Kind::of::<symbols::SenseModels>("senses", &[(Learned, &symbols::Learned), (Paper, &symbols::Hwang)]),
+        Kind::of::<symbols::SenseModels>(
+            "senses",
+            &[(Learned, &symbols::Learned), (Paper, &symbols::Hwang)],
+        ),
         Kind::of::<word_tags::TagModel>("tag", &[(Learned, &word_tags::Learned)]),
         Kind::of::<spans::SpanModel>("span", &[(Learned, &spans::Learned)]),
     ]
@@ -87,5 +93,7 @@ fn kind_named(name: &str) -> Option<&'static Kind> {
 /// The kind that the layer names, or else the shared learner for its shape.
 pub fn kind_of(schema: &Schema, layer: Layer) -> &'static Kind {
     let shared = if layer.shape == Shape::Span { "span" } else { "tag" };
-    kind_named(&schema.layer(layer).model).or_else(|| kind_named(shared)).expect("the shared learner is listed")
+    kind_named(&schema.layer(layer).model)
+        .or_else(|| kind_named(shared))
+        .expect("the shared learner is listed")
 }

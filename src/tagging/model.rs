@@ -215,7 +215,8 @@ impl Models {
     pub fn decode(mut bytes: &[u8]) -> Option<Self> {
         let mut models = Self::default();
         while !bytes.is_empty() {
-            let ((layer, name, length), rest) = postcard::take_from_bytes::<(Layer, &str, usize)>(bytes).ok()?;
+            let ((layer, name, length), rest) =
+                postcard::take_from_bytes::<(Layer, &str, usize)>(bytes).ok()?;
             let (own, rest) = rest.split_at_checked(length)?;
             let kind = super::kind_named(name)?;
             models.0.insert(layer, (kind, (kind.decode)(own)?));

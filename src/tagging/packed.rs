@@ -58,7 +58,8 @@ impl Packed {
         let index = PerfectHash::new(rows.iter().map(|row| row.0).collect());
         let (slots, stiffness) = (vec![Slot::default(); index.places()], vec![0.0; index.places()]);
         // No dense row starts at 0, so that a value of 0 can mean no row.
-        let mut packed = Self { index, slots, stiffness, blocks: Vec::new(), dense: vec![0.0], tags, binary };
+        let mut packed =
+            Self { index, slots, stiffness, blocks: Vec::new(), dense: vec![0.0], tags, binary };
         for (key, weights, stiffness) in rows {
             let place = packed.index.place(key);
             packed.slots[place] = Slot { mark: key as u32, value: packed.store(&weights) };
@@ -95,7 +96,10 @@ impl Packed {
 
     pub fn stiffness(&self, key: u64) -> f32 {
         let place = self.index.place(key);
-        self.slots.get(place).filter(|slot| slot.mark == key as u32).map_or(0.0, |_| self.stiffness[place])
+        self.slots
+            .get(place)
+            .filter(|slot| slot.mark == key as u32)
+            .map_or(0.0, |_| self.stiffness[place])
     }
 
     #[inline]
@@ -107,7 +111,8 @@ impl Packed {
             let values = self.values(features);
             let found = values.into_iter().zip(features.iter().map(|feature| feature.value));
             if self.binary {
-                scores[1] += found.map(|(value, factor)| f32::from_bits(value) * factor).sum::<f32>();
+                scores[1] +=
+                    found.map(|(value, factor)| f32::from_bits(value) * factor).sum::<f32>();
             } else {
                 self.add_rows(found, scores);
             }
@@ -124,7 +129,8 @@ impl Packed {
 
         for (found, feature) in found.iter_mut().zip(features) {
             let slot = self.slots[*found as usize];
-            *found = std::hint::select_unpredictable(slot.mark == feature.key as u32, slot.value, 0);
+            *found =
+                std::hint::select_unpredictable(slot.mark == feature.key as u32, slot.value, 0);
         }
         found
     }
@@ -138,7 +144,9 @@ impl Packed {
             let (start, length) = (value >> LENGTH_BITS, value % (1 << LENGTH_BITS));
             dense[dense_count] = (start, factor);
             dense_count += usize::from((length == 0) & (value != 0));
-            for (listed, offset) in sparse[sparse_count..sparse_count + MOST_BLOCKS].iter_mut().zip(0..) {
+            for (listed, offset) in
+                sparse[sparse_count..sparse_count + MOST_BLOCKS].iter_mut().zip(0..)
+            {
                 *listed = (start + offset, factor * GRAIN);
             }
             sparse_count += length as usize;
@@ -146,7 +154,9 @@ impl Packed {
 
         let sparse = &sparse[..sparse_count];
         // Reading a little of each block stands in for a prefetch.
-        std::hint::black_box(sparse.iter().fold(0, |any, &(place, _)| any | self.blocks[place as usize].tags[0]));
+        std::hint::black_box(
+            sparse.iter().fold(0, |any, &(place, _)| any | self.blocks[place as usize].tags[0]),
+        );
         for &(start, factor) in &dense[..dense_count] {
             let weights = &self.dense[start as usize..][..self.tags];
             for (score, weight) in scores.iter_mut().zip(weights) {
@@ -156,7 +166,9 @@ impl Packed {
 
         for &(place, factor) in sparse {
             let Block { tags, weights } = self.blocks[place as usize];
-            for (tag, weight) in tags.into_iter().zip(weights.map(|weight| f32::from(weight) * factor)) {
+            for (tag, weight) in
+                tags.into_iter().zip(weights.map(|weight| f32::from(weight) * factor))
+            {
                 scores[usize::from(tag)] += weight;
             }
         }
@@ -184,7 +196,10 @@ mod tests {
             for row in (number < 500).then(|| row(number)).iter() {
                 row.add_to(&mut expected, 0.5);
             }
-            packed.add_to(&[Feature { key: mix(0, number), value: 0.5, source: Source::Prior }], &mut scores);
+            packed.add_to(
+                &[Feature { key: mix(0, number), value: 0.5, source: Source::Prior }],
+                &mut scores,
+            );
             if (number % 20) < MOST_BLOCKS as u64 * 4 {
                 expected = expected.map(|half| (half * 2.0 / GRAIN).round() * GRAIN / 2.0);
             }

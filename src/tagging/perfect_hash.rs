@@ -30,9 +30,11 @@ impl PerfectHash {
         // With a tenth of the places left free, even the last group finds a pilot within a few tries.
         let (groups, places) = (keys.len() / KEYS_IN_A_GROUP + 1, keys.len() + keys.len() / 9 + 16);
         keys.sort_unstable();
-        let mut largest_first: Vec<&[u64]> = keys.chunk_by(|&a, &b| below(a, groups) == below(b, groups)).collect();
+        let mut largest_first: Vec<&[u64]> =
+            keys.chunk_by(|&a, &b| below(a, groups) == below(b, groups)).collect();
         largest_first.sort_by_key(|group| std::cmp::Reverse(group.len()));
-        let (mut pilots, mut is_taken, mut wanted) = (vec![0; groups], vec![false; places], Vec::new());
+        let (mut pilots, mut is_taken, mut wanted) =
+            (vec![0; groups], vec![false; places], Vec::new());
         for group in largest_first {
             let fits = |&pilot: &u16| {
                 wanted.clear();
@@ -57,7 +59,11 @@ impl PerfectHash {
     /// A key from outside the set gets some place too.
     #[inline(always)]
     pub fn place(&self, key: u64) -> usize {
-        steer(key, self.pilots.get(below(key, self.pilots.len())).copied().unwrap_or(0), self.places)
+        steer(
+            key,
+            self.pilots.get(below(key, self.pilots.len())).copied().unwrap_or(0),
+            self.places,
+        )
     }
 }
 
@@ -70,7 +76,8 @@ mod tests {
         for count in (0..60).chain([1000, 50_000]) {
             let keys: Vec<u64> = (0..count).map(|number| mix(mix(count, 0), number)).collect();
             let hash = PerfectHash::new(keys.clone());
-            let places: std::collections::HashSet<usize> = keys.iter().map(|&key| hash.place(key)).collect();
+            let places: std::collections::HashSet<usize> =
+                keys.iter().map(|&key| hash.place(key)).collect();
             assert_eq!(places.len(), keys.len());
             assert!(places.iter().all(|&place| place < hash.places()));
         }

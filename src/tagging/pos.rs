@@ -10,7 +10,8 @@ use super::tally::Shares;
 use super::verdict::Verdict;
 use super::word::Shape;
 use super::{
-    Ballot, Candidate, Example, Fitting, Model, On, Proposal, Request, Resources, Seen, Suggester, Tally, Voter, Word,
+    Ballot, Candidate, Example, Fitting, Model, On, Proposal, Request, Resources, Seen, Suggester,
+    Tally, Voter, Word,
 };
 use crate::corpus::{Layer, TagId, Target};
 use crate::lexicon::MORPHOLOGY;
@@ -49,10 +50,15 @@ struct PosObserver<'a> {
 }
 
 impl Model for PosModel {
-    fn fit(fitting @ &Fitting { layer, examples, resources, progress, .. }: &Fitting<'_>) -> Result<Self, Cancelled> {
+    fn fit(
+        fitting @ &Fitting { layer, examples, resources, progress, .. }: &Fitting<'_>,
+    ) -> Result<Self, Cancelled> {
         let mut learner = Learner::new(resources.schema.pos().size(), TUNING);
-        let mut model =
-            Self { by_word: FxHashMap::default(), by_outline: FxHashMap::default(), learner: learner.clone() };
+        let mut model = Self {
+            by_word: FxHashMap::default(),
+            by_outline: FxHashMap::default(),
+            learner: learner.clone(),
+        };
         for example in examples {
             for index in 0..example.words.len() {
                 model.count(example, index);
@@ -67,7 +73,12 @@ impl Model for PosModel {
             |index, lesson| {
                 let example = examples[index];
                 let own = |index| example.own_count(index, layer);
-                sequence::present(&model.observer(resources, &example.words, own), example, layer, lesson);
+                sequence::present(
+                    &model.observer(resources, &example.words, own),
+                    example,
+                    layer,
+                    lesson,
+                );
             },
         )?;
         Ok(Self { learner: learner.packed(), ..model })
@@ -81,7 +92,9 @@ impl Model for PosModel {
         }
 
         let observer = self.observer(resources, &example.words, |_| None);
-        for (evidence, truth, is_correction) in sequence::reviewed(&observer, example, Layer::POS, &indices) {
+        for (evidence, truth, is_correction) in
+            sequence::reviewed(&observer, example, Layer::POS, &indices)
+        {
             self.learner.teach(&evidence, truth, is_correction);
         }
     }
@@ -94,7 +107,11 @@ impl PosModel {
     }
 
     fn count(&mut self, example: &Example<'_>, index: usize) {
-        let (word, Some((tag, count))) = (example.words[index], example.own_count(index, Layer::POS)) else { return };
+        let (word, Some((tag, count))) =
+            (example.words[index], example.own_count(index, Layer::POS))
+        else {
+            return;
+        };
         if !self.by_word.contains_key(&word.key) {
             self.by_outline.entry(word.outline()).or_default().add(tag, count);
         }
@@ -107,7 +124,9 @@ impl PosModel {
         words: &'a [Word],
         own: impl Fn(usize) -> Option<(TagId, f32)>,
     ) -> PosObserver<'a> {
-        let shares = |(index, word): (usize, &Word)| self.by_word.get(&word.key).map(|tally| tally.shares(own(index)));
+        let shares = |(index, word): (usize, &Word)| {
+            self.by_word.get(&word.key).map(|tally| tally.shares(own(index)))
+        };
         PosObserver {
             by_outline: &self.by_outline,
             resources,
@@ -171,18 +190,24 @@ impl Suggester for MostFrequent {
             let (_, tally) = model.most_frequent(on.resources, word);
             Verdict::among(given.or(tally.top()).unwrap_or_default(), tally.iter(), request.detail)
         };
-        Proposal::Tags(seen.words.iter().zip(seen.kept(on.layer, request.keep)).map(verdict).collect())
+        Proposal::Tags(
+            seen.words.iter().zip(seen.kept(on.layer, request.keep)).map(verdict).collect(),
+        )
     }
 
     fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {
-        let Some((model, index)) = PosModel::of(on).zip(example.sentence.token_index(target.at)) else {
+        let Some((model, index)) = PosModel::of(on).zip(example.sentence.token_index(target.at))
+        else {
             return Vec::new();
         };
         let (source, tally) = model.most_frequent(on.resources, &example.words[index]);
         let set = on.resources.schema.pos();
-        let (candidates, shares) =
-            tally.iter().map(|(tag, count)| (Candidate::of_tag(set, tag), count / tally.total())).unzip();
-        let ballot = Ballot::count("most frequent tag", candidates, vec![Voter::named(source, shares)]);
+        let (candidates, shares) = tally
+            .iter()
+            .map(|(tag, count)| (Candidate::of_tag(set, tag), count / tally.total()))
+            .unzip();
+        let ballot =
+            Ballot::count("most frequent tag", candidates, vec![Voter::named(source, shares)]);
         vec![ballot.best(sequence::SHOWN_CANDIDATES)]
     }
 }
@@ -190,7 +215,13 @@ impl Suggester for MostFrequent {
 impl Observer for PosObserver<'_> {
     fn observe(&self, index: usize, tags: &[Option<TagId>], evidence: &mut Evidence) {
         if self.shares[index].is_settled(SETTLED_AFTER) {
-            evidence.hint(Source::Accepted, "settled", [], self.shares[index].best[0], SETTLED_PRIOR);
+            evidence.hint(
+                Source::Accepted,
+                "settled",
+                [],
+                self.shares[index].best[0],
+                SETTLED_PRIOR,
+            );
             return evidence.add(Source::At(0), "word", [self.words[index].key]);
         }
 
@@ -232,8 +263,16 @@ impl Observer for PosObserver<'_> {
             evidence.add(Source::Characters, "rare last", [word.last.into()]);
             evidence.add(Source::Characters, "head", [word.head]);
             evidence.add(Source::Characters, "tail", [word.tail]);
-            evidence.add(Source::Characters, "first roles", [roles[0], word.outline(), word.listed_pos.min(2)]);
-            evidence.add(Source::Characters, "last roles", [roles[1], word.outline(), word.listed_pos.min(2)]);
+            evidence.add(
+                Source::Characters,
+                "first roles",
+                [roles[0], word.outline(), word.listed_pos.min(2)],
+            );
+            evidence.add(
+                Source::Characters,
+                "last roles",
+                [roles[1], word.outline(), word.listed_pos.min(2)],
+            );
         }
 
         for &share in &own.best {
@@ -241,13 +280,24 @@ impl Observer for PosObserver<'_> {
         }
         if own.best.is_empty() {
             let prior = if word.shape == Shape::Punctuation { MARK_PRIOR } else { ALIKE_PRIOR };
-            for &share in &self.by_outline.get(&word.outline()).map(|tally| tally.shares(None)).unwrap_or_default().best
+            for &share in &self
+                .by_outline
+                .get(&word.outline())
+                .map(|tally| tally.shares(None))
+                .unwrap_or_default()
+                .best
             {
                 evidence.hint(Source::Shape, "alike", [word.shape as u64], share, prior);
             }
         }
         if let Some(tag) = self.resources.listed_pos(word) {
-            evidence.hint(Source::Lexicon, "agrees", [own.support().min(1)], (tag, 1.0), LEXICON_PRIOR);
+            evidence.hint(
+                Source::Lexicon,
+                "agrees",
+                [own.support().min(1)],
+                (tag, 1.0),
+                LEXICON_PRIOR,
+            );
         }
     }
 }

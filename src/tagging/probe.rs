@@ -65,7 +65,8 @@ impl Regression {
         let (mut drifts, mut squares) = (weights.clone(), weights.clone());
         let mut random = fastrand::Rng::with_seed(1);
         for step in 1..=steps {
-            let batch: Vec<&Case> = (0..BATCH.min(cases.len())).map(|_| cases[random.usize(..cases.len())]).collect();
+            let batch: Vec<&Case> =
+                (0..BATCH.min(cases.len())).map(|_| cases[random.usize(..cases.len())]).collect();
             let inputs = batch.iter().flat_map(|case| {
                 case.numbers
                     .iter()
@@ -75,9 +76,12 @@ impl Regression {
             });
             let gradients = gradients(&weights, inputs.collect(), &batch, tags).ok()?;
 
-            let unbiased = (1.0 - MEMORY[1].powi(step as i32)).sqrt() / (1.0 - MEMORY[0].powi(step as i32));
-            let (rate, decay) =
-                (RATE * unbiased * (1.0 - step as f32 / (steps + 1) as f32), DECAY / cases.len() as f32);
+            let unbiased =
+                (1.0 - MEMORY[1].powi(step as i32)).sqrt() / (1.0 - MEMORY[0].powi(step as i32));
+            let (rate, decay) = (
+                RATE * unbiased * (1.0 - step as f32 / (steps + 1) as f32),
+                DECAY / cases.len() as f32,
+            );
             for (((weight, drift), square), gradient) in
                 weights.iter_mut().zip(&mut drifts).zip(&mut squares).zip(gradients)
             {
@@ -90,7 +94,8 @@ impl Regression {
 
         let mut fitted = Self { weights: Vec::new(), biases: Vec::new() };
         for row in weights.chunks(width + 1) {
-            let unscaled: Vec<f32> = row.iter().zip(&scales).map(|(weight, scale)| weight * scale).collect();
+            let unscaled: Vec<f32> =
+                row.iter().zip(&scales).map(|(weight, scale)| weight * scale).collect();
             fitted.biases.push(row[width] * BIAS_REACH - dot(&unscaled, &means));
             fitted.weights.extend(unscaled);
         }
@@ -99,8 +104,12 @@ impl Regression {
 
     /// For each tag, the logarithm of its probability over the floor, which is never below zero.
     pub fn votes(&self, numbers: &[f32]) -> Vec<f32> {
-        let mut scores: Vec<f32> =
-            self.weights.chunks(numbers.len()).zip(&self.biases).map(|(row, bias)| dot(row, numbers) + bias).collect();
+        let mut scores: Vec<f32> = self
+            .weights
+            .chunks(numbers.len())
+            .zip(&self.biases)
+            .map(|(row, bias)| dot(row, numbers) + bias)
+            .collect();
         super::learner::softmax(&mut scores, 1.0);
         scores.into_iter().map(|share| (share / FLOOR).ln_1p()).collect()
     }
@@ -121,7 +130,8 @@ pub fn dot(a: &[f32], b: &[f32]) -> f32 {
 
 /// Each number's mean, and one over its standard deviation.
 fn moments(cases: &[&Case], width: usize) -> (Vec<f32>, Vec<f32>) {
-    let (mut means, mut squares, share) = (vec![0.0; width], vec![0.0; width], (cases.len() as f32).recip());
+    let (mut means, mut squares, share) =
+        (vec![0.0; width], vec![0.0; width], (cases.len() as f32).recip());
     for case in cases {
         for ((mean, square), value) in means.iter_mut().zip(&mut squares).zip(&case.numbers) {
             *mean += value * share;
@@ -137,7 +147,12 @@ fn moments(cases: &[&Case], width: usize) -> (Vec<f32>, Vec<f32>) {
     (means, scales)
 }
 
-fn gradients(weights: &[f32], inputs: Vec<f32>, batch: &[&Case], tags: usize) -> candle_core::Result<Vec<f32>> {
+fn gradients(
+    weights: &[f32],
+    inputs: Vec<f32>,
+    batch: &[&Case],
+    tags: usize,
+) -> candle_core::Result<Vec<f32>> {
     let width = weights.len() / tags;
     let inputs = Tensor::from_vec(inputs, (batch.len(), width), &Device::Cpu)?;
     let scores = inputs.matmul(&Tensor::from_slice(weights, (tags, width), &Device::Cpu)?.t()?)?;
@@ -150,14 +165,19 @@ fn gradients(weights: &[f32], inputs: Vec<f32>, batch: &[&Case], tags: usize) ->
             *error *= case.weight / batch.len() as f32;
         }
     }
-    Tensor::from_vec(errors, (batch.len(), tags), &Device::Cpu)?.t()?.matmul(&inputs)?.flatten_all()?.to_vec1()
+    Tensor::from_vec(errors, (batch.len(), tags), &Device::Cpu)?
+        .t()?
+        .matmul(&inputs)?
+        .flatten_all()?
+        .to_vec1()
 }
 
 /// The best sharpness for these decisions at this weight, with the log likelihood that it gives them.
 fn sharpest(held: &[&Opinions], weight: f32) -> (f32, f32) {
     let mut likelihoods = [0.0; SHARPNESSES.len()];
     for Opinions { learner, probe, truth } in held {
-        let scores: Vec<f32> = learner.iter().zip(probe).map(|(own, vote)| own + weight * vote).collect();
+        let scores: Vec<f32> =
+            learner.iter().zip(probe).map(|(own, vote)| own + weight * vote).collect();
         let best = highest(&scores);
         for (likelihood, sharpness) in likelihoods.iter_mut().zip(SHARPNESSES) {
             let total: f32 = scores.iter().map(|score| ((score - best) * sharpness).exp()).sum();
@@ -181,7 +201,11 @@ impl Probe {
         let (agreed, disputed): (Vec<_>, Vec<_>) =
             all.iter().partition(|held| arg_max(&held.learner) == arg_max(&held.probe));
         let sharpness = [agreed, disputed].map(|part| {
-            if part.len() < FEWEST_FOR_OWN_SHARPNESS { fits[best].0 } else { sharpest(&part, WEIGHTS[best]).0 }
+            if part.len() < FEWEST_FOR_OWN_SHARPNESS {
+                fits[best].0
+            } else {
+                sharpest(&part, WEIGHTS[best]).0
+            }
         });
         Some(Self { encoder, regression, weight: WEIGHTS[best], sharpness })
     }
@@ -225,10 +249,16 @@ mod tests {
         assert_eq!([0, 1].map(|index| arg_max(&regression.votes(&cases[index].numbers))), [0, 1]);
 
         let held = |is_right: bool| -> Vec<Opinions> {
-            let vote = |truth: usize| if is_right == (truth == 0) { vec![3.0, 0.0] } else { vec![0.0, 3.0] };
+            let vote = |truth: usize| {
+                if is_right == (truth == 0) { vec![3.0, 0.0] } else { vec![0.0, 3.0] }
+            };
             cases
                 .iter()
-                .map(|case| Opinions { learner: vec![0.0; 2], probe: vote(case.truth), truth: case.truth })
+                .map(|case| Opinions {
+                    learner: vec![0.0; 2],
+                    probe: vote(case.truth),
+                    truth: case.truth,
+                })
                 .collect()
         };
         assert!(Probe::weighed(0, regression.clone(), &held(true)).is_some());

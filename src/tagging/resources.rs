@@ -39,7 +39,8 @@ impl Resources {
         thesaurus: Option<Arc<Thesaurus>>,
     ) -> Result<Self> {
         crate::lexicon::gloss::warm_up();
-        let thesauri = thesaurus.as_deref().into_iter().chain((!schema.blank).then(Thesaurus::starter));
+        let thesauri =
+            thesaurus.as_deref().into_iter().chain((!schema.blank).then(Thesaurus::starter));
         let ((dictionary, guides), listed) = rayon::join(
             || {
                 (
@@ -78,7 +79,11 @@ impl Resources {
     }
 
     /// The layers whose tag sets or settings differ from these.
-    pub fn layers_changed_from(&self, other_schema: &Schema, other_settings: &Settings) -> Vec<Layer> {
+    pub fn layers_changed_from(
+        &self,
+        other_schema: &Schema,
+        other_settings: &Settings,
+    ) -> Vec<Layer> {
         let (own, other) = ((&self.schema, &self.settings), (other_schema, other_settings));
         let is_changed = |&layer: &Layer| {
             other_settings.encoder != self.settings.encoder
@@ -93,7 +98,11 @@ impl Resources {
     }
 
     /// Has the encoder, if there is one, read these sentences. Only those that it has read get its vote.
-    pub fn encode<'a>(&self, sentences: impl IntoIterator<Item = &'a Sentence>, progress: &Progress) -> Result<()> {
+    pub fn encode<'a>(
+        &self,
+        sentences: impl IntoIterator<Item = &'a Sentence>,
+        progress: &Progress,
+    ) -> Result<()> {
         let texts = sentences.into_iter().map(|sentence| sentence.text.as_str());
         self.encoder.as_ref().map_or(Ok(()), |encoder| encoder.encode(texts, progress))
     }
@@ -112,7 +121,9 @@ impl Resources {
 
     /// The classes that a person has said the word can have. Empty if nobody has, or they did not know.
     pub fn answered(&self, word: u64) -> Vec<TagId> {
-        self.answers.get(word).map_or_else(Vec::new, |answer| answer.classes_in(self.schema.classes()).collect())
+        self.answers
+            .get(word)
+            .map_or_else(Vec::new, |answer| answer.classes_in(self.schema.classes()).collect())
     }
 
     /// A starter example's class as the user would have it, or `None` where that cannot be told.

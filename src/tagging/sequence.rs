@@ -92,11 +92,16 @@ pub fn ballots(
     let mut evidence = Evidence::default();
     observer.observe(index, &example.tags(layer), &mut evidence);
     evidence.sight = example.seen().sight_of_word(index);
-    let name = |distance: i8| example.text.as_written(neighbour(&example.words, index, distance.into()).span());
+    let name = |distance: i8| {
+        example.text.as_written(neighbour(&example.words, index, distance.into()).span())
+    };
     let ballot = learner.ballot("learned", &evidence, set, name);
     // Tags that nothing speaks for would only be listed in the tag set's order.
-    let supported =
-        ballot.candidates.iter().take_while(|candidate| candidate.total > 0.0 && candidate.excluded.is_none()).count();
+    let supported = ballot
+        .candidates
+        .iter()
+        .take_while(|candidate| candidate.total > 0.0 && candidate.excluded.is_none())
+        .count();
     vec![ballot.best(supported.clamp(2, SHOWN_CANDIDATES))]
 }
 

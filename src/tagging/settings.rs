@@ -26,7 +26,8 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         static DEFAULT: LazyLock<Settings> = LazyLock::new(|| {
-            ron::from_str(include_str!("../../assets/settings.ron")).expect("assets/settings.ron is valid")
+            ron::from_str(include_str!("../../assets/settings.ron"))
+                .expect("assets/settings.ron is valid")
         });
         DEFAULT.clone()
     }

@@ -11,8 +11,8 @@ use super::sequence::{self, neighbour};
 use super::tally::tag_key;
 use super::word::Shape as WordShape;
 use super::{
-    Ballot, Candidate, Detail, Example, Fitting, Model, On, Proposal, Request, Resources, Seen, Suggester, Tally,
-    Verdict, Word,
+    Ballot, Candidate, Detail, Example, Fitting, Model, On, Proposal, Request, Resources, Seen,
+    Suggester, Tally, Verdict, Word,
 };
 use crate::corpus::{Layer, Sentence, SetId, Shape, Status, TagId, Target};
 use crate::encoder::{Focus, Sight};
@@ -79,14 +79,17 @@ fn words_in(words: &[Word], range: &Range<usize>) -> Range<usize> {
 
 /// What a person has said of a stretch, if anything.
 fn truth(sentence: &Sentence, layer: Layer, range: &Range<usize>) -> Option<TagId> {
-    let accepted = sentence.decision(Target::over(range.clone(), layer)).and_then(|label| label.truth());
+    let accepted =
+        sentence.decision(Target::over(range.clone(), layer)).and_then(|label| label.truth());
     accepted.map(outcome_of).or_else(|| sentence.rules_out(range, layer).then_some(NO_SPAN))
 }
 
 impl Habits {
     fn note(&mut self, example: &Example<'_>, target: Target, folds: u16) {
         let range = target.at..target.end;
-        let Some(label) = example.sentence.decision(target).and_then(|label| label.truth()) else { return };
+        let Some(label) = example.sentence.decision(target).and_then(|label| label.truth()) else {
+            return;
+        };
         if let Some(known) = self.forms.entry(&example.text.chars[range.clone()], Known::default) {
             known.outcomes.add(outcome_of(label), 1.0);
             known.folds |= folds;
@@ -95,7 +98,9 @@ impl Habits {
         let words = &example.words[words_in(&example.words, &range)];
         self.most_words = self.most_words.max(words.len()).min(MOST_WORDS);
         self.holds_punctuation |= words.iter().any(|word| word.shape == WordShape::Punctuation);
-        for other in example.sentence.spans_of(target.layer).filter(|other| other.label.is_reviewed()) {
+        for other in
+            example.sentence.spans_of(target.layer).filter(|other| other.label.is_reviewed())
+        {
             if other.range() != range && overlap(&other.range(), &range) {
                 self.crosses |= !nest(&other.range(), &range);
                 self.nests_alike |= nest(&other.range(), &range) && other.label.tag == label;
@@ -108,13 +113,16 @@ impl Habits {
         let mut found = Vec::new();
         for (index, first) in seen.words.iter().enumerate() {
             let run = seen.words[index..].iter().take(self.most_words);
-            for last in run.take_while(|word| self.holds_punctuation || word.shape != WordShape::Punctuation) {
+            for last in run
+                .take_while(|word| self.holds_punctuation || word.shape != WordShape::Punctuation)
+            {
                 found.push(first.start..last.span().end);
             }
         }
 
         for start in 0..seen.text.len() {
-            self.forms.prefixes(&seen.text.chars[start..], |length, _| found.push(start..start + length));
+            self.forms
+                .prefixes(&seen.text.chars[start..], |length, _| found.push(start..start + length));
         }
         found.sort_by_key(|range| (range.start, range.end));
         found.dedup();
@@ -163,7 +171,11 @@ impl<'a> SpanObserver<'a> {
         evidence.add(Source::At(0), "last", [last.key, count.min(2)]);
         evidence.add(Source::At(-1), "before", [before.key]);
         evidence.add(Source::At(1), "after", [after.key]);
-        for word in words[inside.clone()].iter().skip(1).take(inside.len().saturating_sub(2).min(MOST_WORDS)) {
+        for word in words[inside.clone()]
+            .iter()
+            .skip(1)
+            .take(inside.len().saturating_sub(2).min(MOST_WORDS))
+        {
             evidence.add_faint(Source::At(0), "inside", [word.key], INSIDE);
         }
 
@@ -171,22 +183,44 @@ impl<'a> SpanObserver<'a> {
         evidence.add(Source::Characters, "opening", [opening.into(), length.min(4)]);
         evidence.add(Source::Characters, "closing", [closing.into(), length.min(3)]);
         evidence.add(Source::Characters, "roles", [roles(opening), roles(closing), length, count]);
-        evidence.add(Source::Lexicon, "listed", [first.listed_pos, last.listed_pos, count, is_aligned]);
+        evidence.add(
+            Source::Lexicon,
+            "listed",
+            [first.listed_pos, last.listed_pos, count, is_aligned],
+        );
         evidence.add(Source::Lexicon, "listed left", [before.listed_pos, first.listed_pos]);
         evidence.add(Source::Lexicon, "listed right", [last.listed_pos, after.listed_pos]);
 
         for &layer in &self.earlier {
-            let tag = |index: usize| tag_key(self.seen.sentence.tokens.get(index).and_then(|token| token.tag(layer)));
+            let tag = |index: usize| {
+                tag_key(self.seen.sentence.tokens.get(index).and_then(|token| token.tag(layer)))
+            };
             let (id, run) = (layer.index() as u64, inside.clone().map(tag).fold(0, hash::mix));
             evidence.add(Source::OtherLayers, "run", [id, run, is_aligned]);
-            evidence.add(Source::OtherLayers, "left", [id, tag(inside.start.wrapping_sub(1)), tag(inside.start)]);
-            evidence.add(Source::OtherLayers, "right", [id, tag(inside.end.wrapping_sub(1)), tag(inside.end)]);
+            evidence.add(
+                Source::OtherLayers,
+                "left",
+                [id, tag(inside.start.wrapping_sub(1)), tag(inside.start)],
+            );
+            evidence.add(
+                Source::OtherLayers,
+                "right",
+                [id, tag(inside.end.wrapping_sub(1)), tag(inside.end)],
+            );
         }
 
         evidence.hint(Source::Prior, "no span", [], (NO_SPAN, 1.0), NO_SPAN_PRIOR);
-        if let Some(known) = self.habits.forms.get(chars).filter(|known| known.folds & !self.fold != 0) {
+        if let Some(known) =
+            self.habits.forms.get(chars).filter(|known| known.folds & !self.fold != 0)
+        {
             for &share in &known.outcomes.shares(None).best {
-                evidence.hint(Source::Accepted, "form", [is_aligned, length.min(2)], share, ACCEPTED_PRIOR);
+                evidence.hint(
+                    Source::Accepted,
+                    "form",
+                    [is_aligned, length.min(2)],
+                    share,
+                    ACCEPTED_PRIOR,
+                );
             }
         }
     }
@@ -202,7 +236,9 @@ impl SpanModel {
 impl Model for SpanModel {
     const NEEDS_FILLED_EXAMPLES: bool = true;
 
-    fn fit(fitting @ &Fitting { layer, examples, resources, progress, .. }: &Fitting<'_>) -> Result<Self, Cancelled> {
+    fn fit(
+        fitting @ &Fitting { layer, examples, resources, progress, .. }: &Fitting<'_>,
+    ) -> Result<Self, Cancelled> {
         let fold = |index: usize| 1 << (index * FOLDS / examples.len());
         let mut habits = Habits::default();
         for (index, example) in examples.iter().enumerate() {
@@ -219,8 +255,10 @@ impl Model for SpanModel {
             fitting.has_vectors(),
             |index, lesson| {
                 let example = examples[index];
-                let observer =
-                    SpanObserver { fold: fold(index), ..SpanObserver::new(&habits, resources, layer, example.seen()) };
+                let observer = SpanObserver {
+                    fold: fold(index),
+                    ..SpanObserver::new(&habits, resources, layer, example.seen())
+                };
                 let mut evidence = Evidence::default();
                 for range in habits.stretches(example.seen()) {
                     if let Some(truth) = truth(example.sentence, layer, &range) {
@@ -241,8 +279,10 @@ impl Model for SpanModel {
             self.learner.grow(resources.schema.set(SetId::Of(target.layer)).size() + 1);
             self.habits.note(example, target, u16::MAX);
 
-            SpanObserver::new(&self.habits, resources, target.layer, example.seen()).observe(&range, &mut evidence);
-            let is_correction = sentence.decision(target).is_none_or(|label| label.status == Status::Corrected);
+            SpanObserver::new(&self.habits, resources, target.layer, example.seen())
+                .observe(&range, &mut evidence);
+            let is_correction =
+                sentence.decision(target).is_none_or(|label| label.status == Status::Corrected);
             self.learner.teach(&evidence, truth, is_correction);
         }
     }
@@ -264,11 +304,16 @@ impl Suggester for Learned {
         }
 
         // The surest go first, and a span that cannot stand beside them or beside a kept one is dropped.
-        found.sort_by(|a, b| b.1.confidence.unwrap_or(0.0).total_cmp(&a.1.confidence.unwrap_or(0.0)));
+        found.sort_by(|a, b| {
+            b.1.confidence.unwrap_or(0.0).total_cmp(&a.1.confidence.unwrap_or(0.0))
+        });
         let kept = seen.sentence.spans_of(on.layer).filter(|span| request.keep.holds(&span.label));
-        let mut standing: Vec<(Range<usize>, TagId)> = kept.map(|span| (span.range(), span.label.tag)).collect();
+        let mut standing: Vec<(Range<usize>, TagId)> =
+            kept.map(|span| (span.range(), span.label.tag)).collect();
         found.retain(|(range, verdict)| {
-            let fits = standing.iter().all(|other| model.habits.allows_both((range, verdict.tag), (&other.0, other.1)));
+            let fits = standing
+                .iter()
+                .all(|other| model.habits.allows_both((range, verdict.tag), (&other.0, other.1)));
             if fits {
                 standing.push((range.clone(), verdict.tag));
             }
@@ -278,11 +323,15 @@ impl Suggester for Learned {
     }
 
     fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {
-        let Some((model, range)) = SpanModel::of(on).zip(example.sentence.span(target)) else { return Vec::new() };
+        let Some((model, range)) = SpanModel::of(on).zip(example.sentence.span(target)) else {
+            return Vec::new();
+        };
         let mut evidence = Evidence::default();
-        SpanObserver::new(&model.habits, on.resources, on.layer, example.seen()).observe(&range, &mut evidence);
+        SpanObserver::new(&model.habits, on.resources, on.layer, example.seen())
+            .observe(&range, &mut evidence);
 
-        let (set, inside) = (on.resources.schema.set(SetId::Of(on.layer)), words_in(&example.words, &range));
+        let (set, inside) =
+            (on.resources.schema.set(SetId::Of(on.layer)), words_in(&example.words, &range));
         let name = |distance: i8| {
             example.text.as_written(match distance {
                 ..0 => neighbour(&example.words, inside.start, -1).span(),
@@ -290,7 +339,8 @@ impl Suggester for Learned {
                 1.. => neighbour(&example.words, inside.end, 0).span(),
             })
         };
-        let candidates = [Candidate::named("no span")].into_iter().chain(Candidate::all_of(set)).collect();
+        let candidates =
+            [Candidate::named("no span")].into_iter().chain(Candidate::all_of(set)).collect();
         let voters = model.learner.voters(&evidence, set.size() + 1, name);
         vec![Ballot::count("learned", candidates, voters).best(sequence::SHOWN_CANDIDATES)]
     }

@@ -56,7 +56,11 @@ impl Tally {
             let count = count - own.filter(|own| own.0 == tag).map_or(0.0, |own| own.1);
             if count > 1e-3 {
                 shares.total += count;
-                let at = shares.best.iter().position(|entry| entry.1 < count).unwrap_or(shares.best.len());
+                let at = shares
+                    .best
+                    .iter()
+                    .position(|entry| entry.1 < count)
+                    .unwrap_or(shares.best.len());
                 if at < 3 {
                     shares.best.truncate(2);
                     shares.best.insert(at, (tag, count));
@@ -110,6 +114,9 @@ mod tests {
             tally.add(TagId(tag), count);
         }
         assert_eq!(tally.top(), Some(TagId(2)));
-        assert_eq!(tally.shares(Some((TagId(1), 1.0))).best.as_slice(), [(TagId(2), 0.75), (TagId(3), 0.25)]);
+        assert_eq!(
+            tally.shares(Some((TagId(1), 1.0))).best.as_slice(),
+            [(TagId(2), 0.75), (TagId(3), 0.25)]
+        );
     }
 }

@@ -7,7 +7,9 @@ use super::settings::Decoder;
 use super::*;
 use crate::corpus::{Layer, Schema, Sentence, Stamp, Target};
 use crate::lexicon::WordList;
-use crate::testing::{STARTER, awkward_text, class_of, parse, seeded, senses, tagged, trained, words};
+use crate::testing::{
+    STARTER, awkward_text, class_of, parse, seeded, senses, tagged, trained, words,
+};
 
 fn with(engine: &Engine, change: impl FnOnce(&mut Resources)) -> Engine {
     let (mut engine, mut resources) = (engine.clone(), (*engine.resources).clone());
@@ -28,11 +30,17 @@ fn chen_and_lius_examples_are_cut_as_they_say() {
 #[test]
 fn with_nothing_trained_words_are_short_and_names_and_addresses_whole() {
     let blank = trained("");
-    for cut in ["陳雅婷 在 2024年 3月 買 了 三 本 書 ， 網址 是 https://a.org/x 。", "北京 大学 的 经济 发展 迅速"]
-    {
+    for cut in [
+        "陳雅婷 在 2024年 3月 買 了 三 本 書 ， 網址 是 https://a.org/x 。",
+        "北京 大学 的 经济 发展 迅速",
+    ] {
         assert_eq!(words(&tagged(&blank, &cut.replace(' ', ""), Method::Learned)), cut);
     }
-    assert!(tagged(&blank, "三/四", Method::Learned).decisions().all(|(target, _)| target.layer == Layer::WORD));
+    assert!(
+        tagged(&blank, "三/四", Method::Learned)
+            .decisions()
+            .all(|(target, _)| target.layer == Layer::WORD)
+    );
 }
 
 #[test]
@@ -58,7 +66,9 @@ fn a_compound_made_by_rule_is_one_token_only_if_the_setting_says_so() {
 
 #[test]
 fn a_word_of_the_users_is_never_split() {
-    let engine = with(&STARTER, |resources| resources.lexicon.user = Arc::new(WordList::parse("经济发展\n朱批").0));
+    let engine = with(&STARTER, |resources| {
+        resources.lexicon.user = Arc::new(WordList::parse("经济发展\n朱批").0)
+    });
     for method in Method::ALL {
         assert_eq!(words(&tagged(&engine, "用朱批看經濟發展", method)), "用 朱批 看 經濟發展");
     }
@@ -76,20 +86,32 @@ fn both_methods_tell_luos_two_sentences_apart_after_a_few_others() {
     ];
     let engine = trained(&lines.map(|line| line.replace(' ', "/_/_ ") + "/_/_").join("\n"));
     for method in Method::ALL {
-        assert!(words(&tagged(&engine, "1955年他被授予中将军衔。", method)).contains(" 中将 军衔"), "{method:?}");
-        assert!(words(&tagged(&engine, "信息在社会发展中将起到关键作用。", method)).contains(" 中 将 "), "{method:?}");
+        assert!(
+            words(&tagged(&engine, "1955年他被授予中将军衔。", method)).contains(" 中将 军衔"),
+            "{method:?}"
+        );
+        assert!(
+            words(&tagged(&engine, "信息在社会发展中将起到关键作用。", method)).contains(" 中 将 "),
+            "{method:?}"
+        );
     }
     let sentence = tagged(&engine, "他被授予中将军衔", Method::Paper);
-    let covering = engine.explain(&sentence, Target::new(4, Layer::WORD), Method::Paper).pop().unwrap();
+    let covering =
+        engine.explain(&sentence, Target::new(4, Layer::WORD), Method::Paper).pop().unwrap();
     assert_eq!(covering.winner().unwrap().label, "joined");
     assert!(covering.voters.iter().any(|voter| voter.name == "军衔" && voter.scores[0] > 0.0));
 }
 
 #[test]
 fn an_unknown_word_is_guessed_from_its_last_character() {
-    let mut sentence = parse("工廠/_/_ 買/_/_ 了/_/_ 切割機/_/_ 和/_/_ 壓花機/_/_", &mut Schema::built_in()).remove(0);
+    let mut sentence =
+        parse("工廠/_/_ 買/_/_ 了/_/_ 切割機/_/_ 和/_/_ 壓花機/_/_", &mut Schema::built_in())
+            .remove(0);
     STARTER.suggest(&mut sentence, Request::new(Method::Learned));
-    assert_eq!(["切割機", "壓花機"].map(|word| class_of(&sentence, word, &STARTER.resources.schema)), ["Bo", "Bo"]);
+    assert_eq!(
+        ["切割機", "壓花機"].map(|word| class_of(&sentence, word, &STARTER.resources.schema)),
+        ["Bo", "Bo"]
+    );
 }
 
 /// 打 is X twice and Y once. After 他 (P) comes X, and before 球 (B) comes Y.
@@ -101,7 +123,12 @@ fn pick_and_tag_by_hand() {
     let sentence = parse("他/r/P 打/v/_ 球/n/B", &mut engine.resources.schema.clone()).remove(0);
     let ballots = engine.explain(&sentence, Target::new(1, Layer::SEM), Method::Paper);
     let totals = |ballot: &Ballot| {
-        ballot.candidates.iter().take(2).map(|c| (c.label.clone(), (c.total * 1e4).round() / 1e4)).collect::<Vec<_>>()
+        ballot
+            .candidates
+            .iter()
+            .take(2)
+            .map(|c| (c.label.clone(), (c.total * 1e4).round() / 1e4))
+            .collect::<Vec<_>>()
     };
     // In the dictionary, plus P(S|v) = 2/4.
     assert_eq!(totals(&ballots[0]), [("X".into(), 1.5), ("Y".into(), 1.5)]);
@@ -125,7 +152,12 @@ fn the_rule_layer_stars_the_date_in_hwangs_third_example() {
     let sentence = tagged(&STARTER, "演奏的曲子是３／３２拍且為Ｄ大調。", Method::Paper);
     let ballot = STARTER.explain(&sentence, Target::new(7, Layer::SENSE), Method::Paper).remove(0);
     assert_eq!(ballot.winner().unwrap().label, "meter");
-    assert!(ballot.candidates.iter().any(|c| c.label == "date" && c.total > 0.0 && c.excluded.is_some()));
+    assert!(
+        ballot
+            .candidates
+            .iter()
+            .any(|c| c.label == "date" && c.total > 0.0 && c.excluded.is_some())
+    );
 }
 
 #[test]
@@ -146,14 +178,18 @@ fn a_user_adds_a_symbol_and_its_senses_with_no_code() {
 fn one_correction_on_any_layer_carries_to_the_next_sentence() {
     let (mut engine, schema) = (STARTER.clone(), &STARTER.resources.schema);
     let mut first = tagged(&engine, "我們今天討論經濟發展的3/4計畫。", Method::Learned);
-    let targets = [(6, Layer::WORD), (4, Layer::SEM), (12, Layer::SENSE)].map(|(at, layer)| Target::new(at, layer));
+    let targets = [(6, Layer::WORD), (4, Layer::SEM), (12, Layer::SENSE)]
+        .map(|(at, layer)| Target::new(at, layer));
     first.join_words(6, Stamp::default()).unwrap();
     first.choose(targets[1], schema.classes().find("Hk").unwrap(), Stamp::default());
     first.choose(targets[2], schema.symbols[0].senses.find("version").unwrap(), Stamp::default());
     engine.teach(&first, &targets);
     let next = tagged(&engine, "他們明天討論經濟發展的3/4計畫嗎？", Method::Learned);
     assert!(words(&next).contains(" 經濟發展 "));
-    assert_eq!((class_of(&next, "討論", schema).as_str(), senses(&next, schema).as_str()), ("Hk", "version"));
+    assert_eq!(
+        (class_of(&next, "討論", schema).as_str(), senses(&next, schema).as_str()),
+        ("Hk", "version")
+    );
 }
 
 proptest! {

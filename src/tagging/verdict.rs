@@ -33,7 +33,11 @@ impl Verdict {
 
     /// The verdict for `tag`, given scores that are in proportion to probabilities.
     #[inline]
-    pub fn among(tag: TagId, scores: impl Iterator<Item = (TagId, f32)> + Clone, detail: Detail) -> Self {
+    pub fn among(
+        tag: TagId,
+        scores: impl Iterator<Item = (TagId, f32)> + Clone,
+        detail: Detail,
+    ) -> Self {
         if detail == Detail::Winner {
             return Self::bare(tag);
         }
@@ -64,9 +68,9 @@ pub fn arg_max(scores: &[f32]) -> usize {
 pub fn highest(scores: &[f32]) -> f32 {
     let higher = |a: f32, b: f32| if b > a { b } else { a };
     let (eights, rest) = scores.as_chunks::<8>();
-    let lanes = eights
-        .iter()
-        .fold([f32::NEG_INFINITY; 8], |lanes, eight| std::array::from_fn(|lane| higher(lanes[lane], eight[lane])));
+    let lanes = eights.iter().fold([f32::NEG_INFINITY; 8], |lanes, eight| {
+        std::array::from_fn(|lane| higher(lanes[lane], eight[lane]))
+    });
     rest.iter().copied().fold(lanes.into_iter().fold(f32::NEG_INFINITY, higher), higher)
 }
 

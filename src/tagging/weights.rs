@@ -92,8 +92,13 @@ impl Row {
                     return step(weight, squares, gradient, rate);
                 }
                 // The tag set has grown since the row was made.
-                let widened =
-                    |half: &[f32]| half.iter().copied().chain(std::iter::repeat(0.0)).take(tags).collect::<Vec<_>>();
+                let widened = |half: &[f32]| {
+                    half.iter()
+                        .copied()
+                        .chain(std::iter::repeat(0.0))
+                        .take(tags)
+                        .collect::<Vec<_>>()
+                };
                 *self = Self::Dense([widened(weights), widened(squares)].concat().into());
                 return self.step(tag, gradient, rate, tags);
             }
@@ -106,13 +111,15 @@ impl Row {
             return;
         }
 
-        let cells: Vec<Cell> = cells.iter().copied().chain([Cell { tag, ..Cell::default() }]).collect();
+        let cells: Vec<Cell> =
+            cells.iter().copied().chain([Cell { tag, ..Cell::default() }]).collect();
         *self = if cells.len() <= MOST_SPARSE_CELLS.max(tags / 12) {
             Self::Few(cells.into())
         } else {
             let mut both = vec![0.0; tags * 2];
             for cell in cells {
-                (both[usize::from(cell.tag)], both[tags + usize::from(cell.tag)]) = (cell.weight, cell.squares);
+                (both[usize::from(cell.tag)], both[tags + usize::from(cell.tag)]) =
+                    (cell.weight, cell.squares);
             }
             Self::Dense(both.into())
         };

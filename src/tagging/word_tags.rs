@@ -7,7 +7,9 @@ use super::evidence::{Evidence, Source};
 use super::learner::{Learner, Tuning};
 use super::sequence::{self, Observer, neighbour, tag_at};
 use super::tally::tag_key;
-use super::{Ballot, Example, Fitting, Model, On, Proposal, Request, Resources, Seen, Suggester, Tally};
+use super::{
+    Ballot, Example, Fitting, Model, On, Proposal, Request, Resources, Seen, Suggester, Tally,
+};
 use crate::corpus::{Layer, SetId, Shape, TagId, Target};
 use crate::progress::Cancelled;
 
@@ -48,7 +50,12 @@ impl TagModel {
         }
     }
 
-    fn observer<'a>(&'a self, resources: &Resources, layer: Layer, seen: Seen<'a>) -> TagObserver<'a> {
+    fn observer<'a>(
+        &'a self,
+        resources: &Resources,
+        layer: Layer,
+        seen: Seen<'a>,
+    ) -> TagObserver<'a> {
         let mut earlier = resources.schema.layers_of(Shape::Tag);
         earlier.retain(|&other| layer.rests_on(other));
         TagObserver { by_word: &self.by_word, layer, earlier, seen, training: None }
@@ -58,7 +65,9 @@ impl TagModel {
 impl Model for TagModel {
     const NEEDS_FILLED_EXAMPLES: bool = true;
 
-    fn fit(fitting @ &Fitting { layer, examples, resources, progress, .. }: &Fitting<'_>) -> Result<Self, Cancelled> {
+    fn fit(
+        fitting @ &Fitting { layer, examples, resources, progress, .. }: &Fitting<'_>,
+    ) -> Result<Self, Cancelled> {
         let mut learner = Learner::new(resources.schema.set(SetId::Of(layer)).size(), TUNING);
         let mut model = Self { by_word: FxHashMap::default(), learner: learner.clone() };
         for example in examples {
@@ -74,8 +83,10 @@ impl Model for TagModel {
             fitting.has_vectors(),
             |index, lesson| {
                 let example = examples[index];
-                let observer =
-                    TagObserver { training: Some(example), ..model.observer(resources, layer, example.seen()) };
+                let observer = TagObserver {
+                    training: Some(example),
+                    ..model.observer(resources, layer, example.seen())
+                };
                 sequence::present(&observer, example, layer, lesson);
             },
         )?;
@@ -91,7 +102,9 @@ impl Model for TagModel {
         }
 
         let observer = self.observer(resources, layer, example.seen());
-        for (evidence, truth, is_correction) in sequence::reviewed(&observer, example, layer, &indices) {
+        for (evidence, truth, is_correction) in
+            sequence::reviewed(&observer, example, layer, &indices)
+        {
             self.learner.teach(&evidence, truth, is_correction);
         }
     }
@@ -120,10 +133,17 @@ impl Observer for TagObserver<'_> {
         }
 
         for &layer in &self.earlier {
-            let tag = |index: usize| tag_key(sentence.tokens.get(index).and_then(|token| token.tag(layer)));
+            let tag = |index: usize| {
+                tag_key(sentence.tokens.get(index).and_then(|token| token.tag(layer)))
+            };
             let (id, own) = (layer.index() as u64, tag(index));
             evidence.add(Source::OtherLayers, "own", [id, own]);
-            evidence.add_faint(Source::OtherLayers, "left", [id, tag(index.wrapping_sub(1)), own], FAR);
+            evidence.add_faint(
+                Source::OtherLayers,
+                "left",
+                [id, tag(index.wrapping_sub(1)), own],
+                FAR,
+            );
             evidence.add_faint(Source::OtherLayers, "right", [id, own, tag(index + 1)], FAR);
         }
 

@@ -23,18 +23,24 @@ pub fn user_defined(lead: u8, trail: u8) -> Option<char> {
 }
 
 fn codes(leads: impl Iterator<Item = u8>) -> impl Iterator<Item = (String, [u8; 2])> {
-    leads.flat_map(|lead| (0x40..=0x7e).chain(0xa1..=0xfe).map(move |trail| [lead, trail])).filter_map(|code| {
-        let decoded = encoding_rs::BIG5.decode_without_bom_handling_and_without_replacement(&code);
-        let text = decoded.map(String::from).or_else(|| user_defined(code[0], code[1]).map(String::from))?;
-        Some((text, code))
-    })
+    leads
+        .flat_map(|lead| (0x40..=0x7e).chain(0xa1..=0xfe).map(move |trail| [lead, trail]))
+        .filter_map(|code| {
+            let decoded =
+                encoding_rs::BIG5.decode_without_bom_handling_and_without_replacement(&code);
+            let text = decoded
+                .map(String::from)
+                .or_else(|| user_defined(code[0], code[1]).map(String::from))?;
+            Some((text, code))
+        })
 }
 
 /// The code of a character, or of one of the four letter-and-accent pairs in HKSCS.
 pub fn encode(text: &str) -> Option<[u8; 2]> {
     // Later entries win, so plain Big5 comes last and its everyday characters last of all.
     static CODES: LazyLock<FxHashMap<String, [u8; 2]>> = LazyLock::new(|| {
-        codes((0x81..=0xa0).chain(0xfa..=0xfe).chain((0xc6..=0xf9).rev()).chain(0xa1..=0xc5)).collect()
+        codes((0x81..=0xa0).chain(0xfa..=0xfe).chain((0xc6..=0xf9).rev()).chain(0xa1..=0xc5))
+            .collect()
     });
     CODES.get(text).copied()
 }

@@ -38,19 +38,34 @@ impl Input {
         Self::new(&path.display().to_string(), crate::files::open(path)?, encoding)
     }
 
-    pub fn from_bytes(name: &str, bytes: impl Into<Vec<u8>>, encoding: Option<Encoding>) -> Result<Self> {
+    pub fn from_bytes(
+        name: &str,
+        bytes: impl Into<Vec<u8>>,
+        encoding: Option<Encoding>,
+    ) -> Result<Self> {
         Self::new(name, Cursor::new(bytes.into()), encoding)
     }
 
-    pub fn new(name: &str, mut source: impl Read + Send + 'static, asked: Option<Encoding>) -> Result<Self> {
+    pub fn new(
+        name: &str,
+        mut source: impl Read + Send + 'static,
+        asked: Option<Encoding>,
+    ) -> Result<Self> {
         let mut head = Vec::new();
-        source.by_ref().take(HEAD_BYTES).read_to_end(&mut head).with_context(|| format!("cannot read {name}"))?;
+        source
+            .by_ref()
+            .take(HEAD_BYTES)
+            .read_to_end(&mut head)
+            .with_context(|| format!("cannot read {name}"))?;
         detect::refuse_known_binary(&head).with_context(|| name.to_owned())?;
         let mark = encoding_rs::Encoding::for_bom(&head);
-        let (encoding, rival) = match mark.and_then(|(codec, _)| Encoding::from_codec(codec)).or(asked) {
-            Some(encoding) => (encoding, None),
-            None => detect::guess(&head).map(|guess| (guess.encoding, guess.rival)).with_context(|| name.to_owned())?,
-        };
+        let (encoding, rival) =
+            match mark.and_then(|(codec, _)| Encoding::from_codec(codec)).or(asked) {
+                Some(encoding) => (encoding, None),
+                None => detect::guess(&head)
+                    .map(|guess| (guess.encoding, guess.rival))
+                    .with_context(|| name.to_owned())?,
+            };
         head.drain(..mark.map_or(0, |(_, length)| length));
         let mut input = Self {
             name: name.to_owned(),
@@ -85,7 +100,12 @@ impl Input {
             let end = rest.bytes().position(|byte| byte == b'\n' || byte == b'\r');
             line.push_str(&rest[..end.unwrap_or(rest.len())]);
             if line.len() > MAX_LINE_BYTES {
-                bail!("{}, line {}: a line may not exceed {} MB", self.name, self.line + 1, MAX_LINE_BYTES >> 20);
+                bail!(
+                    "{}, line {}: a line may not exceed {} MB",
+                    self.name,
+                    self.line + 1,
+                    MAX_LINE_BYTES >> 20
+                );
             }
 
             let Some(end) = end else {
@@ -123,7 +143,11 @@ impl Input {
         let mut text = String::new();
         let read = self.by_ref().take(MAX_WHOLE_BYTES + 1).read_to_string(&mut text);
         if read.with_context(|| format!("cannot read {}", self.name))? as u64 > MAX_WHOLE_BYTES {
-            bail!("{}: a file in this format may not exceed {} MB", self.name, MAX_WHOLE_BYTES >> 20);
+            bail!(
+                "{}: a file in this format may not exceed {} MB",
+                self.name,
+                MAX_WHOLE_BYTES >> 20
+            );
         }
         Ok(text)
     }
@@ -146,8 +170,9 @@ impl Input {
         });
 
         let damage = self.damaged_lines.iter().take(MAX_REPORTED_LINES);
-        let damage =
-            damage.map(|line| format!("{name}, line {line}: bytes that are not {encoding} were read as \u{fffd}"));
+        let damage = damage.map(|line| {
+            format!("{name}, line {line}: bytes that are not {encoding} were read as \u{fffd}")
+        });
         let unlisted = self.damaged_lines.len().saturating_sub(MAX_REPORTED_LINES);
         let more = (unlisted > 0).then(|| format!("{name}: {unlisted} more lines have such bytes"));
         doubt.into_iter().chain(damage).chain(more).collect()
@@ -163,13 +188,16 @@ impl Input {
         self.consumed = 0;
         while self.text.is_empty() && !self.ended {
             let held = self.undecoded.len();
-            self.ended =
-                self.source.by_ref().take(CHUNK_BYTES).read_to_end(&mut self.undecoded)? < CHUNK_BYTES as usize;
+            self.ended = self.source.by_ref().take(CHUNK_BYTES).read_to_end(&mut self.undecoded)?
+                < CHUNK_BYTES as usize;
             // Big5's user-defined characters need both bytes in one piece, so stop after a byte that is no trail.
             let ready = if self.ended || self.encoding != Encoding::Big5 || held > MAX_LINE_BYTES {
                 self.undecoded.len()
             } else {
-                self.undecoded[held..].iter().rposition(|&byte| byte < 0x40).map_or(0, |at| held + at + 1)
+                self.undecoded[held..]
+                    .iter()
+                    .rposition(|&byte| byte < 0x40)
+                    .map_or(0, |at| held + at + 1)
             };
             let bytes: Vec<u8> = self.undecoded.drain(..ready).collect();
             self.decode(&bytes);
@@ -186,11 +214,15 @@ impl Input {
         let mut piece = String::with_capacity(1 << 12);
         loop {
             piece.clear();
-            let (result, read) =
-                self.decoder.decode_to_string_without_replacement(&bytes[at..], &mut piece, self.ended);
+            let (result, read) = self.decoder.decode_to_string_without_replacement(
+                &bytes[at..],
+                &mut piece,
+                self.ended,
+            );
             at += read;
             for byte in piece.bytes() {
-                self.lines_decoded += usize::from(byte == b'\r' || (byte == b'\n' && !self.after_return));
+                self.lines_decoded +=
+                    usize::from(byte == b'\r' || (byte == b'\n' && !self.after_return));
                 self.after_return = byte == b'\r';
             }
             self.text.push_str(&piece);
@@ -199,7 +231,8 @@ impl Input {
                 DecoderResult::OutputFull => {}
                 DecoderResult::Malformed(length, _) => {
                     let start = at.saturating_sub(length.into());
-                    let pair = bytes.get(start..start + 2).filter(|_| self.encoding == Encoding::Big5);
+                    let pair =
+                        bytes.get(start..start + 2).filter(|_| self.encoding == Encoding::Big5);
                     if let Some(c) = pair.and_then(|pair| big5::user_defined(pair[0], pair[1])) {
                         self.text.push(c);
                         at = start + 2;
@@ -253,7 +286,9 @@ mod tests {
     #[test]
     fn each_encoding_is_detected_with_no_mark_and_no_ascii() {
         let text = "許先生的功課很好，會議在下午舉行。";
-        for encoding in [Encoding::Utf8, Encoding::Big5, Encoding::Gbk, Encoding::Utf16Le, Encoding::Utf16Be] {
+        for encoding in
+            [Encoding::Utf8, Encoding::Big5, Encoding::Gbk, Encoding::Utf16Le, Encoding::Utf16Be]
+        {
             let mut input = Input::from_bytes("f", encoded(text, encoding), None).unwrap();
             assert_eq!((input.encoding, input.rival), (encoding, None));
             assert_eq!(lines(&mut input), [text]);
@@ -268,8 +303,10 @@ mod tests {
 
     #[test]
     fn hkscs_and_user_defined_characters_come_back_as_the_same_bytes() {
-        let bytes = [encoded("我們今天去嘅地方", Encoding::Big5), vec![0x81, 0x40, 0x88, 0x62]].concat();
-        let text = Input::from_bytes("f", bytes.clone(), Some(Encoding::Big5)).unwrap().rest().unwrap();
+        let bytes =
+            [encoded("我們今天去嘅地方", Encoding::Big5), vec![0x81, 0x40, 0x88, 0x62]].concat();
+        let text =
+            Input::from_bytes("f", bytes.clone(), Some(Encoding::Big5)).unwrap().rest().unwrap();
         assert_eq!(text, "我們今天去嘅地方\u{eeb8}Ê\u{304}");
         assert_eq!(encoded(&text, Encoding::Big5), bytes);
     }
@@ -295,14 +332,18 @@ mod tests {
 
     #[test]
     fn two_bytes_that_read_well_both_ways_are_called_ambiguous() {
-        assert!(Input::from_bytes("f", [0xb7, 0xbd], None).unwrap().warnings()[0].contains("ambiguous"));
+        assert!(
+            Input::from_bytes("f", [0xb7, 0xbd], None).unwrap().warnings()[0].contains("ambiguous")
+        );
     }
 
     #[test]
     fn binary_files_are_refused() {
         let mut random = fastrand::Rng::with_seed(1);
         let noise: Vec<u8> = (0..4000).map(|_| random.u8(..)).collect();
-        for (bytes, cause) in [(b"%PDF-1.7".to_vec(), "PDF"), (noise, "not text"), (vec![0; 500], "not text")] {
+        for (bytes, cause) in
+            [(b"%PDF-1.7".to_vec(), "PDF"), (noise, "not text"), (vec![0; 500], "not text")]
+        {
             let error = Input::from_bytes("f", bytes, None).err().unwrap();
             assert!(format!("{error:#}").contains(cause), "{error:#}");
         }

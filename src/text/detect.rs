@@ -36,15 +36,21 @@ pub fn guess(head: &[u8]) -> Result<Guess> {
         return Ok(Guess { encoding: Encoding::Utf8, rival: None });
     }
     if is_short_western_utf8(head) {
-        let is_also_chinese = plausibility(head, Encoding::Gbk) > plausibility(head, Encoding::Utf8);
-        return Ok(Guess { encoding: Encoding::Utf8, rival: is_also_chinese.then_some(Encoding::Gbk) });
+        let is_also_chinese =
+            plausibility(head, Encoding::Gbk) > plausibility(head, Encoding::Utf8);
+        return Ok(Guess {
+            encoding: Encoding::Utf8,
+            rival: is_also_chinese.then_some(Encoding::Gbk),
+        });
     }
 
     // Judge where the encodings differ, keeping the parity that UTF-16 needs.
-    let start = head.iter().position(|&byte| !byte.is_ascii() || is_stray_control(byte)).unwrap_or(0) & !1;
+    let start =
+        head.iter().position(|&byte| !byte.is_ascii() || is_stray_control(byte)).unwrap_or(0) & !1;
     let sample = &head[start..head.len().min(start + (1 << 15))];
-    let mut ranked = [Encoding::Utf8, Encoding::Big5, Encoding::Gbk, Encoding::Utf16Le, Encoding::Utf16Be]
-        .map(|encoding| (plausibility(sample, encoding), encoding));
+    let mut ranked =
+        [Encoding::Utf8, Encoding::Big5, Encoding::Gbk, Encoding::Utf16Le, Encoding::Utf16Be]
+            .map(|encoding| (plausibility(sample, encoding), encoding));
     ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
     let [(best, mut encoding), (second, mut rival), ..] = ranked;
     if best < 0.2 * sample.len() as f32 && (sample.len() > 64 || best < 0.0) {
@@ -80,17 +86,21 @@ fn is_clean_utf8(head: &[u8]) -> bool {
 /// As `38°C` and `café` are: Latin or Greek beside ASCII. JSON is UTF-8 by definition.
 fn is_short_western_utf8(head: &[u8]) -> bool {
     let Ok(text) = std::str::from_utf8(head) else { return false };
-    let is_western =
-        |c: char| matches!(c, '\t'..='~' | '\u{a0}'..='\u{1dc}' | 'Α'..='ω') && !is_stray_control(c.min('~') as u8);
-    text.starts_with("{\"") || (text.chars().all(is_western) && text.contains(|c: char| c.is_ascii_alphanumeric()))
+    let is_western = |c: char| {
+        matches!(c, '\t'..='~' | '\u{a0}'..='\u{1dc}' | 'Α'..='ω')
+            && !is_stray_control(c.min('~') as u8)
+    };
+    text.starts_with("{\"")
+        || (text.chars().all(is_western) && text.contains(|c: char| c.is_ascii_alphanumeric()))
 }
 
 /// About the number of bytes that read as everyday text.
 fn plausibility(sample: &[u8], encoding: Encoding) -> f32 {
     // The first level of GB 2312: the 3,755 commonest characters.
     static COMMON: LazyLock<FxHashSet<char>> = LazyLock::new(|| {
-        let codes: Vec<u8> =
-            (0xb0..=0xd7).flat_map(|lead| (0xa1..=0xfe).flat_map(move |trail| [lead, trail])).collect();
+        let codes: Vec<u8> = (0xb0..=0xd7)
+            .flat_map(|lead| (0xa1..=0xfe).flat_map(move |trail| [lead, trail]))
+            .collect();
         encoding_rs::GBK.decode(&codes).0.chars().filter(|c| *c <= '\u{9fff}').collect()
     });
 

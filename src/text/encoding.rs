@@ -19,7 +19,8 @@ pub enum Encoding {
 }
 
 impl Encoding {
-    pub const ALL: [Self; 6] = [Self::Utf8, Self::Big5, Self::Gbk, Self::Gb18030, Self::Utf16Le, Self::Utf16Be];
+    pub const ALL: [Self; 6] =
+        [Self::Utf8, Self::Big5, Self::Gbk, Self::Gb18030, Self::Utf16Le, Self::Utf16Be];
 
     pub fn name(self) -> &'static str {
         match self {
@@ -66,7 +67,8 @@ impl Encoding {
             Self::Gbk | Self::Gb18030 => {
                 let mut encoder = self.codec().new_encoder();
                 out.reserve(text.len() * 2 + 4);
-                let (result, _) = encoder.encode_from_utf8_to_vec_without_replacement(text, out, true);
+                let (result, _) =
+                    encoder.encode_from_utf8_to_vec_without_replacement(text, out, true);
                 if let encoding_rs::EncoderResult::Unmappable(c) = result {
                     return Err(c);
                 }

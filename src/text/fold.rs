@@ -50,7 +50,11 @@ pub fn fold_width(c: char) -> char {
 }
 
 pub fn fold_char(c: char) -> char {
-    if HAN.contains(&(c as u32)) { SIMPLIFIED[(c as u32 - HAN.start) as usize] } else { fold_width(c) }
+    if HAN.contains(&(c as u32)) {
+        SIMPLIFIED[(c as u32 - HAN.start) as usize]
+    } else {
+        fold_width(c)
+    }
 }
 
 /// A few characters fold by the word they stand in: 著名 keeps its 著, 看著 does not.
@@ -61,7 +65,8 @@ fn fold_at(written: &[char], at: usize) -> char {
     }
 
     let window = at.saturating_sub(2)..(at + 3).min(written.len());
-    let converted: Vec<char> = TAIWAN.convert(&written[window.clone()].iter().collect::<String>()).chars().collect();
+    let converted: Vec<char> =
+        TAIWAN.convert(&written[window.clone()].iter().collect::<String>()).chars().collect();
     match c {
         // The phrase table knows these words only in their Traditional spelling.
         '著' if at > 0 && "显论专编译遗巨".contains(written[at - 1]) => c,
@@ -132,7 +137,11 @@ impl Script {
     /// Simplified text in this script.
     pub fn write(self, simplified: &str) -> String {
         static TRADITIONAL: LazyLock<OpenCC> = LazyLock::new(|| converter(BuiltinConfig::S2tw));
-        if self == Self::Traditional { TRADITIONAL.convert(simplified) } else { simplified.to_owned() }
+        if self == Self::Traditional {
+            TRADITIONAL.convert(simplified)
+        } else {
+            simplified.to_owned()
+        }
     }
 
     /// `None` when the text would be written the same in both.

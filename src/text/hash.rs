@@ -18,6 +18,7 @@ pub fn of_str(text: &str) -> u64 {
 
 pub fn of_bytes(bytes: &[u8]) -> u64 {
     let (words, rest) = bytes.as_chunks();
-    let sum = words.iter().fold(bytes.len() as u64, |hash, word| mix(hash, u64::from_le_bytes(*word)));
+    let sum =
+        words.iter().fold(bytes.len() as u64, |hash, word| mix(hash, u64::from_le_bytes(*word)));
     rest.iter().fold(sum, |hash, &byte| mix(hash, byte.into()))
 }

@@ -14,9 +14,12 @@ pub enum Kind {
 impl Kind {
     pub fn of(c: char) -> Self {
         match c {
-            '一' | '二' | '三' | '四' | '五' | '六' | '七' | '八' | '九' | '十' | '百' | '千' | '万' | '亿' | '零'
-            | '两' | '〇' | '○' | '廿' | '卅' => Self::Numeral,
-            '\u{3400}'..='\u{9fff}' | '\u{e000}'..='\u{faff}' | '\u{20000}'..='\u{3ffff}' | '々' => Self::Han,
+            '一' | '二' | '三' | '四' | '五' | '六' | '七' | '八' | '九' | '十' | '百' | '千'
+            | '万' | '亿' | '零' | '两' | '〇' | '○' | '廿' | '卅' => Self::Numeral,
+            '\u{3400}'..='\u{9fff}'
+            | '\u{e000}'..='\u{faff}'
+            | '\u{20000}'..='\u{3ffff}'
+            | '々' => Self::Han,
             '0'..='9' => Self::Digit,
             // Accents that are written apart from their letters, as in decomposed pinyin.
             '\u{300}'..='\u{36f}' => Self::Letter,

@@ -19,7 +19,8 @@ pub use split::{ends_sentence, sentences};
 
 /// Text made safe inside XML. Control characters, which XML cannot hold at all, become spaces.
 pub fn escape_xml(text: &str) -> String {
-    let legal = text.replace(|c: char| (c < ' ' && c != '\t') || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
+    let legal =
+        text.replace(|c: char| (c < ' ' && c != '\t') || matches!(c, '\u{fffe}' | '\u{ffff}'), " ");
     quick_xml::escape::escape(legal.as_str()).into_owned()
 }
 

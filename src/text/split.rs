@@ -50,10 +50,12 @@ fn sentence_end(text: &str) -> usize {
         }
 
         // The `?` of a web address and the `！` of a title end nothing.
-        let in_address = c.is_ascii() && text[after..].starts_with(|next: char| next.is_ascii_alphanumeric());
+        let in_address =
+            c.is_ascii() && text[after..].starts_with(|next: char| next.is_ascii_alphanumeric());
         if is_stop(c) && !in_address && (title_depth == 0 || c == '。') {
             let trailers = text[after..].chars().take(LONGEST);
-            let trailers = trailers.take_while(|&c| is_trailer(c) || (c == '"' && open_quotes == 1));
+            let trailers =
+                trailers.take_while(|&c| is_trailer(c) || (c == '"' && open_quotes == 1));
             return cluster_end(text, after + trailers.map(char::len_utf8).sum::<usize>());
         }
     }
@@ -66,7 +68,10 @@ fn cluster_end(text: &str, at: usize) -> usize {
     if at == text.len() || (text[at..].starts_with(plain) && text[..at].ends_with(is_trailer)) {
         return at;
     }
-    text.grapheme_indices(true).map(|(start, _)| start).find(|&start| start >= at).unwrap_or(text.len())
+    text.grapheme_indices(true)
+        .map(|(start, _)| start)
+        .find(|&start| start >= at)
+        .unwrap_or(text.len())
 }
 
 #[cfg(test)]
@@ -75,7 +80,10 @@ mod tests {
 
     #[test]
     fn a_closing_quote_stays_with_its_sentence() {
-        assert_eq!(sentences("　他說：「好！」 然後走了。"), [("他說：「好！」", " "), ("然後走了。", "")]);
+        assert_eq!(
+            sentences("　他說：「好！」 然後走了。"),
+            [("他說：「好！」", " "), ("然後走了。", "")]
+        );
     }
 
     #[test]
@@ -86,7 +94,8 @@ mod tests {
     #[test]
     fn a_line_without_punctuation_is_cut_into_pieces_that_add_up() {
         let line = "字".repeat(1200);
-        let lengths: Vec<usize> = sentences(&line).iter().map(|(text, _)| text.chars().count()).collect();
+        let lengths: Vec<usize> =
+            sentences(&line).iter().map(|(text, _)| text.chars().count()).collect();
         assert_eq!(lengths, [500, 500, 200]);
     }
 }

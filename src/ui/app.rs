@@ -73,7 +73,8 @@ impl App {
         });
         context.options_mut(|options| options.fallback_theme = egui::Theme::Light);
         context.request_discard("this pass began in the old style, which would flash");
-        let of_system = || strings::language_of_locale(&sys_locale::get_locale().unwrap_or_default());
+        let of_system =
+            || strings::language_of_locale(&sys_locale::get_locale().unwrap_or_default());
         strings::set_language(self.preferences.language.unwrap_or_else(of_system));
         super::labels::set_style(self.preferences.class_labels);
         context.set_zoom_factor(self.preferences.zoom.clamp(0.5, 3.0));
@@ -87,7 +88,9 @@ impl App {
         )));
         self.preferences.remember(&path);
         self.preferences_path.iter().try_for_each(|path| self.preferences.save(path))?;
-        if let Some(font) = self.preferences.font.clone().filter(|font| Some(font) != self.loaded_font.as_ref()) {
+        if let Some(font) =
+            self.preferences.font.clone().filter(|font| Some(font) != self.loaded_font.as_ref())
+        {
             self.loaded_font = Some(font.clone());
             fonts::add_font(context, &font)?;
         }
@@ -103,16 +106,21 @@ impl App {
         }
         self.bench.poll();
         while self.dialog.is_none()
-            && let Some(command) = self.keys.next(&context, views::commands(), self.view, self.views.get(self.view))
+            && let Some(command) =
+                self.keys.next(&context, views::commands(), self.view, self.views.get(self.view))
         {
             self.handle(&context, Request::Run(command));
             context.request_repaint();
         }
 
-        let dropped: Vec<PathBuf> =
-            context.input(|input| input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect());
-        let mut requests: Vec<Request> = (!dropped.is_empty()).then_some(Request::Open(dropped)).into_iter().collect();
-        for (button, is_forward) in [(egui::PointerButton::Extra1, false), (egui::PointerButton::Extra2, true)] {
+        let dropped: Vec<PathBuf> = context.input(|input| {
+            input.raw.dropped_files.iter().map(|file| file.path().to_owned()).collect()
+        });
+        let mut requests: Vec<Request> =
+            (!dropped.is_empty()).then_some(Request::Open(dropped)).into_iter().collect();
+        for (button, is_forward) in
+            [(egui::PointerButton::Extra1, false), (egui::PointerButton::Extra2, true)]
+        {
             let is_pressed = context.input(|input| input.pointer.button_pressed(button));
             requests.extend(is_pressed.then_some(Request::Run(Command::Retrace(is_forward))));
         }
@@ -132,7 +140,8 @@ impl App {
         menus::show(ui, scene, self.view, can_retrace);
         status_bar::show(ui, scene);
         self.views.get(self.view).show(ui, scene);
-        if self.dialog.take_if(|dialog| !dialogs::show(dialog.as_mut(), &context, scene)).is_some() {
+        if self.dialog.take_if(|dialog| !dialogs::show(dialog.as_mut(), &context, scene)).is_some()
+        {
             context.memory_mut(|memory| memory.stop_text_input());
             context.request_repaint();
         }
@@ -150,7 +159,8 @@ impl App {
     fn note_window(&mut self, context: &Context) {
         if self.is_set_up && context.cumulative_frame_nr() > 1 {
             self.preferences.zoom = context.zoom_factor();
-            self.preferences.window = Some((context.content_rect().size() * context.zoom_factor()).into());
+            self.preferences.window =
+                Some((context.content_rect().size() * context.zoom_factor()).into());
         }
     }
 
@@ -167,7 +177,9 @@ impl App {
             let now = context.input(|input| input.time);
             if now - *self.cursor_moved_at.get_or_insert(now) < CURSOR_REST {
                 context.request_repaint_after_secs(CURSOR_REST as f32);
-            } else if let Err(error) = self.cursor_moved_at.take().map_or(Ok(()), |_| self.bench.save_cursor()) {
+            } else if let Err(error) =
+                self.cursor_moved_at.take().map_or(Ok(()), |_| self.bench.save_cursor())
+            {
                 self.bench.report(&error);
             }
         }
@@ -176,7 +188,8 @@ impl App {
     pub fn handle(&mut self, context: &Context, request: Request) {
         let (before, project) = (Place::of(self.view, &self.bench), self.bench.project.path());
         let is_retracing = matches!(request, Request::Run(Command::Retrace(_)));
-        let is_jump = matches!(request, Request::Jump(_) | Request::Run(Command::Move(Move::Doubtful(_))));
+        let is_jump =
+            matches!(request, Request::Jump(_) | Request::Run(Command::Move(Move::Doubtful(_))));
         if let Err(error) = self.carry_out(context, request) {
             self.bench.report(&error);
         }
@@ -191,7 +204,8 @@ impl App {
             Request::Act(action) => self.bench.perform(action)?,
             Request::Run(Command::Quit) => context.send_viewport_cmd(egui::ViewportCommand::Close),
             Request::Run(Command::Retrace(is_forward)) => {
-                if let Some(place) = self.trail.step(Place::of(self.view, &self.bench), is_forward) {
+                if let Some(place) = self.trail.step(Place::of(self.view, &self.bench), is_forward)
+                {
                     self.view = place.view;
                     context.memory_mut(|memory| memory.stop_text_input());
                     place.restore(&mut self.bench)?;
@@ -199,17 +213,20 @@ impl App {
             }
             Request::Run(Command::Copy) => context.copy_text(self.bench.copy()?),
             Request::Run(Command::ToggleCorpora) => {
-                self.preferences.shows_corpora = Some(!super::annotate::shows_corpora(&self.preferences, context));
+                self.preferences.shows_corpora =
+                    Some(!super::annotate::shows_corpora(&self.preferences, context));
             }
             Request::Search(query, corpus) => {
                 self.bench.perform(Action::Show(corpus, self.bench.outline.filter))?;
                 self.bench.perform(Action::Search(query))?;
                 self.view = ViewId::CONCORDANCE;
             }
-            Request::Run(Command::FocusControls) => context.memory_mut(|memory| match memory.focused() {
-                Some(id) => memory.surrender_focus(id),
-                None => memory.move_focus(egui::FocusDirection::Next),
-            }),
+            Request::Run(Command::FocusControls) => {
+                context.memory_mut(|memory| match memory.focused() {
+                    Some(id) => memory.surrender_focus(id),
+                    None => memory.move_focus(egui::FocusDirection::Next),
+                })
+            }
             Request::Run(command) => {
                 let view = self.view;
                 let request = self.interpret(command)?;
@@ -225,10 +242,16 @@ impl App {
                 context.memory_mut(|memory| memory.stop_text_input());
             }
             Request::Open(paths) => {
-                match paths.iter().find(|path| !self.is_open(path)).filter(|path| Project::is_project_file(path)) {
+                match paths
+                    .iter()
+                    .find(|path| !self.is_open(path))
+                    .filter(|path| Project::is_project_file(path))
+                {
                     Some(project) => self.switch_to(opening::open(project, &self.annotator)?)?,
                     None if paths.iter().all(|path| self.is_open(path)) => {}
-                    None => self.dialog = Some(Box::new(dialogs::Import::new(paths, true, &self.bench))),
+                    None => {
+                        self.dialog = Some(Box::new(dialogs::Import::new(paths, true, &self.bench)))
+                    }
                 }
             }
             Request::OpenAsNew(import) => {
@@ -252,7 +275,9 @@ impl App {
                     path.display()
                 );
                 crate::files::replace_with(&path, &bytes)?;
-                self.bench.notices.push(Notice { text: format!("{} ✓", path.display()), is_error: false });
+                self.bench
+                    .notices
+                    .push(Notice { text: format!("{} ✓", path.display()), is_error: false });
             }
             Request::Prefer(preferences) => {
                 if preferences.annotator != self.preferences.annotator {
@@ -286,8 +311,9 @@ impl App {
         self.bench.project.copy_to(path)?;
         self.switch_to(opening::open(path, &self.annotator)?)?;
         if opening::is_in_data_folder(&old) {
-            std::fs::remove_file(&old)
-                .with_context(|| format!("saved, but the old copy at {} is still there", old.display()))?;
+            std::fs::remove_file(&old).with_context(|| {
+                format!("saved, but the old copy at {} is still there", old.display())
+            })?;
         }
         Ok(())
     }
@@ -301,11 +327,15 @@ impl eframe::App for App {
 
 impl Drop for App {
     fn drop(&mut self) {
-        if let Err(error) = self.preferences_path.iter().try_for_each(|path| self.preferences.save(path)) {
+        if let Err(error) =
+            self.preferences_path.iter().try_for_each(|path| self.preferences.save(path))
+        {
             eprintln!("zhupi: the window's size is not saved: {error:#}");
         }
         if let Err(error) = self.bench.close() {
-            eprintln!("zhupi: every decision is saved, but the place and the models are not: {error:#}");
+            eprintln!(
+                "zhupi: every decision is saved, but the place and the models are not: {error:#}"
+            );
         }
     }
 }

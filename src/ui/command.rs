@@ -142,12 +142,27 @@ const fn control_shift(key: Key) -> KeyboardShortcut {
     KeyboardShortcut::new(Modifiers::COMMAND.plus(Modifiers::SHIFT), key)
 }
 
-const fn entry(menu: Menu, command: Command, label: &'static str, keys: &'static [KeyboardShortcut]) -> Entry {
+const fn entry(
+    menu: Menu,
+    command: Command,
+    label: &'static str,
+    keys: &'static [KeyboardShortcut],
+) -> Entry {
     Entry { command, menu, label, keys }
 }
 
-pub const DIGITS: [Key; 10] =
-    [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5, Key::Num6, Key::Num7, Key::Num8, Key::Num9, Key::Num0];
+pub const DIGITS: [Key; 10] = [
+    Key::Num1,
+    Key::Num2,
+    Key::Num3,
+    Key::Num4,
+    Key::Num5,
+    Key::Num6,
+    Key::Num7,
+    Key::Num8,
+    Key::Num9,
+    Key::Num0,
+];
 /// Far enough to reach either end of any corpus.
 const ALL_THE_WAY: isize = isize::MAX / 2;
 
@@ -194,7 +209,12 @@ pub const COMMANDS: &[Entry] = {
         entry(Edit, C::AddToLexicon, "Add the word to the lexicon", &[plain(Key::L)]),
         entry(Edit, C::AlwaysReadSo, "Always read this pattern so", &[plain(Key::A)]),
         entry(Edit, C::ShowAlike, "Show more like the last correction", &[plain(Key::M)]),
-        entry(Edit, C::ApplyToAlike, "Correct the ticked hits the same way", &[control(Key::Enter)]),
+        entry(
+            Edit,
+            C::ApplyToAlike,
+            "Correct the ticked hits the same way",
+            &[control(Key::Enter)],
+        ),
         entry(Edit, C::Annotator, "Your name…", &[]),
         entry(Go, C::Retrace(false), "Back", &[alt(Key::ArrowLeft)]),
         entry(Go, C::Retrace(true), "Forward", &[alt(Key::ArrowRight)]),
@@ -225,7 +245,12 @@ pub const COMMANDS: &[Entry] = {
         entry(Look, C::Show(Filter::Unreviewed), "Show unreviewed sentences", &[]),
         entry(Look, C::Show(Filter::Flagged), "Show flagged sentences", &[]),
         entry(Look, C::ToggleBars, "Open or close the bars in the text", &[plain(Key::O)]),
-        entry(Look, C::ToggleSigns, "Show or hide the senses of numbers and signs", &[plain(Key::D)]),
+        entry(
+            Look,
+            C::ToggleSigns,
+            "Show or hide the senses of numbers and signs",
+            &[plain(Key::D)],
+        ),
         entry(Look, C::ToggleCorpora, "Show or hide the corpora", &[plain(Key::OpenBracket)]),
         entry(Look, C::ToggleInspector, "Show or hide the inspector", &[plain(Key::CloseBracket)]),
         entry(Look, C::TextSize(2), "Larger text", &[shift(Key::ArrowUp)]),
@@ -243,7 +268,12 @@ pub const COMMANDS: &[Entry] = {
         entry(Help, C::Legend, "What the marks mean", &[]),
         entry(Help, C::Glossary, "Glossary", &[]),
         entry(Help, C::About, "About Zhupi", &[]),
-        entry(Help, C::FocusControls, "Move the keyboard to the controls, or back", &[plain(Key::F6)]),
+        entry(
+            Help,
+            C::FocusControls,
+            "Move the keyboard to the controls, or back",
+            &[plain(Key::F6)],
+        ),
     ]
 };
 
@@ -257,7 +287,12 @@ impl Command {
         use Command as C;
         let of_words = matches!(
             self,
-            C::Split | C::Join | C::JoinWithPrevious | C::AddToLexicon | C::AlwaysReadSo | C::RemoveSpan
+            C::Split
+                | C::Join
+                | C::JoinWithPrevious
+                | C::AddToLexicon
+                | C::AlwaysReadSo
+                | C::RemoveSpan
         );
         of_words
             || matches!(self, C::NoteWord | C::Mend | C::CorrectReading | C::TakeBack(_))
@@ -274,7 +309,9 @@ impl Command {
     }
 
     pub fn for_keys(key: Key, modifiers: Modifiers, commands: &[Entry]) -> Option<Self> {
-        let is_pressed = |keys: &KeyboardShortcut| keys.logical_key == key && modifiers.matches_exact(keys.modifiers);
+        let is_pressed = |keys: &KeyboardShortcut| {
+            keys.logical_key == key && modifiers.matches_exact(keys.modifiers)
+        };
         let digit = || {
             DIGITS
                 .iter()
@@ -282,13 +319,19 @@ impl Command {
                 .filter(|_| !modifiers.command && !modifiers.alt)
                 .map(Self::Candidate)
         };
-        commands.iter().find(|entry| entry.keys.iter().any(is_pressed)).map(|entry| entry.command).or_else(digit)
+        commands
+            .iter()
+            .find(|entry| entry.keys.iter().any(is_pressed))
+            .map(|entry| entry.command)
+            .or_else(digit)
     }
 }
 
 impl Entry {
     pub fn keys_text(&self) -> String {
-        let name = |keys: &KeyboardShortcut| keys.format(&egui::ModifierNames::NAMES, cfg!(target_os = "macos"));
+        let name = |keys: &KeyboardShortcut| {
+            keys.format(&egui::ModifierNames::NAMES, cfg!(target_os = "macos"))
+        };
         self.keys.iter().map(name).collect::<Vec<_>>().join(", ")
     }
 }

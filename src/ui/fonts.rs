@@ -40,7 +40,12 @@ pub fn add_font(context: &Context, path: &Path) -> Result<()> {
     let mut check = resvg::usvg::fontdb::Database::new();
     check.load_font_data(bytes.clone());
     ensure!(!check.is_empty(), "{} is not a TrueType or OpenType font", path.display());
-    let family = InsertFontFamily { family: egui::FontFamily::Proportional, priority: FontPriority::Lowest };
-    context.add_font(FontInsert::new(&path.to_string_lossy(), egui::FontData::from_owned(bytes), vec![family]));
+    let family =
+        InsertFontFamily { family: egui::FontFamily::Proportional, priority: FontPriority::Lowest };
+    context.add_font(FontInsert::new(
+        &path.to_string_lossy(),
+        egui::FontData::from_owned(bytes),
+        vec![family],
+    ));
     Ok(())
 }

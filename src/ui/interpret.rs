@@ -41,17 +41,19 @@ impl App {
                 open(Files::save(label, "project.zhupi", move |path| Request::Create(path, blank)))
             }
             Command::Open => open(Files::open(label, Request::Open)),
-            Command::Import => {
-                open(Files::open_with(label, |paths, bench| open(dialogs::Import::new(paths, false, bench))))
-            }
+            Command::Import => open(Files::open_with(label, |paths, bench| {
+                open(dialogs::Import::new(paths, false, bench))
+            })),
             Command::Reread => open(dialogs::Import::again(&self.bench, self.here()?.key)?),
             Command::Export => open(dialogs::Export::default()),
             Command::Restore => open(dialogs::Restore::new(&self.bench)),
             Command::SaveAs => open(Files::save(label, "project.zhupi", Request::SaveAs)),
-            Command::Use(slot) => {
-                open(Files::open(label, move |mut paths| Request::Act(Action::Use(slot, paths.swap_remove(0)))))
-            }
-            Command::Teach => open(Files::open(label, |mut paths| Request::Act(Action::Teach(paths.swap_remove(0))))),
+            Command::Use(slot) => open(Files::open(label, move |mut paths| {
+                Request::Act(Action::Use(slot, paths.swap_remove(0)))
+            })),
+            Command::Teach => open(Files::open(label, |mut paths| {
+                Request::Act(Action::Teach(paths.swap_remove(0)))
+            })),
             Command::ExportAnswers => {
                 let table = self.bench.project.answers_as_thesaurus().into_bytes();
                 open(Files::save(label, "answers.tsv", move |path| Request::Write(path, table)))
@@ -77,13 +79,17 @@ impl App {
             }
             Command::NoteWord => {
                 let (cursor, shown) = (self.here()?, self.bench.shown(self.here()?.key)?);
-                let note =
-                    shown.sentence.token_at(cursor.target.at).and_then(|token| shown.sentence.notes_on(token).next());
+                let note = shown
+                    .sentence
+                    .token_at(cursor.target.at)
+                    .and_then(|token| shown.sentence.notes_on(token).next());
                 open(Prompt::of_text(tr("Note on the word…"), note.unwrap_or(""), Action::NoteWord))
             }
-            Command::Mend => {
-                open(Prompt::of_text(label, &self.bench.shown(self.here()?.key)?.sentence.text, Action::Mend))
-            }
+            Command::Mend => open(Prompt::of_text(
+                label,
+                &self.bench.shown(self.here()?.key)?.sentence.text,
+                Action::Mend,
+            )),
             Command::CorrectReading => {
                 let shown = self.bench.shown(self.here()?.key)?;
                 let reading = shown.reading(&self.bench.engine).unwrap_or(&shown.sentence.text);
@@ -91,13 +97,19 @@ impl App {
             }
             Command::SaveFigure => {
                 let (shown, bench) = (self.bench.shown(self.here()?.key)?, &self.bench);
-                let svg = super::annotate::picture(&shown, bench).to_svg(&shown.sentence.slice(0..40));
-                open(Files::save(label, "sentence.svg", move |path| super::figure::writing(svg, path)))
+                let svg =
+                    super::annotate::picture(&shown, bench).to_svg(&shown.sentence.slice(0..40));
+                open(Files::save(label, "sentence.svg", move |path| {
+                    super::figure::writing(svg, path)
+                }))
             }
-            Command::ToggleBars => Request::Prefer(Preferences { opens_bars: !preferences.opens_bars, ..preferences }),
-            Command::ToggleInspector => {
-                Request::Prefer(Preferences { shows_inspector: !preferences.shows_inspector, ..preferences })
+            Command::ToggleBars => {
+                Request::Prefer(Preferences { opens_bars: !preferences.opens_bars, ..preferences })
             }
+            Command::ToggleInspector => Request::Prefer(Preferences {
+                shows_inspector: !preferences.shows_inspector,
+                ..preferences
+            }),
             Command::Welcome => open(dialogs::Welcome::default()),
             Command::Legend => open(dialogs::Help::Legend),
             Command::Glossary => open(dialogs::Help::Glossary),
@@ -162,7 +174,9 @@ impl App {
             Command::TakeBack(is_whole) => Action::TakeBack(is_whole),
             Command::JoinWithPrevious => Action::JoinWithPrevious,
             Command::RemoveSpan => Action::RemoveSpan,
-            Command::Stretch(step) if self.bench.word_layer.shape == Shape::Span => Action::Move(Move::SpanEnd(step)),
+            Command::Stretch(step) if self.bench.word_layer.shape == Shape::Span => {
+                Action::Move(Move::SpanEnd(step))
+            }
             Command::Stretch(step) => Action::Move(Move::Stops(step * WORDS_IN_A_LEAP)),
             Command::SplitSentence => Action::SplitSentence,
             Command::JoinSentences => Action::JoinSentences,
@@ -185,7 +199,8 @@ impl App {
                 return Ok(None);
             }
             Command::ApplyToAlike => {
-                let proposal = self.bench.concordance.proposal.filter(|_| self.view == ViewId::CONCORDANCE);
+                let proposal =
+                    self.bench.concordance.proposal.filter(|_| self.view == ViewId::CONCORDANCE);
                 let proposal = proposal.context("first show the cases like a correction")?;
                 self.view = ViewId::ANNOTATE;
                 Action::Bulk(proposal)
@@ -193,8 +208,10 @@ impl App {
             Command::Show(filter) => Action::Show(outline.corpus.clone(), filter),
             Command::NextCorpus => {
                 let corpora = &self.bench.project.catalog.corpora;
-                let next =
-                    corpora.iter().position(|name| Some(name) == outline.corpus.as_ref()).map_or(0, |place| place + 1);
+                let next = corpora
+                    .iter()
+                    .position(|name| Some(name) == outline.corpus.as_ref())
+                    .map_or(0, |place| place + 1);
                 Action::Show(corpora.get(next).cloned(), outline.filter)
             }
             Command::Retrain => Action::Retrain,

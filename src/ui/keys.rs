@@ -21,13 +21,17 @@ impl Keys {
         view: &dyn View,
     ) -> Option<Command> {
         let is_typing = context.text_edit_focused();
-        let has_selected_label = context.plugin::<egui::text_selection::LabelSelectionState>().lock().has_selection();
-        let has_focus = context.memory(|memory| memory.focused().is_some()) || egui::Popup::is_any_open(context);
+        let has_selected_label =
+            context.plugin::<egui::text_selection::LabelSelectionState>().lock().has_selection();
+        let has_focus = context.memory(|memory| memory.focused().is_some())
+            || egui::Popup::is_any_open(context);
 
         let command = context.input_mut(|input| {
             let (index, command) = input.events.iter().enumerate().find_map(|(index, event)| {
                 match event {
-                    Event::Ime(ImeEvent::Preedit { text, .. }) => self.is_composing = !text.is_empty(),
+                    Event::Ime(ImeEvent::Preedit { text, .. }) => {
+                        self.is_composing = !text.is_empty()
+                    }
                     Event::Ime(ImeEvent::Commit(_)) => self.is_composing = false,
                     Event::Copy if id == ViewId::ANNOTATE && !is_typing && !has_selected_label => {
                         return Some((index, Command::Copy));
@@ -41,9 +45,14 @@ impl Keys {
                     Command::Undo | Command::Redo | Command::Retrace(_) => !is_typing,
                     Command::Copy => id == ViewId::ANNOTATE && !is_typing,
                     Command::Split => {
-                        [ViewId::ANNOTATE, ViewId::WORDS, ViewId::CONCORDANCE].contains(&id) && !has_focus
+                        [ViewId::ANNOTATE, ViewId::WORDS, ViewId::CONCORDANCE].contains(&id)
+                            && !has_focus
                     }
-                    _ if modifiers.command || matches!(key, Key::F1 | Key::F5 | Key::F6 | Key::F7) => true,
+                    _ if modifiers.command
+                        || matches!(key, Key::F1 | Key::F5 | Key::F6 | Key::F7) =>
+                    {
+                        true
+                    }
                     Command::Candidate(rank) if view.digit(rank).is_some() => !is_typing,
                     Command::StopReview => !has_focus,
                     _ => id == ViewId::ANNOTATE && !has_focus,

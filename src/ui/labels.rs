@@ -12,7 +12,8 @@ use crate::text::fold;
 use crate::workbench::{ClassLabels, Language};
 
 static ENGLISH: LazyLock<HashMap<String, String>> = LazyLock::new(|| {
-    ron::from_str(include_str!("../../assets/class_names.ron")).expect("assets/class_names.ron is valid")
+    ron::from_str(include_str!("../../assets/class_names.ron"))
+        .expect("assets/class_names.ron is valid")
 });
 
 /// Okabe and Ito's colours, which stay apart with colour blindness. Function words and marks have none.
@@ -55,7 +56,9 @@ pub fn set_style(style: ClassLabels) {
 fn name(tag: &Tag) -> Option<String> {
     let name = match STYLE.get() {
         ClassLabels::Code => return None,
-        ClassLabels::English => ENGLISH.get(tag.code.as_str()).filter(|_| tag.built_in).unwrap_or(&tag.english).clone(),
+        ClassLabels::English => {
+            ENGLISH.get(tag.code.as_str()).filter(|_| tag.built_in).unwrap_or(&tag.english).clone()
+        }
         ClassLabels::Chinese if language() == Language::Simplified => fold(&tag.chinese),
         ClassLabels::Chinese => tag.chinese.clone(),
     };
@@ -89,7 +92,10 @@ pub fn of_code(schema: &Schema, set: SetId, code: &str) -> String {
 }
 
 pub fn major_tint(major: &str) -> Option<Color32> {
-    TINTS.iter().find(|tint| tint.0.contains(major)).map(|tint| tint.1.gamma_multiply(TINT_STRENGTH))
+    TINTS
+        .iter()
+        .find(|tint| tint.0.contains(major))
+        .map(|tint| tint.1.gamma_multiply(TINT_STRENGTH))
 }
 
 pub fn tint(schema: &Schema, set: SetId, id: TagId) -> Option<Color32> {

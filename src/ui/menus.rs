@@ -28,8 +28,10 @@ pub fn show(ui: &mut Ui, scene: &mut Scene<'_>, view: ViewId, can_retrace: [bool
             }
 
             ui.add_space(12.0);
-            for (is_forward, arrow, name) in [(false, "←", tr("Back")), (true, "→", tr("Forward"))] {
-                let button = ui.add_enabled(can_retrace[usize::from(is_forward)], egui::Button::new(arrow));
+            for (is_forward, arrow, name) in [(false, "←", tr("Back")), (true, "→", tr("Forward"))]
+            {
+                let button =
+                    ui.add_enabled(can_retrace[usize::from(is_forward)], egui::Button::new(arrow));
                 if button.accessible_name(name).on_hover_text(name).clicked() {
                     scene.run(Command::Retrace(is_forward));
                 }
@@ -62,7 +64,10 @@ fn tabs(ui: &mut Ui, scene: &mut Scene<'_>, view: ViewId) {
     ui.spacing_mut().item_spacing.x = 4.0;
     for entry in scene.commands {
         if let Command::View(tab) = entry.command
-            && ui.selectable_label(tab == view, tr(entry.label)).on_hover_text(entry.keys_text()).clicked()
+            && ui
+                .selectable_label(tab == view, tr(entry.label))
+                .on_hover_text(entry.keys_text())
+                .clicked()
         {
             scene.run(entry.command);
         }
@@ -71,7 +76,9 @@ fn tabs(ui: &mut Ui, scene: &mut Scene<'_>, view: ViewId) {
 
 fn layers(ui: &mut Ui, scene: &mut Scene<'_>) {
     let schema = scene.bench.project.schema.clone();
-    for layer in schema.layers().into_iter().filter(|layer| layer.shape != crate::corpus::Shape::Cuts) {
+    for layer in
+        schema.layers().into_iter().filter(|layer| layer.shape != crate::corpus::Shape::Cuts)
+    {
         let mut is_shown = !schema.layer(layer).hidden;
         if ui.checkbox(&mut is_shown, super::strings::layer_name(&schema, layer)).changed() {
             scene.act(Action::ChangeLayer(crate::project::LayerChange::Hide(layer, !is_shown)));
@@ -106,19 +113,25 @@ fn appearance(ui: &mut Ui, scene: &mut Scene<'_>) {
         }
     });
     ui.menu_button(tr("Theme"), |ui| {
-        for (theme, name) in
-            [(None, tr("As the system")), (Some(Theme::Light), tr("Light")), (Some(Theme::Dark), tr("Dark"))]
-        {
+        for (theme, name) in [
+            (None, tr("As the system")),
+            (Some(Theme::Light), tr("Light")),
+            (Some(Theme::Dark), tr("Dark")),
+        ] {
             if ui.radio(scene.preferences.theme == theme, name).clicked() {
                 scene.prefer(|preferences| preferences.theme = theme);
             }
         }
     });
     ui.menu_button(tr("Language"), |ui| {
-        let languages =
-            [(Language::English, "English"), (Language::Traditional, "繁體中文"), (Language::Simplified, "简体中文")];
-        for (language, name) in
-            [(None, tr("As the system"))].into_iter().chain(languages.map(|(language, name)| (Some(language), name)))
+        let languages = [
+            (Language::English, "English"),
+            (Language::Traditional, "繁體中文"),
+            (Language::Simplified, "简体中文"),
+        ];
+        for (language, name) in [(None, tr("As the system"))]
+            .into_iter()
+            .chain(languages.map(|(language, name)| (Some(language), name)))
         {
             if ui.radio(scene.preferences.language == language, name).clicked() {
                 scene.prefer(|preferences| preferences.language = language);

@@ -40,12 +40,15 @@ pub fn run(paths: &[PathBuf], annotator: Option<&str>) -> Result<()> {
 
 /// A program that was started from an icon has no terminal to print to.
 fn show_failure(error: &anyhow::Error) {
-    let launcher_marks = ["DESKTOP_STARTUP_ID", "XDG_ACTIVATION_TOKEN", "GIO_LAUNCHED_DESKTOP_FILE"];
-    let has_desktop =
-        cfg!(any(windows, target_os = "macos")) || launcher_marks.iter().any(|mark| std::env::var_os(mark).is_some());
+    let launcher_marks =
+        ["DESKTOP_STARTUP_ID", "XDG_ACTIVATION_TOKEN", "GIO_LAUNCHED_DESKTOP_FILE"];
+    let has_desktop = cfg!(any(windows, target_os = "macos"))
+        || launcher_marks.iter().any(|mark| std::env::var_os(mark).is_some());
 
     if has_desktop && !std::io::IsTerminal::is_terminal(&std::io::stderr()) {
-        let dialog = rfd::MessageDialog::new().set_level(rfd::MessageLevel::Error).set_title("Zhupi cannot start");
+        let dialog = rfd::MessageDialog::new()
+            .set_level(rfd::MessageLevel::Error)
+            .set_title("Zhupi cannot start");
         dialog.set_description(crate::project::in_plain_words(error)).show();
     }
 }
@@ -54,8 +57,10 @@ fn open_window(paths: &[PathBuf], annotator: Option<&str>) -> Result<()> {
     let preferences = Preferences::load();
     let annotator = annotator.map_or_else(|| preferences.annotator(), str::to_owned);
     let workbench = opening::at_start(paths, &preferences, &annotator)?;
-    let (size, is_first_run) =
-        (preferences.window.unwrap_or(USUAL_SIZE), preferences.recent.is_empty() && paths.is_empty());
+    let (size, is_first_run) = (
+        preferences.window.unwrap_or(USUAL_SIZE),
+        preferences.recent.is_empty() && paths.is_empty(),
+    );
     let mut app = App::new(workbench, preferences, Some(Preferences::path()), annotator);
     if is_first_run {
         app.dialog = Some(Box::new(dialogs::Welcome::default()));

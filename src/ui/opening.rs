@@ -12,7 +12,8 @@ use crate::workbench::{Action, ImportRequest, Preferences, Workbench, sample};
 
 fn projects_folder() -> Result<PathBuf> {
     let folder = files::data_folder().join("projects");
-    std::fs::create_dir_all(&folder).with_context(|| format!("cannot create {}", folder.display()))?;
+    std::fs::create_dir_all(&folder)
+        .with_context(|| format!("cannot create {}", folder.display()))?;
     Ok(folder)
 }
 
@@ -21,11 +22,19 @@ pub fn is_in_data_folder(project: &Path) -> bool {
     project.starts_with(files::data_folder())
 }
 
-pub fn at_start(paths: &[PathBuf], preferences: &Preferences, annotator: &str) -> Result<Workbench> {
+pub fn at_start(
+    paths: &[PathBuf],
+    preferences: &Preferences,
+    annotator: &str,
+) -> Result<Workbench> {
     let (projects, texts): (Vec<PathBuf>, Vec<PathBuf>) =
         paths.iter().cloned().partition(|path| Project::is_project_file(path));
-    let import =
-        ImportRequest { paths: texts, corpus: "A".to_owned(), options: ReadOptions::default(), replacing: None };
+    let import = ImportRequest {
+        paths: texts,
+        corpus: "A".to_owned(),
+        options: ReadOptions::default(),
+        replacing: None,
+    };
     match (projects.first(), preferences.recent.iter().find(|path| path.exists())) {
         (Some(project), _) => {
             let mut workbench = open(project, annotator)?;
@@ -71,14 +80,24 @@ pub fn project_for(import: &ImportRequest) -> Result<PathBuf> {
 
     let first = heads.next().context("the folder holds no files")?;
     // One unreadable file among several is reported by the import. With none readable there is nothing to open.
-    let fingerprint = heads.flatten().fold(first, |sum, head| Ok(hash::mix(sum.unwrap_or(0), head)))?;
-    let name: String = import.paths[0].file_stem().unwrap_or_default().to_string_lossy().chars().take(40).collect();
+    let fingerprint =
+        heads.flatten().fold(first, |sum, head| Ok(hash::mix(sum.unwrap_or(0), head)))?;
+    let name: String = import.paths[0]
+        .file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .chars()
+        .take(40)
+        .collect();
     Ok(projects_folder()?.join(format!("{name}-{:08x}.zhupi", fingerprint as u32)))
 }
 
 pub fn import_into(path: &Path, import: ImportRequest, annotator: &str) -> Result<Workbench> {
-    let mut workbench =
-        if path.exists() { open(path, annotator)? } else { Workbench::open(Project::create(path, false, annotator)?)? };
+    let mut workbench = if path.exists() {
+        open(path, annotator)?
+    } else {
+        Workbench::open(Project::create(path, false, annotator)?)?
+    };
     if workbench.project.catalog.documents.is_empty() {
         workbench.perform(Action::Import(import))?;
     }

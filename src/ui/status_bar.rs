@@ -25,7 +25,9 @@ fn deed(bench: &Workbench) -> Option<String> {
         Deed::Bulk(Bulk::Join, done) => undoable(&trf("{} joined", &[done])),
         Deed::Bulk(Bulk::Split(_), done) => undoable(&trf("{} split", &[done])),
         Deed::Copied(length) => trf("{} characters copied", &[length]),
-        Deed::Left(number) => trf("Left sentence {}, which is not accepted; Alt+← goes back", &[number]),
+        Deed::Left(number) => {
+            trf("Left sentence {}, which is not accepted; Alt+← goes back", &[number])
+        }
     })
 }
 
@@ -38,7 +40,8 @@ pub fn show(ui: &mut Ui, scene: &mut Scene<'_>) {
         ui.horizontal(|ui| {
             ui.style_mut().override_text_style = Some(egui::TextStyle::Small);
             let width = ui.available_width();
-            let is_wide = width >= FULL_WIDTH + if scene.bench.deed.is_some() { DEED_WIDTH } else { 0.0 };
+            let is_wide =
+                width >= FULL_WIDTH + if scene.bench.deed.is_some() { DEED_WIDTH } else { 0.0 };
 
             source(ui, scene);
             if let Some(deed) = deed(scene.bench) {
@@ -64,9 +67,16 @@ fn source(ui: &mut Ui, scene: &mut Scene<'_>) {
     let Some(document) = scene.bench.project.catalog.document_of(cursor.key) else { return };
 
     let name: String = document.name.chars().take(LONGEST_NAME).collect();
-    let place = scene.bench.line_of(cursor.key).map_or(name.clone(), |line| trf("{}, line {}", &[&name, &line]));
+    let place = scene
+        .bench
+        .line_of(cursor.key)
+        .map_or(name.clone(), |line| trf("{}, line {}", &[&name, &line]));
     ui.label(place).on_hover_text(document.path.as_ref().unwrap_or(&document.name));
-    if ui.link(document.encoding.name()).on_hover_text(tr("Read this file in another encoding…")).clicked() {
+    if ui
+        .link(document.encoding.name())
+        .on_hover_text(tr("Read this file in another encoding…"))
+        .clicked()
+    {
         scene.run(Command::Reread);
     }
     ui.separator();
@@ -79,16 +89,19 @@ fn progress(ui: &mut Ui, bench: &Workbench, is_wide: bool) {
 
     let kept = bench.suggestions_kept();
     if let Some(share) = kept.share().filter(|_| is_wide) {
-        ui.label(trf("{}% of the last {} suggestions kept", &[&(share * 100.0).round(), &kept.total]));
+        ui.label(trf(
+            "{}% of the last {} suggestions kept",
+            &[&(share * 100.0).round(), &kept.total],
+        ));
         ui.separator();
     }
 }
 
 fn saving(ui: &mut Ui, bench: &Workbench) {
     match &bench.unsaved {
-        Some(cause) => {
-            ui.colored_label(Palette::of(ui).vermilion, tr("The last change was NOT saved")).on_hover_text(cause)
-        }
+        Some(cause) => ui
+            .colored_label(Palette::of(ui).vermilion, tr("The last change was NOT saved"))
+            .on_hover_text(cause),
         None => ui.label(tr("saved")).on_hover_text(bench.project.path().to_string_lossy()),
     };
 }
@@ -110,7 +123,11 @@ fn thesaurus(ui: &mut Ui, scene: &mut Scene<'_>) {
 fn jobs(ui: &mut Ui, scene: &mut Scene<'_>) {
     for job in &scene.bench.jobs.running {
         let name = tr(job.kind.name());
-        if ui.small_button(tr("Cancel")).accessible_name(format!("{}: {name}", tr("Cancel"))).clicked() {
+        if ui
+            .small_button(tr("Cancel"))
+            .accessible_name(format!("{}: {name}", tr("Cancel")))
+            .clicked()
+        {
             scene.requests.push(Request::Act(Action::Cancel(job.kind)));
         }
         ui.add(

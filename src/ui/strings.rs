@@ -9,8 +9,9 @@ use crate::corpus::{Layer, Schema, Tag};
 use crate::text::fold;
 use crate::workbench::Language;
 
-pub static TRANSLATIONS: LazyLock<HashMap<String, (String, String)>> =
-    LazyLock::new(|| ron::from_str(include_str!("../../assets/strings.ron")).expect("assets/strings.ron is valid"));
+pub static TRANSLATIONS: LazyLock<HashMap<String, (String, String)>> = LazyLock::new(|| {
+    ron::from_str(include_str!("../../assets/strings.ron")).expect("assets/strings.ron is valid")
+});
 
 thread_local!(static LANGUAGE: Cell<Language> = const { Cell::new(Language::English) });
 
@@ -25,7 +26,9 @@ pub fn language() -> Language {
 pub fn language_of_locale(locale: &str) -> Language {
     let locale = locale.to_lowercase();
     match locale.starts_with("zh") {
-        true if !locale.contains("hans") && ["hant", "tw", "hk", "mo"].iter().any(|part| locale.contains(part)) => {
+        true if !locale.contains("hans")
+            && ["hant", "tw", "hk", "mo"].iter().any(|part| locale.contains(part)) =>
+        {
             Language::Traditional
         }
         true => Language::Simplified,
@@ -70,7 +73,11 @@ pub fn tag_name(tag: &Tag) -> String {
 
 pub fn count(number: usize) -> String {
     let digits = number.to_string();
-    let groups: Vec<&str> =
-        digits.as_bytes().rchunks(3).rev().filter_map(|group| std::str::from_utf8(group).ok()).collect();
+    let groups: Vec<&str> = digits
+        .as_bytes()
+        .rchunks(3)
+        .rev()
+        .filter_map(|group| std::str::from_utf8(group).ok())
+        .collect();
     groups.join(",")
 }

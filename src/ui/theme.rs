@@ -38,7 +38,14 @@ pub const LIGHT: Palette = Palette {
     accent: rgb(0x2f6690),
     selection: rgb(0xd3e3f1),
     current: rgb(0xf7f2e4),
-    series: [rgb(0x2f6690), rgb(0xd08700), rgb(0x1f9273), rgb(0xb4619a), rgb(0x58a9dc), rgb(0x7d7568)],
+    series: [
+        rgb(0x2f6690),
+        rgb(0xd08700),
+        rgb(0x1f9273),
+        rgb(0xb4619a),
+        rgb(0x58a9dc),
+        rgb(0x7d7568),
+    ],
 };
 
 const DARK: Palette = Palette {
@@ -52,7 +59,14 @@ const DARK: Palette = Palette {
     accent: rgb(0x7fb4dd),
     selection: rgb(0x2f4a60),
     current: rgb(0x282623),
-    series: [rgb(0x7fb4dd), rgb(0xe8b04f), rgb(0x4fc4a1), rgb(0xd992c2), rgb(0xc5d86d), rgb(0xa8a094)],
+    series: [
+        rgb(0x7fb4dd),
+        rgb(0xe8b04f),
+        rgb(0x4fc4a1),
+        rgb(0xd992c2),
+        rgb(0xc5d86d),
+        rgb(0xa8a094),
+    ],
 };
 
 impl Palette {
@@ -88,10 +102,12 @@ pub fn install(context: &egui::Context) {
             let visuals = &mut style.visuals;
             (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) =
                 (palette.panel, palette.panel, palette.paper);
-            (visuals.faint_bg_color, visuals.weak_text_color) = (palette.current, Some(palette.pencil));
+            (visuals.faint_bg_color, visuals.weak_text_color) =
+                (palette.current, Some(palette.pencil));
             (visuals.error_fg_color, visuals.warn_fg_color, visuals.hyperlink_color) =
                 (palette.vermilion, palette.doubt, palette.accent);
-            (visuals.selection.bg_fill, visuals.selection.stroke) = (palette.selection, Stroke::new(1.0, palette.ink));
+            (visuals.selection.bg_fill, visuals.selection.stroke) =
+                (palette.selection, Stroke::new(1.0, palette.ink));
             visuals.widgets.noninteractive.bg_stroke.color = palette.rule;
             visuals.widgets.noninteractive.fg_stroke.color = palette.ink;
             visuals.widgets.inactive.fg_stroke.color = palette.ink;

@@ -26,7 +26,9 @@ impl Toasts {
             self.0.push((notice, until));
         }
         self.0.retain(|(_, until)| *until > now);
-        if let Some(soonest) = self.0.iter().map(|toast| toast.1).filter(|until| until.is_finite()).reduce(f64::min) {
+        if let Some(soonest) =
+            self.0.iter().map(|toast| toast.1).filter(|until| until.is_finite()).reduce(f64::min)
+        {
             context.request_repaint_after_secs((soonest - now) as f32);
         }
 
@@ -35,14 +37,23 @@ impl Toasts {
             .order(egui::Order::Tooltip);
         let mut closed = None;
         area.show(context, |ui| {
-            for (index, (notice, _)) in self.0.iter().enumerate().rev().take(Self::MOST_SHOWN).rev() {
-                let color = if notice.is_error { Palette::of(ui).vermilion } else { Palette::of(ui).ink };
+            for (index, (notice, _)) in self.0.iter().enumerate().rev().take(Self::MOST_SHOWN).rev()
+            {
+                let color =
+                    if notice.is_error { Palette::of(ui).vermilion } else { Palette::of(ui).ink };
                 egui::Frame::popup(ui.style()).inner_margin(10).show(ui, |ui| {
                     ui.set_max_width(620.0);
                     ui.horizontal_top(|ui| {
-                        closed =
-                            closed.or(ui.small_button("×").accessible_name(tr("Close")).clicked().then_some(index));
-                        ui.add(egui::Label::new(RichText::new(tr(&notice.text)).color(color)).wrap().selectable(true));
+                        closed = closed.or(ui
+                            .small_button("×")
+                            .accessible_name(tr("Close"))
+                            .clicked()
+                            .then_some(index));
+                        ui.add(
+                            egui::Label::new(RichText::new(tr(&notice.text)).color(color))
+                                .wrap()
+                                .selectable(true),
+                        );
                     });
                 });
             }

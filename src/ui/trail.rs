@@ -26,12 +26,20 @@ impl Place {
     pub fn of(view: ViewId, bench: &Workbench) -> Self {
         let (outline, cursor) = (&bench.outline, bench.cursor);
         let row = cursor.and_then(|cursor| outline.row_of(cursor.key));
-        Self { view, corpus: outline.corpus.clone(), filter: outline.filter, file: outline.file, cursor, row }
+        Self {
+            view,
+            corpus: outline.corpus.clone(),
+            filter: outline.filter,
+            file: outline.file,
+            cursor,
+            row,
+        }
     }
 
     /// A step to the next word or sentence is no jump.
     fn is_far_from(&self, other: &Self) -> bool {
-        (self.view, &self.corpus, self.filter, self.file) != (other.view, &other.corpus, other.filter, other.file)
+        (self.view, &self.corpus, self.filter, self.file)
+            != (other.view, &other.corpus, other.filter, other.file)
             || self.row.zip(other.row).is_some_and(|(own, other)| own.abs_diff(other) > 1)
     }
 
@@ -58,8 +66,11 @@ impl Trail {
     }
 
     pub fn step(&mut self, here: Place, is_forward: bool) -> Option<Place> {
-        let (from, to) =
-            if is_forward { (&mut self.forward, &mut self.back) } else { (&mut self.back, &mut self.forward) };
+        let (from, to) = if is_forward {
+            (&mut self.forward, &mut self.back)
+        } else {
+            (&mut self.back, &mut self.forward)
+        };
         let place = from.pop()?;
         to.push(here);
         Some(place)

@@ -34,7 +34,10 @@ pub struct Listing {
 }
 
 impl Listing {
-    pub const fn of<V: View + Default + 'static>(id: ViewId, keys: &'static [KeyboardShortcut]) -> Self {
+    pub const fn of<V: View + Default + 'static>(
+        id: ViewId,
+        keys: &'static [KeyboardShortcut],
+    ) -> Self {
         let entry = Entry { command: Command::View(id), menu: Menu::View, label: id.0, keys };
         Self { entry, new: || Box::new(V::default()) }
     }

@@ -36,7 +36,9 @@ pub fn menu_item(ui: &mut Ui, scene: &mut Scene<'_>, command: Command) {
 /// A panel at the right, which leaves the middle at least half of a narrow window.
 pub fn right_panel(ui: &Ui, name: &'static str, width: f32) -> egui::Panel {
     let most = ui.available_width() * 0.5;
-    egui::Panel::right(name).default_size(width.min(most * 0.86)).size_range(240f32.min(most)..=most)
+    egui::Panel::right(name)
+        .default_size(width.min(most * 0.86))
+        .size_range(240f32.min(most)..=most)
 }
 
 pub fn section(ui: &mut Ui, title: &str) {
@@ -46,20 +48,25 @@ pub fn section(ui: &mut Ui, title: &str) {
 
 /// A one-line field whose hint is also its name for a screen reader.
 pub fn field(ui: &mut Ui, text: &mut String, name: &str, width: f32) -> Response {
-    ui.add(TextEdit::singleline(text).hint_text(name.to_owned()).desired_width(width)).accessible_name(name)
+    ui.add(TextEdit::singleline(text).hint_text(name.to_owned()).desired_width(width))
+        .accessible_name(name)
 }
 
 /// Gives a field the keyboard with its text selected, so that typing replaces it.
 pub fn focus_and_select(field: &Response, text: &str) {
     field.request_focus();
     let mut state = TextEdit::load_state(&field.ctx, field.id).unwrap_or_default();
-    state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()))));
+    state.cursor.set_char_range(Some(CCursorRange::two(
+        CCursor::new(0),
+        CCursor::new(text.chars().count()),
+    )));
     state.store(&field.ctx, field.id);
 }
 
 /// How often a plain key was pressed, while no control or dialog has the keyboard.
 pub fn presses(ui: &Ui, key: egui::Key) -> usize {
-    let is_elsewhere = ui.memory(|memory| memory.focused().is_some() || memory.top_modal_layer().is_some());
+    let is_elsewhere =
+        ui.memory(|memory| memory.focused().is_some() || memory.top_modal_layer().is_some());
     if is_elsewhere || egui::Popup::is_any_open(ui.ctx()) {
         return 0;
     }
@@ -69,7 +76,8 @@ pub fn presses(ui: &Ui, key: egui::Key) -> usize {
 /// Chooses the corpus that every view shows. Returns whether it changed.
 pub fn corpus_choice(ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
     let mut corpus = scene.bench.outline.corpus.clone();
-    let corpora = scene.bench.project.catalog.corpora.iter().map(|name| (name.clone(), name.clone()));
+    let corpora =
+        scene.bench.project.catalog.corpora.iter().map(|name| (name.clone(), name.clone()));
     let has_changed = choice(ui, tr("Corpus"), &mut corpus, or_none(tr("all corpora"), corpora));
     if has_changed {
         scene.act(crate::workbench::Action::Show(corpus, scene.bench.outline.filter));
@@ -98,8 +106,10 @@ pub fn word_facts(ui: &mut Ui, scene: &Scene<'_>, word: &str, script: crate::tex
     let like: Vec<String> = scene.bench.like_words(word).iter().map(like).collect();
     if !like.is_empty() {
         ui.add(
-            egui::Label::new(RichText::new(format!("{}  {}", tr("like it:"), like.join("  ·  "))).small().weak())
-                .wrap(),
+            egui::Label::new(
+                RichText::new(format!("{}  {}", tr("like it:"), like.join("  ·  "))).small().weak(),
+            )
+            .wrap(),
         );
     }
 }
@@ -112,12 +122,14 @@ pub fn choice<T: PartialEq + Clone>(
     options: impl IntoIterator<Item = (T, String)>,
 ) -> bool {
     let (options, before): (Vec<(T, String)>, T) = (options.into_iter().collect(), value.clone());
-    let selected = options.iter().find(|option| option.0 == *value).map_or("", |option| &option.1).to_owned();
-    let list = ComboBox::from_id_salt(name).selected_text(selected).height(420.0).show_ui(ui, |ui| {
-        for (option, label) in options {
-            ui.selectable_value(value, option, label);
-        }
-    });
+    let selected =
+        options.iter().find(|option| option.0 == *value).map_or("", |option| &option.1).to_owned();
+    let list =
+        ComboBox::from_id_salt(name).selected_text(selected).height(420.0).show_ui(ui, |ui| {
+            for (option, label) in options {
+                ui.selectable_value(value, option, label);
+            }
+        });
     list.response.accessible_name(name).on_hover_text(name);
     *value != before
 }
@@ -127,7 +139,9 @@ pub fn or_none<T>(
     none: &str,
     options: impl IntoIterator<Item = (T, String)>,
 ) -> impl Iterator<Item = (Option<T>, String)> {
-    [(None, none.to_owned())].into_iter().chain(options.into_iter().map(|(option, label)| (Some(option), label)))
+    [(None, none.to_owned())]
+        .into_iter()
+        .chain(options.into_iter().map(|(option, label)| (Some(option), label)))
 }
 
 pub fn tag_options(set: &TagSet) -> impl Iterator<Item = (TagId, String)> {
@@ -155,7 +169,11 @@ pub fn table(ui: &mut Ui, scene: &mut Scene<'_>, table: &Table, is_linked: bool)
 
     let shown = |column: usize, text: &str| match table.columns[column].as_str() {
         "word" | "corpus" => text.to_owned(),
-        _ => super::labels::of_code(&scene.bench.project.schema, crate::corpus::SetId::CLASSES, tr(text)),
+        _ => super::labels::of_code(
+            &scene.bench.project.schema,
+            crate::corpus::SetId::CLASSES,
+            tr(text),
+        ),
     };
 
     let mut clicked = None;
@@ -168,7 +186,8 @@ pub fn table(ui: &mut Ui, scene: &mut Scene<'_>, table: &Table, is_linked: bool)
             for (column, cell) in row.iter().enumerate() {
                 match cell {
                     Cell::Text(text) if is_linked && column == 0 => {
-                        clicked = clicked.or(ui.link(shown(column, text)).clicked().then_some(index))
+                        clicked =
+                            clicked.or(ui.link(shown(column, text)).clicked().then_some(index))
                     }
                     Cell::Text(text) => drop(ui.label(shown(column, text))),
                     Cell::Empty => drop(ui.weak("–")),
@@ -195,7 +214,8 @@ pub fn excerpt(
     is_selected: bool,
 ) -> Response {
     let palette = Palette::of(ui);
-    let sentence = scene.bench.project.store.sentence(cursor.key).ok().flatten().unwrap_or_default();
+    let sentence =
+        scene.bench.project.store.sentence(cursor.key).ok().flatten().unwrap_or_default();
     let mut job = egui::text::LayoutJob::default();
     let parts = [
         (format!("{remark}    "), palette.pencil),
@@ -230,27 +250,42 @@ pub fn rows_following(
     mut row: impl FnMut(&mut Ui, usize),
 ) {
     const HEIGHT: f32 = 28.0;
-    egui::ScrollArea::vertical().id_salt(name).auto_shrink(false).show_rows(ui, HEIGHT, count, |ui, visible| {
-        if let Some(index) = followed {
-            let down = (index as f32 - visible.start as f32) * (HEIGHT + ui.spacing().item_spacing.y);
-            let place = ui.cursor().min + egui::vec2(0.0, down);
-            ui.scroll_to_rect(egui::Rect::from_min_size(place, egui::Vec2::splat(HEIGHT)), None);
-        }
+    egui::ScrollArea::vertical().id_salt(name).auto_shrink(false).show_rows(
+        ui,
+        HEIGHT,
+        count,
+        |ui, visible| {
+            if let Some(index) = followed {
+                let down =
+                    (index as f32 - visible.start as f32) * (HEIGHT + ui.spacing().item_spacing.y);
+                let place = ui.cursor().min + egui::vec2(0.0, down);
+                ui.scroll_to_rect(
+                    egui::Rect::from_min_size(place, egui::Vec2::splat(HEIGHT)),
+                    None,
+                );
+            }
 
-        for index in visible {
-            let layout = egui::Layout::left_to_right(egui::Align::Center);
-            ui.push_id(index, |ui| {
-                ui.allocate_ui_with_layout(egui::vec2(ui.available_width(), HEIGHT), layout, |ui| {
-                    ui.set_min_height(HEIGHT);
-                    row(ui, index);
-                })
-            });
-        }
-    });
+            for index in visible {
+                let layout = egui::Layout::left_to_right(egui::Align::Center);
+                ui.push_id(index, |ui| {
+                    ui.allocate_ui_with_layout(
+                        egui::vec2(ui.available_width(), HEIGHT),
+                        layout,
+                        |ui| {
+                            ui.set_min_height(HEIGHT);
+                            row(ui, index);
+                        },
+                    )
+                });
+            }
+        },
+    );
 }
 
 /// The central area on the paper colour.
 pub fn page(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
-    let frame = egui::Frame::new().fill(Palette::of(ui).paper).inner_margin(egui::Margin::symmetric(18, 12));
+    let frame = egui::Frame::new()
+        .fill(Palette::of(ui).paper)
+        .inner_margin(egui::Margin::symmetric(18, 12));
     egui::CentralPanel::default().frame(frame).show(ui, contents);
 }

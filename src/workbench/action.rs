@@ -173,15 +173,18 @@ impl Workbench {
             Action::ChooseRank(rank) => self.choose_rank(rank),
             Action::Accept => self.accept(),
             Action::AcceptSentence => self.accept_sentence(),
-            Action::Split(at) => self.recut("split a word", |sentence, _, stamp| sentence.split_word(at, stamp)),
-            Action::Join => self.recut("join words", |sentence, at, stamp| sentence.join_words(at, stamp)),
+            Action::Split(at) => {
+                self.recut("split a word", |sentence, _, stamp| sentence.split_word(at, stamp))
+            }
+            Action::Join => {
+                self.recut("join words", |sentence, at, stamp| sentence.join_words(at, stamp))
+            }
             Action::SetWord(span) => self.recut("set a word", |sentence, _, stamp| {
                 sentence.set_word(span, stamp);
                 Ok(())
             }),
-            Action::JoinWithPrevious => {
-                self.recut("join words", |sentence, at, stamp| sentence.join_with_previous(at, stamp))
-            }
+            Action::JoinWithPrevious => self
+                .recut("join words", |sentence, at, stamp| sentence.join_with_previous(at, stamp)),
             Action::Words(action) => self.perform_on_words(action),
             Action::UseEncoder(name) => self.use_encoder(name),
             Action::Teach(path) => self.teach_file(&path),

@@ -57,9 +57,15 @@ impl Workbench {
     ) -> Result<()> {
         self.jobs.abandon(kind);
         let corpus = self.outline.corpus.as_deref().filter(|_| kind == JobKind::Search);
-        let file =
-            self.outline.file.and_then(|key| self.project.catalog.document_of(key)).filter(|_| kind == JobKind::Search);
-        let ranges = file.map_or_else(|| self.project.catalog.ranges(corpus), |document| vec![document.keys.clone()]);
+        let file = self
+            .outline
+            .file
+            .and_then(|key| self.project.catalog.document_of(key))
+            .filter(|_| kind == JobKind::Search);
+        let ranges = file.map_or_else(
+            || self.project.catalog.ranges(corpus),
+            |document| vec![document.keys.clone()],
+        );
         let method = self.method();
         // While a job shares the models, teaching has to copy them. The search after each correction does without.
         let engine = (kind == JobKind::Search).then(|| self.engine.clone());
@@ -97,8 +103,12 @@ impl Workbench {
         let (shown, layer) = (self.shown(cursor.key)?, cursor.target.layer);
         let sentence = &shown.sentence;
         let Some(token) = sentence.token_at(cursor.target.at) else { return Ok(()) };
-        let mut query =
-            Query { text: sentence.slice(token.span()), layer, status: Some(Status::Suggested), ..Query::default() };
+        let mut query = Query {
+            text: sentence.slice(token.span()),
+            layer,
+            status: Some(Status::Suggested),
+            ..Query::default()
+        };
         if layer.shape == Shape::Span {
             query.text = sentence.slice(cursor.target.at..cursor.target.end);
         }
@@ -107,7 +117,9 @@ impl Workbench {
         let proposal = match (sentence.tag_set(cursor.target), sentence.decision(cursor.target)) {
             // The word was made by hand, so elsewhere it may still be in pieces.
             (Some(set), Some(decision))
-                if layer.is_of_words() && token.word.status == Status::Corrected && token.span().len() > 1 =>
+                if layer.is_of_words()
+                    && token.word.status == Status::Corrected
+                    && token.span().len() > 1 =>
             {
                 Bulk::JoinAndTag(set, decision.tag)
             }
@@ -116,10 +128,9 @@ impl Workbench {
                 Bulk::Tag(set, decision.tag)
             }
             // The two halves of a split are corrected together, and a joined word alone.
-            _ => match sentence
-                .token_at(token.end)
-                .filter(|next| next.word.status == Status::Corrected && next.word.stamp == token.word.stamp)
-            {
+            _ => match sentence.token_at(token.end).filter(|next| {
+                next.word.status == Status::Corrected && next.word.stamp == token.word.stamp
+            }) {
                 Some(next) => {
                     query.text = sentence.slice(token.start..next.end);
                     Bulk::Split(token.span().len())
@@ -182,7 +193,11 @@ impl Workbench {
                 before.slice(hit.span.clone()).replace(' ', "") == hit.form.replace(' ', "")
                     && before.reviewed_in(&hit.span) == hit.reviewed
             };
-            count += hits.iter().filter(still_there).filter(|hit| apply(bulk, hit, &mut after, stamp)).count();
+            count += hits
+                .iter()
+                .filter(still_there)
+                .filter(|hit| apply(bulk, hit, &mut after, stamp))
+                .count();
             changes.push(Change::Sentence { key, before: Some(before), after: Some(after) });
         }
         self.commit(&Edit::new(format!("change {count} hits"), changes))?;
@@ -200,7 +215,9 @@ fn apply(bulk: Bulk, hit: &Hit, sentence: &mut Sentence, stamp: Stamp) -> bool {
     // A refit may have cut the sentence differently since the search. What was ticked is what was shown.
     let tag = |sentence: &mut Sentence, set: SetId, tag| {
         let target = match set.layer() {
-            layer if of_words && layer.shape == Shape::Span => Target::over(hit.span.clone(), layer),
+            layer if of_words && layer.shape == Shape::Span => {
+                Target::over(hit.span.clone(), layer)
+            }
             layer if of_words && layer.shape == Shape::Tag => {
                 if hit.form.contains(' ') && !matches!(bulk, Bulk::JoinAndTag(..)) {
                     return false;
@@ -226,11 +243,14 @@ fn apply(bulk: Bulk, hit: &Hit, sentence: &mut Sentence, stamp: Stamp) -> bool {
             }
             true
         }
-        Bulk::Accept => {
-            hit.tags.iter().any(|&(set, shown)| set.layer() == hit.target.layer && tag(sentence, set, shown))
-        }
+        Bulk::Accept => hit
+            .tags
+            .iter()
+            .any(|&(set, shown)| set.layer() == hit.target.layer && tag(sentence, set, shown)),
         _ if !of_words => false,
-        Bulk::Split(length) => length < hit.span.len() && sentence.split_word(hit.span.start + length, stamp).is_ok(),
+        Bulk::Split(length) => {
+            length < hit.span.len() && sentence.split_word(hit.span.start + length, stamp).is_ok()
+        }
         Bulk::Join => {
             sentence.set_word(hit.span.clone(), stamp);
             true

@@ -33,10 +33,12 @@ pub struct ExportRequest {
 
 impl Workbench {
     pub(super) fn import(&mut self, request: ImportRequest) -> Result<()> {
-        let (mut schema, engine, tagging) = (self.project.schema.clone(), self.engine.clone(), self.request());
+        let (mut schema, engine, tagging) =
+            (self.project.schema.clone(), self.engine.clone(), self.request());
         let options = ReadOptions { stamp: self.project.stamp(), ..request.options };
         self.start(JobKind::Import, move |store, progress| {
-            let import = Import { corpus: &request.corpus, tagger: Some((&engine, tagging)), progress };
+            let import =
+                Import { corpus: &request.corpus, tagger: Some((&engine, tagging)), progress };
             let (mut staged, mut warnings, mut errors) = (Vec::new(), Vec::new(), Vec::new());
             let mut summaries = Vec::new();
             for path in crate::files::expand(&request.paths) {
@@ -66,7 +68,8 @@ impl Workbench {
                 else {
                     return Ok(());
                 };
-                let (edit, notes) = workbench.writing(|project| project.admit(staged, &schema, request.replacing))?;
+                let (edit, notes) = workbench
+                    .writing(|project| project.admit(staged, &schema, request.replacing))?;
                 workbench.absorb(&edit)?;
                 workbench.tell_all(warnings.into_iter().chain(notes).chain(summaries).collect());
                 if workbench.outline.summary(first).is_none() {
@@ -89,7 +92,8 @@ impl Workbench {
     }
 
     pub(super) fn export(&mut self, request: ExportRequest) -> Result<()> {
-        let mut export = self.project.export(request.style, request.corpus.as_deref(), request.accepted)?;
+        let mut export =
+            self.project.export(request.style, request.corpus.as_deref(), request.accepted)?;
         export.tagger = Some((self.engine.clone(), self.request()));
         self.start(JobKind::Export, move |store, progress| {
             let mut notes = export.save(store, &request.path, progress)?;

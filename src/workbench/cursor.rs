@@ -30,10 +30,15 @@ fn stops(sentence: &Sentence, word_layer: Layer, shown: &[Layer]) -> Vec<Target>
         }
 
         let has_symbols = !stops.is_empty();
-        let is_symbol =
-            |token: &&Token| has_symbols && token.span().len() == 1 && sentence.symbol_at(token.start).is_some();
+        let is_symbol = |token: &&Token| {
+            has_symbols && token.span().len() == 1 && sentence.symbol_at(token.start).is_some()
+        };
         stops.extend(
-            sentence.tokens.iter().filter(|token| !is_symbol(token)).map(|token| Target::new(token.start, word_layer)),
+            sentence
+                .tokens
+                .iter()
+                .filter(|token| !is_symbol(token))
+                .map(|token| Target::new(token.start, word_layer)),
         );
     }
     stops.sort_by_key(|stop| (stop.at, stop.layer.shape, stop.end, stop.nth));
@@ -53,8 +58,12 @@ impl Workbench {
     pub(super) fn go(&mut self, cursor: Cursor) -> Result<()> {
         let shown = self.shown(cursor.key)?;
         if self.outline.row_of(cursor.key).is_none() {
-            let corpus =
-                &self.project.catalog.document_of(cursor.key).context("this sentence's file has been removed")?.corpus;
+            let corpus = &self
+                .project
+                .catalog
+                .document_of(cursor.key)
+                .context("this sentence's file has been removed")?
+                .corpus;
             for listed in self.outline.corpus.iter_mut() {
                 listed.clone_from(corpus);
             }
@@ -64,14 +73,18 @@ impl Workbench {
 
         let (sentence, layers, mut wanted) = (&shown.sentence, self.layers(), cursor.target);
         if !layers.contains(&self.word_layer) {
-            self.word_layer = layers.iter().copied().rfind(|layer| layer.is_of_words()).unwrap_or(Layer::WORD);
+            self.word_layer =
+                layers.iter().copied().rfind(|layer| layer.is_of_words()).unwrap_or(Layer::WORD);
         }
         if !layers.contains(&wanted.layer) {
             wanted = Target::new(wanted.at, self.word_layer);
         }
         let is_stretch = wanted.layer.shape == Shape::Span && sentence.span(wanted).is_some();
-        let on_target = if is_stretch { Some(wanted) } else { sentence.target_at(wanted.at, wanted.layer) };
-        let target = on_target.or_else(|| stops(sentence, self.word_layer, &layers).first().copied()).unwrap_or(wanted);
+        let on_target =
+            if is_stretch { Some(wanted) } else { sentence.target_at(wanted.at, wanted.layer) };
+        let target = on_target
+            .or_else(|| stops(sentence, self.word_layer, &layers).first().copied())
+            .unwrap_or(wanted);
 
         if target.layer.shape != Shape::Symbol {
             self.word_layer = target.layer;
@@ -87,7 +100,10 @@ impl Workbench {
         let Some(&key) = self.outline.rows.get(row) else { return Ok(()) };
         let stops = self.stops(key)?;
         let target = if at_end { stops.last() } else { stops.first() };
-        self.go(Cursor { key, target: target.copied().unwrap_or(Target::new(0, self.word_layer)) })?;
+        self.go(Cursor {
+            key,
+            target: target.copied().unwrap_or(Target::new(0, self.word_layer)),
+        })?;
         self.is_at_start = !at_end;
         Ok(())
     }
@@ -98,7 +114,8 @@ impl Workbench {
             Some(cursor) if self.outline.row_of(cursor.key).is_some() => self.go(cursor),
             cursor => {
                 self.cursor = None;
-                let earlier = cursor.map_or(0, |cursor| self.outline.rows.partition_point(|&key| key < cursor.key));
+                let earlier = cursor
+                    .map_or(0, |cursor| self.outline.rows.partition_point(|&key| key < cursor.key));
                 self.go_to_row(earlier.saturating_sub(1), false)
             }
         }
@@ -106,16 +123,21 @@ impl Workbench {
 
     pub(super) fn show(&mut self, corpus: Option<String>, filter: Filter) -> Result<()> {
         // A change of filter keeps to the file, and a choice of corpus leaves it.
-        self.outline.file.take_if(|_| filter == self.outline.filter || corpus != self.outline.corpus);
+        self.outline
+            .file
+            .take_if(|_| filter == self.outline.filter || corpus != self.outline.corpus);
         (self.outline.corpus, self.outline.filter) = (corpus, filter);
         self.outline.list(&self.project.catalog);
         self.list_words();
-        self.cursor.take_if(|cursor| filter == Filter::LeastSure || self.outline.row_of(cursor.key).is_none());
+        self.cursor.take_if(|cursor| {
+            filter == Filter::LeastSure || self.outline.row_of(cursor.key).is_none()
+        });
         self.settle_cursor()
     }
 
     pub(super) fn show_file(&mut self, key: Key) -> Result<()> {
-        self.outline.file = self.project.catalog.document_of(key).map(|document| document.keys.start);
+        self.outline.file =
+            self.project.catalog.document_of(key).map(|document| document.keys.start);
         self.outline.list(&self.project.catalog);
         self.cursor.take_if(|cursor| self.outline.row_of(cursor.key).is_none());
         self.settle_cursor()
@@ -141,23 +163,30 @@ impl Workbench {
             ..0 => ends.rev().filter(|&end| end < target.end).nth(count.unsigned_abs() - 1),
             _ => ends.filter(|&end| end > target.end).nth(count.unsigned_abs().saturating_sub(1)),
         };
-        self.go(Cursor { key, target: end.map_or(target, |end| Target::over(target.at..end, target.layer)) })
+        self.go(Cursor {
+            key,
+            target: end.map_or(target, |end| Target::over(target.at..end, target.layer)),
+        })
     }
 
     pub(super) fn step(&mut self, step: Move) -> Result<()> {
         let cursor = self.here()?;
         let row = self.outline.row_of(cursor.key).unwrap_or(0);
         match step {
-            Move::Sentences(count) => {
-                self.go_to_row(row.saturating_add_signed(count).min(self.outline.rows.len().saturating_sub(1)), false)
-            }
+            Move::Sentences(count) => self.go_to_row(
+                row.saturating_add_signed(count).min(self.outline.rows.len().saturating_sub(1)),
+                false,
+            ),
             Move::Layers(count) => self.step_layer(count),
             Move::SpanEnd(count) => self.move_span_end(count),
             Move::Number(number) => {
                 let summaries = self.outline.summaries();
                 let summary = summaries.get(number.wrapping_sub(1));
-                let key =
-                    summary.with_context(|| format!("the sentences are numbered from 1 to {}", summaries.len()))?.key;
+                let key = summary
+                    .with_context(|| {
+                        format!("the sentences are numbered from 1 to {}", summaries.len())
+                    })?
+                    .key;
                 self.go(Cursor { key, target: Target::new(0, self.word_layer) })?;
                 self.is_at_start = true;
                 Ok(())
@@ -174,14 +203,17 @@ impl Workbench {
                 }
             }
             Move::Doubtful(forward) => {
-                let is_doubtful =
-                    |sentence: &Sentence, target| sentence.decision(target).is_some_and(queue::is_doubtful);
+                let is_doubtful = |sentence: &Sentence, target| {
+                    sentence.decision(target).is_some_and(queue::is_doubtful)
+                };
                 if !self.seek(forward, MOST_SENTENCES_SOUGHT, is_doubtful)? {
                     self.tell("Nothing doubtful nearby.");
                 }
 
-                let is_open =
-                    self.outline.summary(cursor.key).is_some_and(|summary| !summary.is_done(self.outline.layers));
+                let is_open = self
+                    .outline
+                    .summary(cursor.key)
+                    .is_some_and(|summary| !summary.is_done(self.outline.layers));
                 if is_open && self.here()?.key != cursor.key {
                     self.deed = Some(super::Deed::Left(self.outline.place(cursor.key) + 1));
                 }
@@ -199,10 +231,12 @@ impl Workbench {
     ) -> Result<bool> {
         let cursor = self.here()?;
         let (mut row, mut looked_at) = (self.outline.row_of(cursor.key).unwrap_or(0), 0);
-        let is_at_start = std::mem::take(&mut self.is_at_start) && forward && self.reviewing.active.is_none();
+        let is_at_start =
+            std::mem::take(&mut self.is_at_start) && forward && self.reviewing.active.is_none();
         let layers = self.layers();
         while let Some(&key) = self.outline.rows.get(row).filter(|_| looked_at < most_sentences) {
-            if self.outline.summary(key).is_some_and(|summary| summary.is_open(self.outline.layers)) {
+            if self.outline.summary(key).is_some_and(|summary| summary.is_open(self.outline.layers))
+            {
                 let shown = self.shown(key)?;
                 let is_onward = |target: &Target| {
                     key != cursor.key
@@ -245,7 +279,10 @@ impl Workbench {
     pub fn save_cursor(&mut self) -> Result<()> {
         match std::mem::replace(&mut self.saved_cursor, self.cursor) {
             earlier if earlier == self.cursor => Ok(()),
-            _ => self.project.store.set_value(PLACE, &serde_json::to_vec(&(&self.outline.corpus, self.cursor))?),
+            _ => self
+                .project
+                .store
+                .set_value(PLACE, &serde_json::to_vec(&(&self.outline.corpus, self.cursor))?),
         }
     }
 }

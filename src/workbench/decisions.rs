@@ -22,9 +22,14 @@ impl Workbench {
         let mut after = before.clone();
         change(&mut after, target, self.project.stamp())?;
         let reviewed = newly_reviewed(Some(&before), &after);
-        let kept: Vec<bool> =
-            reviewed.iter().filter_map(|&target| Some(after.decision(target)?.status == Status::Accepted)).collect();
-        self.commit(&Edit::new(label, [Change::Sentence { key, before: Some(before), after: Some(after) }]))?;
+        let kept: Vec<bool> = reviewed
+            .iter()
+            .filter_map(|&target| Some(after.decision(target)?.status == Status::Accepted))
+            .collect();
+        self.commit(&Edit::new(
+            label,
+            [Change::Sentence { key, before: Some(before), after: Some(after) }],
+        ))?;
         self.outcomes.extend(kept);
         self.outcomes.drain(..self.outcomes.len().saturating_sub(REMEMBERED_OUTCOMES));
         Ok(())
@@ -32,9 +37,13 @@ impl Workbench {
 
     pub(super) fn choose(&mut self, tag: TagId) -> Result<()> {
         let cursor = self.here()?;
-        let earlier = self.shown(cursor.key)?.sentence.decision(cursor.target).map(|decision| decision.tag);
+        let earlier =
+            self.shown(cursor.key)?.sentence.decision(cursor.target).map(|decision| decision.tag);
         self.edit_here("choose a tag", |sentence, target, stamp| {
-            ensure!(sentence.tag_set(target).is_some(), "a word boundary has no tags: split or join");
+            ensure!(
+                sentence.tag_set(target).is_some(),
+                "a word boundary has no tags: split or join"
+            );
             sentence.choose(target, tag, stamp);
             if earlier != Some(tag) {
                 clear_dependants(sentence, target);
@@ -74,7 +83,9 @@ impl Workbench {
     }
 
     pub(super) fn remove_span(&mut self) -> Result<()> {
-        self.edit_here("remove a span", |sentence, target, stamp| sentence.reject_span(target, stamp))?;
+        self.edit_here("remove a span", |sentence, target, stamp| {
+            sentence.reject_span(target, stamp)
+        })?;
         self.advance_review().map(drop)
     }
 
@@ -100,13 +111,23 @@ impl Workbench {
     pub(super) fn split_sentence(&mut self) -> Result<()> {
         let Cursor { key, target } = self.here()?;
         let before = self.shown(key)?.sentence.clone();
-        let (mut first, at) = (before.clone(), before.token_at(target.at).map_or(target.at, |token| token.start));
+        let (mut first, at) =
+            (before.clone(), before.token_at(target.at).map_or(target.at, |token| token.start));
         let second = first.split_off(at)?;
 
         // A mended text may have outgrown the keys that lie before the next sentence.
-        let next = self.outline.summaries().get(self.outline.place(key) + 1).map_or(Key::MAX, |summary| summary.key);
-        let end = self.project.catalog.document_of(key).map_or(next, |document| document.keys.end.min(next));
-        let second_key = if key + (at as Key) < end { key + at as Key } else { key + (end - key) / 2 };
+        let next = self
+            .outline
+            .summaries()
+            .get(self.outline.place(key) + 1)
+            .map_or(Key::MAX, |summary| summary.key);
+        let end = self
+            .project
+            .catalog
+            .document_of(key)
+            .map_or(next, |document| document.keys.end.min(next));
+        let second_key =
+            if key + (at as Key) < end { key + at as Key } else { key + (end - key) / 2 };
         ensure!(second_key > key, "this sentence cannot be split again");
         let changes = [
             Change::Sentence { key, before: Some(before), after: Some(first) },
@@ -118,12 +139,14 @@ impl Workbench {
 
     pub(super) fn join_sentences(&mut self) -> Result<()> {
         let key = self.here()?.key;
-        let next = self.outline.summaries().get(self.outline.place(key) + 1).map(|summary| summary.key);
+        let next =
+            self.outline.summaries().get(self.outline.place(key) + 1).map(|summary| summary.key);
         let document = self.project.catalog.document_of(key);
         let next = next
             .filter(|next| document.is_some_and(|document| document.keys.contains(next)))
             .context("this is the last sentence of its file")?;
-        let (first, second) = (self.shown(key)?.sentence.clone(), self.shown(next)?.sentence.clone());
+        let (first, second) =
+            (self.shown(key)?.sentence.clone(), self.shown(next)?.sentence.clone());
         ensure!(
             first.reading.is_some() == second.reading.is_some(),
             "only one of the two has a corrected reading; remove it first"
@@ -140,10 +163,15 @@ impl Workbench {
 
 /// Empties the suggestions that a correction bears on: the word's class after its POS, and the same word further on.
 fn clear_dependants(sentence: &mut Sentence, target: Target) {
-    let Some(index) = sentence.token_index(target.at).filter(|_| target.layer.shape == Shape::Tag) else { return };
+    let Some(index) = sentence.token_index(target.at).filter(|_| target.layer.shape == Shape::Tag)
+    else {
+        return;
+    };
     let text: Vec<char> = fold(&sentence.text).chars().collect();
     let word = &text[sentence.tokens[index].span()];
     for token in sentence.tokens[index..].iter_mut().filter(|token| text[token.span()] == *word) {
-        token.retain_tags(|layer, decision| layer < target.layer || decision.is_reviewed() || decision.from_file);
+        token.retain_tags(|layer, decision| {
+            layer < target.layer || decision.is_reviewed() || decision.from_file
+        });
     }
 }

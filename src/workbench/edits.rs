@@ -20,20 +20,31 @@ pub(super) fn newly_reviewed(before: Option<&Sentence>, after: &Sentence) -> Vec
                 && before.decision(target).and_then(Decision::truth) == Some(decision.tag)
         })
     };
-    let fresh = after.decisions().filter(|(target, decision)| decision.is_reviewed() && !was_so(*target, decision));
+    let fresh = after
+        .decisions()
+        .filter(|(target, decision)| decision.is_reviewed() && !was_so(*target, decision));
     let mut targets: Vec<Target> = fresh.map(|(target, _)| target).collect();
 
     // That a span is absent is a decision too.
-    let rejected = after.rejected.iter().filter(|span| before.is_none_or(|before| !before.rejected.contains(span)));
+    let rejected = after
+        .rejected
+        .iter()
+        .filter(|span| before.is_none_or(|before| !before.rejected.contains(span)));
     targets.extend(rejected.map(|span| Target::over(span.range(), span.layer)));
-    let completed = after.complete.iter().filter(|layer| before.is_none_or(|before| !before.complete.contains(layer)));
+    let completed = after
+        .complete
+        .iter()
+        .filter(|layer| before.is_none_or(|before| !before.complete.contains(layer)));
     targets.extend(completed.map(|&layer| Target::new(0, layer)));
     targets
 }
 
 impl Workbench {
     /// Runs a write to the project, and notes whether the disk took it.
-    pub(super) fn writing<T>(&mut self, write: impl FnOnce(&mut Project) -> Result<T>) -> Result<T> {
+    pub(super) fn writing<T>(
+        &mut self,
+        write: impl FnOnce(&mut Project) -> Result<T>,
+    ) -> Result<T> {
         let result = write(&mut self.project);
         self.unsaved = result.as_ref().err().map(crate::project::in_plain_words);
         result
@@ -54,7 +65,8 @@ impl Workbench {
         }
 
         let widened = self.widened_answers(edit);
-        let edit = &Edit { label: edit.label.clone(), changes: [&edit.changes[..], &widened].concat() };
+        let edit =
+            &Edit { label: edit.label.clone(), changes: [&edit.changes[..], &widened].concat() };
         self.writing(|project| project.commit(edit))?;
         self.deed = Some(Deed::Edit(edit.label.clone()));
         self.absorb(edit)
@@ -63,12 +75,19 @@ impl Workbench {
     /// A correction to a class that the word's answer lacks adds that class to it, or the correction could not carry.
     fn widened_answers(&self, edit: &Edit) -> Vec<Change> {
         let mut widened = std::collections::BTreeMap::new();
-        for change in edit.changes.iter().filter(|_| !self.project.answers.is_empty() && !edit.touches(Slot::Schema)) {
+        for change in edit
+            .changes
+            .iter()
+            .filter(|_| !self.project.answers.is_empty() && !edit.touches(Slot::Schema))
+        {
             let Change::Sentence { before, after: Some(after), .. } = change else { continue };
-            for target in newly_reviewed(before.as_ref(), after).into_iter().filter(|target| target.layer == Layer::SEM)
+            for target in newly_reviewed(before.as_ref(), after)
+                .into_iter()
+                .filter(|target| target.layer == Layer::SEM)
             {
                 let word = fold(&after.slice(after.span(target).unwrap_or_default()));
-                let Some(decision) = after.decision(target).filter(|decision| decision.status == Status::Corrected)
+                let Some(decision) =
+                    after.decision(target).filter(|decision| decision.status == Status::Corrected)
                 else {
                     continue;
                 };
@@ -82,7 +101,12 @@ impl Workbench {
         self.project.answer_changes(widened)
     }
 
-    pub(super) fn set_value(&mut self, label: &str, slot: Slot, value: &impl serde::Serialize) -> Result<()> {
+    pub(super) fn set_value(
+        &mut self,
+        label: &str,
+        slot: Slot,
+        value: &impl serde::Serialize,
+    ) -> Result<()> {
         self.commit(&Edit::new(label, [self.project.change(slot, value)?]))
     }
 
@@ -93,22 +117,29 @@ impl Workbench {
 
     fn follow(&mut self, edit: &Edit, is_undo: bool) -> Result<()> {
         self.keeping.note_edit();
-        let resources_changed = [Slot::Schema, Slot::Settings, Slot::Thesaurus, Slot::Lexicon, Slot::Words]
-            .into_iter()
-            .any(|slot| edit.touches(slot));
+        let resources_changed =
+            [Slot::Schema, Slot::Settings, Slot::Thesaurus, Slot::Lexicon, Slot::Words]
+                .into_iter()
+                .any(|slot| edit.touches(slot));
         if resources_changed {
             let resources = self.project.resources(&Overrides::default())?;
-            self.learning
-                .note(resources.layers_changed_from(&self.engine.resources.schema, &self.engine.resources.settings));
+            self.learning.note(resources.layers_changed_from(
+                &self.engine.resources.schema,
+                &self.engine.resources.settings,
+            ));
             self.learning.owe_pass();
-            let has_new_encoder = resources.settings.encoder != self.engine.resources.settings.encoder;
+            let has_new_encoder =
+                resources.settings.encoder != self.engine.resources.settings.encoder;
             self.engine.set_resources(resources);
             if has_new_encoder {
                 self.restart_encoding();
             }
         }
 
-        if [Slot::Catalog, Slot::Thesaurus, Slot::Lexicon, Slot::Words].into_iter().any(|slot| edit.touches(slot)) {
+        if [Slot::Catalog, Slot::Thesaurus, Slot::Lexicon, Slot::Words]
+            .into_iter()
+            .any(|slot| edit.touches(slot))
+        {
             self.learning.note(self.project.schema.layers());
             self.words.is_stale = true;
         }
@@ -120,14 +151,19 @@ impl Workbench {
         if !answered.is_empty() {
             self.absorb_answers(&answered);
         }
-        let mut step = Step { answered: answered.iter().map(|word| word.to_string()).collect(), ..Step::default() };
+        let mut step = Step {
+            answered: answered.iter().map(|word| word.to_string()).collect(),
+            ..Step::default()
+        };
         for change in &edit.changes {
             let Change::Sentence { key, before, after } = change else { continue };
             self.outline.update(&self.project.catalog, *key, after.as_ref());
             self.shown.remove(key);
             self.words.is_stale = true;
             if let Some(before) = before {
-                self.learning.note(newly_reviewed(after.as_ref(), before).into_iter().map(|target| target.layer));
+                self.learning.note(
+                    newly_reviewed(after.as_ref(), before).into_iter().map(|target| target.layer),
+                );
             }
 
             if let Some(after) = after {
@@ -144,7 +180,8 @@ impl Workbench {
         } else {
             self.learn(step)
         }
-        if edit.touches(Slot::Catalog) || self.outline.layers != self.layers().into_iter().collect() {
+        if edit.touches(Slot::Catalog) || self.outline.layers != self.layers().into_iter().collect()
+        {
             self.outline.reload(&self.project)?;
         }
 
@@ -179,7 +216,9 @@ impl Workbench {
     /// Undoes or redoes, and shows the place.
     pub(super) fn replay(&mut self, is_undo: bool) -> Result<()> {
         self.ensure_not_importing()?;
-        let Some(edit) = self.writing(|project| if is_undo { project.undo() } else { project.redo() })? else {
+        let Some(edit) =
+            self.writing(|project| if is_undo { project.undo() } else { project.redo() })?
+        else {
             self.tell(if is_undo { "Nothing to undo." } else { "Nothing to redo." });
             return Ok(());
         };
@@ -196,10 +235,9 @@ impl Workbench {
         });
         if let Some((key, before, after)) = changed {
             let differs = |(target, decision): &(Target, &Decision)| {
-                before
-                    .as_ref()
-                    .and_then(|b| b.decision(*target))
-                    .is_none_or(|old| old.status != decision.status || (old.is_reviewed() && old.tag != decision.tag))
+                before.as_ref().and_then(|b| b.decision(*target)).is_none_or(|old| {
+                    old.status != decision.status || (old.is_reviewed() && old.tag != decision.tag)
+                })
             };
 
             let is_corrected = |target: &Target| {
@@ -209,7 +247,8 @@ impl Workbench {
                     .any(|s| s.decision(*target).is_some_and(|d| d.status == Status::Corrected))
             };
 
-            let targets: Vec<Target> = after.decisions().filter(differs).map(|(target, _)| target).collect();
+            let targets: Vec<Target> =
+                after.decisions().filter(differs).map(|(target, _)| target).collect();
             let corrected = targets.iter().copied().find(is_corrected);
             let at = corrected.or(targets.first().copied()).map_or(0, |target| target.at);
             // On the word layer the digits split, which an undo must not spring on the user.
@@ -218,7 +257,9 @@ impl Workbench {
             self.hold(key, after.clone());
             self.go(Cursor { key, target })?;
             if is_undo && let ([_], Some(before)) = (&edit.changes[..], before) {
-                self.outcomes.truncate(self.outcomes.len().saturating_sub(newly_reviewed(Some(after), before).len()));
+                self.outcomes.truncate(
+                    self.outcomes.len().saturating_sub(newly_reviewed(Some(after), before).len()),
+                );
             }
         }
         self.search_again()

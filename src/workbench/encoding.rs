@@ -33,10 +33,17 @@ pub struct Encoding {
 }
 
 /// Encodes `texts` in order, but whatever comes on screen meanwhile goes first if `wanted` is given.
-fn encode(encoder: &Encoder, texts: &[&str], wanted: Option<&Mutex<Vec<String>>>, progress: &Progress) -> Result<()> {
+fn encode(
+    encoder: &Encoder,
+    texts: &[&str],
+    wanted: Option<&Mutex<Vec<String>>>,
+    progress: &Progress,
+) -> Result<()> {
     progress.expect(texts.len());
     for part in texts.chunks(SENTENCES_AT_ONCE).chain([&[][..]]) {
-        let urgent = wanted.and_then(|wanted| Some(std::mem::take(&mut *wanted.lock().ok()?))).unwrap_or_default();
+        let urgent = wanted
+            .and_then(|wanted| Some(std::mem::take(&mut *wanted.lock().ok()?)))
+            .unwrap_or_default();
         progress.aside(|progress| {
             encoder.encode(urgent.iter().map(String::as_str).chain(part.iter().copied()), progress)
         })?;
@@ -74,8 +81,16 @@ impl Workbench {
 
     /// Notes a sentence that has come on screen.
     pub(super) fn ask_to_encode(&mut self, key: Key, sentence: &Sentence) {
-        let is_unread = self.engine.resources.encoder.as_ref().is_some_and(|encoder| !encoder.has(&sentence.text));
-        if is_unread && !self.encoding.has_failed && self.encoding.waiting.iter().all(|waiting| waiting.0 != key) {
+        let is_unread = self
+            .engine
+            .resources
+            .encoder
+            .as_ref()
+            .is_some_and(|encoder| !encoder.has(&sentence.text));
+        if is_unread
+            && !self.encoding.has_failed
+            && self.encoding.waiting.iter().all(|waiting| waiting.0 != key)
+        {
             self.encoding.waiting.push((key, sentence.text.clone()));
             if let Ok(mut wanted) = self.encoding.wanted.lock() {
                 wanted.push(sentence.text.clone());
@@ -85,12 +100,17 @@ impl Workbench {
 
     /// Lets the sentences that have been read take new suggestions, and starts on what is still to read.
     pub(super) fn encode_if_due(&mut self) -> Result<()> {
-        let Some(encoder) = self.engine.resources.encoder.clone().filter(|_| !self.encoding.has_failed) else {
+        let Some(encoder) =
+            self.engine.resources.encoder.clone().filter(|_| !self.encoding.has_failed)
+        else {
             return Ok(());
         };
         let held = self.cursor.map(|cursor| cursor.key);
-        for (key, _) in
-            self.encoding.waiting.extract_if(.., |(_, text)| encoder.has(text)).filter(|(key, _)| Some(*key) != held)
+        for (key, _) in self
+            .encoding
+            .waiting
+            .extract_if(.., |(_, text)| encoder.has(text))
+            .filter(|(key, _)| Some(*key) != held)
         {
             self.shown.remove(&key);
         }
@@ -126,7 +146,10 @@ impl Workbench {
         let (keys, resources) = (self.training_keys(), self.resources());
         self.start_encoding(move |store, progress| {
             let (accepted, before) = (store.sentences(keys)?, encoder.encoded());
-            let sentences = to_encode(&resources, &accepted.iter().map(|(_, sentence)| sentence).collect::<Vec<_>>());
+            let sentences = to_encode(
+                &resources,
+                &accepted.iter().map(|(_, sentence)| sentence).collect::<Vec<_>>(),
+            );
             encode(
                 &encoder,
                 &sentences.iter().map(|sentence| sentence.text.as_str()).collect::<Vec<_>>(),
@@ -134,7 +157,8 @@ impl Workbench {
                 progress,
             )?;
 
-            let (usages, has_news) = (Usages::new(&resources, &accepted), encoder.encoded() > before);
+            let (usages, has_news) =
+                (Usages::new(&resources, &accepted), encoder.encoded() > before);
             Ok(Box::new(move |workbench: &mut Self| {
                 (workbench.encoding.usages, workbench.inspection) =
                     (usages, workbench.inspection.take().filter(|made| !made.usages.is_empty()));
@@ -147,7 +171,8 @@ impl Workbench {
     }
 
     fn encode_onward(&mut self, encoder: Arc<Encoder>) -> Result<()> {
-        let onward = &self.outline.summaries()[self.cursor.map_or(0, |cursor| self.outline.place(cursor.key))..];
+        let onward = &self.outline.summaries()
+            [self.cursor.map_or(0, |cursor| self.outline.place(cursor.key))..];
         let (mut keys, mut room) = (Vec::new(), MOST_CHARS_AHEAD);
         for summary in onward {
             let Some(left) = room.checked_sub(summary.length as usize) else { break };

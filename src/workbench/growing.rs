@@ -29,7 +29,10 @@ impl Workbench {
         let catalog = &self.project.catalog;
         let filled: Vec<&String> =
             catalog.corpora.iter().filter(|name| !catalog.ranges(Some(name)).is_empty()).collect();
-        self.outline.corpus.clone().or_else(|| filled.get(1).or(filled.first()).map(|name| name.to_string()))
+        self.outline
+            .corpus
+            .clone()
+            .or_else(|| filled.get(1).or(filled.first()).map(|name| name.to_string()))
     }
 
     /// `None` until the words have been counted.

@@ -41,9 +41,14 @@ impl Shown {
             let mut open = Vec::new();
             for (target, decision) in self.sentence.decisions() {
                 let is_symbol = target.layer.shape == Shape::Symbol;
-                if is_symbol || (target.layer.shape == Shape::Tag && crate::learning::queue::is_doubtful(decision)) {
+                if is_symbol
+                    || (target.layer.shape == Shape::Tag
+                        && crate::learning::queue::is_doubtful(decision))
+                {
                     let ballot = engine.explain(&self.sentence, target, method).pop();
-                    open.extend(ballot.map(|ballot| (target, if is_symbol { ballot } else { ballot.best(OPEN_TAGS) })));
+                    open.extend(ballot.map(|ballot| {
+                        (target, if is_symbol { ballot } else { ballot.best(OPEN_TAGS) })
+                    }));
                 }
             }
             open.sort_by_key(|open| open.0);
@@ -54,15 +59,19 @@ impl Shown {
     /// For each symbol: its senses' scores in the tag set's order, from 0 to 1.
     pub fn strips(&self, engine: &Engine, method: Method) -> &[Vec<f32>] {
         let strip = |at: usize| {
-            let ballot =
-                engine.explain(&self.sentence, Target::new(at, Layer::SENSE), method).pop().unwrap_or_default();
+            let ballot = engine
+                .explain(&self.sentence, Target::new(at, Layer::SENSE), method)
+                .pop()
+                .unwrap_or_default();
             let lengths = ballot.candidates.iter().zip(ballot.bar_lengths());
-            let mut bars: Vec<_> =
-                lengths.map(|(c, length)| (c.tag, if c.excluded.is_some() { 0.0 } else { length })).collect();
+            let mut bars: Vec<_> = lengths
+                .map(|(c, length)| (c.tag, if c.excluded.is_some() { 0.0 } else { length }))
+                .collect();
             bars.sort_by_key(|bar| bar.0);
             bars.into_iter().map(|bar| bar.1).collect()
         };
-        self.strips.get_or_init(|| self.sentence.symbols.iter().map(|symbol| strip(symbol.at)).collect())
+        self.strips
+            .get_or_init(|| self.sentence.symbols.iter().map(|symbol| strip(symbol.at)).collect())
     }
 
     /// `None` for a sentence with no number or symbol, which is read as it is written.
@@ -70,7 +79,8 @@ impl Shown {
         let read = || {
             let has_any = self.sentence.reading.is_some()
                 || !self.sentence.symbols.is_empty()
-                || fold(&self.sentence.text).contains(|c: char| c.is_ascii_digit() || crate::speech::is_spoken_sign(c));
+                || fold(&self.sentence.text)
+                    .contains(|c: char| c.is_ascii_digit() || crate::speech::is_spoken_sign(c));
             has_any.then(|| {
                 let mut sentence = self.sentence.clone();
                 engine.suggest_senses(
@@ -97,7 +107,8 @@ pub struct Inspection {
 
 impl Workbench {
     pub(super) fn for_display(&self, key: Key, sentence: Sentence) -> Rc<Shown> {
-        let script = self.project.catalog.document_of(key).and_then(|document| document.encoding.script());
+        let script =
+            self.project.catalog.document_of(key).and_then(|document| document.encoding.script());
         Rc::new(Shown { script: script.unwrap_or_default(), ..Shown::new(sentence) })
     }
 
@@ -109,13 +120,22 @@ impl Workbench {
     pub fn inspection(&mut self) -> Result<Option<Rc<Inspection>>> {
         let Some(cursor) = self.cursor else { return Ok(None) };
         let shown = self.shown(cursor.key)?;
-        if !self.inspection.as_ref().is_some_and(|made| made.cursor == cursor && Rc::ptr_eq(&made.shown, &shown)) {
+        if !self
+            .inspection
+            .as_ref()
+            .is_some_and(|made| made.cursor == cursor && Rc::ptr_eq(&made.shown, &shown))
+        {
             let ballots = self.engine.explain(&shown.sentence, cursor.target, self.method());
-            let mut choices: Vec<TagId> =
-                ballots.first().iter().flat_map(|ballot| &ballot.candidates).filter_map(|c| c.tag).collect();
+            let mut choices: Vec<TagId> = ballots
+                .first()
+                .iter()
+                .flat_map(|ballot| &ballot.candidates)
+                .filter_map(|c| c.tag)
+                .collect();
             // While the cursor stays on a decision, each candidate keeps its digit.
             let is_same = |made: &&Rc<Inspection>| {
-                made.cursor == cursor && made.shown.sentence.span(cursor.target) == shown.sentence.span(cursor.target)
+                made.cursor == cursor
+                    && made.shown.sentence.span(cursor.target) == shown.sentence.span(cursor.target)
             };
 
             if let Some(earlier) = self.inspection.as_ref().filter(is_same) {
@@ -124,10 +144,18 @@ impl Workbench {
             }
 
             // With few examples, the tags that no model knows yet still need a digit.
-            if let Some(set) = shown.sentence.tag_set(cursor.target).map(|set| self.project.schema.set(set)) {
+            if let Some(set) =
+                shown.sentence.tag_set(cursor.target).map(|set| self.project.schema.set(set))
+            {
                 choices.retain(|&tag| set.resolve(tag) == Some(tag));
-                let unranked: Vec<TagId> = set.iter().map(|(id, _)| id).filter(|id| !choices.contains(id)).collect();
-                choices.extend(unranked.into_iter().filter(|_| ballots.is_empty() || set.size() <= 10).take(10));
+                let unranked: Vec<TagId> =
+                    set.iter().map(|(id, _)| id).filter(|id| !choices.contains(id)).collect();
+                choices.extend(
+                    unranked
+                        .into_iter()
+                        .filter(|_| ballots.is_empty() || set.size() <= 10)
+                        .take(10),
+                );
             }
 
             let usages = self.encoding.usages.nearest(
@@ -147,9 +175,12 @@ impl Workbench {
         let (key, classes) = (hash::of_str(&fold(word)), self.project.schema.classes());
         let mut found = Vec::new();
         for thesaurus in self.engine.resources.thesauri() {
-            let groups =
-                thesaurus.groups_of(key).filter(|group| classes.find_origin(thesaurus.class(group)) == Some(class));
-            for (other, _) in groups.flat_map(|group| &group.words).filter(|(_, other)| *other != key) {
+            let groups = thesaurus
+                .groups_of(key)
+                .filter(|group| classes.find_origin(thesaurus.class(group)) == Some(class));
+            for (other, _) in
+                groups.flat_map(|group| &group.words).filter(|(_, other)| *other != key)
+            {
                 if found.len() < SYNONYMS && !found.contains(&other.as_str()) {
                     found.push(other.as_str());
                 }
@@ -160,6 +191,7 @@ impl Workbench {
 
     pub fn is_listed(&self, word: &str, class: TagId) -> bool {
         let listings = self.engine.resources.dictionary.listings(hash::of_str(&fold(word)));
-        listings.is_some_and(|listings| listings.classes.iter().any(|listing| listing.class == class))
+        listings
+            .is_some_and(|listings| listings.classes.iter().any(|listing| listing.class == class))
     }
 }

@@ -110,13 +110,15 @@ impl Workbench {
         work: impl FnOnce(&Store, &Progress) -> Result<Finish> + Send + 'static,
     ) -> Result<()> {
         ensure!(!self.jobs.is_running(kind), "already {}", kind.name());
-        let (path, progress, wake) = (self.project.path(), Arc::new(Progress::default()), self.jobs.wake.clone());
+        let (path, progress, wake) =
+            (self.project.path(), Arc::new(Progress::default()), self.jobs.wake.clone());
         let (sender, outcome) = channel();
         self.jobs.running.push(Job { kind, progress: progress.clone(), outcome });
         std::thread::Builder::new().name(kind.name().to_owned()).spawn(move || {
             // Threads of its own, so that a search never queues behind a refit.
             let pool = rayon::ThreadPoolBuilder::new().build().map_err(anyhow::Error::from);
-            let finish = pool.and_then(|pool| pool.install(move || work(&Store::beside(&path)?, &progress)));
+            let finish =
+                pool.and_then(|pool| pool.install(move || work(&Store::beside(&path)?, &progress)));
             // Nobody listens to an abandoned job.
             _ = sender.send(finish);
             for wake in wake.iter() {
@@ -137,7 +139,11 @@ impl Workbench {
             let kind = self.jobs.running.remove(index).kind;
             self.finish(kind, outcome);
         }
-        if let Err(error) = self.keep_if_due().and_then(|()| self.refit_if_due()).and_then(|()| self.encode_if_due()) {
+        if let Err(error) = self
+            .keep_if_due()
+            .and_then(|()| self.refit_if_due())
+            .and_then(|()| self.encode_if_due())
+        {
             self.report(&error);
         }
     }
@@ -153,7 +159,8 @@ impl Workbench {
         if matches!(kind, JobKind::Refit | JobKind::Induce | JobKind::Import) {
             self.keeping.note_write();
         }
-        let outcome = outcome.unwrap_or_else(|| Err(anyhow!("{} stopped unexpectedly", kind.name())));
+        let outcome =
+            outcome.unwrap_or_else(|| Err(anyhow!("{} stopped unexpectedly", kind.name())));
         match outcome.and_then(|finish| finish(self)) {
             Ok(()) => {}
             Err(error) if error.is::<Cancelled>() => self.tell("Cancelled."),

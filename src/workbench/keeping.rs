@@ -43,7 +43,10 @@ impl Workbench {
 
         self.keeping.behind_since = None;
         // Unit tests leave the user's folders alone.
-        if !cfg!(test) && !self.jobs.is_running(JobKind::BackUp) && std::mem::take(&mut self.keeping.is_edited) {
+        if !cfg!(test)
+            && !self.jobs.is_running(JobKind::BackUp)
+            && std::mem::take(&mut self.keeping.is_edited)
+        {
             let folder = backup_folder(&self.project.path());
             self.start(JobKind::BackUp, move |store, _| {
                 store.back_up(&folder).map(|()| Box::new(|_: &mut Self| Ok(())) as Finish)

@@ -30,7 +30,10 @@ impl Step {
         }
         if !self.answered.is_empty() {
             let answers = Arc::clone(&engine.resources.answers);
-            engine.set_answers(answers, &self.answered.iter().map(String::as_str).collect::<Vec<_>>());
+            engine.set_answers(
+                answers,
+                &self.answered.iter().map(String::as_str).collect::<Vec<_>>(),
+            );
         }
     }
 }
@@ -59,7 +62,8 @@ impl Taught {
 
         let old: Vec<_> = self.fits.extract_if(.., |(_, steps)| steps.is_empty()).collect();
         self.fits.push((models, later));
-        let oldest: Vec<_> = self.fits.drain(..self.fits.len().saturating_sub(MOST_FITS_KEPT)).collect();
+        let oldest: Vec<_> =
+            self.fits.drain(..self.fits.len().saturating_sub(MOST_FITS_KEPT)).collect();
         // Freeing a large model takes longer than a frame.
         std::thread::spawn(move || drop((old, oldest)));
     }

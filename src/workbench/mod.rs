@@ -119,8 +119,15 @@ impl Workbench {
             Some((models, is_current)) => (Engine { resources, models }, is_current),
             None => {
                 // The encoder's vote is left to the refit, which is in the background.
-                let plain = Arc::new(crate::tagging::Resources::clone(&resources).without_encoder());
-                (Engine { models: Training::new(&plain, &[]).fit(&Progress::default())?.models, resources }, false)
+                let plain =
+                    Arc::new(crate::tagging::Resources::clone(&resources).without_encoder());
+                (
+                    Engine {
+                        models: Training::new(&plain, &[]).fit(&Progress::default())?.models,
+                        resources,
+                    },
+                    false,
+                )
             }
         };
 
@@ -131,7 +138,11 @@ impl Workbench {
             words: words::Wordbook::default(),
             likeness: None,
             encoding: encoding::Encoding::default(),
-            learning: refit::Learning::new(if is_current { Vec::new() } else { project.schema.layers() }),
+            learning: refit::Learning::new(if is_current {
+                Vec::new()
+            } else {
+                project.schema.layers()
+            }),
             taught: lessons::Taught::new(engine.models.clone()),
             keeping: keeping::Keeping::default(),
             project,
@@ -201,8 +212,11 @@ impl Workbench {
             self.refresh();
         }
 
-        let mut sentence =
-            self.project.store.sentence(key)?.context("this sentence has been split, joined or removed")?;
+        let mut sentence = self
+            .project
+            .store
+            .sentence(key)?
+            .context("this sentence has been split, joined or removed")?;
         self.ask_to_encode(key, &sentence);
         self.engine.suggest(&mut sentence, self.request());
         let shown = self.for_display(key, sentence);

@@ -25,7 +25,11 @@ struct Model {
 
 fn lines(class: impl Fn(usize, usize) -> &'static str) -> String {
     let line = |(row, text): (usize, &&str)| {
-        text.chars().enumerate().map(|(at, c)| format!("{c}/n/{}", class(row, at))).collect::<Vec<_>>().join(" ")
+        text.chars()
+            .enumerate()
+            .map(|(at, c)| format!("{c}/n/{}", class(row, at)))
+            .collect::<Vec<_>>()
+            .join(" ")
     };
     SENTENCES.iter().enumerate().map(line).collect::<Vec<_>>().join("\n")
 }

@@ -69,7 +69,9 @@ impl Outline {
             .map(|name| {
                 (
                     name.clone(),
-                    self.of_corpus(catalog, Some(name)).map(|summary| summary.is_done(self.layers)).collect(),
+                    self.of_corpus(catalog, Some(name))
+                        .map(|summary| summary.is_done(self.layers))
+                        .collect(),
                 )
             })
             .collect();
@@ -79,13 +81,17 @@ impl Outline {
     }
 
     pub fn list(&mut self, catalog: &Catalog) {
-        let file = self.file.and_then(|key| catalog.document_of(key)).map(|document| document.keys.clone());
+        let file = self
+            .file
+            .and_then(|key| catalog.document_of(key))
+            .map(|document| document.keys.clone());
         self.file = file.as_ref().map(|keys| keys.start);
 
         let mut listed: Vec<&Summary> = self
             .of_corpus(catalog, self.corpus.as_deref())
             .filter(|summary| {
-                self.filter.admits(summary, self.layers) && file.as_ref().is_none_or(|keys| keys.contains(&summary.key))
+                self.filter.admits(summary, self.layers)
+                    && file.as_ref().is_none_or(|keys| keys.contains(&summary.key))
             })
             .collect();
         if self.filter == Filter::LeastSure {
@@ -94,7 +100,11 @@ impl Outline {
         self.rows = listed.into_iter().map(|summary| summary.key).collect();
     }
 
-    pub fn of_corpus(&self, catalog: &Catalog, corpus: Option<&str>) -> impl Iterator<Item = &Summary> + use<'_> {
+    pub fn of_corpus(
+        &self,
+        catalog: &Catalog,
+        corpus: Option<&str>,
+    ) -> impl Iterator<Item = &Summary> + use<'_> {
         catalog
             .ranges(corpus)
             .into_iter()
@@ -123,7 +133,8 @@ impl Outline {
     }
 
     pub fn done(&self, corpus: Option<&str>) -> Proportion {
-        let chosen = self.done.iter().filter(|(name, _)| corpus.is_none_or(|corpus| corpus == *name));
+        let chosen =
+            self.done.iter().filter(|(name, _)| corpus.is_none_or(|corpus| corpus == *name));
         chosen.fold(Proportion::default(), |sum, (_, part)| Proportion {
             hits: sum.hits + part.hits,
             total: sum.total + part.total,
@@ -140,8 +151,9 @@ impl Outline {
         let (place, old) = (self.place(key), self.summary(key).copied());
         let done = self.done.entry(document.corpus.clone()).or_default();
         done.total = done.total + usize::from(new.is_some()) - usize::from(old.is_some());
-        let is_done =
-            |summary: Option<Summary>| usize::from(summary.is_some_and(|summary| summary.is_done(self.layers)));
+        let is_done = |summary: Option<Summary>| {
+            usize::from(summary.is_some_and(|summary| summary.is_done(self.layers)))
+        };
         done.hits = done.hits + is_done(new) - is_done(old);
         match (old, new) {
             (Some(_), Some(new)) => self.summaries[place] = new,
@@ -150,7 +162,8 @@ impl Outline {
                 self.rows.retain(|&row| row != key);
             }
             (None, Some(new)) => {
-                let before = place.checked_sub(1).and_then(|before| self.row_of(self.summaries[before].key));
+                let before =
+                    place.checked_sub(1).and_then(|before| self.row_of(self.summaries[before].key));
                 self.summaries.insert(place, new);
                 if let Some(row) = before {
                     self.rows.insert(row + 1, key);

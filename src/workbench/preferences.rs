@@ -78,12 +78,18 @@ impl Preferences {
 
     /// A missing or unreadable file gives the defaults: nothing in it is worth refusing to start for.
     pub fn load() -> Self {
-        std::fs::read_to_string(Self::path()).ok().and_then(|text| ron::from_str(&text).ok()).unwrap_or_default()
+        std::fs::read_to_string(Self::path())
+            .ok()
+            .and_then(|text| ron::from_str(&text).ok())
+            .unwrap_or_default()
     }
 
     pub fn save(&self, path: &Path) -> Result<()> {
         path.parent().into_iter().try_for_each(std::fs::create_dir_all)?;
-        files::replace_with(path, ron::ser::to_string_pretty(self, ron::ser::PrettyConfig::default())?.as_bytes())
+        files::replace_with(
+            path,
+            ron::ser::to_string_pretty(self, ron::ser::PrettyConfig::default())?.as_bytes(),
+        )
     }
 
     pub fn remember(&mut self, project: &Path) {
@@ -94,7 +100,8 @@ impl Preferences {
     }
 
     pub fn annotator(&self) -> String {
-        let login = ["USER", "USERNAME", "LOGNAME"].into_iter().filter_map(|name| std::env::var(name).ok());
+        let login =
+            ["USER", "USERNAME", "LOGNAME"].into_iter().filter_map(|name| std::env::var(name).ok());
         [self.annotator.trim().to_owned()]
             .into_iter()
             .chain(login)

@@ -74,8 +74,10 @@ impl Workbench {
 
     /// How long until a refit starts by itself, if one is owed.
     pub fn refit_due_in(&self) -> Option<Duration> {
-        let since =
-            self.learning.owed_since.filter(|_| !self.is_fitting() && !self.jobs.is_running(JobKind::Import))?;
+        let since = self
+            .learning
+            .owed_since
+            .filter(|_| !self.is_fitting() && !self.jobs.is_running(JobKind::Import))?;
         Some(if self.learning.pending_edits >= MOST_PENDING_EDITS {
             Duration::ZERO
         } else {
@@ -90,8 +92,11 @@ impl Workbench {
     /// The sentences with reviewed decisions. Past the limit, all that have corrections and an even sample of the rest.
     pub(super) fn training_keys(&self) -> Vec<Key> {
         let accepted = || self.outline.summaries().iter().filter(|summary| summary.reviewed > 0);
-        let step =
-            accepted().map(|summary| summary.length as usize).sum::<usize>().div_ceil(MOST_TRAINING_CHARS).max(1);
+        let step = accepted()
+            .map(|summary| summary.length as usize)
+            .sum::<usize>()
+            .div_ceil(MOST_TRAINING_CHARS)
+            .max(1);
         accepted()
             .enumerate()
             .filter(|(index, summary)| index % step == 0 || summary.has_corrections)
@@ -119,7 +124,9 @@ impl Workbench {
         let release = self.project.releasing_file_tags()?;
         if !release.changes.is_empty() {
             self.commit(&release)?;
-            self.tell("The suggestions that came with files are replaced. Ctrl+Z brings them back.");
+            self.tell(
+                "The suggestions that came with files are replaced. Ctrl+Z brings them back.",
+            );
         }
         Ok(())
     }
@@ -130,7 +137,8 @@ impl Workbench {
         let lessons = self.rounds.last().map(|round| round.lessons.clone()).unwrap_or_default();
         let request = self.request();
         let summaries = self.outline.summaries();
-        let (before, onward) = summaries.split_at(self.cursor.map_or(0, |cursor| self.outline.place(cursor.key)));
+        let (before, onward) =
+            summaries.split_at(self.cursor.map_or(0, |cursor| self.outline.place(cursor.key)));
         let mut room = if in_full { usize::MAX } else { MOST_SWEPT_CHARS };
         let (mut swept, all, shown) = (Vec::new(), self.project.schema.layers(), self.layers());
         let all_set = all.iter().copied().collect();
@@ -148,7 +156,8 @@ impl Workbench {
             let Engine { resources, models } = engine;
             let accepted = store.sentences(keys.into_iter().filter(|_| !layers.is_empty()))?;
             let mut training =
-                Training::new(&resources, accepted.iter().map(|(_, sentence)| sentence)).with_lessons(lessons);
+                Training::new(&resources, accepted.iter().map(|(_, sentence)| sentence))
+                    .with_lessons(lessons);
             if !all.iter().all(|layer| layers.contains(layer)) {
                 training = training.updating(&models, &layers);
             }
@@ -174,7 +183,11 @@ impl Workbench {
                 if layers.contains(&Layer::WORD) && workbench.words.census.is_some() {
                     workbench.count_words(false)?;
                 }
-                if in_full { workbench.save_models().and_then(|()| workbench.refresh_all()) } else { Ok(()) }
+                if in_full {
+                    workbench.save_models().and_then(|()| workbench.refresh_all())
+                } else {
+                    Ok(())
+                }
             }) as Finish)
         })
     }
@@ -199,7 +212,12 @@ impl Workbench {
         for summary in summaries {
             let is_same_sentence = |old: &Summary| {
                 (old.length, old.reviewed, old.has_corrections, old.is_flagged)
-                    == (summary.length, summary.reviewed, summary.has_corrections, summary.is_flagged)
+                    == (
+                        summary.length,
+                        summary.reviewed,
+                        summary.has_corrections,
+                        summary.is_flagged,
+                    )
             };
             if is_unedited || self.outline.summary(summary.key).is_some_and(is_same_sentence) {
                 self.outline.set(&self.project.catalog, summary.key, Some(summary));
@@ -210,7 +228,8 @@ impl Workbench {
 
     pub(super) fn save_models(&mut self) -> Result<()> {
         if std::mem::take(&mut self.learning.has_unsaved_models) {
-            let revision = self.learning.stale.is_empty().then(|| self.project.revision()).transpose()?;
+            let revision =
+                self.learning.stale.is_empty().then(|| self.project.revision()).transpose()?;
             self.project.store.save_models(&self.engine.models, revision)?;
         }
         Ok(())
@@ -227,22 +246,31 @@ impl Workbench {
 
         self.start(JobKind::Induce, move |store, progress| {
             let accepted = store.sentences(keys)?;
-            let (engine, rounds) = store.induce(&resources, &accepted, &corpora, method, progress)?;
+            let (engine, rounds) =
+                store.induce(&resources, &accepted, &corpora, method, progress)?;
             store.save_models(&engine.models, Some(revision))?;
 
             let has_work = !resources.answers.is_empty() || !store.drawn()?.is_empty();
-            let growth = match corpora.iter().find(|corpus| has_work && Some(&corpus.name) == growing.as_ref()) {
-                Some(corpus) => store.measure_growth(&engine, &accepted, corpus, method, progress)?,
+            let growth = match corpora
+                .iter()
+                .find(|corpus| has_work && Some(&corpus.name) == growing.as_ref())
+            {
+                Some(corpus) => {
+                    store.measure_growth(&engine, &accepted, corpus, method, progress)?
+                }
                 None => store.growth()?,
             };
 
             Ok(Box::new(move |workbench: &mut Self| {
                 workbench.tell(match rounds.iter().any(|round| round.rolled_back) {
-                    _ if rounds.is_empty() => "Retrained. Induction needs some accepted classes to start from.",
+                    _ if rounds.is_empty() => {
+                        "Retrained. Induction needs some accepted classes to start from."
+                    }
                     true => "Induction is done. A round did worse, and was rolled back.",
                     false => "Induction is done.",
                 });
-                (workbench.rounds, workbench.growth, workbench.words.is_stale) = (rounds, growth, true);
+                (workbench.rounds, workbench.growth, workbench.words.is_stale) =
+                    (rounds, growth, true);
                 workbench.take_models(engine, revision)?;
                 workbench.outline.reload(&workbench.project)?;
                 workbench.learning.owe_pass();

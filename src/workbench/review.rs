@@ -100,7 +100,9 @@ impl Workbench {
     }
 
     pub(super) fn skip(&mut self) -> Result<()> {
-        self.reviewing.active.get_or_insert(Review { order: Order::LeastSure, layer: self.reviewing.layer });
+        self.reviewing
+            .active
+            .get_or_insert(Review { order: Order::LeastSure, layer: self.reviewing.layer });
         self.leave_open()
     }
 
@@ -112,12 +114,16 @@ impl Workbench {
 
     /// Goes to the next item if a review is on, and says whether one was.
     pub(super) fn advance_review(&mut self) -> Result<bool> {
-        let Some(Review { order, layer }) = self.reviewing.active.filter(|_| self.cursor.is_some()) else {
+        let Some(Review { order, layer }) = self.reviewing.active.filter(|_| self.cursor.is_some())
+        else {
             return Ok(false);
         };
         self.reviewing.passed.extend(self.cursor);
         // Mending a neighbour or another layer on the way leaves the question standing.
-        if let Some(asked) = self.reviewing.asked.filter(|asked| self.cursor.is_some_and(|here| here.key == asked.key))
+        if let Some(asked) = self
+            .reviewing
+            .asked
+            .filter(|asked| self.cursor.is_some_and(|here| here.key == asked.key))
             && self.open_decision(asked)?.is_some()
         {
             return self.go(asked).map(|()| true);
@@ -139,8 +145,12 @@ impl Workbench {
                 && order != Order::Reading
                 && self.seek(false, usize::MAX, is_wanted)? => {}
             None => {
-                let estimate =
-                    self.reviewing.sample.as_ref().filter(|_| self.reviewing.is_checking).map(|sample| sample.hits);
+                let estimate = self
+                    .reviewing
+                    .sample
+                    .as_ref()
+                    .filter(|_| self.reviewing.is_checking)
+                    .map(|sample| sample.hits);
                 self.tell(estimate.map_or("Nothing is left to review here.".to_owned(), |hits| {
                     format!("{} / {}: {hits}", hits.hits, hits.total)
                 }));
@@ -169,7 +179,8 @@ impl Workbench {
     fn next_of_queue(&mut self, layer: Option<Layer>) -> Result<Option<Cursor>> {
         let ranges = self.project.catalog.ranges(self.outline.corpus.as_deref());
         let is_wanted = |item: &Item| {
-            layer.is_none_or(|layer| layer == item.target.layer) && ranges.iter().any(|keys| keys.contains(&item.key))
+            layer.is_none_or(|layer| layer == item.target.layer)
+                && ranges.iter().any(|keys| keys.contains(&item.key))
         };
         let mut head: Vec<(usize, f32)> = Vec::new();
         let mut place = 0;
@@ -191,7 +202,9 @@ impl Workbench {
                 Some(doubt) => {
                     head.push((
                         place,
-                        doubt * item.weight * if item.group == self.reviewing.last_group { 0.5 } else { 1.0 },
+                        doubt
+                            * item.weight
+                            * if item.group == self.reviewing.last_group { 0.5 } else { 1.0 },
                     ));
                     place += 1;
                 }
@@ -199,13 +212,21 @@ impl Workbench {
             }
         }
 
-        let Some((place, _)) = head.into_iter().rev().max_by(|a, b| a.1.total_cmp(&b.1)) else { return Ok(None) };
+        let Some((place, _)) = head.into_iter().rev().max_by(|a, b| a.1.total_cmp(&b.1)) else {
+            return Ok(None);
+        };
         let item = self.reviewing.queue[place];
-        for earlier in
-            self.layers().into_iter().filter(|&earlier| layer.is_none() && item.target.layer.rests_on(earlier))
+        for earlier in self
+            .layers()
+            .into_iter()
+            .filter(|&earlier| layer.is_none() && item.target.layer.rests_on(earlier))
         {
             let cursor = Cursor { key: item.key, target: Target::new(item.target.at, earlier) };
-            if self.open_decision(cursor)?.flatten().is_some_and(|decision| queue::doubt(Some(&decision)) > SHAKY) {
+            if self
+                .open_decision(cursor)?
+                .flatten()
+                .is_some_and(|decision| queue::doubt(Some(&decision)) > SHAKY)
+            {
                 return Ok(Some(cursor));
             }
         }
@@ -231,8 +252,10 @@ impl Workbench {
             let drawn = self.reviewing.random.usize(..total);
             let row = ends.partition_point(|entry| entry.0 <= drawn);
             let at = drawn - row.checked_sub(1).map_or(0, |before| ends[before].0);
-            let (key, layer) = (ends[row].1, layer.unwrap_or(layers[self.reviewing.random.usize(..layers.len())]));
-            let starting_here = self.shown(key)?.sentence.targets(layer).into_iter().find(|target| target.at == at);
+            let (key, layer) =
+                (ends[row].1, layer.unwrap_or(layers[self.reviewing.random.usize(..layers.len())]));
+            let starting_here =
+                self.shown(key)?.sentence.targets(layer).into_iter().find(|target| target.at == at);
             let Some(cursor) = starting_here.map(|target| Cursor { key, target }) else { continue };
             if self.open_decision(cursor)?.is_some() {
                 return Ok(Some(cursor));
@@ -282,8 +305,11 @@ impl Workbench {
                 break;
             }
 
-            let truth =
-                self.project.store.sentence(cursor.key)?.and_then(|sentence| sentence.decision(cursor.target)?.truth());
+            let truth = self
+                .project
+                .store
+                .sentence(cursor.key)?
+                .and_then(|sentence| sentence.decision(cursor.target)?.truth());
             if let Some(truth) = truth {
                 sample.hits.add(truth == said);
             }

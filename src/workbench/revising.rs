@@ -17,7 +17,10 @@ impl Workbench {
     /// The selected words, or else the sentence.
     pub fn copy(&mut self) -> Result<String> {
         let Cursor { key, target } = self.here()?;
-        let range = self.selection.clone().or((target.layer.shape == Shape::Span).then_some(target.at..target.end));
+        let range = self
+            .selection
+            .clone()
+            .or((target.layer.shape == Shape::Span).then_some(target.at..target.end));
         let text = self.shown(key)?.sentence.slice(range.unwrap_or(0..usize::MAX));
 
         self.deed = Some(Deed::Copied(text.chars().count()));
@@ -57,9 +60,9 @@ impl Workbench {
 
     pub(super) fn take_back(&mut self, is_whole: bool) -> Result<()> {
         self.edit_here("take back", |sentence, here, _| {
-            let reviewed = sentence
-                .decisions()
-                .filter(|(target, decision)| decision.is_reviewed() && (is_whole || *target == here));
+            let reviewed = sentence.decisions().filter(|(target, decision)| {
+                decision.is_reviewed() && (is_whole || *target == here)
+            });
             let targets: Vec<Target> = reviewed.map(|(target, _)| target).collect();
             ensure!(!targets.is_empty(), "nothing here has been accepted or corrected");
 

@@ -64,20 +64,28 @@ fn next_scoring(looked_at: usize) -> usize {
 impl Simulation<'_> {
     pub fn run(&self, plan: Plan, progress: &Progress) -> Result<Vec<Point>> {
         let folder = tempfile::tempdir()?;
-        let mut project = Project::create(&folder.path().join("simulated.zhupi"), self.schema.blank, "simulated")?;
-        let given: Vec<Sentence> = self.gold.iter().map(|sentence| hidden_from(sentence, self.layer)).collect();
+        let mut project = Project::create(
+            &folder.path().join("simulated.zhupi"),
+            self.schema.blank,
+            "simulated",
+        )?;
+        let given: Vec<Sentence> =
+            self.gold.iter().map(|sentence| hidden_from(sentence, self.layer)).collect();
         let staged = project.store.stage_sentences("gold", "A", &given)?;
         project.admit(vec![staged], self.schema, None)?;
         let mut workbench = Workbench::open(project)?;
         workbench.reviewing.random = fastrand::Rng::with_seed(1);
-        let gold: FxHashMap<Key, &Sentence> = workbench.outline.rows.iter().copied().zip(self.gold).collect();
-        let mut points = vec![Point { looked_at: 0, keys: 0, right: self.score(&mut workbench, &gold)? }];
+        let gold: FxHashMap<Key, &Sentence> =
+            workbench.outline.rows.iter().copied().zip(self.gold).collect();
+        let mut points =
+            vec![Point { looked_at: 0, keys: 0, right: self.score(&mut workbench, &gold)? }];
         progress.expect(points[0].right.total);
         if plan == Plan::WordsFirst {
             self.answer_words(&mut workbench, &gold, &mut points)?;
         }
 
-        let (Point { mut looked_at, mut keys, .. }, order) = (points[points.len() - 1], plan.order());
+        let (Point { mut looked_at, mut keys, .. }, order) =
+            (points[points.len() - 1], plan.order());
         let review = Review { order, layer: Some(self.layer) };
         workbench.reviewing.active = Some(review);
         // Reading starts with the decision under the cursor, which a review would pass over.
@@ -88,7 +96,10 @@ impl Simulation<'_> {
         })?;
 
         while workbench.reviewing.active.is_some()
-            && points.last().and_then(|point| point.right.share()).is_some_and(|share| share < self.target)
+            && points
+                .last()
+                .and_then(|point| point.right.share())
+                .is_some_and(|share| share < self.target)
         {
             let goal = next_scoring(looked_at);
             while looked_at < goal && workbench.reviewing.active.is_some() {
@@ -112,8 +123,13 @@ impl Simulation<'_> {
     ) -> Result<()> {
         let mut known: FxHashMap<u64, Tally> = FxHashMap::default();
         for sentence in self.gold {
-            for (token, class) in sentence.tokens.iter().filter_map(|token| Some((token, token.truth(self.layer)?))) {
-                known.entry(hash::of_str(&fold(&sentence.slice(token.span())))).or_default().add(class, 1.0);
+            for (token, class) in
+                sentence.tokens.iter().filter_map(|token| Some((token, token.truth(self.layer)?)))
+            {
+                known
+                    .entry(hash::of_str(&fold(&sentence.slice(token.span()))))
+                    .or_default()
+                    .add(class, 1.0);
             }
         }
 
@@ -146,10 +162,16 @@ impl Simulation<'_> {
     }
 
     /// Gives the gold answer and returns the keys that took, or skips a place that the gold file leaves undecided.
-    fn decide(&self, workbench: &mut Workbench, cursor: Cursor, gold: &Sentence) -> Result<Option<usize>> {
-        let (Some(truth), Some(span)) =
-            (gold.decision(cursor.target).and_then(|decision| decision.truth()), gold.span(cursor.target))
-        else {
+    fn decide(
+        &self,
+        workbench: &mut Workbench,
+        cursor: Cursor,
+        gold: &Sentence,
+    ) -> Result<Option<usize>> {
+        let (Some(truth), Some(span)) = (
+            gold.decision(cursor.target).and_then(|decision| decision.truth()),
+            gold.span(cursor.target),
+        ) else {
             return workbench.perform(Action::Skip).map(|()| None);
         };
 
@@ -163,11 +185,16 @@ impl Simulation<'_> {
             Some(set) => {
                 let typed = 2 + self.schema.code(set, truth).chars().count();
                 workbench.perform(Action::Choose(truth))?;
-                if inspection.choices.iter().take(DIGITS).any(|&choice| choice == truth) { 1 } else { typed }
+                if inspection.choices.iter().take(DIGITS).any(|&choice| choice == truth) {
+                    1
+                } else {
+                    typed
+                }
             }
             // A key for each join and two for each split, and one to go on.
             None => {
-                let is_cut = |at: usize| sentence.token_at(at).is_none_or(|token| token.start == at);
+                let is_cut =
+                    |at: usize| sentence.token_at(at).is_none_or(|token| token.start == at);
                 let joins = (span.start + 1..span.end).filter(|&at| is_cut(at)).count();
                 let splits = [span.start, span.end].into_iter().filter(|&at| !is_cut(at)).count();
                 workbench.perform(Action::SetWord(span))?;
@@ -179,7 +206,11 @@ impl Simulation<'_> {
     }
 
     /// Refits as the window would in the background, and scores what the project then holds.
-    fn score(&self, workbench: &mut Workbench, gold: &FxHashMap<Key, &Sentence>) -> Result<Proportion> {
+    fn score(
+        &self,
+        workbench: &mut Workbench,
+        gold: &FxHashMap<Key, &Sentence>,
+    ) -> Result<Proportion> {
         workbench.refit(false)?;
         workbench.wait();
         if let Some(error) = workbench.notices.iter().find(|notice| notice.is_error) {
@@ -187,9 +218,12 @@ impl Simulation<'_> {
         }
 
         let mut right = Proportion::default();
-        for (key, sentence) in workbench.project.store.all(&workbench.project.catalog.ranges(None))? {
-            for (target, truth) in
-                gold[&key].decisions().filter(|(target, truth)| target.layer == self.layer && truth.is_reviewed())
+        for (key, sentence) in
+            workbench.project.store.all(&workbench.project.catalog.ranges(None))?
+        {
+            for (target, truth) in gold[&key]
+                .decisions()
+                .filter(|(target, truth)| target.layer == self.layer && truth.is_reviewed())
             {
                 right.add(
                     sentence.span(target) == gold[&key].span(target)
@@ -215,7 +249,10 @@ impl Simulation<'_> {
                     } else {
                         (self.target - share(&before)) / (share(&after) - share(&before))
                     };
-                    Cell::Count(count(&before) + ((count(&after) - count(&before)) as f64 * part).round() as usize)
+                    Cell::Count(
+                        count(&before)
+                            + ((count(&after) - count(&before)) as f64 * part).round() as usize,
+                    )
                 })
             };
             vec![
@@ -227,12 +264,22 @@ impl Simulation<'_> {
         };
 
         let curves = runs.iter().flat_map(|(order, points)| {
-            points
-                .iter()
-                .map(|point| vec![order.name().into(), point.looked_at.into(), point.keys.into(), point.right.into()])
+            points.iter().map(|point| {
+                vec![
+                    order.name().into(),
+                    point.looked_at.into(),
+                    point.keys.into(),
+                    point.right.into(),
+                ]
+            })
         });
         [
-            Table::new("curves", "Accuracy of the whole corpus", &["order", "looked at", "keys", "right %"], curves),
+            Table::new(
+                "curves",
+                "Accuracy of the whole corpus",
+                &["order", "looked at", "keys", "right %"],
+                curves,
+            ),
             Table::new(
                 "effort",
                 &format!("Effort to reach {}%", self.target * 100.0),

@@ -26,22 +26,31 @@ impl Workbench {
     }
 
     /// Visits the sentences that have the tag, with how many reviewed and suggested uses.
-    fn each_use(&self, set: SetId, tag: TagId, mut visit: impl FnMut(Key, Sentence, [usize; 2])) -> Result<()> {
-        self.project.store.for_each_batch(&self.project.catalog.ranges(None), &Progress::default(), |batch| {
-            for (key, sentence) in batch {
-                let mut uses = [0, 0];
-                let found = sentence
-                    .decisions()
-                    .filter(|(target, decision)| decision.tag == tag && sentence.tag_set(*target) == Some(set));
-                for (_, decision) in found {
-                    uses[usize::from(!decision.is_reviewed())] += 1;
+    fn each_use(
+        &self,
+        set: SetId,
+        tag: TagId,
+        mut visit: impl FnMut(Key, Sentence, [usize; 2]),
+    ) -> Result<()> {
+        self.project.store.for_each_batch(
+            &self.project.catalog.ranges(None),
+            &Progress::default(),
+            |batch| {
+                for (key, sentence) in batch {
+                    let mut uses = [0, 0];
+                    let found = sentence.decisions().filter(|(target, decision)| {
+                        decision.tag == tag && sentence.tag_set(*target) == Some(set)
+                    });
+                    for (_, decision) in found {
+                        uses[usize::from(!decision.is_reviewed())] += 1;
+                    }
+                    if uses != [0, 0] {
+                        visit(key, sentence, uses);
+                    }
                 }
-                if uses != [0, 0] {
-                    visit(key, sentence, uses);
-                }
-            }
-            Ok(ControlFlow::Continue(()))
-        })
+                Ok(ControlFlow::Continue(()))
+            },
+        )
     }
 
     /// How many reviewed decisions and how many suggestions have the tag.
@@ -51,7 +60,12 @@ impl Workbench {
         Ok(total)
     }
 
-    pub(super) fn remove_tag(&mut self, set: SetId, tag: TagId, successor: Option<TagId>) -> Result<()> {
+    pub(super) fn remove_tag(
+        &mut self,
+        set: SetId,
+        tag: TagId,
+        successor: Option<TagId>,
+    ) -> Result<()> {
         ensure!(successor != Some(tag), "a tag cannot be merged into itself");
         let mut schema = self.project.schema.clone();
         schema.set_mut(set).remove(tag, successor);
@@ -73,7 +87,8 @@ impl Workbench {
     fn word_here(&mut self) -> Result<String> {
         let cursor = self.here()?;
         let sentence = &self.shown(cursor.key)?.sentence;
-        Ok(sentence.slice(sentence.token_at(cursor.target.at).context("there is no word here")?.span()))
+        Ok(sentence
+            .slice(sentence.token_at(cursor.target.at).context("there is no word here")?.span()))
     }
 
     pub(super) fn add_to_lexicon(&mut self) -> Result<()> {
@@ -101,14 +116,25 @@ impl Workbench {
         let cursor = self.here()?;
         let (shown, at) = (self.shown(cursor.key)?, cursor.target.at);
         let symbol = shown.sentence.symbol_at(at).context("the cursor is not on a symbol")?;
-        let sense = shown.sentence.decision(Target::new(at, Layer::SENSE)).context("choose a sense first")?.tag;
+        let sense = shown
+            .sentence
+            .decision(Target::new(at, Layer::SENSE))
+            .context("choose a sense first")?
+            .tag;
         let text = Folded::new(&shown.sentence.text);
         // A number or Latin word is taken whole, and anything else as the word that it is in.
         let edge = |near: usize, step: isize| {
-            let run = std::iter::successors(Some(near), |index| Some(index.wrapping_add_signed(step)));
-            let in_run =
-                run.take_while(|&index| text.kinds.get(index).is_some_and(|kind: &Kind| kind.is_alphanumeric())).last();
-            let in_word = shown.sentence.token_at(near).map(|token| if step < 0 { token.start } else { token.end - 1 });
+            let run =
+                std::iter::successors(Some(near), |index| Some(index.wrapping_add_signed(step)));
+            let in_run = run
+                .take_while(|&index| {
+                    text.kinds.get(index).is_some_and(|kind: &Kind| kind.is_alphanumeric())
+                })
+                .last();
+            let in_word = shown
+                .sentence
+                .token_at(near)
+                .map(|token| if step < 0 { token.start } else { token.end - 1 });
             in_run.or(in_word).unwrap_or(at)
         };
 

@@ -12,7 +12,11 @@ use crate::project::{Change, Edit, Project, Slot};
 
 impl Workbench {
     fn ensure_other(&self, path: &Path) -> Result<()> {
-        ensure!(!crate::files::is_same(path, &self.project.path()), "{} is the open project", path.display());
+        ensure!(
+            !crate::files::is_same(path, &self.project.path()),
+            "{} is the open project",
+            path.display()
+        );
         Ok(())
     }
 
@@ -20,8 +24,10 @@ impl Workbench {
         paths.iter().try_for_each(|path| self.ensure_other(path))?;
         paths.insert(0, self.project.path());
         self.start(JobKind::Compare, move |_, _| {
-            let works: Vec<_> =
-                paths.iter().map(|path| Project::open_for_reading(path)?.work()).collect::<Result<_>>()?;
+            let works: Vec<_> = paths
+                .iter()
+                .map(|path| Project::open_for_reading(path)?.work())
+                .collect::<Result<_>>()?;
             let agreement = agreement::compare(&works);
             Ok(Box::new(move |workbench: &mut Self| {
                 workbench.agreement = Some(agreement);
@@ -37,14 +43,23 @@ impl Workbench {
             .and_then(|agreement| agreement.disagreements.get(index))
             .context("nothing is left to settle")?
             .clone();
-        let answer = dispute.answers.get(person).cloned().flatten().context("that person gave no answer here")?;
+        let answer = dispute
+            .answers
+            .get(person)
+            .cloned()
+            .flatten()
+            .context("that person gave no answer here")?;
         let before = self.shown(dispute.key)?.sentence.clone();
-        ensure!(before.slice(dispute.span.clone()) == dispute.form, "the sentence has changed since the comparison");
+        ensure!(
+            before.slice(dispute.span.clone()) == dispute.form,
+            "the sentence has changed since the comparison"
+        );
         ensure!(
             before.reviewed_in(&dispute.span) == dispute.reviewed,
             "you have decided this since the comparison; compare again"
         );
-        let (mut after, mut schema, stamp) = (before.clone(), self.project.schema.clone(), self.project.stamp());
+        let (mut after, mut schema, stamp) =
+            (before.clone(), self.project.schema.clone(), self.project.stamp());
         let target = dispute.target;
         if target.layer.shape == Shape::Cuts {
             let mut start = target.at;

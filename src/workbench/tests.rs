@@ -13,7 +13,10 @@ pub fn bench(blank: bool, corpora: &[(&str, &str)]) -> (tempfile::TempDir, Workb
     let staged = corpora
         .iter()
         .map(|(name, lines)| {
-            project.store.stage_sentences(&format!("{name}.txt"), name, &parse(lines, &mut schema)).unwrap()
+            project
+                .store
+                .stage_sentences(&format!("{name}.txt"), name, &parse(lines, &mut schema))
+                .unwrap()
         })
         .collect();
     project.admit(staged, &schema, None).unwrap();
@@ -47,7 +50,8 @@ impl Workbench {
 
 #[test]
 fn a_correction_reaches_other_sentences_at_once_but_never_the_one_under_the_cursor() {
-    let (_folder, mut bench) = bench(false, &[("A", "我們討論計畫。\n他們討論問題。\n大家討論方案。")]);
+    let (_folder, mut bench) =
+        bench(false, &[("A", "我們討論計畫。\n他們討論問題。\n大家討論方案。")]);
     bench.at(0, 2, Layer::SEM);
     bench.give("Hk");
     assert_eq!(bench.class(1, "討論"), "Hk");
@@ -60,7 +64,8 @@ fn a_correction_reaches_other_sentences_at_once_but_never_the_one_under_the_curs
 fn undo_unlearns_even_after_a_refit_and_the_digits_keep_their_tags() {
     let (_folder, mut bench) = bench(false, &[("A", "我們討論計畫。\n他們討論問題。")]);
     bench.at(0, 2, Layer::SEM);
-    let (first, said) = (bench.inspection().unwrap().unwrap().choices.clone(), bench.class(1, "討論"));
+    let (first, said) =
+        (bench.inspection().unwrap().unwrap().choices.clone(), bench.class(1, "討論"));
 
     bench.give("Bi");
     bench.settle();
@@ -99,22 +104,29 @@ fn a_split_tags_its_halves_and_leaves_the_rest() {
     let after = bench.row(0);
     assert_eq!(words(&after), "我們 的 科學 家 今天 出發 。");
     assert!(
-        after.tokens[2..4].iter().all(|half| half.word.status == Status::Corrected && half.tag(Layer::SEM).is_some())
+        after.tokens[2..4]
+            .iter()
+            .all(|half| half.word.status == Status::Corrected && half.tag(Layer::SEM).is_some())
     );
-    assert_eq!((&after.tokens[..2], &after.tokens[4..]), (&before.tokens[..2], &before.tokens[3..]));
+    assert_eq!(
+        (&after.tokens[..2], &after.tokens[4..]),
+        (&before.tokens[..2], &before.tokens[3..])
+    );
 }
 
 #[test]
 fn more_like_a_join_are_joined_in_one_undoable_step() {
-    let (_folder, mut bench) = bench(false, &[("A", "經濟發展很快。\n重視經濟發展。"), ("B", "经济发展的问题。")]);
+    let (_folder, mut bench) =
+        bench(false, &[("A", "經濟發展很快。\n重視經濟發展。"), ("B", "经济发展的问题。")]);
     bench.settle();
     bench.perform(Action::Join).unwrap();
     bench.wait();
     bench.perform(Action::ShowAlike).unwrap();
     assert_eq!((bench.concordance.hits.len(), bench.concordance.proposal), (2, Some(Bulk::Join)));
     bench.perform(Action::Bulk(Bulk::Join)).unwrap();
-    let reviewed =
-        |bench: &Workbench| bench.outline.summaries().iter().map(|summary| summary.reviewed).collect::<Vec<_>>();
+    let reviewed = |bench: &Workbench| {
+        bench.outline.summaries().iter().map(|summary| summary.reviewed).collect::<Vec<_>>()
+    };
     assert_eq!(reviewed(&bench), [1, 1, 1]);
     bench.perform(Action::Undo).unwrap();
     assert_eq!(reviewed(&bench), [1, 0, 0]);
@@ -129,7 +141,10 @@ fn a_join_and_its_tag_are_offered_together() {
     bench.wait();
     bench.perform(Action::ShowAlike).unwrap();
     bench.perform(Action::Bulk(bench.concordance.proposal.unwrap())).unwrap();
-    assert_eq!((bench.class(1, "經濟發展").as_str(), bench.outline.summaries()[1].reviewed), ("Hk", 2));
+    assert_eq!(
+        (bench.class(1, "經濟發展").as_str(), bench.outline.summaries()[1].reviewed),
+        ("Hk", 2)
+    );
 }
 
 #[test]
@@ -138,14 +153,19 @@ fn undoing_a_join_keeps_the_layer_and_forgets_the_outcome() {
     bench.perform(Action::Join).unwrap();
     assert_eq!(bench.suggestions_kept().total, 1);
     bench.perform(Action::Undo).unwrap();
-    assert_eq!((bench.cursor.unwrap().target.layer, bench.suggestions_kept().total), (Layer::SEM, 0));
+    assert_eq!(
+        (bench.cursor.unwrap().target.layer, bench.suggestions_kept().total),
+        (Layer::SEM, 0)
+    );
 }
 
 #[test]
 fn a_review_returns_to_its_question_after_a_correction_on_another_layer() {
     let (_folder, mut bench) = bench(false, &[("A", "我們喜歡音樂。\n他把鑫犇淼放進了罍。")]);
     bench.settle();
-    bench.perform(Action::Review(Some(Review { order: Order::LeastSure, layer: Some(Layer::SEM) }))).unwrap();
+    bench
+        .perform(Action::Review(Some(Review { order: Order::LeastSure, layer: Some(Layer::SEM) })))
+        .unwrap();
     let asked = bench.cursor;
     bench.perform(Action::Layer(Layer::POS)).unwrap();
     bench.perform(Action::ChooseRank(1)).unwrap();
@@ -158,14 +178,19 @@ fn a_review_returns_to_its_question_after_a_correction_on_another_layer() {
 fn searches_by_expression_tag_status_and_symbol() {
     let (_folder, mut bench) =
         bench(false, &[("A", "機器/n/Bo 壞/a/Ed\n飛機/n/Bo 3/‹date›4/m/Ca 起飛/v/Hf\n飞机很快。")]);
-    let (machine, date) =
-        (bench.project.schema.classes().find("Bo"), bench.project.schema.symbols[0].senses.find("date").unwrap());
+    let (machine, date) = (
+        bench.project.schema.classes().find("Bo"),
+        bench.project.schema.symbols[0].senses.find("date").unwrap(),
+    );
     let mut found = |query| {
         bench.perform(Action::Search(query)).unwrap();
         bench.wait();
         bench.concordance.hits.iter().map(|(hit, _)| hit.form.clone()).collect::<Vec<_>>().join(" ")
     };
-    assert_eq!(found(Query { text: ".機".into(), is_expression: true, ..Query::default() }), "飛機 飞机");
+    assert_eq!(
+        found(Query { text: ".機".into(), is_expression: true, ..Query::default() }),
+        "飛機 飞机"
+    );
     assert_eq!(found(Query { text: ".機".into(), ..Query::default() }), "");
     assert_eq!(
         found(Query {
@@ -188,11 +213,17 @@ fn searches_by_expression_tag_status_and_symbol() {
 
 #[test]
 fn a_pattern_from_a_correction_decides_everywhere() {
-    let (_folder, mut bench) = bench(false, &[("A", "樂團名叫3/4。\n水箱還剩3/4的水。\n還剩13/45的水。")]);
+    let (_folder, mut bench) =
+        bench(false, &[("A", "樂團名叫3/4。\n水箱還剩3/4的水。\n還剩13/45的水。")]);
     bench.at(0, 5, Layer::SENSE);
-    bench.perform(Action::Choose(bench.project.schema.symbols[0].senses.find("version").unwrap())).unwrap();
+    bench
+        .perform(Action::Choose(bench.project.schema.symbols[0].senses.find("version").unwrap()))
+        .unwrap();
     bench.perform(Action::AlwaysReadSo).unwrap();
-    assert_eq!([1, 2].map(|row| senses(&bench.row(row), &bench.project.schema)), ["version", "fraction"]);
+    assert_eq!(
+        [1, 2].map(|row| senses(&bench.row(row), &bench.project.schema)),
+        ["version", "fraction"]
+    );
 }
 
 #[test]
@@ -210,7 +241,8 @@ fn a_merged_tag_takes_its_decisions_and_its_words_along() {
 fn a_word_loses_and_gains_classes() {
     let (_folder, mut bench) = bench(false, &[("A", "芒果很甜。")]);
     let said = bench.class(0, "芒果");
-    let [old, new] = [said.as_str(), "Dm"].map(|code| bench.project.schema.classes().find(code).unwrap());
+    let [old, new] =
+        [said.as_str(), "Dm"].map(|code| bench.project.schema.classes().find(code).unwrap());
     bench.perform(Action::SetWordClass(old, false)).unwrap();
     bench.perform(Action::SetWordClass(new, true)).unwrap();
     assert_eq!(bench.class(0, "芒果"), "Dm");
@@ -234,10 +266,15 @@ fn a_sample_counts_what_the_machine_said_before_any_correction() {
 fn the_queue_needs_fewer_looks_than_reading_order() {
     let mut schema = Schema::blank();
     let gold = parse(
-        &["我/r/A 吃/v/B 飯/n/C"; 40].into_iter().chain(["我/r/A 看/x/D 書/y/E"; 8]).collect::<Vec<_>>().join("\n"),
+        &["我/r/A 吃/v/B 飯/n/C"; 40]
+            .into_iter()
+            .chain(["我/r/A 看/x/D 書/y/E"; 8])
+            .collect::<Vec<_>>()
+            .join("\n"),
         &mut schema,
     );
-    let simulation = simulate::Simulation { schema: &schema, gold: &gold, layer: Layer::SEM, target: 1.0 };
+    let simulation =
+        simulate::Simulation { schema: &schema, gold: &gold, layer: Layer::SEM, target: 1.0 };
     let [queue, reading] = [simulate::Plan::LeastSure, simulate::Plan::Reading]
         .map(|order| *simulation.run(order, &Progress::default()).unwrap().last().unwrap());
     assert_eq!((queue.right.hits, reading.right.hits), (144, 144));

@@ -86,7 +86,9 @@ impl Workbench {
     pub(super) fn perform_on_words(&mut self, action: WordAction) -> Result<()> {
         match action {
             WordAction::Count if self.jobs.is_running(JobKind::Census) => {}
-            WordAction::Count if self.words.census.is_some() && !self.words.is_stale => self.list_words(),
+            WordAction::Count if self.words.census.is_some() && !self.words.is_stale => {
+                self.list_words()
+            }
             WordAction::Count => self.count_words(self.words.census.is_none())?,
             WordAction::List(listing) => {
                 self.words.listing = listing;
@@ -115,10 +117,13 @@ impl Workbench {
     }
 
     pub(super) fn count_words(&mut self, is_first: bool) -> Result<()> {
-        let (catalog, engine, request) = (self.project.catalog.clone(), self.engine.clone(), self.request());
-        let size: usize = self.outline.summaries().iter().map(|summary| summary.length as usize).sum();
+        let (catalog, engine, request) =
+            (self.project.catalog.clone(), self.engine.clone(), self.request());
+        let size: usize =
+            self.outline.summaries().iter().map(|summary| summary.length as usize).sum();
         let is_partial = is_first && size > MOST_CHARS_AT_FIRST;
-        let most = if is_partial { MOST_CHARS_AT_FIRST / catalog.corpora.len() } else { usize::MAX };
+        let most =
+            if is_partial { MOST_CHARS_AT_FIRST / catalog.corpora.len() } else { usize::MAX };
 
         self.words.is_stale = false;
         self.jobs.abandon(JobKind::Census);
@@ -133,7 +138,8 @@ impl Workbench {
 
     /// The word in hand stays selected, with its ticks.
     fn take_census(&mut self, census: Census, is_partial: bool) {
-        let in_hand = (self.words.detail.clone(), self.words.ticked.clone(), self.words.has_own_ticks);
+        let in_hand =
+            (self.words.detail.clone(), self.words.ticked.clone(), self.words.has_own_ticks);
         let key = in_hand.0.as_ref().map(|detail| detail.row.key);
         let place = census.rows.iter().position(|row| Some(row.key) == key);
 
@@ -153,11 +159,14 @@ impl Workbench {
     pub(super) fn list_words(&mut self) {
         let (Some(census), corpus) = (&self.words.census, self.corpus_of_words()) else { return };
         let WordListing { order, sought, basis } = &self.words.listing;
-        let (code, sought) = (self.project.schema.classes().find(sought.trim()), fold(sought.trim()));
+        let (code, sought) =
+            (self.project.schema.classes().find(sought.trim()), fold(sought.trim()));
 
         // A word that is searched for is wanted even if it is not worth asking about.
         let mut rows = match order {
-            WordOrder::Worth if sought.is_empty() && basis.is_none() => census.worth_asking(&self.engine, corpus),
+            WordOrder::Worth if sought.is_empty() && basis.is_none() => {
+                census.worth_asking(&self.engine, corpus)
+            }
             _ => census.listed(corpus, *order == WordOrder::New),
         };
         rows.retain(|&index| {
@@ -170,7 +179,9 @@ impl Workbench {
 
         let entry = |index: usize| &census.rows[index].entry;
         match order {
-            WordOrder::Doubt => rows.sort_by(|&a, &b| entry(a).confidence.total_cmp(&entry(b).confidence)),
+            WordOrder::Doubt => {
+                rows.sort_by(|&a, &b| entry(a).confidence.total_cmp(&entry(b).confidence))
+            }
             WordOrder::Class => rows.sort_by_key(|&index| entry(index).classes.first().copied()),
             _ => {}
         }
@@ -181,8 +192,11 @@ impl Workbench {
     fn select_word(&mut self, row: usize) {
         let words = &mut self.words;
         words.selected = row.min(words.rows.len().saturating_sub(1));
-        let found =
-            words.census.as_mut().zip(words.rows.get(words.selected)).map(|(census, &index)| &mut census.rows[index]);
+        let found = words
+            .census
+            .as_mut()
+            .zip(words.rows.get(words.selected))
+            .map(|(census, &index)| &mut census.rows[index]);
         let Some(row) = found else {
             words.detail = None;
             return;
@@ -190,7 +204,8 @@ impl Workbench {
 
         row.look_up(&self.engine);
         let known = if row.entry.basis < Basis::Guess { usize::MAX } else { 1 };
-        (words.ticked, words.has_own_ticks) = (row.entry.classes.iter().copied().take(known).collect(), false);
+        (words.ticked, words.has_own_ticks) =
+            (row.entry.classes.iter().copied().take(known).collect(), false);
         words.detail = Some(Rc::new(WordDetail {
             ballot: self.engine.entry_ballot(&row.word, row.usual_pos()),
             row: row.clone(),
@@ -216,7 +231,9 @@ impl Workbench {
         let row = self.word_selected()?;
         let mut changes = self.project.answer_changes([(row.word.to_string(), classes.clone())]);
         if row.is_in_pieces && !classes.is_empty() {
-            changes.extend(self.project.resource_changes(crate::project::Slot::Words, &row.word, &row.word)?.0);
+            changes.extend(
+                self.project.resource_changes(crate::project::Slot::Words, &row.word, &row.word)?.0,
+            );
         }
 
         self.commit(&Edit::new(format!("answer {}", row.word), changes))?;
@@ -247,9 +264,14 @@ impl Workbench {
         self.engine.set_answers(Arc::clone(&self.project.answers), &[]);
         self.learning.note([Layer::SEM]);
 
-        let keys: rustc_hash::FxHashSet<u64> = answered.iter().map(|word| crate::text::hash::of_str(word)).collect();
-        for row in
-            self.words.census.iter_mut().flat_map(|census| &mut census.rows).filter(|row| keys.contains(&row.key))
+        let keys: rustc_hash::FxHashSet<u64> =
+            answered.iter().map(|word| crate::text::hash::of_str(word)).collect();
+        for row in self
+            .words
+            .census
+            .iter_mut()
+            .flat_map(|census| &mut census.rows)
+            .filter(|row| keys.contains(&row.key))
         {
             row.look_up(&self.engine);
         }
@@ -257,7 +279,9 @@ impl Workbench {
 
     /// Selects a word whose answer was just undone or redone, if it is listed.
     pub(super) fn return_to_word(&mut self, folded: &str) {
-        let (key, Some(census)) = (crate::text::hash::of_str(folded), &self.words.census) else { return };
+        let (key, Some(census)) = (crate::text::hash::of_str(folded), &self.words.census) else {
+            return;
+        };
         if let Some(row) = self.words.rows.iter().position(|&index| census.rows[index].key == key) {
             self.select_word(row);
         }
@@ -267,9 +291,12 @@ impl Workbench {
     pub fn like_words(&self, word: &str) -> Vec<(String, TagId)> {
         const LIKE_WORDS: usize = 5;
         let dictionary = &self.engine.resources.dictionary;
-        let nearest = self.likeness.as_ref().map(|index| index.nearest(word, LIKE_WORDS)).unwrap_or_default();
+        let nearest =
+            self.likeness.as_ref().map(|index| index.nearest(word, LIKE_WORDS)).unwrap_or_default();
         let listed = |key: u64| {
-            dictionary.listings(key).and_then(|found| Some((found.written.to_string(), found.classes.first()?.class)))
+            dictionary
+                .listings(key)
+                .and_then(|found| Some((found.written.to_string(), found.classes.first()?.class)))
         };
         nearest.into_iter().filter_map(listed).collect()
     }

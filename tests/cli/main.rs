@@ -48,7 +48,11 @@ impl Scratch {
     #[track_caller]
     fn pipe(&self, arguments: &str, input: &str) -> String {
         let output = self.attempt(arguments, input);
-        assert!(output.status.success(), "{arguments}: {}", String::from_utf8_lossy(&output.stderr));
+        assert!(
+            output.status.success(),
+            "{arguments}: {}",
+            String::from_utf8_lossy(&output.stderr)
+        );
         String::from_utf8(output.stdout).unwrap()
     }
 

@@ -20,7 +20,8 @@ fn killing_a_writer_fifty_times_loses_nothing_and_leaves_nothing_half_done() {
         let has_finished = writer.wait().unwrap().success();
         let sentences = scratch.run("export p.zhupi --to text --accepted").lines().count();
         assert!(
-            sentences == (imported + 1) * SENTENCES || (sentences == imported * SENTENCES && !has_finished),
+            sentences == (imported + 1) * SENTENCES
+                || (sentences == imported * SENTENCES && !has_finished),
             "{sentences} after {imported} imports"
         );
         (imported, killed) = (sentences / SENTENCES, killed + usize::from(!has_finished));
@@ -31,19 +32,30 @@ fn killing_a_writer_fifty_times_loses_nothing_and_leaves_nothing_half_done() {
 #[test]
 fn a_project_of_format_1_opens_whole() {
     let scratch = Scratch::new();
-    std::fs::copy(in_repository("tests/fixtures/format-1.zhupi"), scratch.path("old.zhupi")).unwrap();
+    std::fs::copy(in_repository("tests/fixtures/format-1.zhupi"), scratch.path("old.zhupi"))
+        .unwrap();
     let expected = std::fs::read_to_string(in_repository("tests/fixtures/format-1.jsonl")).unwrap();
-    assert_eq!(crate::records(&scratch.run("export old.zhupi --to jsonl")), crate::records(&expected));
-    assert_eq!(scratch.run("export old.zhupi --to text --corpus 乙"), "許先生在７：３０出發。還剩3/8的水。\n");
+    assert_eq!(
+        crate::records(&scratch.run("export old.zhupi --to jsonl")),
+        crate::records(&expected)
+    );
+    assert_eq!(
+        scratch.run("export old.zhupi --to text --corpus 乙"),
+        "許先生在７：３０出發。還剩3/8的水。\n"
+    );
     assert_eq!(scratch.run("history old.zhupi").matches(" done").count(), 4);
     scratch.run("train old.zhupi");
-    assert_eq!(scratch.pipe("tag --project old.zhupi --method paper --to slash", "朱批"), "朱批/n/TOOL\n");
+    assert_eq!(
+        scratch.pipe("tag --project old.zhupi --method paper --to slash", "朱批"),
+        "朱批/n/TOOL\n"
+    );
 }
 
 #[test]
 fn a_migrated_project_has_a_backup_and_can_undo_and_redo_its_old_history() {
     let scratch = Scratch::new();
-    std::fs::copy(in_repository("tests/fixtures/format-1.zhupi"), scratch.path("old.zhupi")).unwrap();
+    std::fs::copy(in_repository("tests/fixtures/format-1.zhupi"), scratch.path("old.zhupi"))
+        .unwrap();
     let whole = scratch.run("export old.zhupi --to jsonl");
 
     for _ in 0..4 {
@@ -65,7 +77,12 @@ fn an_export_spares_the_imported_file_unless_forced() {
     scratch.run("new p.zhupi --blank");
     scratch.run("import p.zhupi source.txt");
 
-    assert!(scratch.complaint("export p.zhupi --to text -o ./source.txt").1.contains("was imported from"));
+    assert!(
+        scratch
+            .complaint("export p.zhupi --to text -o ./source.txt")
+            .1
+            .contains("was imported from")
+    );
     scratch.run("export p.zhupi --to text -o source.txt --force");
     assert_eq!(std::fs::read_to_string(scratch.path("source.txt")).unwrap(), "貓叫\n");
 }
@@ -103,7 +120,13 @@ fn ctrl_c_leaves_no_draft() {
     scratch.pipe("import p.zhupi", "好。");
     // brat's second file is a pipe that nobody reads, so the export waits with its first still a draft.
     scratch.write("out.ann", "");
-    assert!(std::process::Command::new("mkfifo").arg(scratch.path("out.txt")).status().unwrap().success());
+    assert!(
+        std::process::Command::new("mkfifo")
+            .arg(scratch.path("out.txt"))
+            .status()
+            .unwrap()
+            .success()
+    );
     let has_draft = || {
         std::fs::read_dir(scratch.path(""))
             .unwrap()
@@ -114,7 +137,10 @@ fn ctrl_c_leaves_no_draft() {
     while !has_draft() && export.try_wait().unwrap().is_none() {
         std::thread::yield_now();
     }
-    std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", export.id())]).status().unwrap();
+    std::process::Command::new("sh")
+        .args(["-c", &format!("kill -INT {}", export.id())])
+        .status()
+        .unwrap();
     assert_eq!((export.wait().unwrap().code(), has_draft()), (Some(130), false));
 }
 
@@ -136,7 +162,10 @@ fn a_merge_keeps_flags_and_corpora_follows_a_renamed_layer_reports_conflicts_and
     scratch.run("merge a.zhupi b.zhupi");
     assert_eq!(scratch.run("export a.zhupi --to jsonl"), once);
     assert_eq!(
-        (crate::records(&once)[0]["flag"].as_str(), scratch.run("export a.zhupi --to slash --corpus B").as_str()),
+        (
+            crate::records(&once)[0]["flag"].as_str(),
+            scratch.run("export a.zhupi --to slash --corpus B").as_str()
+        ),
         (Some("a; b"), "狗/n\n")
     );
 }
@@ -157,7 +186,10 @@ fn a_note_on_a_word_and_a_corrected_reading_are_work_even_where_nothing_is_revie
 
     scratch.run("merge a.zhupi b.zhupi");
     let merged = crate::records(&scratch.run("export a.zhupi --to jsonl"));
-    assert_eq!((&merged[0]["zhupi_notes"], merged[1]["zhupi_reading"].as_str()), (&note, Some("一零一")));
+    assert_eq!(
+        (&merged[0]["zhupi_notes"], merged[1]["zhupi_reading"].as_str()),
+        (&note, Some("一零一"))
+    );
 
     let accepted = crate::records(&scratch.run("export a.zhupi --to jsonl --accepted"));
     assert_eq!(accepted, merged[1..]);

@@ -4,7 +4,8 @@ use crate::{Scratch, records};
 
 fn listed(scratch: &Scratch, flags: &str) -> Vec<String> {
     let report = records(&scratch.run(&format!("words p.zhupi --json{flags}"))).remove(0);
-    let row = |row: &serde_json::Value| format!("{} {}", row["word"].as_str().unwrap(), row["count"]);
+    let row =
+        |row: &serde_json::Value| format!("{} {}", row["word"].as_str().unwrap(), row["count"]);
     report["words"].as_array().unwrap().iter().map(row).collect()
 }
 
@@ -27,7 +28,10 @@ fn words_are_asked_once_and_an_answer_is_no_reviewed_decision() {
 
     scratch.pipe("teach p.zhupi -", "政府\tBi\n音乐\t?\n");
     assert_eq!(listed(&scratch, " --ask 5"), ["香蕉 1"]);
-    assert_eq!(["learned", "paper"].map(|method| class_of_government(&scratch, method)), ["Bi", "Bi"]);
+    assert_eq!(
+        ["learned", "paper"].map(|method| class_of_government(&scratch, method)),
+        ["Bi", "Bi"]
+    );
     assert_eq!(scratch.run("export p.zhupi --to jsonl --accepted"), "");
     assert_eq!(scratch.run("words p.zhupi --answers"), "word\tclasses\n政府\tBi\n");
 
@@ -42,7 +46,10 @@ fn one_bad_line_teaches_nothing_and_is_named() {
     scratch.write("a.tsv", "政府\tDi\n音樂\tXx\n香蕉\n");
 
     let (status, said) = scratch.complaint("teach p.zhupi a.tsv");
-    assert!(status == 1 && said.contains("line 2: `Xx` is not") && said.contains("line 3: expected"), "{said}");
+    assert!(
+        status == 1 && said.contains("line 2: `Xx` is not") && said.contains("line 3: expected"),
+        "{said}"
+    );
     assert_eq!(scratch.run("words p.zhupi --answers"), "word\tclasses\n");
 }
 

@@ -30,8 +30,10 @@ pub struct Column {
 impl Column {
     pub fn of(picks: &[Pick]) -> Self {
         let pick = |index: usize| picks.get(index).copied().unwrap_or_default();
-        let (classes, given_word) =
-            (std::array::from_fn(|index| pick(index).class), std::array::from_fn(|index| pick(index).given_word));
+        let (classes, given_word) = (
+            std::array::from_fn(|index| pick(index).class),
+            std::array::from_fn(|index| pick(index).given_word),
+        );
         Self { classes, given_word, count: picks.len().max(1) as u8 }
     }
 

@@ -41,7 +41,11 @@ struct Profile<'a> {
     contexts: Vec<(u32, f32)>,
 }
 
-pub fn company(engine: &Engine, corpus: &[&Example<'_>], progress: &Progress) -> Result<Company, Cancelled> {
+pub fn company(
+    engine: &Engine,
+    corpus: &[&Example<'_>],
+    progress: &Progress,
+) -> Result<Company, Cancelled> {
     let mut profiles = profiles(engine, corpus);
     weigh(&mut profiles);
     progress.advance(0)?;
@@ -49,7 +53,9 @@ pub fn company(engine: &Engine, corpus: &[&Example<'_>], progress: &Progress) ->
     let mut known_with: FxHashMap<char, Vec<usize>> = FxHashMap::default();
     let mut usual = vec![0.0; engine.resources.schema.classes().size()];
     let known = profiles.iter().filter(|profile| !profile.classes.is_empty()).count();
-    for (place, profile) in profiles.iter().enumerate().filter(|(_, profile)| !profile.classes.is_empty()) {
+    for (place, profile) in
+        profiles.iter().enumerate().filter(|(_, profile)| !profile.classes.is_empty())
+    {
         for &c in profile.chars {
             known_with.entry(c).or_default().push(place);
         }
@@ -58,19 +64,26 @@ pub fn company(engine: &Engine, corpus: &[&Example<'_>], progress: &Progress) ->
         }
     }
 
-    let is_open = |profile: &&Profile<'_>| engine.resources.dictionary.loaded_classes(profile.key).next().is_none();
+    let is_open = |profile: &&Profile<'_>| {
+        engine.resources.dictionary.loaded_classes(profile.key).next().is_none()
+    };
     let open: Vec<&Profile<'_>> = profiles.iter().filter(is_open).collect();
     let scratch = || vec![0.0; profiles.len() * PLACES as usize];
     let found: Vec<(u64, Vec<(usize, f32)>)> = open
         .par_iter()
         .with_min_len(WORDS_TO_A_TASK)
-        .map_init(scratch, |scratch, profile| (profile.key, neighbours(profile, &profiles, &known_with, scratch)))
+        .map_init(scratch, |scratch, profile| {
+            (profile.key, neighbours(profile, &profiles, &known_with, scratch))
+        })
         .collect();
 
-    let all_likeness: f32 = found.iter().flat_map(|(_, neighbours)| neighbours).map(|neighbour| neighbour.1).sum();
+    let all_likeness: f32 =
+        found.iter().flat_map(|(_, neighbours)| neighbours).map(|neighbour| neighbour.1).sum();
     let usual_likeness = all_likeness / found.len().max(1) as f32;
     let voted = found.iter().filter(|(_, neighbours)| !neighbours.is_empty());
-    Ok(voted.map(|(key, neighbours)| (*key, votes(neighbours, &profiles, &usual, usual_likeness))).collect())
+    Ok(voted
+        .map(|(key, neighbours)| (*key, votes(neighbours, &profiles, &usual, usual_likeness)))
+        .collect())
 }
 
 /// Each word of the corpus, with the contexts that it was seen in.
@@ -81,8 +94,18 @@ fn profiles<'a>(engine: &Engine, corpus: &[&'a Example<'a>]) -> Vec<Profile<'a>>
         for word in &example.words {
             ids.push(*places.entry(word.key).or_insert_with(|| {
                 let classes = engine.models.semantic().known_classes(&engine.resources, word.key);
-                let chars = if word.shape == Shape::Punctuation { &[] } else { &example.text.chars[word.span()] };
-                profiles.push(Profile { key: word.key, chars, classes, occurrences: 0, contexts: Vec::new() });
+                let chars = if word.shape == Shape::Punctuation {
+                    &[]
+                } else {
+                    &example.text.chars[word.span()]
+                };
+                profiles.push(Profile {
+                    key: word.key,
+                    chars,
+                    classes,
+                    occurrences: 0,
+                    contexts: Vec::new(),
+                });
                 profiles.len() as u32 - 1
             }));
         }
@@ -135,7 +158,8 @@ fn weigh(profiles: &mut [Profile<'_>]) {
         }
 
         let length = weighed.iter().map(|context| context.1 * context.1).sum::<f32>().sqrt();
-        *contexts = weighed.into_iter().map(|(context, weight)| (context, weight / length)).collect();
+        *contexts =
+            weighed.into_iter().map(|(context, weight)| (context, weight / length)).collect();
     });
 }
 
@@ -146,7 +170,8 @@ fn neighbours(
     known_with: &FxHashMap<char, Vec<usize>>,
     scratch: &mut [f32],
 ) -> Vec<(usize, f32)> {
-    let mut related: Vec<usize> = profile.chars.iter().filter_map(|c| known_with.get(c)).flatten().copied().collect();
+    let mut related: Vec<usize> =
+        profile.chars.iter().filter_map(|c| known_with.get(c)).flatten().copied().collect();
 
     related.sort_unstable();
     related.dedup();
@@ -156,7 +181,10 @@ fn neighbours(
     }
     let mut found = Vec::new();
     for place in related.into_iter().filter(|&place| profiles[place].key != profile.key) {
-        let shared = profiles[place].contexts.iter().map(|&(context, weight)| scratch[context as usize] * weight);
+        let shared = profiles[place]
+            .contexts
+            .iter()
+            .map(|&(context, weight)| scratch[context as usize] * weight);
         found.push((place, shared.sum::<f32>()));
     }
     for &(context, _) in &profile.contexts {
@@ -186,6 +214,10 @@ fn votes(
         }
     }
 
-    let vote = |class: usize| ((shares[class] + FLOOR) / (usual[class] * likeness / whole + FLOOR)).ln();
-    (0..usual.len()).map(|class| (TagId::at(class), vote(class))).filter(|vote| vote.1.abs() >= LEAST_VOTE).collect()
+    let vote =
+        |class: usize| ((shares[class] + FLOOR) / (usual[class] * likeness / whole + FLOOR)).ln();
+    (0..usual.len())
+        .map(|class| (TagId::at(class), vote(class)))
+        .filter(|vote| vote.1.abs() >= LEAST_VOTE)
+        .collect()
 }

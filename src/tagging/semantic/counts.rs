@@ -31,17 +31,28 @@ pub struct Counts {
 impl Counts {
     pub fn add_reviewed(&mut self, example: &Example<'_>, index: usize) {
         if let Some((class, count)) = example.own_count(index, Layer::SEM) {
-            let before = index.checked_sub(1).and_then(|before| example.sentence.tokens[before].truth(Layer::SEM));
+            let before = index
+                .checked_sub(1)
+                .and_then(|before| example.sentence.tokens[before].truth(Layer::SEM));
             self.add(example, index, class, before, count);
         }
     }
 
     /// Counts the word at `index` as `class`, after a word of class `before`.
-    pub fn add(&mut self, example: &Example<'_>, index: usize, class: TagId, before: Option<TagId>, count: f32) {
+    pub fn add(
+        &mut self,
+        example: &Example<'_>,
+        index: usize,
+        class: TagId,
+        before: Option<TagId>,
+        count: f32,
+    ) {
         let (word, tokens) = (example.words[index], &example.sentence.tokens);
         let pos = tokens[index].tag(Layer::POS);
-        let new =
-            || WordCounts { form: example.text.chars[word.span()].iter().copied().collect(), ..WordCounts::default() };
+        let new = || WordCounts {
+            form: example.text.chars[word.span()].iter().copied().collect(),
+            ..WordCounts::default()
+        };
         let counts = self.by_word.entry(word.key).or_insert_with(new);
         counts.classes.add(class, count);
         self.class_by_pos.entry(pos).or_default().add(class, count);
@@ -51,7 +62,9 @@ impl Counts {
 
         if let Some(pos) = pos {
             counts.pos.add(pos, count);
-            if let Some(before) = index.checked_sub(1).and_then(|before| tokens[before].tag(Layer::POS)) {
+            if let Some(before) =
+                index.checked_sub(1).and_then(|before| tokens[before].tag(Layer::POS))
+            {
                 self.pos_after_pos.entry(before).or_default().add(pos, count);
             }
         }
@@ -59,7 +72,10 @@ impl Counts {
     }
 
     pub fn plus(&self, other: &Self) -> Self {
-        fn merge<K: Copy + Eq + std::hash::Hash>(into: &mut FxHashMap<K, Tally>, from: &FxHashMap<K, Tally>) {
+        fn merge<K: Copy + Eq + std::hash::Hash>(
+            into: &mut FxHashMap<K, Tally>,
+            from: &FxHashMap<K, Tally>,
+        ) {
             for (key, tally) in from.iter() {
                 into.entry(*key).or_default().add_all(tally);
             }
@@ -127,9 +143,10 @@ pub struct Estimates {
 impl Estimates {
     pub fn new(parts: &[&Counts], resources: &Resources) -> Self {
         let classes = resources.schema.classes().size();
-        let unseen =
-            resources.settings.semantic.unseen_count / parts.iter().map(|part| part.total).sum::<f32>().max(1.0);
-        let (mut by_pos, mut overall) = (vec![Tally::default(); resources.schema.pos().size()], Tally::default());
+        let unseen = resources.settings.semantic.unseen_count
+            / parts.iter().map(|part| part.total).sum::<f32>().max(1.0);
+        let (mut by_pos, mut overall) =
+            (vec![Tally::default(); resources.schema.pos().size()], Tally::default());
         for (pos, tally) in parts.iter().flat_map(|part| &part.class_by_pos) {
             overall.add_all(tally);
             if let Some(sum) = pos.and_then(|pos| by_pos.get_mut(pos.index())) {
@@ -139,7 +156,9 @@ impl Estimates {
 
         let (mut pairs, mut totals) = (vec![[0.0; 2]; classes * classes], vec![[0.0; 2]; classes]);
         for (first, tally) in parts.iter().flat_map(|part| &part.class_after_class) {
-            for (second, count) in tally.iter().filter(|(second, _)| first.index().max(second.index()) < classes) {
+            for (second, count) in
+                tally.iter().filter(|(second, _)| first.index().max(second.index()) < classes)
+            {
                 pairs[first.index() * classes + second.index()][0] += count;
                 totals[first.index()][0] += count;
                 totals[second.index()][1] += count;
@@ -155,7 +174,8 @@ impl Estimates {
             };
         }
 
-        let given_pos = by_pos.iter().map(|tally| tally.top().map(|_| GivenPos::new(tally, classes))).collect();
+        let given_pos =
+            by_pos.iter().map(|tally| tally.top().map(|_| GivenPos::new(tally, classes))).collect();
         static MADE: AtomicU64 = AtomicU64::new(0);
         Self {
             serial: MADE.fetch_add(1, Ordering::Relaxed),
@@ -173,7 +193,8 @@ impl Estimates {
 
     #[inline]
     fn pair(&self, first: TagId, second: TagId) -> [f32; 2] {
-        let place = (second.index() < self.classes).then(|| first.index() * self.classes + second.index());
+        let place =
+            (second.index() < self.classes).then(|| first.index() * self.classes + second.index());
         place.and_then(|place| self.pairs.get(place)).copied().unwrap_or([self.unseen; 2])
     }
 

@@ -40,9 +40,11 @@ impl Lattice for Picked<'_> {
 
     fn gain(&self, index: usize, before: usize, choice: usize) -> f32 {
         let Self(columns, estimates) = self;
-        let (class, given_word) = (columns[index].classes[choice], columns[index].given_word[choice]);
-        let transition =
-            index.checked_sub(1).map_or(1.0, |earlier| estimates.after(columns[earlier].classes[before], class));
+        let (class, given_word) =
+            (columns[index].classes[choice], columns[index].given_word[choice]);
+        let transition = index
+            .checked_sub(1)
+            .map_or(1.0, |earlier| estimates.after(columns[earlier].classes[before], class));
         (given_word * transition).max(f32::MIN_POSITIVE).ln()
     }
 }
@@ -53,7 +55,8 @@ pub fn viterbi(lattice: &impl Lattice) -> Vec<usize> {
     let mut back: Vec<Few<usize>> = Vec::with_capacity(lattice.words());
     for index in 0..lattice.words() {
         let arrive = |choice: usize| {
-            let reach = |(before, score): (usize, &f32)| score + lattice.gain(index, before, choice);
+            let reach =
+                |(before, score): (usize, &f32)| score + lattice.gain(index, before, choice);
             let scores: Few<f32> = best.iter().enumerate().map(reach).collect();
             (scores[arg_max(&scores)], arg_max(&scores))
         };
@@ -77,11 +80,15 @@ pub fn genetic<L: Lattice>(lattice: &L, seed: u64) -> Vec<usize> {
     }
     let mut random = fastrand::Rng::with_seed(seed);
     let fitness = |path: &Vec<usize>| -> f32 {
-        (0..path.len()).map(|index| lattice.gain(index, path[index.saturating_sub(1)], path[index])).sum()
+        (0..path.len())
+            .map(|index| lattice.gain(index, path[index.saturating_sub(1)], path[index]))
+            .sum()
     };
 
     let mut population = vec![vec![0; lattice.words()]];
-    population.resize_with(POPULATION, || (0..lattice.words()).map(|index| lattice.draw(index, &mut random)).collect());
+    population.resize_with(POPULATION, || {
+        (0..lattice.words()).map(|index| lattice.draw(index, &mut random)).collect()
+    });
     for _ in 0..L::GENERATIONS {
         let scores: Vec<f32> = population.iter().map(fitness).collect();
         let mut next = vec![population[arg_max(&scores)].clone()];
@@ -91,7 +98,8 @@ pub fn genetic<L: Lattice>(lattice: &L, seed: u64) -> Vec<usize> {
                 &population[if scores[a] >= scores[b] { a } else { b }]
             });
 
-            let (cut, mutated) = (random.usize(..=lattice.words()), random.usize(..lattice.words()));
+            let (cut, mutated) =
+                (random.usize(..=lattice.words()), random.usize(..lattice.words()));
             let mut child = [&mother[..cut], &father[cut..]].concat();
             child[mutated] = lattice.draw(mutated, &mut random);
             next.push(child);

@@ -56,10 +56,11 @@ impl Listings {
     }
 
     fn listing(&mut self, class: TagId) -> &mut Listing {
-        let place = self.classes.iter().position(|listing| listing.class == class).unwrap_or_else(|| {
-            self.classes.push(Listing { class, ..Listing::default() });
-            self.classes.len() - 1
-        });
+        let place =
+            self.classes.iter().position(|listing| listing.class == class).unwrap_or_else(|| {
+                self.classes.push(Listing { class, ..Listing::default() });
+                self.classes.len() - 1
+            });
         &mut self.classes[place]
     }
 }
@@ -76,21 +77,30 @@ impl Dictionary {
             dictionary.add(loaded, classes, false);
             if !schema.blank && loaded.is_cilin {
                 let added = ["Ma", "Nd", "Nr", "Pd", "Ud"];
-                dictionary.beyond_cilin = added.into_iter().filter_map(|code| classes.find_origin(code)).collect();
+                dictionary.beyond_cilin =
+                    added.into_iter().filter_map(|code| classes.find_origin(code)).collect();
             }
             dictionary.defer_to_loaded();
         }
         dictionary.apply_changes(settings, classes);
 
-        let major =
-            |index| classes.get(TagId::at(index)).and_then(|tag| tag.origin.chars().next()).map_or(0, u64::from);
+        let major = |index| {
+            classes
+                .get(TagId::at(index))
+                .and_then(|tag| tag.origin.chars().next())
+                .map_or(0, u64::from)
+        };
         dictionary.majors = (0..classes.size()).map(major).collect();
         if !schema.blank {
             dictionary.by_shape = ["Ma", "Ud", "Pd"].map(|code| classes.find_origin(code));
-            let pair = |(pos, class)| Some((schema.pos().find_origin(pos)?, classes.find_origin(class)?));
-            dictionary.by_pos =
-                [("ns", "Nd"), ("nr", "Nr"), ("nt", "Dm"), ("q", "Dn")].into_iter().filter_map(pair).collect();
-            dictionary.grammatical = [("u", "Kd"), ("c", "Kc"), ("p", "Kb")].into_iter().filter_map(pair).collect();
+            let pair =
+                |(pos, class)| Some((schema.pos().find_origin(pos)?, classes.find_origin(class)?));
+            dictionary.by_pos = [("ns", "Nd"), ("nr", "Nr"), ("nt", "Dm"), ("q", "Dn")]
+                .into_iter()
+                .filter_map(pair)
+                .collect();
+            dictionary.grammatical =
+                [("u", "Kd"), ("c", "Kc"), ("p", "Kb")].into_iter().filter_map(pair).collect();
         }
         dictionary
     }
@@ -103,8 +113,10 @@ impl Dictionary {
             let class = *found.entry(code).or_insert_with(|| classes.find_origin(code));
 
             for (place, (word, key)) in group.words.iter().enumerate() {
-                let listings =
-                    self.words.entry(*key).or_insert_with(|| Listings { written: word.clone(), ..Listings::default() });
+                let listings = self
+                    .words
+                    .entry(*key)
+                    .or_insert_with(|| Listings { written: word.clone(), ..Listings::default() });
                 if !is_starter && listings.code == 0 {
                     listings.code = hash::of_str(code);
                 }
@@ -125,7 +137,9 @@ impl Dictionary {
     /// Where the user's thesaurus speaks, the starter is left only to say which of its classes is likeliest.
     fn defer_to_loaded(&mut self) {
         for listings in self.words.values_mut().filter(|listings| listings.is_loaded()) {
-            listings.classes.retain(|listing| listing.groups > 0 || self.beyond_cilin.contains(&listing.class));
+            listings
+                .classes
+                .retain(|listing| listing.groups > 0 || self.beyond_cilin.contains(&listing.class));
         }
     }
 
@@ -135,8 +149,9 @@ impl Dictionary {
                 .words
                 .entry(hash::of_str(&fold(word)))
                 .or_insert_with(|| Listings { written: word.into(), ..Listings::default() });
-            for (class, is_added) in
-                changes.iter().filter_map(|&(class, is_added)| Some((classes.resolve(class)?, is_added)))
+            for (class, is_added) in changes
+                .iter()
+                .filter_map(|&(class, is_added)| Some((classes.resolve(class)?, is_added)))
             {
                 listings.listing(class).added = true;
                 if !is_added {
@@ -178,12 +193,17 @@ impl Dictionary {
 
     /// The class that all the words of this part of speech have, if there is one.
     pub fn class_of_pos(&self, pos: Option<TagId>) -> Option<TagId> {
-        self.by_pos.iter().chain(&self.grammatical).find(|pair| Some(pair.0) == pos).map(|pair| pair.1)
+        self.by_pos
+            .iter()
+            .chain(&self.grammatical)
+            .find(|pair| Some(pair.0) == pos)
+            .map(|pair| pair.1)
     }
 
     /// As `overriding_class`, and also for a particle, conjunction or preposition, which Lua leaves to the dictionary.
     pub fn defined_class(&self, word: &Word, pos: Option<TagId>) -> Option<TagId> {
-        let grammatical = || self.grammatical.iter().find(|pair| Some(pair.0) == pos).map(|pair| pair.1);
+        let grammatical =
+            || self.grammatical.iter().find(|pair| Some(pair.0) == pos).map(|pair| pair.1);
         self.overriding_class(word, pos).or_else(grammatical)
     }
 

@@ -60,7 +60,9 @@ impl SemanticModel {
         match resources.dictionary.listings(word).filter(|listings| !listings.classes.is_empty()) {
             _ if !resources.answered(word).is_empty() => Basis::Answer,
             _ if self.own.contains_key(&word) => Basis::Accepted,
-            Some(listings) if listings.classes.iter().any(|listing| listing.groups > 0 || listing.added) => {
+            Some(listings)
+                if listings.classes.iter().any(|listing| listing.groups > 0 || listing.added) =>
+            {
                 Basis::Thesaurus
             }
             Some(_) => Basis::Starter,
@@ -70,10 +72,16 @@ impl SemanticModel {
 
     /// The word's classes by the best source that has any. Empty for a word that can only be guessed at.
     pub fn known_classes(&self, resources: &Resources, word: u64) -> Vec<TagId> {
-        match (self.basis(resources, word), self.own.get(&word), resources.dictionary.listings(word)) {
+        match (
+            self.basis(resources, word),
+            self.own.get(&word),
+            resources.dictionary.listings(word),
+        ) {
             (Basis::Answer, ..) => resources.answered(word),
             (_, Some(tally), _) => tally.iter().map(|(class, _)| class).collect(),
-            (_, _, Some(listings)) => listings.classes.iter().map(|listing| listing.class).collect(),
+            (_, _, Some(listings)) => {
+                listings.classes.iter().map(|listing| listing.class).collect()
+            }
             _ => Vec::new(),
         }
     }
@@ -81,17 +89,22 @@ impl SemanticModel {
     /// What the user has said outranks what was shipped: an answer, or their own thesaurus, limits a word's classes.
     pub(super) fn limit(&self, resources: &Resources, word: u64, evidence: &mut Evidence) {
         if resources.answers.get(word).is_some() {
-            (evidence.allowed, evidence.limit) = (resources.answered(word), "not in the answer about this word");
+            (evidence.allowed, evidence.limit) =
+                (resources.answered(word), "not in the answer about this word");
         }
 
         if evidence.allowed.is_empty()
             && resources.thesaurus.is_some()
-            && let Some(listings) = resources.dictionary.listings(word).filter(|listings| listings.is_loaded())
+            && let Some(listings) =
+                resources.dictionary.listings(word).filter(|listings| listings.is_loaded())
         {
             evidence.allowed.extend(listings.classes.iter().map(|listing| listing.class));
-            evidence
-                .allowed
-                .extend(self.own.get(&word).into_iter().flat_map(|tally| tally.iter().map(|(class, _)| class)));
+            evidence.allowed.extend(
+                self.own
+                    .get(&word)
+                    .into_iter()
+                    .flat_map(|tally| tally.iter().map(|(class, _)| class)),
+            );
             evidence.limit = "not in your thesaurus";
         }
     }
@@ -101,11 +114,16 @@ impl SemanticModel {
         signs::observe(resources, word, &mut evidence);
         add_company(&self.lessons, key, &mut evidence);
 
-        for listing in resources.dictionary.listings(key).into_iter().flat_map(|listings| &listings.classes) {
-            let prior = if listing.starter_rank == 1 { FIRST_STARTER_PRIOR } else { FURTHER_STARTER_PRIOR };
+        for listing in
+            resources.dictionary.listings(key).into_iter().flat_map(|listings| &listings.classes)
+        {
+            let prior =
+                if listing.starter_rank == 1 { FIRST_STARTER_PRIOR } else { FURTHER_STARTER_PRIOR };
             evidence.hint(Source::Dictionary, "listed", [], (listing.class, 1.0), prior);
         }
-        for share in self.accepted.classes_of(key).into_iter().flat_map(|tally| tally.shares(None).best) {
+        for share in
+            self.accepted.classes_of(key).into_iter().flat_map(|tally| tally.shares(None).best)
+        {
             evidence.hint(Source::Accepted, "accepted", [], share, ACCEPTED_PRIOR);
         }
 
@@ -140,12 +158,21 @@ impl Engine {
             _ if chars.is_empty() || (!model.has_examples() && resources.answered_nothing()) => 0.0,
             Basis::Starter | Basis::Guess => {
                 let evidence = model.observe_word(resources, &chars, pos);
-                let verdict = model.guesser.learner.decide(&evidence, None, Detail::Confidence, &mut Vec::new());
+                let verdict = model.guesser.learner.decide(
+                    &evidence,
+                    None,
+                    Detail::Confidence,
+                    &mut Vec::new(),
+                );
                 classes.retain(|&class| class != verdict.tag);
                 classes.insert(0, verdict.tag);
 
                 let guess = || model.guesser.guess(resources, &model.lessons, &chars);
-                let reliability = if model.rests_on_starter { starter_reliability(&guess(), verdict.tag) } else { 1.0 };
+                let reliability = if model.rests_on_starter {
+                    starter_reliability(&guess(), verdict.tag)
+                } else {
+                    1.0
+                };
                 // A choice among a word's listed classes is not one that an answer would mend.
                 if basis == Basis::Starter {
                     reliability
@@ -166,12 +193,21 @@ impl Engine {
 
         let (resources, model) = (&*self.resources, self.models.semantic());
         let evidence = model.observe_word(resources, &chars, pos);
-        let mut ballot =
-            model.guesser.learner.ballot("the word's entry", &evidence, resources.schema.classes(), |_| String::new());
+        let mut ballot = model.guesser.learner.ballot(
+            "the word's entry",
+            &evidence,
+            resources.schema.classes(),
+            |_| String::new(),
+        );
 
         // The classes that it is known to have must each have a digit, however little speaks for them.
         for class in model.known_classes(resources, hash::of_chars(&chars)) {
-            if ballot.candidates.iter().skip(SHOWN_CLASSES / 2).any(|candidate| candidate.tag == Some(class)) {
+            if ballot
+                .candidates
+                .iter()
+                .skip(SHOWN_CLASSES / 2)
+                .any(|candidate| candidate.tag == Some(class))
+            {
                 ballot = Ballot { remark: None, ..ballot.decided_for(class, "") };
             }
         }

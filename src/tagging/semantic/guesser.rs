@@ -38,13 +38,19 @@ pub struct Guesser {
 impl Known {
     pub fn evenly(word: &str, classes: &[TagId]) -> Self {
         let share = (classes.len() as f32).recip();
-        Self { word: fold(word).chars().collect(), classes: classes.iter().map(|&class| (class, share)).collect() }
+        Self {
+            word: fold(word).chars().collect(),
+            classes: classes.iter().map(|&class| (class, share)).collect(),
+        }
     }
 
     fn listed(listings: &Listings) -> Self {
         let weight = |rank: u8| if rank > 1 && !listings.is_loaded() { FURTHER_CLASS } else { 1.0 };
         let total: f32 = listings.classes.iter().map(|listing| weight(listing.starter_rank)).sum();
-        let classes = listings.classes.iter().map(|listing| (listing.class, weight(listing.starter_rank) / total));
+        let classes = listings
+            .classes
+            .iter()
+            .map(|listing| (listing.class, weight(listing.starter_rank) / total));
         Self { word: fold(&listings.written).chars().collect(), classes: classes.collect() }
     }
 }
@@ -80,7 +86,8 @@ impl Guesser {
             })?;
             Ok(guesser)
         };
-        let mut fitted: Vec<Self> = (0..=FOLDS).into_par_iter().map(fit_without).collect::<Result<_, _>>()?;
+        let mut fitted: Vec<Self> =
+            (0..=FOLDS).into_par_iter().map(fit_without).collect::<Result<_, _>>()?;
 
         let guess = |(index, (known, evidence)): (usize, (&Known, Evidence))| {
             let key = hash::of_chars(&known.word);
@@ -97,21 +104,28 @@ impl Guesser {
 
         // Beside CILIN itself, the starter's guesses at its filing would only blur it.
         let teaches = |listings: &Listings| {
-            let is_beyond = |listing: &super::dictionary::Listing| dictionary.is_beyond_cilin(listing.class);
-            listings.is_loaded() || !dictionary.has_cilin() || listings.classes.iter().any(is_beyond)
+            let is_beyond =
+                |listing: &super::dictionary::Listing| dictionary.is_beyond_cilin(listing.class);
+            listings.is_loaded()
+                || !dictionary.has_cilin()
+                || listings.classes.iter().any(is_beyond)
         };
-        let listed =
-            dictionary.all().into_iter().filter(|(_, listings)| teaches(listings) && !listings.written.is_empty());
+        let listed = dictionary
+            .all()
+            .into_iter()
+            .filter(|(_, listings)| teaches(listings) && !listings.written.is_empty());
         let words: Vec<Known> = listed.map(|(_, listings)| Known::listed(listings)).collect();
 
         let mut fingerprint = hash::mix(tags as u64, resources.lexicon.size() as u64);
         for Known { word, classes } in &words {
-            fingerprint = classes
-                .iter()
-                .fold(hash::mix(fingerprint, hash::of_chars(word)), |sum, class| hash::mix(sum, class.0.0.into()));
+            fingerprint =
+                classes.iter().fold(hash::mix(fingerprint, hash::of_chars(word)), |sum, class| {
+                    hash::mix(sum, class.0.0.into())
+                });
         }
 
-        if let Some((_, guesser)) = LAST.lock().ok().and_then(|last| last.clone()).filter(|last| last.0 == fingerprint)
+        if let Some((_, guesser)) =
+            LAST.lock().ok().and_then(|last| last.clone()).filter(|last| last.0 == fingerprint)
         {
             return Ok(guesser);
         }

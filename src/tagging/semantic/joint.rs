@@ -30,12 +30,15 @@ impl Pool {
         pos: Option<&[Option<TagId>]>,
     ) -> Self {
         let log = |tally: Option<&Tally>, tag: TagId| {
-            let seen = tally.map(|tally| tally.count(tag) / tally.total()).filter(|&share| share > 0.0);
+            let seen =
+                tally.map(|tally| tally.count(tag) / tally.total()).filter(|&share| share > 0.0);
             seen.unwrap_or(unseen_count / counts.total).max(f32::MIN_POSITIVE).ln()
         };
 
         let pairs = |table: &rustc_hash::FxHashMap<TagId, Tally>, size: usize| {
-            let row = |before: usize| (0..size).map(|tag| log(table.get(&TagId::at(before)), TagId::at(tag))).collect();
+            let row = |before: usize| {
+                (0..size).map(|tag| log(table.get(&TagId::at(before)), TagId::at(tag))).collect()
+            };
             (0..size).map(row).collect()
         };
 
@@ -47,7 +50,10 @@ impl Pool {
             .collect();
         seen.sort_unstable();
         let open = |index: usize| {
-            pos.map_or_else(|| seen.clone(), |pos| (0..sizes[1]).map(|class| (pos[index], TagId::at(class))).collect())
+            pos.map_or_else(
+                || seen.clone(),
+                |pos| (0..sizes[1]).map(|class| (pos[index], TagId::at(class))).collect(),
+            )
         };
         let states: Vec<Vec<State>> = (0..words.len()).map(open).collect();
 
@@ -55,7 +61,9 @@ impl Pool {
             let known = counts.by_word.get(&word.key);
             let score = |&(pos, class): &State| {
                 let of_pos = pos.map_or(0.0, |pos| log(known.map(|known| &known.pos), pos));
-                of_pos + log(counts.class_by_pos.get(&pos), class) + log(known.map(|known| &known.classes), class)
+                of_pos
+                    + log(counts.class_by_pos.get(&pos), class)
+                    + log(known.map(|known| &known.classes), class)
             };
             states.iter().map(score).collect()
         };
@@ -71,7 +79,11 @@ impl Pool {
 
     /// TAG cannot choose among so many, so anything but the genetic decoder is Viterbi.
     pub fn decode(&self, decoder: Decoder, seed: u64) -> Vec<State> {
-        let path = if decoder == Decoder::Genetic { decoders::genetic(self, seed) } else { decoders::viterbi(self) };
+        let path = if decoder == Decoder::Genetic {
+            decoders::genetic(self, seed)
+        } else {
+            decoders::viterbi(self)
+        };
         path.into_iter().zip(&self.states).map(|(choice, states)| states[choice]).collect()
     }
 }
@@ -94,7 +106,9 @@ impl Lattice for Pool {
         let (pos, class) = self.states[index][choice];
         let transition = index.checked_sub(1).map_or(0.0, |earlier| {
             let (pos_before, class_before) = self.states[earlier][before];
-            let of_pos = pos_before.zip(pos).and_then(|(earlier, later)| pair(&self.pos_pairs, earlier, later));
+            let of_pos = pos_before
+                .zip(pos)
+                .and_then(|(earlier, later)| pair(&self.pos_pairs, earlier, later));
             of_pos.unwrap_or(0.0) + pair(&self.class_pairs, class_before, class).unwrap_or(0.0)
         });
         self.own[index][choice] + transition

@@ -100,18 +100,31 @@ impl<'a> SemanticObserver<'a> {
     ) -> Self {
         let (words, (training, held_out)) = (seen.words, training.unzip());
         let dictionary = &*resources.dictionary;
-        let is_users = !resources.schema.blank && training.is_none_or(|example| example.origin != Origin::Starter);
+        let is_users = !resources.schema.blank
+            && training.is_none_or(|example| example.origin != Origin::Starter);
         let facts = |(index, word): (usize, &Word)| {
             let own = training.and_then(|example| example.own_count(index, Layer::SEM));
-            let shares = model.accepted.classes_of(word.key).map(|tally| tally.shares(own)).unwrap_or_default();
+            let shares = model
+                .accepted
+                .classes_of(word.key)
+                .map(|tally| tally.shares(own))
+                .unwrap_or_default();
             let listings = dictionary.listings(word.key);
             let listed = || Some(listings?.classes.first()?.class);
             let answered = resources.answered(word.key);
-            let accepted =
-                shares.best.iter().map(|best| best.0).find(|class| answered.is_empty() || answered.contains(class));
+            let accepted = shares
+                .best
+                .iter()
+                .map(|best| best.0)
+                .find(|class| answered.is_empty() || answered.contains(class));
             let users = model.own.get(&word.key).filter(|_| is_users && model.rests_on_starter);
             let users_shares = users.map(|tally| tally.shares(own)).unwrap_or_default();
-            Facts { likeliest: accepted.or(answered.first().copied()).or_else(listed), shares, users_shares, listings }
+            Facts {
+                likeliest: accepted.or(answered.first().copied()).or_else(listed),
+                shares,
+                users_shares,
+                listings,
+            }
         };
 
         let facts = words.iter().enumerate().map(facts).collect();
@@ -152,7 +165,9 @@ impl<'a> SemanticObserver<'a> {
 
         // What is said of a common word does not speak of the surname or the measure word that is written like it.
         let is_answered = self.resources.answers.get(word.key).is_some();
-        if !evidence.allowed.is_empty() && (word.length == 1 || (!is_answered && self.dictionary.has_cilin())) {
+        if !evidence.allowed.is_empty()
+            && (word.length == 1 || (!is_answered && self.dictionary.has_cilin()))
+        {
             evidence.allowed.extend(self.dictionary.defined_class(word, self.pos[index]));
         }
     }
@@ -182,13 +197,27 @@ impl<'a> SemanticObserver<'a> {
 
         for (step, reach) in [(1, 7), (-1, 3)] {
             for distance in (1..=reach).map(|count| count * step) {
-                let Some(other) = self.words.get(index.wrapping_add_signed(distance)) else { break };
+                let Some(other) = self.words.get(index.wrapping_add_signed(distance)) else {
+                    break;
+                };
                 let (place, side) = (index.wrapping_add_signed(distance), step as u64);
-                let (source, value) =
-                    (Source::At(distance as i8), IN_CLAUSE / (1.0 + distance.abs() as f32 / HALVING_DISTANCE));
+                let (source, value) = (
+                    Source::At(distance as i8),
+                    IN_CLAUSE / (1.0 + distance.abs() as f32 / HALVING_DISTANCE),
+                );
                 let class = if step < 0 { tags[place] } else { self.facts[place].likeliest };
-                evidence.add_faint(source, "clause last", [word.key, side, other.last.into()], value);
-                evidence.add_faint(source, "clause pos", [word.key, side, tag_key(self.pos[place])], value);
+                evidence.add_faint(
+                    source,
+                    "clause last",
+                    [word.key, side, other.last.into()],
+                    value,
+                );
+                evidence.add_faint(
+                    source,
+                    "clause pos",
+                    [word.key, side, tag_key(self.pos[place])],
+                    value,
+                );
                 evidence.add_faint(source, "clause class", [word.key, side, tag_key(class)], value);
                 if other.shape == Shape::Punctuation {
                     break;
@@ -211,7 +240,13 @@ impl<'a> SemanticObserver<'a> {
             evidence.hint(Source::Accepted, "user's share", [], share, USERS_PRIOR);
         }
         if let [first, _, ..] = self.resources.answered(word.key)[..] {
-            evidence.hint(Source::UserWords, "answered first", [], (first, 1.0), FIRST_ANSWERED_PRIOR);
+            evidence.hint(
+                Source::UserWords,
+                "answered first",
+                [],
+                (first, 1.0),
+                FIRST_ANSWERED_PRIOR,
+            );
         }
 
         let listed = listings.map_or(&[][..], |listings| &listings.classes);
@@ -219,7 +254,11 @@ impl<'a> SemanticObserver<'a> {
         for listing in listed {
             let class = listing.class;
             if listing.starter_rank > 0 {
-                let prior = if listing.starter_rank == 1 { FIRST_STARTER_PRIOR } else { FURTHER_STARTER_PRIOR };
+                let prior = if listing.starter_rank == 1 {
+                    FIRST_STARTER_PRIOR
+                } else {
+                    FURTHER_STARTER_PRIOR
+                };
                 evidence.hint(
                     Source::Dictionary,
                     "starter",
@@ -238,24 +277,52 @@ impl<'a> SemanticObserver<'a> {
                     (class, f32::from(listing.groups) / loaded),
                     GROUPS_PRIOR,
                 );
-                evidence.hint(Source::Dictionary, "heads", [seen], (class, listing.heads.into()), HEADS_PRIOR);
+                evidence.hint(
+                    Source::Dictionary,
+                    "heads",
+                    [seen],
+                    (class, listing.heads.into()),
+                    HEADS_PRIOR,
+                );
             }
 
             if listing.added {
                 evidence.hint(Source::UserWords, "added", [], (class, 1.0), ADDED_PRIOR);
             }
-            evidence.hint(Source::Pos, "major", [tag_key(pos), self.dictionary.major(class)], (class, 1.0), 0.0);
-            evidence.hint(Source::Pos, "fits", [], (class, (given_pos.of(class) * FULL_FIT).min(1.0)), FITS_POS_PRIOR);
+            evidence.hint(
+                Source::Pos,
+                "major",
+                [tag_key(pos), self.dictionary.major(class)],
+                (class, 1.0),
+                0.0,
+            );
+            evidence.hint(
+                Source::Pos,
+                "fits",
+                [],
+                (class, (given_pos.of(class) * FULL_FIT).min(1.0)),
+                FITS_POS_PRIOR,
+            );
         }
 
         for &class in listings.iter().flat_map(|listings| &listings.removed) {
             evidence.hint(Source::UserWords, "removed", [], (class, 1.0), REMOVED_PRIOR);
         }
         if let Some(class) = self.dictionary.defined_class(word, pos) {
-            evidence.hint(Source::Dictionary, "by definition", [word.shape as u64], (class, 1.0), DEFINITION_PRIOR);
+            evidence.hint(
+                Source::Dictionary,
+                "by definition",
+                [word.shape as u64],
+                (class, 1.0),
+                DEFINITION_PRIOR,
+            );
         }
         if shares.total == 0.0 && word.shape != Shape::Punctuation {
-            self.hint_entry(word, !listed.is_empty() && (loaded > 0.0 || !self.dictionary.has_cilin()), evidence);
+            self.hint_entry(
+                word,
+                !listed.is_empty() && (loaded > 0.0 || !self.dictionary.has_cilin()),
+                evidence,
+            );
         }
     }
 
@@ -272,7 +339,13 @@ impl<'a> SemanticObserver<'a> {
         }
 
         for &(class, share) in self.guess(word).iter().filter(|guess| guess.1 > UNLIKELY) {
-            evidence.hint(Source::Entry, "entry", [is_listed.into()], (class, (share / UNLIKELY).ln()), prior);
+            evidence.hint(
+                Source::Entry,
+                "entry",
+                [is_listed.into()],
+                (class, (share / UNLIKELY).ln()),
+                prior,
+            );
         }
     }
 }
@@ -280,7 +353,13 @@ impl<'a> SemanticObserver<'a> {
 impl Observer for SemanticObserver<'_> {
     fn observe(&self, index: usize, tags: &[Option<TagId>], evidence: &mut Evidence) {
         if self.facts[index].shares.is_settled(SETTLED_AFTER) {
-            evidence.hint(Source::Accepted, "settled", [], self.facts[index].shares.best[0], SETTLED_PRIOR);
+            evidence.hint(
+                Source::Accepted,
+                "settled",
+                [],
+                self.facts[index].shares.best[0],
+                SETTLED_PRIOR,
+            );
             evidence.add(Source::At(0), "word", [self.words[index].key]);
             self.hint(index, evidence);
             return self.limit(index, evidence);
@@ -288,7 +367,8 @@ impl Observer for SemanticObserver<'_> {
 
         let [before2, before, word, after, after2] =
             [-2, -1, 0, 1, 2].map(|distance| neighbour(self.words, index, distance));
-        let [pos_before, pos, pos_after, pos_after2] = [-1, 0, 1, 2].map(|distance| tag_at(self.pos, index, distance));
+        let [pos_before, pos, pos_after, pos_after2] =
+            [-1, 0, 1, 2].map(|distance| tag_at(self.pos, index, distance));
         let facts = &self.facts[index];
         let class_before = tag_at(tags, index, -1);
         let class_after = tag_key(self.facts.get(index + 1).and_then(|next| next.likeliest));
@@ -317,13 +397,19 @@ impl Observer for SemanticObserver<'_> {
         evidence.add(Source::Pos, "pos ahead", [pos, pos_after, pos_after2]);
         evidence.add(Source::Characters, "last", [word.last.into()]);
         evidence.add(Source::Characters, "first", [word.first.into()]);
-        evidence.add(Source::Characters, "outline", [word.outline(), pos, facts.shares.support().min(1)]);
+        evidence.add(
+            Source::Characters,
+            "outline",
+            [word.outline(), pos, facts.shares.support().min(1)],
+        );
         evidence.add(Source::Lexicon, "listed", [word.listed_pos, pos]);
         if let Some(code) = facts.listings.map(|listings| listings.code).filter(|&code| code != 0) {
             evidence.add(Source::Dictionary, "code", [code]);
         }
 
-        for (place, tally) in self.model.lessons.profiles.get(&word.key).into_iter().flatten().enumerate() {
+        for (place, tally) in
+            self.model.lessons.profiles.get(&word.key).into_iter().flatten().enumerate()
+        {
             let Shares { best, total } = tally.shares(None);
             for (other, share) in best {
                 evidence.add_faint(

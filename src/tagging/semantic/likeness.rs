@@ -18,8 +18,10 @@ pub struct Likeness(FxHashMap<u64, Vec<u64>>);
 
 fn traits(folded: &str) -> Vec<(u64, f32)> {
     let gloss = Gloss::of(folded);
-    let senses = gloss.senses().take(MOST_SENSES).map(without_brackets).filter(|sense| !sense.is_empty());
-    let mut traits: Vec<(u64, f32)> = senses.map(|sense| (hash::of_str(&sense), SAME_SENSE)).collect();
+    let senses =
+        gloss.senses().take(MOST_SENSES).map(without_brackets).filter(|sense| !sense.is_empty());
+    let mut traits: Vec<(u64, f32)> =
+        senses.map(|sense| (hash::of_str(&sense), SAME_SENSE)).collect();
     traits.extend(folded.chars().map(|c| (hash::mix(1, c.into()), SAME_CHARACTER)));
     traits.extend(folded.chars().last().map(|c| (hash::mix(2, c.into()), SAME_LAST_CHARACTER)));
 
@@ -31,7 +33,9 @@ fn traits(folded: &str) -> Vec<(u64, f32)> {
 impl Likeness {
     pub fn new(dictionary: &Dictionary) -> Self {
         let mut index = Self::default();
-        for (key, listings) in dictionary.all().into_iter().filter(|(_, listings)| !listings.classes.is_empty()) {
+        for (key, listings) in
+            dictionary.all().into_iter().filter(|(_, listings)| !listings.classes.is_empty())
+        {
             for (found, _) in traits(&fold(&listings.written)) {
                 index.0.entry(found).or_default().push(key);
             }

@@ -29,7 +29,8 @@ impl Lua<'_> {
     /// The best classes by dictionary membership plus P(S|P), best first.
     pub fn pick(&self, word: &Word, pos: Option<TagId>, count: usize) -> Picks {
         let given_pos = self.estimates.given_pos(pos);
-        let (listings, accepted) = (self.resources.dictionary.listings(word.key), self.accepted.classes_of(word.key));
+        let (listings, accepted) =
+            (self.resources.dictionary.listings(word.key), self.accepted.classes_of(word.key));
         let mut picks = Picks::new();
         let answered = self.resources.answered(word.key);
         let mut offer = |class: TagId, in_dictionary: bool| {
@@ -38,8 +39,12 @@ impl Lua<'_> {
                 && picks.iter().all(|pick| pick.class != class)
                 && listings.is_none_or(|l| !l.removed.contains(&class))
             {
-                let pick =
-                    Pick { class, in_dictionary, given_pos: given_pos.of(class), given_word: self.estimates.unseen };
+                let pick = Pick {
+                    class,
+                    in_dictionary,
+                    given_pos: given_pos.of(class),
+                    given_word: self.estimates.unseen,
+                };
                 let beats = |other: &Pick| in_dictionary && pick.given_pos > other.given_pos;
                 picks.insert(picks.iter().position(beats).unwrap_or(picks.len()), pick);
                 picks.truncate(count);
@@ -48,8 +53,11 @@ impl Lua<'_> {
         };
 
         let overriding = self.resources.dictionary.overriding_class(word, pos);
-        let listed =
-            listings.filter(|_| overriding.is_none()).into_iter().flat_map(|l| &l.classes).map(|listing| listing.class);
+        let listed = listings
+            .filter(|_| overriding.is_none())
+            .into_iter()
+            .flat_map(|l| &l.classes)
+            .map(|listing| listing.class);
         let repaired = self.lessons.repairs.get(&word.key).into_iter().flatten().copied();
         let guessed = self.guesses.iter().filter(|guess| guess.0 == word.key).map(|guess| guess.1);
         let seen = accepted.into_iter().flat_map(|tally| tally.iter().map(|(class, _)| class));
@@ -64,7 +72,11 @@ impl Lua<'_> {
             _ = offer(class, true);
         }
         // A POS that has had few classes leaves places open, which the commonest classes fill.
-        given_pos.likeliest.iter().chain(&self.estimates.given_pos(None).likeliest).all(|&class| offer(class, false));
+        given_pos
+            .likeliest
+            .iter()
+            .chain(&self.estimates.given_pos(None).likeliest)
+            .all(|&class| offer(class, false));
 
         // The machine's own tags never outvote accepted ones. A word with neither counts as its first choice,
         // which is how Lua starts on a new corpus.
@@ -72,8 +84,9 @@ impl Lua<'_> {
             Some(tally) => {
                 let total = tally.total();
                 for pick in &mut picks {
-                    pick.given_word =
-                        Some(tally.count(pick.class) / total).filter(|&p| p > 0.0).unwrap_or(pick.given_word);
+                    pick.given_word = Some(tally.count(pick.class) / total)
+                        .filter(|&p| p > 0.0)
+                        .unwrap_or(pick.given_word);
                 }
             }
             None => {
@@ -94,7 +107,12 @@ impl Lua<'_> {
     }
 
     /// The candidates that go on to TAG. A word whose class is given has that one alone.
-    fn columns(&self, words: &[Word], pos: &[Option<TagId>], given: &[Option<TagId>]) -> Vec<Column> {
+    fn columns(
+        &self,
+        words: &[Word],
+        pos: &[Option<TagId>],
+        given: &[Option<TagId>],
+    ) -> Vec<Column> {
         // PICK's answer depends only on the word and its POS, so each thread remembers its latest answers.
         thread_local!(static REMEMBERED: RefCell<Vec<(u64, Column)>> = RefCell::new(vec![Default::default(); REMEMBERED_WORDS]));
         let count = self.settings.candidates.clamp(1, PICKED);
@@ -103,8 +121,10 @@ impl Lua<'_> {
                 if let Some(class) = given[index] {
                     return Column::of(&[Pick { class, given_word: 1.0, ..Pick::default() }]);
                 }
-                let key =
-                    hash::mix(words[index].key, self.estimates.serial << 24 | tag_key(pos[index]) << 4 | count as u64);
+                let key = hash::mix(
+                    words[index].key,
+                    self.estimates.serial << 24 | tag_key(pos[index]) << 4 | count as u64,
+                );
                 let slot = &mut remembered[key as usize % REMEMBERED_WORDS];
                 if slot.0 != key {
                     *slot = (key, Column::of(&self.pick(&words[index], pos[index], count)));
@@ -118,12 +138,20 @@ impl Lua<'_> {
     /// Figure 1: what the word before and the word after each add to a candidate's score.
     #[inline]
     fn sides(&self, columns: &[Column], index: usize, choice: usize) -> [f32; 2] {
-        let (class, given_word) = (columns[index].classes[choice], columns[index].given_word[choice]);
+        let (class, given_word) =
+            (columns[index].classes[choice], columns[index].given_word[choice]);
         let neighbours = |index: usize| columns.get(index).map_or(&[][..], Column::classes).iter();
-        let before: f32 = neighbours(index.wrapping_sub(1)).map(|&other| self.estimates.after(other, class)).sum();
-        let after: f32 = neighbours(index + 1).map(|&other| self.estimates.before(other, class)).sum();
+        let before: f32 = neighbours(index.wrapping_sub(1))
+            .map(|&other| self.estimates.after(other, class))
+            .sum();
+        let after: f32 =
+            neighbours(index + 1).map(|&other| self.estimates.before(other, class)).sum();
         // A word that stands alone would otherwise score nothing for any class.
-        if columns.len() == 1 { [given_word, 0.0] } else { [given_word * before, given_word * after] }
+        if columns.len() == 1 {
+            [given_word, 0.0]
+        } else {
+            [given_word * before, given_word * after]
+        }
     }
 
     /// The chosen candidate of each word, for the decoders that choose a whole path.
@@ -133,13 +161,20 @@ impl Lua<'_> {
             Decoder::Viterbi => Some(decoders::viterbi(&decoders::Picked(columns, self.estimates))),
             Decoder::Genetic => {
                 // Seeded by the sentence, so that the result does not depend on the order of tagging.
-                let seed = words.iter().fold(self.settings.seed, |seed, word| hash::mix(seed, word.key));
+                let seed =
+                    words.iter().fold(self.settings.seed, |seed, word| hash::mix(seed, word.key));
                 Some(decoders::genetic(&decoders::Picked(columns, self.estimates), seed))
             }
         }
     }
 
-    pub fn tag(&self, words: &[Word], pos: &[Option<TagId>], given: &[Option<TagId>], detail: Detail) -> Vec<Verdict> {
+    pub fn tag(
+        &self,
+        words: &[Word],
+        pos: &[Option<TagId>],
+        given: &[Option<TagId>],
+        detail: Detail,
+    ) -> Vec<Verdict> {
         let columns = self.columns(words, pos, given);
         let path = self.path(&columns, words);
         let verdict = |(index, column): (usize, &Column)| {
@@ -147,8 +182,14 @@ impl Lua<'_> {
             for (choice, score) in scores.iter_mut().enumerate().take(column.count()) {
                 *score = self.sides(&columns, index, choice).iter().sum();
             }
-            let chosen = path.as_ref().map_or_else(|| arg_max(&scores[..column.count()]), |path| path[index]);
-            Verdict::among(column.classes[chosen], column.classes().iter().copied().zip(scores), detail)
+            let chosen = path
+                .as_ref()
+                .map_or_else(|| arg_max(&scores[..column.count()]), |path| path[index]);
+            Verdict::among(
+                column.classes[chosen],
+                column.classes().iter().copied().zip(scores),
+                detail,
+            )
         };
         columns.iter().enumerate().map(verdict).collect()
     }
@@ -156,11 +197,15 @@ impl Lua<'_> {
     /// PICK's ballot, then TAG's.
     pub fn explain(&self, example: &Example<'_>, index: usize, set: &TagSet) -> Vec<Ballot> {
         let (words, pos) = (&example.words, example.tags(Layer::POS));
-        let candidates =
-            |column: &Column| column.classes().iter().map(|&class| Candidate::of_tag(set, class)).collect();
+        let candidates = |column: &Column| {
+            column.classes().iter().map(|&class| Candidate::of_tag(set, class)).collect()
+        };
         let picks = self.pick(&words[index], pos[index], PICKED);
         let parts = vec![
-            Voter::named("dictionary", picks.iter().map(|pick| f32::from(pick.in_dictionary)).collect()),
+            Voter::named(
+                "dictionary",
+                picks.iter().map(|pick| f32::from(pick.in_dictionary)).collect(),
+            ),
             Voter::named("P(S|P)", picks.iter().map(|pick| pick.given_pos).collect()),
         ];
         let picked = Ballot::count("PICK", candidates(&Column::of(&picks)), parts);
@@ -169,15 +214,23 @@ impl Lua<'_> {
         given[index] = None;
         let columns = self.columns(words, &pos, &given);
         let side = |(side, neighbour): (usize, usize)| {
-            let word = words.get(neighbour).or(words.get(index).filter(|_| words.len() == 1 && side == 0))?;
-            let scores = (0..columns[index].count()).map(|choice| self.sides(&columns, index, choice)[side]).collect();
+            let word = words
+                .get(neighbour)
+                .or(words.get(index).filter(|_| words.len() == 1 && side == 0))?;
+            let scores = (0..columns[index].count())
+                .map(|choice| self.sides(&columns, index, choice)[side])
+                .collect();
             Some(Voter::token(example.text.as_written(word.span()), scores))
         };
 
-        let sides = [(0, index.wrapping_sub(1)), (1, index + 1)].into_iter().filter_map(side).collect();
+        let sides =
+            [(0, index.wrapping_sub(1)), (1, index + 1)].into_iter().filter_map(side).collect();
         let mut tagged = Ballot::count("TAG", candidates(&columns[index]), sides);
         if let Some(path) = self.path(&columns, words) {
-            tagged = tagged.decided_for(columns[index].classes[path[index]], "chosen as part of the likeliest path");
+            tagged = tagged.decided_for(
+                columns[index].classes[path[index]],
+                "chosen as part of the likeliest path",
+            );
         }
         vec![picked, tagged]
     }

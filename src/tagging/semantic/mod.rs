@@ -34,8 +34,8 @@ use self::learned::SemanticObserver;
 use super::learner::{Learner, Tuning};
 use super::model::SetUp;
 use super::{
-    Ballot, Example, Fitting, Keep, Model, Models, On, Origin, Proposal, Request, Resources, Seen, Suggester, Tally,
-    sequence,
+    Ballot, Example, Fitting, Keep, Model, Models, On, Origin, Proposal, Request, Resources, Seen,
+    Suggester, Tally, sequence,
 };
 use crate::corpus::Ranking;
 use crate::corpus::{Layer, Sentence, TagId, Target};
@@ -92,18 +92,25 @@ pub struct SemanticModel {
 }
 
 impl Model for SemanticModel {
-    fn fit(fitting @ &Fitting { examples, resources, lessons, progress, .. }: &Fitting<'_>) -> Result<Self, Cancelled> {
+    fn fit(
+        fitting @ &Fitting { examples, resources, lessons, progress, .. }: &Fitting<'_>,
+    ) -> Result<Self, Cancelled> {
         let (mut accepted, mut own) = (Counts::default(), FxHashMap::default());
         for example in examples {
             for index in 0..example.words.len() {
                 count(&mut accepted, &mut own, example, index);
             }
         }
-        let (guesser, held_out) = Guesser::fit(resources, lessons, &own_words(resources, &accepted, &own), progress)?;
+        let (guesser, held_out) =
+            Guesser::fit(resources, lessons, &own_words(resources, &accepted, &own), progress)?;
 
-        let hint_rate =
-            if resources.thesauri().next().is_some() { HINT_RATE_BESIDE_THESAURUS } else { TUNING.hint_rate };
-        let mut learner = Learner::new(resources.schema.classes().size(), Tuning { hint_rate, ..TUNING });
+        let hint_rate = if resources.thesauri().next().is_some() {
+            HINT_RATE_BESIDE_THESAURUS
+        } else {
+            TUNING.hint_rate
+        };
+        let mut learner =
+            Learner::new(resources.schema.classes().size(), Tuning { hint_rate, ..TUNING });
         let rests_on_starter = examples.iter().any(|example| example.origin == Origin::Starter);
         let model = Self {
             accepted,
@@ -116,15 +123,27 @@ impl Model for SemanticModel {
         };
 
         let mut fit = |examples: &[&Example<'_>], passes: usize, has_vectors: bool| {
-            learner.fit_with_probe(examples.len(), passes, progress, has_vectors, |index, lesson| {
-                let (example, pos) = (examples[index], examples[index].tags(Layer::POS));
-                sequence::present(
-                    &SemanticObserver::new(&model, resources, example.seen(), &pos, Some((example, &held_out))),
-                    example,
-                    Layer::SEM,
-                    lesson,
-                );
-            })
+            learner.fit_with_probe(
+                examples.len(),
+                passes,
+                progress,
+                has_vectors,
+                |index, lesson| {
+                    let (example, pos) = (examples[index], examples[index].tags(Layer::POS));
+                    sequence::present(
+                        &SemanticObserver::new(
+                            &model,
+                            resources,
+                            example.seen(),
+                            &pos,
+                            Some((example, &held_out)),
+                        ),
+                        example,
+                        Layer::SEM,
+                        lesson,
+                    );
+                },
+            )
         };
 
         // The machine's own tags only give the weights a start, and accepted ones have the last word.
@@ -144,14 +163,18 @@ impl Model for SemanticModel {
 
         let pos = example.tags(Layer::POS);
         let observer = SemanticObserver::new(self, resources, example.seen(), &pos, None);
-        for (evidence, truth, is_correction) in sequence::reviewed(&observer, example, Layer::SEM, indices) {
+        for (evidence, truth, is_correction) in
+            sequence::reviewed(&observer, example, Layer::SEM, indices)
+        {
             self.learner.teach(&evidence, truth, is_correction);
         }
         self.forget_derived();
     }
 
     fn is_outdated_by(_: Layer, old: SetUp<'_>, new: SetUp<'_>) -> bool {
-        old.0.pos() != new.0.pos() || old.0.classes() != new.0.classes() || old.1.word_classes != new.1.word_classes
+        old.0.pos() != new.0.pos()
+            || old.0.classes() != new.0.classes()
+            || old.1.word_classes != new.1.word_classes
     }
 
     fn has_derived_from(_: &Resources, _: &Resources) -> bool {
@@ -165,7 +188,9 @@ impl Model for SemanticModel {
 
 fn count(all: &mut Counts, own: &mut FxHashMap<u64, Tally>, example: &Example<'_>, index: usize) {
     all.add_reviewed(example, index);
-    if let Some(class) = example.sentence.tokens[index].truth(Layer::SEM).filter(|_| example.origin == Origin::User) {
+    if let Some(class) =
+        example.sentence.tokens[index].truth(Layer::SEM).filter(|_| example.origin == Origin::User)
+    {
         own.entry(example.words[index].key).or_default().add(class, 1.0);
     }
 }
@@ -177,7 +202,9 @@ fn own_words(resources: &Resources, accepted: &Counts, own: &FxHashMap<u64, Tall
         let classes = tally.iter().map(|(class, count)| (class, count / tally.total())).collect();
         words.push(Known { word: accepted.by_word[key].form.chars().collect(), classes });
     }
-    for answer in resources.answers.in_order().into_iter().filter(|answer| !answer.classes.is_empty()) {
+    for answer in
+        resources.answers.in_order().into_iter().filter(|answer| !answer.classes.is_empty())
+    {
         words.push(Known::evenly(&answer.word, &resources.answered(answer.key())));
     }
 
@@ -209,20 +236,23 @@ impl SemanticModel {
             if guesses.len() >= MOST_CACHED_GUESSES {
                 guesses.clear();
             }
-            guesses.entry(key).or_insert_with(|| Rc::new(self.guesser.guess(resources, &self.lessons, word))).clone()
+            guesses
+                .entry(key)
+                .or_insert_with(|| Rc::new(self.guesser.guess(resources, &self.lessons, word)))
+                .clone()
         })
     }
 
     /// Lua's tagger for one sentence. By a setting, the entry of a word that no dictionary has stands in for one.
     fn lua_for<'a>(&'a self, resources: &'a Resources, seen: Seen<'_>) -> Lua<'a> {
         let mut lua = self.lua(resources);
-        for word in seen
-            .words
-            .iter()
-            .filter(|word| resources.settings.semantic.entries && self.basis(resources, word.key) == Basis::Guess)
-        {
+        for word in seen.words.iter().filter(|word| {
+            resources.settings.semantic.entries && self.basis(resources, word.key) == Basis::Guess
+        }) {
             lua.guesses.extend(
-                self.guess(resources, word.key, &seen.text.chars[word.span()]).first().map(|best| (word.key, best.0)),
+                self.guess(resources, word.key, &seen.text.chars[word.span()])
+                    .first()
+                    .map(|best| (word.key, best.0)),
             );
         }
         lua
@@ -271,9 +301,16 @@ impl Suggester for Learned {
         let Some(model) = SemanticModel::of(on) else { return Proposal::Nothing };
         let pos = seen.kept(Layer::POS, Keep::All);
         let observer = SemanticObserver::new(model, on.resources, seen, &pos, None);
-        let mut verdicts =
-            sequence::decode(&model.learner, &observer, seen, &seen.kept(on.layer, request.keep), request.detail);
-        for (index, verdict) in verdicts.iter_mut().enumerate().filter(|(_, verdict)| verdict.confidence.is_some()) {
+        let mut verdicts = sequence::decode(
+            &model.learner,
+            &observer,
+            seen,
+            &seen.kept(on.layer, request.keep),
+            request.detail,
+        );
+        for (index, verdict) in
+            verdicts.iter_mut().enumerate().filter(|(_, verdict)| verdict.confidence.is_some())
+        {
             verdict.discount(observer.reliability(index, verdict.tag));
         }
         Proposal::Tags(verdicts)
@@ -299,13 +336,24 @@ impl Suggester for PickAndTag {
     fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
         let Some(model) = SemanticModel::of(on) else { return Proposal::Nothing };
         let (pos, given) = (seen.kept(Layer::POS, Keep::All), seen.kept(on.layer, request.keep));
-        Proposal::Tags(model.lua_for(on.resources, seen).tag(seen.words, &pos, &given, request.detail))
+        Proposal::Tags(model.lua_for(on.resources, seen).tag(
+            seen.words,
+            &pos,
+            &given,
+            request.detail,
+        ))
     }
 
     fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {
-        let Some((model, index)) = SemanticModel::of(on).zip(example.sentence.token_index(target.at)) else {
+        let Some((model, index)) =
+            SemanticModel::of(on).zip(example.sentence.token_index(target.at))
+        else {
             return Vec::new();
         };
-        model.lua_for(on.resources, example.seen()).explain(example, index, on.resources.schema.classes())
+        model.lua_for(on.resources, example.seen()).explain(
+            example,
+            index,
+            on.resources.schema.classes(),
+        )
     }
 }

@@ -18,7 +18,9 @@ const EMPTY_WORDS: [&str; 10] = ["a", "an", "the", "to", "and", "or", "s", "etc"
 
 pub fn observe(resources: &Resources, word: &[char], evidence: &mut Evidence) {
     let text: String = word.iter().collect();
-    let pos = hash::of_str(resources.lexicon.entry(word, hash::of_chars(word)).map_or("?", |entry| entry.pos));
+    let pos = hash::of_str(
+        resources.lexicon.entry(word, hash::of_chars(word)).map_or("?", |entry| entry.pos),
+    );
 
     evidence.clear();
     observe_characters(word, pos, evidence);
@@ -28,9 +30,14 @@ pub fn observe(resources: &Resources, word: &[char], evidence: &mut Evidence) {
 
 fn observe_characters(word: &[char], pos: u64, evidence: &mut Evidence) {
     let (first, last, length) = (word[0], word[word.len() - 1], word.len().min(5) as u64);
-    let repeats = word.windows(2).take(4).fold(0, |bits, pair| bits * 2 + u64::from(pair[0] == pair[1]));
+    let repeats =
+        word.windows(2).take(4).fold(0, |bits, pair| bits * 2 + u64::from(pair[0] == pair[1]));
 
-    evidence.add(Source::Prior, "outline", [length, repeats, Kind::of(first) as u64, Kind::of(last) as u64]);
+    evidence.add(
+        Source::Prior,
+        "outline",
+        [length, repeats, Kind::of(first) as u64, Kind::of(last) as u64],
+    );
     evidence.add(Source::Lexicon, "pos", [pos, length]);
     evidence.add(Source::Characters, "first", [first.into()]);
     evidence.add(Source::Characters, "last", [last.into()]);
@@ -50,16 +57,28 @@ fn observe_characters(word: &[char], pos: u64, evidence: &mut Evidence) {
 /// The classes of the longest listed words that this one starts and ends with.
 fn observe_parts(resources: &Resources, word: &[char], pos: u64, evidence: &mut Evidence) {
     for (side, is_last) in [(0, false), (1, true)] {
-        let part = |length: usize| if is_last { &word[word.len() - length..] } else { &word[..length] };
-        let listed = |length: usize| Some((length, resources.dictionary.listings(hash::of_chars(part(length)))?));
-        let Some((length, listings)) = (1..word.len().min(MOST_CHARACTERS)).rev().find_map(listed) else { continue };
+        let part =
+            |length: usize| if is_last { &word[word.len() - length..] } else { &word[..length] };
+        let listed = |length: usize| {
+            Some((length, resources.dictionary.listings(hash::of_chars(part(length)))?))
+        };
+        let Some((length, listings)) = (1..word.len().min(MOST_CHARACTERS)).rev().find_map(listed)
+        else {
+            continue;
+        };
 
         let (size, share) = (length.min(2) as u64, (listings.classes.len() as f32).sqrt().recip());
         for listing in &listings.classes {
             evidence.add_faint(Source::Parts, "class", [side, size, listing.class.0.into()], share);
         }
         for listing in &listings.classes {
-            evidence.hint(Source::Parts, "same class", [side, size, pos], (listing.class, share), PART_PRIOR);
+            evidence.hint(
+                Source::Parts,
+                "same class",
+                [side, size, pos],
+                (listing.class, share),
+                PART_PRIOR,
+            );
         }
     }
 }
@@ -77,12 +96,19 @@ fn observe_gloss(gloss: &Gloss, evidence: &mut Evidence) {
 
         evidence.add_faint(Source::Gloss, "sense", [hash::of_str(&bare)], value);
         evidence.add_faint(Source::Gloss, "verb", [is_verb, place.min(1) as u64], value / 2.0);
-        if let Some(head) =
-            if is_verb == 1 { words.first() } else { words.iter().take_while(|word| **word != "of").last() }
-        {
+        if let Some(head) = if is_verb == 1 {
+            words.first()
+        } else {
+            words.iter().take_while(|word| **word != "of").last()
+        } {
             evidence.add_faint(Source::Gloss, "head", [hash::of_str(head), is_verb], value);
             let ending = &head[head.len().saturating_sub(3)..];
-            evidence.add_faint(Source::Gloss, "ending", [hash::of_str(ending), is_verb], value / 2.0);
+            evidence.add_faint(
+                Source::Gloss,
+                "ending",
+                [hash::of_str(ending), is_verb],
+                value / 2.0,
+            );
         }
         for word in english_words(&sense.to_ascii_lowercase()) {
             evidence.add_faint(Source::Gloss, "word", [hash::of_str(stem(word))], value * 0.8);
@@ -101,12 +127,16 @@ fn observe_gloss(gloss: &Gloss, evidence: &mut Evidence) {
 
 fn english_words(sense: &str) -> Vec<&str> {
     let words = sense.split(|c: char| !c.is_ascii_alphabetic());
-    words.filter(|word| !word.is_empty() && !EMPTY_WORDS.contains(word)).take(MOST_WORDS_OF_A_SENSE).collect()
+    words
+        .filter(|word| !word.is_empty() && !EMPTY_WORDS.contains(word))
+        .take(MOST_WORDS_OF_A_SENSE)
+        .collect()
 }
 
 /// Enough of an English word to make "develop" and "development" alike.
 fn stem(word: &str) -> &str {
-    let bare = ["ing", "ed", "ly", "es", "s", "e"].iter().find_map(|ending| word.strip_suffix(ending));
+    let bare =
+        ["ing", "ed", "ly", "es", "s", "e"].iter().find_map(|ending| word.strip_suffix(ending));
     let bare = bare.filter(|bare| bare.len() >= 3).unwrap_or(word);
     &bare[..bare.len().min(6)]
 }

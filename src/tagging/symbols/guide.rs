@@ -34,7 +34,9 @@ impl Guide {
         let compile = |expression: &str| {
             let built = (!expression.is_empty())
                 .then(|| RegexBuilder::new(expression).size_limit(MAX_EXPRESSION_BYTES).build());
-            built.transpose().with_context(|| format!("a rule of `{}` has a bad expression", kind.name))
+            built
+                .transpose()
+                .with_context(|| format!("a rule of `{}` has a bad expression", kind.name))
         };
 
         // A rule knows nothing of a sense that the user added or merged into, so it may not exclude one.
@@ -52,13 +54,19 @@ impl Guide {
         };
 
         let pattern = |pattern: &crate::corpus::Pattern| {
-            Some((fold(&pattern.text).to_ascii_lowercase().chars().collect(), senses.find_origin(&pattern.sense)?))
+            Some((
+                fold(&pattern.text).to_ascii_lowercase().chars().collect(),
+                senses.find_origin(&pattern.sense)?,
+            ))
         };
-        let mut patterns: Vec<(Vec<char>, TagId)> = kind.patterns.iter().filter_map(pattern).collect();
+        let mut patterns: Vec<(Vec<char>, TagId)> =
+            kind.patterns.iter().filter_map(pattern).collect();
         patterns.sort_by_key(|pattern| std::cmp::Reverse(pattern.0.len()));
         let cues = senses
             .iter()
-            .map(|(id, tag)| (id, fold(&tag.examples).split_whitespace().map(str::to_owned).collect()))
+            .map(|(id, tag)| {
+                (id, fold(&tag.examples).split_whitespace().map(str::to_owned).collect())
+            })
             .collect();
         Ok(Self {
             rules: kind.rules.iter().map(rule).collect::<Result<_>>()?,
@@ -75,15 +83,17 @@ impl Guide {
             return found;
         }
 
-        let (left, right) =
-            (text.slice(at.saturating_sub(RULE_REACH)..at), text.slice(at + 1..text.len().min(at + 1 + RULE_REACH)));
+        let (left, right) = (
+            text.slice(at.saturating_sub(RULE_REACH)..at),
+            text.slice(at + 1..text.len().min(at + 1 + RULE_REACH)),
+        );
         let context = format!("{}‸{}", left.trim_end(), right.trim_start());
-        let matches = |expression: &Option<Regex>| expression.as_ref().map(|expression| expression.is_match(&context));
-        for rule in self
-            .rules
-            .iter()
-            .filter(|rule| matches(&rule.when).unwrap_or(true) && !matches(&rule.unless).unwrap_or(false))
-        {
+        let matches = |expression: &Option<Regex>| {
+            expression.as_ref().map(|expression| expression.is_match(&context))
+        };
+        for rule in self.rules.iter().filter(|rule| {
+            matches(&rule.when).unwrap_or(true) && !matches(&rule.unless).unwrap_or(false)
+        }) {
             for &sense in &rule.excludes {
                 if found.iter().all(|known| known.0 != sense) {
                     found.push((sense, &rule.reason));
@@ -97,20 +107,21 @@ impl Guide {
     pub fn pattern(&self, text: &Folded, at: usize) -> Option<TagId> {
         // 24/7 is not found inside 124/70.
         let runs_on = |a: usize, b: usize| {
-            text.kinds
-                .get(a)
-                .is_some_and(|&kind| matches!(kind, Kind::Digit | Kind::Letter) && text.kinds.get(b) == Some(&kind))
+            text.kinds.get(a).is_some_and(|&kind| {
+                matches!(kind, Kind::Digit | Kind::Letter) && text.kinds.get(b) == Some(&kind)
+            })
         };
 
         let stands_at = |pattern: &[char], start: usize| {
             let end = start + pattern.len();
-            let same = text
-                .chars
-                .get(start..end)
-                .is_some_and(|chars| chars.iter().map(char::to_ascii_lowercase).eq(pattern.iter().copied()));
+            let same = text.chars.get(start..end).is_some_and(|chars| {
+                chars.iter().map(char::to_ascii_lowercase).eq(pattern.iter().copied())
+            });
             same && !runs_on(start.wrapping_sub(1), start) && !runs_on(end - 1, end)
         };
-        let covers = |pattern: &[char]| (0..pattern.len().min(at + 1)).any(|offset| stands_at(pattern, at - offset));
+        let covers = |pattern: &[char]| {
+            (0..pattern.len().min(at + 1)).any(|offset| stands_at(pattern, at - offset))
+        };
         self.patterns.iter().find(|(pattern, _)| covers(pattern)).map(|&(_, sense)| sense)
     }
 }
@@ -126,7 +137,10 @@ mod tests {
         let guide = Guide::new(slash).unwrap();
         let reason = |text: &str, sense| {
             let found = guide.exclusions(&Folded::new(text), 2);
-            found.iter().find(|(id, _)| slash.senses.code(*id) == sense).map(|(_, reason)| reason.to_string())
+            found
+                .iter()
+                .find(|(id, _)| slash.senses.code(*id) == sense)
+                .map(|(_, reason)| reason.to_string())
         };
         assert_eq!(reason("是３／３２拍", "date").as_deref(), Some("no month has that many days"));
         assert_eq!((reason("是３／３２拍", "meter"), reason("是３／３１拍", "date")), (None, None));

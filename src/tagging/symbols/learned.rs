@@ -49,16 +49,19 @@ fn pieces(text: &Folded, at: usize, step: isize) -> [Piece; PIECES] {
     let mut next = at.wrapping_add_signed(step);
     std::array::from_fn(|_| {
         let onward = |from: usize| {
-            std::iter::successors(Some(from), move |index| Some(index.wrapping_add_signed(step))).take(40)
+            std::iter::successors(Some(from), move |index| Some(index.wrapping_add_signed(step)))
+                .take(40)
         };
         next = onward(next).find(|&index| kind(index) != Some(Kind::Space)).unwrap_or(next);
         let Some(first) = kind(next) else { return Piece::default() };
         let in_number = |index: usize| {
-            text.chars.get(index) == Some(&'.') && kind(index.wrapping_add_signed(step)) == Some(Kind::Digit)
+            text.chars.get(index) == Some(&'.')
+                && kind(index.wrapping_add_signed(step)) == Some(Kind::Digit)
         };
 
         let belongs = |&index: &usize| {
-            first.is_alphanumeric() && (kind(index) == Some(first) || (first == Kind::Digit && in_number(index)))
+            first.is_alphanumeric()
+                && (kind(index) == Some(first) || (first == Kind::Digit && in_number(index)))
         };
         let last = onward(next).take_while(belongs).last().unwrap_or(next);
         let span = next.min(last)..next.max(last) + 1;
@@ -66,7 +69,10 @@ fn pieces(text: &Folded, at: usize, step: isize) -> [Piece; PIECES] {
         let chars = &text.chars[span.clone()];
         let (class, detail) = match first {
             Kind::Digit if chars.contains(&'.') => (1, 9),
-            Kind::Digit => (1, chars.len().min(5) as u64 + if chars.len() > 1 && chars[0] == '0' { 10 } else { 0 }),
+            Kind::Digit => (
+                1,
+                chars.len().min(5) as u64 + if chars.len() > 1 && chars[0] == '0' { 10 } else { 0 },
+            ),
             Kind::Letter => (
                 2,
                 [chars.len() == 1, chars[0].is_uppercase(), chars[chars.len() - 1].is_uppercase()]
@@ -78,8 +84,10 @@ fn pieces(text: &Folded, at: usize, step: isize) -> [Piece; PIECES] {
             _ => (chars[0].into(), 0),
         };
 
-        let number = (first == Kind::Digit).then(|| text.slice(span.clone()).parse().unwrap_or(0.0));
-        let starts_measure = !MORPHOLOGY.prefixes(&text.chars[span.start..], Role::Measure).is_empty();
+        let number =
+            (first == Kind::Digit).then(|| text.slice(span.clone()).parse().unwrap_or(0.0));
+        let starts_measure =
+            !MORPHOLOGY.prefixes(&text.chars[span.start..], Role::Measure).is_empty();
         Piece {
             span,
             key: hash::of_chars(chars),
@@ -120,15 +128,21 @@ pub fn observe(
     evidence.add(Source::Prior, "bias", []);
     evidence.add(Source::Shape, "classes", [l.class, r.class]);
     evidence.add(Source::Shape, "shapes", [l.shape, r.shape]);
-    evidence.add(Source::Shape, "form", [if digits > 0 { 0 } else { text.written[at].into() }, l.class, r.class]);
+    evidence.add(
+        Source::Shape,
+        "form",
+        [if digits > 0 { 0 } else { text.written[at].into() }, l.class, r.class],
+    );
     evidence.add(Source::Shape, "spaced", [spaced, l.class, r.class]);
     evidence.add(Source::Shape, "wide", [left[1].class, l.class, r.class, right[1].class]);
     // The whole pattern: 2024-11-06 is one date, not two dashes.
     let whole = [&left, &right].map(|side| {
-        let inside = side
-            .iter()
-            .take_while(|piece| matches!(piece.class, 1 | 2) || "-/:.~".chars().any(|c| piece.class == u64::from(c)));
-        inside.fold((0, 0), |(shapes, classes), piece| (mix(shapes, piece.shape), mix(classes, piece.class)))
+        let inside = side.iter().take_while(|piece| {
+            matches!(piece.class, 1 | 2) || "-/:.~".chars().any(|c| piece.class == u64::from(c))
+        });
+        inside.fold((0, 0), |(shapes, classes), piece| {
+            (mix(shapes, piece.shape), mix(classes, piece.class))
+        })
     });
     evidence.add(Source::Shape, "whole", [whole[0].0, 0, whole[1].0]);
     evidence.add(Source::Shape, "whole classes", [whole[0].1, 0, whole[1].1]);
@@ -159,16 +173,27 @@ pub fn observe(
     }
     observe_numbers(&left, &right, &mut evidence);
 
-    for (index, token) in
-        tokens.iter().enumerate().filter(|(_, token)| !matches!(text.kinds[token.span.start], Kind::Digit))
+    for (index, token) in tokens
+        .iter()
+        .enumerate()
+        .filter(|(_, token)| !matches!(text.kinds[token.span.start], Kind::Digit))
     {
         let nearness = NEARBY / (1.0 + f32::from(token.location.abs()) / HALVING_DISTANCE);
-        evidence.add_faint(Source::At(token.location), "near", [token.location.signum() as u64, token.key], nearness);
-        if let Some(next) = tokens
-            .get(index + 1)
-            .filter(|next| next.span.start == token.span.end && text.kinds[next.span.start].is_han())
-        {
-            evidence.add_faint(Source::At(token.location), "near pair", [token.key, next.key], nearness);
+        evidence.add_faint(
+            Source::At(token.location),
+            "near",
+            [token.location.signum() as u64, token.key],
+            nearness,
+        );
+        if let Some(next) = tokens.get(index + 1).filter(|next| {
+            next.span.start == token.span.end && text.kinds[next.span.start].is_han()
+        }) {
+            evidence.add_faint(
+                Source::At(token.location),
+                "near pair",
+                [token.key, next.key],
+                nearness,
+            );
         }
     }
 
@@ -183,7 +208,9 @@ pub fn observe(
 
     for (reach, prior) in CUE_PRIORS {
         let window = text.slice(at.saturating_sub(reach)..text.len().min(at + 1 + reach));
-        for (sense, _) in guide.cues.iter().filter(|(_, cues)| cues.iter().any(|cue| window.contains(cue))) {
+        for (sense, _) in
+            guide.cues.iter().filter(|(_, cues)| cues.iter().any(|cue| window.contains(cue)))
+        {
             evidence.hint(Source::Cues, "cue", [reach as u64], (*sense, 1.0), prior);
         }
     }
@@ -191,10 +218,16 @@ pub fn observe(
 }
 
 /// What a number is like in itself: amounts are round, years lie in a narrow band, and codes are neither.
-fn observe_digits(digits: &[char], left: &[Piece; PIECES], right: &[Piece; PIECES], evidence: &mut Evidence) {
+fn observe_digits(
+    digits: &[char],
+    left: &[Piece; PIECES],
+    right: &[Piece; PIECES],
+    evidence: &mut Evidence,
+) {
     let value: f64 = digits.iter().collect::<String>().parse().unwrap_or(0.0);
     let zeros = digits.iter().rev().take_while(|&&digit| digit == '0').count().min(3) as u64;
-    let (length, is_recent) = (digits.len().min(12) as u64, u64::from((1900.0..2050.0).contains(&value)));
+    let (length, is_recent) =
+        (digits.len().min(12) as u64, u64::from((1900.0..2050.0).contains(&value)));
 
     evidence.add(Source::Numbers, "value", [hash::of_chars(digits)]);
     evidence.add(Source::Numbers, "length", [length]);
@@ -211,8 +244,11 @@ fn observe_digits(digits: &[char], left: &[Piece; PIECES], right: &[Piece; PIECE
 fn observe_numbers(left: &[Piece; PIECES], right: &[Piece; PIECES], evidence: &mut Evidence) {
     // The number on the left may have its unit after it, as in 1901年-1985年.
     let Some(b) = right[0].number else { return };
-    let Some((distance, a)) =
-        left.iter().take(3).enumerate().find_map(|(distance, piece)| Some((distance as u64, piece.number?)))
+    let Some((distance, a)) = left
+        .iter()
+        .take(3)
+        .enumerate()
+        .find_map(|(distance, piece)| Some((distance as u64, piece.number?)))
     else {
         return evidence.add(Source::Numbers, "right only", [size(b), left[0].class]);
     };
@@ -222,10 +258,18 @@ fn observe_numbers(left: &[Piece; PIECES], right: &[Piece; PIECES], evidence: &m
     evidence.add(Source::Numbers, "sizes", [size(a), size(b), order]);
     evidence.add(Source::Numbers, "left size", [size(a), order]);
     evidence.add(Source::Numbers, "right size", [size(b), order]);
-    evidence.add(Source::Numbers, "round", [u64::from(a % 5.0 == 0.0 && b % 5.0 == 0.0 && a * b > 0.0), order]);
+    evidence.add(
+        Source::Numbers,
+        "round",
+        [u64::from(a % 5.0 == 0.0 && b % 5.0 == 0.0 && a * b > 0.0), order],
+    );
     evidence.add(Source::Numbers, "gap", [(a - b).abs().min(4.0) as u64, size(a.max(b)), order]);
     evidence.add(Source::Numbers, "order, then", [order, right[1].class]);
-    evidence.add(Source::Numbers, "same unit", [u64::from(distance > 0 && left[0].key == right[1].key)]);
+    evidence.add(
+        Source::Numbers,
+        "same unit",
+        [u64::from(distance > 0 && left[0].key == right[1].key)],
+    );
     // A measure word after the second number speaks for a range, whichever one it is.
     evidence.add(Source::Numbers, "measured", [order, right[1].starts_measure.into()]);
 }

@@ -19,8 +19,8 @@ use super::model::SetUp;
 use super::settings::{Location, Unit, Variant};
 use super::verdict::{Detail, Verdict};
 use super::{
-    Ballot, Candidate, Engine, Example, Fitting, Model, Models, On, Proposal, Request, Resources, Seen, Suggester,
-    Tally,
+    Ballot, Candidate, Engine, Example, Fitting, Model, Models, On, Proposal, Request, Resources,
+    Seen, Suggester, Tally,
 };
 use crate::corpus::{Layer, Sentence, SetId, Status, Symbol, TagId, TagSet, Target};
 use crate::encoder::{Focus, Sight};
@@ -59,9 +59,14 @@ struct Case<'a> {
 pub struct SenseModels(Vec<SymbolModel>);
 
 impl Model for SenseModels {
-    fn fit(&Fitting { examples, resources, progress, .. }: &Fitting<'_>) -> Result<Self, Cancelled> {
+    fn fit(
+        &Fitting { examples, resources, progress, .. }: &Fitting<'_>,
+    ) -> Result<Self, Cancelled> {
         let kinds = 0..resources.schema.symbols.len();
-        kinds.map(|kind| SymbolModel::fit(kind, examples, resources, progress)).collect::<Result<_, _>>().map(Self)
+        kinds
+            .map(|kind| SymbolModel::fit(kind, examples, resources, progress))
+            .collect::<Result<_, _>>()
+            .map(Self)
     }
 
     fn teach(&mut self, resources: &Resources, example: &Example<'_>, targets: &[Target]) {
@@ -88,8 +93,18 @@ impl Models {
 
 impl Engine {
     /// The ballot of one of the variants of Hwang's method.
-    pub fn explain_variant(&self, sentence: &Sentence, at: usize, variant: Variant) -> Option<Ballot> {
-        self.models.of_symbol(sentence, at)?.voted(&self.resources, &Folded::new(&sentence.text), at, variant)
+    pub fn explain_variant(
+        &self,
+        sentence: &Sentence,
+        at: usize,
+        variant: Variant,
+    ) -> Option<Ballot> {
+        self.models.of_symbol(sentence, at)?.voted(
+            &self.resources,
+            &Folded::new(&sentence.text),
+            at,
+            variant,
+        )
     }
 }
 
@@ -102,7 +117,11 @@ fn each_symbol(
 ) -> Proposal {
     let verdict = |symbol: &Symbol| {
         let model = on.models.symbols().get(symbol.kind)?;
-        match symbol.sense.filter(|decision| request.keep.holds(decision)).map(|decision| decision.tag) {
+        match symbol
+            .sense
+            .filter(|decision| request.keep.holds(decision))
+            .map(|decision| decision.tag)
+        {
             Some(given) if request.detail < Detail::Ranking => Some(Verdict::bare(given)),
             given => decide(model, symbol.at, given),
         }
@@ -116,7 +135,11 @@ impl Suggester for Learned {
     fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
         each_symbol(on, seen, request, |model, at, given| {
             if let Some(sense) = model.guide(on.resources)?.pattern(seen.text, at) {
-                return Some(Verdict::among(given.unwrap_or(sense), [(sense, 1.0)].into_iter(), request.detail));
+                return Some(Verdict::among(
+                    given.unwrap_or(sense),
+                    [(sense, 1.0)].into_iter(),
+                    request.detail,
+                ));
             }
             let (evidence, _) = model.observe(on.resources, seen, at)?;
             Some(model.learner.decide(&evidence, given, request.detail, &mut Vec::new()))
@@ -125,7 +148,10 @@ impl Suggester for Learned {
 
     fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {
         let model = on.models.of_symbol(example.sentence, target.at);
-        model.and_then(|model| model.weighed(on.resources, example.seen(), target.at)).into_iter().collect()
+        model
+            .and_then(|model| model.weighed(on.resources, example.seen(), target.at))
+            .into_iter()
+            .collect()
     }
 }
 
@@ -135,17 +161,28 @@ impl Suggester for Hwang {
     fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
         each_symbol(on, seen, request, |model, at, given| {
             let ballot = model.voted(on.resources, seen.text, at, on.resources.settings.symbols)?;
-            let in_play = if ballot.remark.as_deref() == Some(BY_PATTERN) { 1 } else { ballot.candidates.len() };
-            let possible = ballot.candidates[..in_play].iter().filter(|candidate| candidate.excluded.is_none());
+            let in_play = if ballot.remark.as_deref() == Some(BY_PATTERN) {
+                1
+            } else {
+                ballot.candidates.len()
+            };
+            let possible = ballot.candidates[..in_play]
+                .iter()
+                .filter(|candidate| candidate.excluded.is_none());
             let sharpened = |total: f32| total.max(1e-3).powi(SHARPENING_POWER);
-            let scores = possible.filter_map(|candidate| Some((candidate.tag?, sharpened(candidate.total))));
+            let scores =
+                possible.filter_map(|candidate| Some((candidate.tag?, sharpened(candidate.total))));
             Some(Verdict::among(given.or(ballot.winner()?.tag)?, scores, request.detail))
         })
     }
 
     fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {
-        let (model, variant) = (on.models.of_symbol(example.sentence, target.at), on.resources.settings.symbols);
-        model.and_then(|model| model.voted(on.resources, &example.text, target.at, variant)).into_iter().collect()
+        let (model, variant) =
+            (on.models.of_symbol(example.sentence, target.at), on.resources.settings.symbols);
+        model
+            .and_then(|model| model.voted(on.resources, &example.text, target.at, variant))
+            .into_iter()
+            .collect()
     }
 
     fn has_variants(&self) -> bool {
@@ -155,7 +192,12 @@ impl Suggester for Hwang {
 
 impl SymbolModel {
     pub fn empty(kind: usize) -> Self {
-        Self { kind, database: Database::default(), fitted: Fitted::default(), learner: Learner::new(0, TUNING) }
+        Self {
+            kind,
+            database: Database::default(),
+            fitted: Fitted::default(),
+            learner: Learner::new(0, TUNING),
+        }
     }
 
     pub fn fit(
@@ -167,7 +209,9 @@ impl SymbolModel {
         let mut cases = Vec::new();
         for (index, example) in examples.iter().enumerate() {
             for symbol in example.sentence.symbols.iter().filter(|symbol| symbol.kind == kind) {
-                let Some(sense) = symbol.sense.and_then(|decision| decision.truth()) else { continue };
+                let Some(sense) = symbol.sense.and_then(|decision| decision.truth()) else {
+                    continue;
+                };
                 let (text, at) = (&example.text, symbol.at);
                 let context = Context::new(text, at, Some(&resources.lexicon));
                 let sight = Sight::of(example.vectors.as_ref(), Focus::Symbol(at));
@@ -194,31 +238,54 @@ impl SymbolModel {
         let without: Vec<Database> = (0..FOLDS).into_par_iter().map(counted).collect();
         let mut model = Self { database: counted(FOLDS), ..Self::empty(kind) };
         let (guide, senses) = (&resources.guides[kind], model.senses(resources).size());
-        model.fitted = Fitted::by_cross_validation(&cases, &without, guide, senses, resources.settings.symbols);
+        model.fitted = Fitted::by_cross_validation(
+            &cases,
+            &without,
+            guide,
+            senses,
+            resources.settings.symbols,
+        );
         let observe = |case: &Case<'_>| Evidence {
             sight: case.sight.clone(),
-            ..learned::observe(guide, &without[case.fold], senses, case.text, case.at, &case.context)
+            ..learned::observe(
+                guide,
+                &without[case.fold],
+                senses,
+                case.text,
+                case.at,
+                &case.context,
+            )
         };
 
         let evidence: Vec<Evidence> = cases.par_iter().map(observe).collect();
         model.learner.grow(senses);
         let has_vectors = resources.encoder.is_some();
         // The probe is judged on whole sentences, or one dash of a date would vouch for the other.
-        let groups: Vec<&[Case<'_>]> = cases.chunk_by(|a, b| has_vectors && std::ptr::eq(a.text, b.text)).collect();
-        let starts: Vec<usize> =
-            groups.iter().scan(0, |start, group| Some(std::mem::replace(start, *start + group.len()))).collect();
-        model.learner.fit_with_probe(groups.len(), PASSES, progress, has_vectors, |index, lesson| {
-            for (case, evidence) in groups[index].iter().zip(&evidence[starts[index]..]) {
-                lesson(evidence, case.sense, case.weight);
-            }
-        })?;
+        let groups: Vec<&[Case<'_>]> =
+            cases.chunk_by(|a, b| has_vectors && std::ptr::eq(a.text, b.text)).collect();
+        let starts: Vec<usize> = groups
+            .iter()
+            .scan(0, |start, group| Some(std::mem::replace(start, *start + group.len())))
+            .collect();
+        model.learner.fit_with_probe(
+            groups.len(),
+            PASSES,
+            progress,
+            has_vectors,
+            |index, lesson| {
+                for (case, evidence) in groups[index].iter().zip(&evidence[starts[index]..]) {
+                    lesson(evidence, case.sense, case.weight);
+                }
+            },
+        )?;
         Ok(Self { learner: model.learner.packed(), ..model })
     }
 
     pub fn teach(&mut self, resources: &Resources, seen: Seen<'_>, symbol: &Symbol) {
         let Some(decision) = symbol.sense.filter(|decision| decision.is_reviewed()) else { return };
         self.learner.grow(self.senses(resources).size());
-        self.database.add(&Context::new(seen.text, symbol.at, Some(&resources.lexicon)), decision.tag);
+        self.database
+            .add(&Context::new(seen.text, symbol.at, Some(&resources.lexicon)), decision.tag);
         if let Some((evidence, _)) = self.observe(resources, seen, symbol.at) {
             self.learner.teach(&evidence, decision.tag, decision.status == Status::Corrected);
         }
@@ -230,7 +297,10 @@ impl SymbolModel {
 
     /// `None` while there are no examples.
     fn guide<'a>(&self, resources: &'a Resources) -> Option<&'a Guide> {
-        resources.guides.get(self.kind).filter(|_| !self.database.is_empty() && self.senses(resources).size() > 0)
+        resources
+            .guides
+            .get(self.kind)
+            .filter(|_| !self.database.is_empty() && self.senses(resources).size() > 0)
     }
 
     fn observe(
@@ -240,7 +310,14 @@ impl SymbolModel {
         at: usize,
     ) -> Option<(Evidence, Context)> {
         let (guide, context) = (self.guide(resources)?, Context::new(text, at, None));
-        let evidence = learned::observe(guide, &self.database, self.senses(resources).size(), text, at, &context);
+        let evidence = learned::observe(
+            guide,
+            &self.database,
+            self.senses(resources).size(),
+            text,
+            at,
+            &context,
+        );
         Some((Evidence { sight: Sight::of(vectors, Focus::Symbol(at)), ..evidence }, context))
     }
 
@@ -249,13 +326,22 @@ impl SymbolModel {
         let text = seen.text;
         let (guide, senses) = (self.guide(resources)?, self.senses(resources));
         let (evidence, context) = self.observe(resources, seen, at)?;
-        let voters = self.learner.voters(&evidence, senses.size(), |distance| learned::name(text, &context, distance));
-        let ballot = Ballot::count("learned", Candidate::all_of(senses), voters).best(senses.iter().count());
+        let voters = self
+            .learner
+            .voters(&evidence, senses.size(), |distance| learned::name(text, &context, distance));
+        let ballot =
+            Ballot::count("learned", Candidate::all_of(senses), voters).best(senses.iter().count());
         Some(overruled(learned::mark_exclusions(ballot, guide, text, at), guide.pattern(text, at)))
     }
 
     /// The ballot of one of the paper's variants.
-    fn voted(&self, resources: &Resources, text: &Folded, at: usize, variant: Variant) -> Option<Ballot> {
+    fn voted(
+        &self,
+        resources: &Resources,
+        text: &Folded,
+        at: usize,
+        variant: Variant,
+    ) -> Option<Ballot> {
         let (guide, senses) = (self.guide(resources)?, self.senses(resources));
         let ballot = paper::ballot(self, resources, guide, senses, text, at, variant);
         Some(overruled(ballot, guide.pattern(text, at).filter(|_| variant.patterns)))

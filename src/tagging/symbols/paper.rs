@@ -44,7 +44,9 @@ impl Poll {
     fn new(database: &Database, tokens: &[Token], variant: &Variant, possible: &[bool]) -> Self {
         Self(
             (0..tokens.len())
-                .map(|index| (tokens[index].location, database.vote(tokens, index, variant, possible)))
+                .map(|index| {
+                    (tokens[index].location, database.vote(tokens, index, variant, possible))
+                })
                 .collect(),
         )
     }
@@ -62,8 +64,12 @@ impl Poll {
 
     /// The best possible sense, and its lead over the next divided by the number of tokens.
     fn outcome(&self, decay: f32, possible: &[bool]) -> (usize, f32) {
-        let mut ranked: Vec<(usize, f32)> =
-            self.totals(decay, possible.len()).into_iter().enumerate().filter(|entry| possible[entry.0]).collect();
+        let mut ranked: Vec<(usize, f32)> = self
+            .totals(decay, possible.len())
+            .into_iter()
+            .enumerate()
+            .filter(|entry| possible[entry.0])
+            .collect();
         ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
         match ranked.as_slice() {
             [first, second, ..] => (first.0, (first.1 - second.1) / self.0.len().max(1) as f32),
@@ -93,8 +99,10 @@ impl Fitted {
         variant: Variant,
     ) -> Self {
         let poll = |case: &Case<'_>| {
-            let possible =
-                possible(senses, &if variant.rules { guide.exclusions(case.text, case.at) } else { Vec::new() });
+            let possible = possible(
+                senses,
+                &if variant.rules { guide.exclusions(case.text, case.at) } else { Vec::new() },
+            );
             let polls = [variant.unit, other(variant.unit)].map(|unit| {
                 let variant = Variant { unit, model: SymbolModelKind::Voting, ..variant };
                 Poll::new(&without[case.fold], case.context.tokens(unit), &variant, &possible)
@@ -107,7 +115,9 @@ impl Fitted {
         for decay in [0.7, 0.6, 0.8, 0.5, 0.9, 0.4, 0.3, 1.0] {
             let outcomes: Vec<_> = polled
                 .iter()
-                .map(|(sense, possible, polls)| (*sense, polls.each_ref().map(|p| p.outcome(decay, possible))))
+                .map(|(sense, possible, polls)| {
+                    (*sense, polls.each_ref().map(|p| p.outcome(decay, possible)))
+                })
                 .collect();
             for threshold in [0.0, 0.001, 0.003, 0.01, 0.03] {
                 let right = outcomes.iter().filter(|(sense, [main, alternative])| {
@@ -133,7 +143,8 @@ pub fn ballot(
     mut variant: Variant,
 ) -> Ballot {
     let is_voting = variant.model == SymbolModelKind::Voting;
-    let needs_words = variant.unit == Unit::Word || (variant.alternative && model.fitted.threshold > 0.0);
+    let needs_words =
+        variant.unit == Unit::Word || (variant.alternative && model.fitted.threshold > 0.0);
     let context = Context::new(text, at, needs_words.then_some(&resources.lexicon));
     let mut candidates = Candidate::all_of(senses);
     for (sense, reason) in if variant.rules { guide.exclusions(text, at) } else { Vec::new() } {
@@ -142,10 +153,13 @@ pub fn ballot(
         }
     }
 
-    let possible: Vec<bool> = candidates.iter().map(|candidate| candidate.excluded.is_none()).collect();
+    let possible: Vec<bool> =
+        candidates.iter().map(|candidate| candidate.excluded.is_none()).collect();
     let decay = if variant.weights && is_voting { model.fitted.decay } else { 1.0 };
     let mut poll = Poll::new(&model.database, context.tokens(variant.unit), &variant, &possible);
-    let is_slim = variant.alternative && is_voting && poll.outcome(decay, &possible).1 < model.fitted.threshold;
+    let is_slim = variant.alternative
+        && is_voting
+        && poll.outcome(decay, &possible).1 < model.fitted.threshold;
     if is_slim {
         variant.unit = other(variant.unit);
         poll = Poll::new(&model.database, context.tokens(variant.unit), &variant, &possible);
@@ -158,11 +172,18 @@ pub fn ballot(
         )
     };
 
-    let mut voters: Vec<Voter> = context.tokens(variant.unit).iter().zip(poll.0).map(voter).collect();
+    let mut voters: Vec<Voter> =
+        context.tokens(variant.unit).iter().zip(poll.0).map(voter).collect();
     let priors = model.database.priors(senses.size());
     let is_even = |voter: &Voter| voter.scores.windows(2).all(|pair| pair[0] == pair[1]);
     if !is_voting {
-        voters.insert(0, Voter::named("prior", raised(priors.iter().map(|prior| prior.max(1e-9).ln()).collect())));
+        voters.insert(
+            0,
+            Voter::named(
+                "prior",
+                raised(priors.iter().map(|prior| prior.max(1e-9).ln()).collect()),
+            ),
+        );
     } else if voters.iter().all(is_even) {
         // With no token known, the commonest sense is a better guess than the first in the list.
         voters.insert(0, Voter::named("prior", priors));
@@ -194,7 +215,15 @@ mod tests {
 
         let totals = |alternative: bool| {
             let variant = Variant { alternative, ..resources.settings.symbols };
-            let ballot = ballot(&model, resources, &resources.guides[0], model.senses(resources), &text, 2, variant);
+            let ballot = ballot(
+                &model,
+                resources,
+                &resources.guides[0],
+                model.senses(resources),
+                &text,
+                2,
+                variant,
+            );
             ballot.candidates.iter().map(|candidate| candidate.total).collect::<Vec<_>>()
         };
         // With no preference among the tokens, the prior of a half each is added.

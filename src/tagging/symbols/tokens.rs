@@ -31,15 +31,22 @@ impl Context {
     /// Without a lexicon there are only character tokens.
     pub fn new(text: &Folded, at: usize, lexicon: Option<&Lexicon>) -> Self {
         let sides = [at.saturating_sub(WINDOW)..at, at + 1..text.len().min(at + 1 + WINDOW)];
-        let characters = sides.clone().map(|side| join_letters(text, side.map(|index| index..index + 1)));
+        let characters =
+            sides.clone().map(|side| join_letters(text, side.map(|index| index..index + 1)));
         let words = lexicon.map(|lexicon| {
             sides.map(|side| {
                 let matches = lexicon.matches(&Folded::new(&text.slice(side.clone())));
                 let words = longest_then_fewest(&matches, 0..side.len());
-                join_letters(text, words.into_iter().map(|word| word.start + side.start..word.end + side.start))
+                join_letters(
+                    text,
+                    words.into_iter().map(|word| word.start + side.start..word.end + side.start),
+                )
             })
         });
-        Self { characters: locate(text, characters), words: words.map(|sides| locate(text, sides)).unwrap_or_default() }
+        Self {
+            characters: locate(text, characters),
+            words: words.map(|sides| locate(text, sides)).unwrap_or_default(),
+        }
     }
 
     pub fn tokens(&self, unit: Unit) -> &[Token] {
@@ -52,7 +59,10 @@ fn join_letters(text: &Folded, spans: impl Iterator<Item = Range<usize>>) -> Vec
     let mut joined: Vec<Range<usize>> = Vec::new();
     for span in spans.filter(|span| text.kinds[span.start] != Kind::Space) {
         match joined.last_mut() {
-            Some(last) if last.end == span.start && text.kinds[span.start - 1..=span.start] == [Kind::Letter; 2] => {
+            Some(last)
+                if last.end == span.start
+                    && text.kinds[span.start - 1..=span.start] == [Kind::Letter; 2] =>
+            {
                 last.end = span.end
             }
             _ => joined.push(span),
@@ -65,6 +75,10 @@ fn locate(text: &Folded, [left, right]: [Vec<Range<usize>>; 2]) -> Vec<Token> {
     let left = &left[left.len().saturating_sub(REACH)..];
     let located = (-(left.len() as i8)..0).zip(left).chain((1..=REACH as i8).zip(&right));
     located
-        .map(|(location, span)| Token { location, key: hash::of_chars(&text.chars[span.clone()]), span: span.clone() })
+        .map(|(location, span)| Token {
+            location,
+            key: hash::of_chars(&text.chars[span.clone()]),
+            span: span.clone(),
+        })
         .collect()
 }

@@ -37,7 +37,8 @@ impl Database {
     pub fn add(&mut self, context: &Context, sense: TagId) {
         self.symbols.add(sense, 1.0);
         for unit in [Unit::Character, Unit::Word] {
-            let (tokens, (by_sense, distinct)) = (context.tokens(unit), &mut self.tokens[unit as usize]);
+            let (tokens, (by_sense, distinct)) =
+                (context.tokens(unit), &mut self.tokens[unit as usize]);
             by_sense.add(sense, tokens.len() as f32);
             for token in tokens {
                 *distinct += u32::from(!self.counts.contains_key(&key(unit, token.key, 0)));
@@ -46,31 +47,47 @@ impl Database {
                 }
             }
             for neighbours in tokens.windows(2) {
-                self.counts.entry(key(unit, pair(&neighbours[0], &neighbours[1]), 0)).or_default().add(sense, 1.0);
+                self.counts
+                    .entry(key(unit, pair(&neighbours[0], &neighbours[1]), 0))
+                    .or_default()
+                    .add(sense, 1.0);
             }
         }
     }
 
     /// By chunk, the locations are -1 for before the symbol and 1 for after it.
     pub fn rows(&self, token: u64, unit: Unit, location: Location) -> Vec<(i8, &Tally)> {
-        let (reach, scale) = if location == Location::Chunk { (1, CHUNK) } else { (REACH as i8, 1) };
-        let row = |location: i8| Some((location, self.counts.get(&key(unit, token, location * scale))?));
+        let (reach, scale) =
+            if location == Location::Chunk { (1, CHUNK) } else { (REACH as i8, 1) };
+        let row =
+            |location: i8| Some((location, self.counts.get(&key(unit, token, location * scale))?));
         (-reach..=reach).filter(|&location| location != 0).filter_map(row).collect()
     }
 
     /// Each sense's share of the symbols counted.
     pub fn priors(&self, senses: usize) -> Vec<f32> {
-        (0..senses).map(|sense| self.symbols.count(TagId::at(sense)) / self.symbols.total().max(1.0)).collect()
+        (0..senses)
+            .map(|sense| self.symbols.count(TagId::at(sense)) / self.symbols.total().max(1.0))
+            .collect()
     }
 
     /// What the token at `index` gives each sense, before any weight for its location.
-    pub fn vote(&self, tokens: &[Token], index: usize, variant: &Variant, possible: &[bool]) -> Vec<f32> {
+    pub fn vote(
+        &self,
+        tokens: &[Token],
+        index: usize,
+        variant: &Variant,
+        possible: &[bool],
+    ) -> Vec<f32> {
         if variant.model != SymbolModelKind::Voting {
             return self.log_likelihoods(tokens, index, variant, possible.len());
         }
         let token = &tokens[index];
-        let location =
-            if variant.location == Location::Chunk { token.location.signum() * CHUNK } else { token.location };
+        let location = if variant.location == Location::Chunk {
+            token.location.signum() * CHUNK
+        } else {
+            token.location
+        };
         let mut scores = vec![0.0; possible.len()];
         match self.counts.get(&key(variant.unit, token.key, location)) {
             Some(tally) => {
@@ -98,16 +115,27 @@ impl Database {
     }
 
     /// log P(token | sense), or log P(token | token before, sense), raised so that the least is zero.
-    fn log_likelihoods(&self, tokens: &[Token], index: usize, variant: &Variant, senses: usize) -> Vec<f32> {
+    fn log_likelihoods(
+        &self,
+        tokens: &[Token],
+        index: usize,
+        variant: &Variant,
+        senses: usize,
+    ) -> Vec<f32> {
         let (by_sense, distinct) = &self.tokens[variant.unit as usize];
-        let count =
-            |token: u64, sense| self.counts.get(&key(variant.unit, token, 0)).map_or(0.0, |tally| tally.count(sense));
+        let count = |token: u64, sense| {
+            self.counts.get(&key(variant.unit, token, 0)).map_or(0.0, |tally| tally.count(sense))
+        };
         let added = variant.unknown_count.max(1e-3);
         let likelihood = |sense: TagId| {
-            let (seen, among) = match index.checked_sub(1).filter(|_| variant.model == SymbolModelKind::Bigram) {
-                Some(before) => (count(pair(&tokens[before], &tokens[index]), sense), count(tokens[before].key, sense)),
-                None => (count(tokens[index].key, sense), by_sense.count(sense)),
-            };
+            let (seen, among) =
+                match index.checked_sub(1).filter(|_| variant.model == SymbolModelKind::Bigram) {
+                    Some(before) => (
+                        count(pair(&tokens[before], &tokens[index]), sense),
+                        count(tokens[before].key, sense),
+                    ),
+                    None => (count(tokens[index].key, sense), by_sense.count(sense)),
+                };
             ((seen + added) / (among + added * (*distinct + 1) as f32)).ln()
         };
         raised((0..senses).map(|sense| likelihood(TagId::at(sense))).collect())
@@ -153,7 +181,10 @@ mod tests {
     #[test]
     fn the_winner_takes_all_and_ties_share() {
         assert_eq!(vote("甲/", |variant| variant.scoring = Scoring::WinnerTakeAll), [1.0, 0.0]);
-        assert_eq!(vote("甲/", |v| (v.scoring, v.location) = (Scoring::WinnerTakeAll, Location::Chunk)), [0.5, 0.5]);
+        assert_eq!(
+            vote("甲/", |v| (v.scoring, v.location) = (Scoring::WinnerTakeAll, Location::Chunk)),
+            [0.5, 0.5]
+        );
     }
 
     #[test]
@@ -178,13 +209,15 @@ mod tests {
 
         // With three tokens and room for a fourth, P(乙|甲) is 2.5 / (2 + 2) against 0.5 / (1 + 2).
         let variant = Variant { model: SymbolModelKind::Bigram, ..Settings::default().symbols };
-        let scores = database.vote(context("甲乙/").tokens(Unit::Character), 1, &variant, &[true, true]);
+        let scores =
+            database.vote(context("甲乙/").tokens(Unit::Character), 1, &variant, &[true, true]);
         assert!((scores[0] - 3.75f32.ln()).abs() < 1e-6 && scores[1] == 0.0, "{scores:?}");
     }
 
     #[test]
     fn a_foreign_word_is_one_token() {
-        let locations: Vec<i8> = context("用 VAX/VMS 12").tokens(Unit::Character).iter().map(|t| t.location).collect();
+        let locations: Vec<i8> =
+            context("用 VAX/VMS 12").tokens(Unit::Character).iter().map(|t| t.location).collect();
         assert_eq!(locations, [-2, -1, 1, 2, 3]);
     }
 }

@@ -88,7 +88,11 @@ impl<'a> Lattice<'a> {
             let kind = text.kinds[at];
             if kind.is_alphanumeric() && (at == 0 || text.kinds[at - 1] != kind) {
                 words.insert(
-                    if kind == Kind::Digit { units::number_end(text, at) } else { units::letters_end(text, at) } - at,
+                    if kind == Kind::Digit {
+                        units::number_end(text, at)
+                    } else {
+                        units::letters_end(text, at)
+                    } - at,
                 );
             }
             compounds::determinative_measures(text, at, &mut |length, _| {
@@ -121,7 +125,10 @@ impl<'a> Lattice<'a> {
         }
         let one_word = |from: usize| from + self.words.get(from).map_or(0, |words| words.longest());
         let two_words = |from: usize| {
-            self.words.get(from).and_then(|w| w.into_iter().map(|n| one_word(from + n)).max()).unwrap_or(from)
+            self.words
+                .get(from)
+                .and_then(|w| w.into_iter().map(|n| one_word(from + n)).max())
+                .unwrap_or(from)
         };
 
         let (mut farthest, mut first, mut tied) = (0, 1, false);
@@ -136,7 +143,13 @@ impl<'a> Lattice<'a> {
             return (first, Rule::Longest);
         }
         let (chunks, rule) = self.contest(at, farthest);
-        (chunks.iter().find(|chunk| chunk.lost_on.is_none()).map_or(first, |chunk| chunk.words[0].len()), rule)
+        (
+            chunks
+                .iter()
+                .find(|chunk| chunk.lost_on.is_none())
+                .map_or(first, |chunk| chunk.words[0].len()),
+            rule,
+        )
     }
 
     /// The chunks at `at` that reach at least to `reach`, each marked with the rule it lost on, and the last rule used.
@@ -145,13 +158,18 @@ impl<'a> Lattice<'a> {
         self.extend(&mut SmallVec::new(), at, reach, &mut chunks);
         let mut decided_by = Rule::Unopposed;
         for rule in Rule::IN_ORDER {
-            let mut firsts = chunks.iter().filter(|chunk| chunk.lost_on.is_none()).map(|chunk| chunk.words[0].end);
+            let mut firsts = chunks
+                .iter()
+                .filter(|chunk| chunk.lost_on.is_none())
+                .map(|chunk| chunk.words[0].end);
             let first = firsts.next();
             if firsts.all(|other| Some(other) == first) {
                 break;
             }
             decided_by = rule;
-            let merit = |chunk: &Chunk| if chunk.lost_on.is_none() { self.merit(rule, &chunk.words) } else { f32::MIN };
+            let merit = |chunk: &Chunk| {
+                if chunk.lost_on.is_none() { self.merit(rule, &chunk.words) } else { f32::MIN }
+            };
             let merits: SmallVec<[f32; 8]> = chunks.iter().map(merit).collect();
             let best = merits.iter().copied().fold(f32::MIN, f32::max);
             for (chunk, _) in chunks.iter_mut().zip(merits).filter(|(_, merit)| *merit < best) {
@@ -187,16 +205,22 @@ impl<'a> Lattice<'a> {
     /// What a rule thinks of a chunk. More is better.
     fn merit(&self, rule: Rule, words: &[Range<usize>]) -> f32 {
         let singles = |role| {
-            words.iter().filter(|w| w.len() == 1 && MORPHOLOGY.is(self.text.chars[w.start], role)).count() as f32
+            words
+                .iter()
+                .filter(|w| w.len() == 1 && MORPHOLOGY.is(self.text.chars[w.start], role))
+                .count() as f32
         };
         match rule {
             Rule::Unopposed | Rule::Longest => words.iter().map(Range::len).sum::<usize>() as f32,
             Rule::FewestWords => -(words.len() as f32),
             // With the length and the number of words equal, the variance follows the sum of squares.
-            Rule::EvenLengths => -(words.iter().map(|word| word.len().pow(2)).sum::<usize>() as f32),
+            Rule::EvenLengths => {
+                -(words.iter().map(|word| word.len().pow(2)).sum::<usize>() as f32)
+            }
             Rule::FewestBound => -singles(Role::Bound),
             Rule::FewestInCompounds => {
-                -(words.iter().filter(|word| self.is_by_rule(word)).map(Range::len).sum::<usize>() as f32)
+                -(words.iter().filter(|word| self.is_by_rule(word)).map(Range::len).sum::<usize>()
+                    as f32)
             }
             Rule::FrequentSingles => singles(Role::FrequentSingle),
             Rule::Likeliest => self.likelihood(words),
@@ -207,14 +231,19 @@ impl<'a> Lattice<'a> {
         let chars = |word: &Range<usize>| &self.text.chars[word.clone()];
         let alone = |word: &Range<usize>| {
             let entry = self.resources.lexicon.entry(chars(word), hash::of_chars(chars(word)));
-            self.vocabulary.probability(chars(word), (-entry.map_or(UNKNOWN_COST, |entry| entry.cost)).exp())
+            self.vocabulary
+                .probability(chars(word), (-entry.map_or(UNKNOWN_COST, |entry| entry.cost)).exp())
         };
 
         match self.resources.settings.words.last_rule {
             LastRule::SummedFrequency => words.iter().map(alone).sum(),
             LastRule::Bigram => {
                 let after = |pair: &[Range<usize>]| {
-                    self.vocabulary.probability_after(chars(&pair[0]), chars(&pair[1]), alone(&pair[1]))
+                    self.vocabulary.probability_after(
+                        chars(&pair[0]),
+                        chars(&pair[1]),
+                        alone(&pair[1]),
+                    )
                 };
                 alone(&words[0]).ln() + words.windows(2).map(|pair| after(pair).ln()).sum::<f32>()
             }
@@ -232,14 +261,19 @@ mod tests {
     /// The first word chosen in `text`, and the rule that chose it.
     fn first_word(listed: &str, text: &str, last_rule: LastRule) -> (String, Rule) {
         let mut resources = Resources::built_in().unwrap();
-        resources.lexicon.replacement = Some(Arc::new(WordList::parse(&listed.replace(',', "\n")).0));
+        resources.lexicon.replacement =
+            Some(Arc::new(WordList::parse(&listed.replace(',', "\n")).0));
         resources.settings.words.last_rule = last_rule;
         let (text, vocabulary) = (Folded::new(text), Vocabulary::default());
         let gaps = super::super::settled_gaps(&text, [].iter());
-        let lattice = Lattice::new(&resources, &vocabulary, &text, resources.lexicon.matches(&text), &gaps);
+        let lattice =
+            Lattice::new(&resources, &vocabulary, &text, resources.lexicon.matches(&text), &gaps);
         let (length, rule) = lattice.choose(0);
         let (chunks, rule_in_full) = lattice.contest(0, 0);
-        assert_eq!((chunks.iter().find(|c| c.lost_on.is_none()).unwrap().words[0].len(), rule_in_full), (length, rule));
+        assert_eq!(
+            (chunks.iter().find(|c| c.lost_on.is_none()).unwrap().words[0].len(), rule_in_full),
+            (length, rule)
+        );
         (text.as_written(0..length), rule)
     }
 
@@ -252,20 +286,33 @@ mod tests {
             ("本人", "三本人", "三", Rule::FewestInCompounds),
             ("的確,確跑,人數", "的確跑人數", "的", Rule::FrequentSingles),
         ] {
-            assert_eq!(first_word(listed, text, LastRule::Bigram), (word.to_owned(), rule), "{text}");
+            assert_eq!(
+                first_word(listed, text, LastRule::Bigram),
+                (word.to_owned(), rule),
+                "{text}"
+            );
         }
     }
 
     #[test]
     fn a_bound_morpheme_is_not_left_alone() {
-        assert_eq!(first_word("跑步,步民", "跑步民", LastRule::Bigram), ("跑".to_owned(), Rule::FewestBound));
+        assert_eq!(
+            first_word("跑步,步民", "跑步民", LastRule::Bigram),
+            ("跑".to_owned(), Rule::FewestBound)
+        );
     }
 
     #[test]
     fn the_two_forms_of_rule_six_can_disagree() {
         // A sum favours the chunk with one very common word, and a product the chunk with no rare one.
         let listed = "跑跳 90000,游 1,跑 5000,跳游 5000";
-        assert_eq!(first_word(listed, "跑跳游", LastRule::SummedFrequency), ("跑跳".to_owned(), Rule::Likeliest));
-        assert_eq!(first_word(listed, "跑跳游", LastRule::Bigram), ("跑".to_owned(), Rule::Likeliest));
+        assert_eq!(
+            first_word(listed, "跑跳游", LastRule::SummedFrequency),
+            ("跑跳".to_owned(), Rule::Likeliest)
+        );
+        assert_eq!(
+            first_word(listed, "跑跳游", LastRule::Bigram),
+            ("跑".to_owned(), Rule::Likeliest)
+        );
     }
 }

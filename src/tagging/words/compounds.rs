@@ -13,10 +13,19 @@ fn is_numeric(kind: Kind) -> bool {
 /// Visits each determinative-measure compound that starts at `start`: its length, and where its parts meet.
 pub fn determinative_measures(text: &Folded, start: usize, visit: &mut impl FnMut(usize, Lengths)) {
     let (c, kind) = (text.chars[start], text.kinds[start]);
-    let starts_number = (is_numeric(kind) && (start == 0 || text.kinds[start - 1] != kind)) || c == '第';
+    let starts_number =
+        (is_numeric(kind) && (start == 0 || text.kinds[start - 1] != kind)) || c == '第';
     let roles = MORPHOLOGY.initial_roles(c) | if starts_number { Role::Number.bit() } else { 0 };
-    if roles & (Role::Number.bit() | Role::Demonstrative.bit() | Role::Specifier.bit() | Role::Quantifier.bit()) != 0 {
-        for rule in MORPHOLOGY.determinative_measure_rules.iter().filter(|rule| roles & rule[0].bit() != 0) {
+    if roles
+        & (Role::Number.bit()
+            | Role::Demonstrative.bit()
+            | Role::Specifier.bit()
+            | Role::Quantifier.bit())
+        != 0
+    {
+        for rule in
+            MORPHOLOGY.determinative_measure_rules.iter().filter(|rule| roles & rule[0].bit() != 0)
+        {
             follow(text, start, 0, rule, Lengths::default(), visit);
         }
     }
@@ -56,7 +65,8 @@ pub fn reduplications(
     while start < text.len() {
         let rest = &text.chars[start..];
         // Every shape repeats its first or second character within five.
-        let repeats = |at: usize| rest.get(at).is_some_and(|c| rest[at + 1..rest.len().min(5)].contains(c));
+        let repeats =
+            |at: usize| rest.get(at).is_some_and(|c| rest[at + 1..rest.len().min(5)].contains(c));
         let shapes = MORPHOLOGY.reduplications.iter().filter(|shape| {
             shape.len() <= rest.len()
                 && is_cut(start + shape.len())
@@ -78,7 +88,9 @@ fn stem(shape: &[char], chars: &[char]) -> Option<Vec<char>> {
     let mut bound = [None, None];
     for (&slot, &c) in shape.iter().zip(chars) {
         let fits = match slot {
-            'A' | 'B' => Kind::of(c) == Kind::Han && *bound[usize::from(slot == 'B')].get_or_insert(c) == c,
+            'A' | 'B' => {
+                Kind::of(c) == Kind::Han && *bound[usize::from(slot == 'B')].get_or_insert(c) == c
+            }
             _ => slot == c,
         };
         if !fits {
@@ -104,7 +116,11 @@ mod tests {
     #[test]
     fn a_not_a_and_reduplication_need_a_word_as_their_stem() {
         let stems = [vec!['放', '心'], vec!['跳']];
-        let found = reduplications(&Folded::new("放不放心跳跳舞的的"), |_| true, |stem| stems.contains(&stem.to_vec()));
+        let found = reduplications(
+            &Folded::new("放不放心跳跳舞的的"),
+            |_| true,
+            |stem| stems.contains(&stem.to_vec()),
+        );
         assert_eq!(found, [0..4, 4..6]);
     }
 }

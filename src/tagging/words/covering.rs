@@ -59,13 +59,21 @@ pub struct Covering {
 /// The words within reach of `words[run]`, each with its region: further before, just before, just after, further
 /// after.
 fn window(words: usize, run: Range<usize>, reach: usize) -> impl Iterator<Item = (u8, usize)> {
-    let before =
-        (run.start.saturating_sub(reach)..run.start).map(move |index| (u8::from(index + 1 == run.start), index));
-    before.chain((run.end..words.min(run.end + reach)).map(move |index| (2 + u8::from(index > run.end), index)))
+    let before = (run.start.saturating_sub(reach)..run.start)
+        .map(move |index| (u8::from(index + 1 == run.start), index));
+    before.chain(
+        (run.end..words.min(run.end + reach))
+            .map(move |index| (2 + u8::from(index > run.end), index)),
+    )
 }
 
 /// Visits each run of adjacent words from `first` that could be one word, with its hash.
-fn runs(text: &Folded, spans: &[Range<usize>], first: usize, mut visit: impl FnMut(Range<usize>, u64)) {
+fn runs(
+    text: &Folded,
+    spans: &[Range<usize>],
+    first: usize,
+    mut visit: impl FnMut(Range<usize>, u64),
+) {
     let mut key = 0;
     for last in first..spans.len().min(first + MOST_PARTS) {
         let span = &spans[last];
@@ -84,13 +92,20 @@ fn runs(text: &Folded, spans: &[Range<usize>], first: usize, mut visit: impl FnM
 
 impl Covering {
     /// Finds the strings seen both joined and split, and notes in the vocabulary how often each was split.
-    pub fn fit(examples: &[&Example<'_>], vocabulary: &mut Vocabulary, settings: &WordSettings) -> Self {
+    pub fn fit(
+        examples: &[&Example<'_>],
+        vocabulary: &mut Vocabulary,
+        settings: &WordSettings,
+    ) -> Self {
         let mut words: FxHashMap<u64, Ambiguous> = FxHashMap::default();
         let each_run = |visit: &mut dyn FnMut(&Example<'_>, Range<usize>, u64)| {
             for example in examples {
-                let spans: Vec<Range<usize>> = example.words.iter().map(|word| word.span()).collect();
+                let spans: Vec<Range<usize>> =
+                    example.words.iter().map(|word| word.span()).collect();
                 let reviewed = |run: &Range<usize>| {
-                    example.sentence.tokens[run.clone()].iter().all(|token| token.word.is_reviewed())
+                    example.sentence.tokens[run.clone()]
+                        .iter()
+                        .all(|token| token.word.is_reviewed())
                 };
                 for first in 0..spans.len() {
                     runs(&example.text, &spans, first, |run, key| {
@@ -109,12 +124,16 @@ impl Covering {
             {
                 known.split_count += 1;
                 let cuts = || parts[1..].iter().map(|part| part.start - parts[0].start).collect();
-                words.entry(key).or_insert_with(|| Ambiguous { cuts: cuts(), ..Ambiguous::default() }).forms =
-                    [known.count, known.split_count];
+                words
+                    .entry(key)
+                    .or_insert_with(|| Ambiguous { cuts: cuts(), ..Ambiguous::default() })
+                    .forms = [known.count, known.split_count];
             }
         });
         each_run(&mut |example, run, key| {
-            let Some(word) = words.get_mut(&key).filter(|word| word.imbalance() <= settings.majority_above) else {
+            let Some(word) =
+                words.get_mut(&key).filter(|word| word.imbalance() <= settings.majority_above)
+            else {
                 return;
             };
 
@@ -148,13 +167,25 @@ impl Covering {
             (example.words.iter().map(|word| word.span()).collect(), Vec::new());
         for first in 0..spans.len() {
             runs(&example.text, &spans, first, |run, key| {
-                let is_reviewed = || example.sentence.tokens[run.clone()].iter().all(|token| token.word.is_reviewed());
+                let is_reviewed = || {
+                    example.sentence.tokens[run.clone()]
+                        .iter()
+                        .all(|token| token.word.is_reviewed())
+                };
                 let Some(word) = self.words.get(&key).filter(|_| is_reviewed()) else { return };
 
                 let truth = if run.len() == 1 { JOINED } else { SPLIT };
-                let is_model_right = word.decide(&word.votes(resources, &example.text, &spans, run.clone())).0 == truth;
+                let is_model_right =
+                    word.decide(&word.votes(resources, &example.text, &spans, run.clone())).0
+                        == truth;
                 let (cuts, imbalance) = (word.cuts.clone(), word.imbalance());
-                cases.push(Case { run, cuts, imbalance, is_model_right, is_majority_right: word.majority() == truth });
+                cases.push(Case {
+                    run,
+                    cuts,
+                    imbalance,
+                    is_model_right,
+                    is_majority_right: word.majority() == truth,
+                });
             });
         }
         cases
@@ -167,9 +198,16 @@ impl Covering {
     }
 
     /// The longest ambiguous string that starts with the word at `first`.
-    fn find(&self, text: &Folded, spans: &[Range<usize>], first: usize) -> Option<(Range<usize>, &Ambiguous)> {
+    fn find(
+        &self,
+        text: &Folded,
+        spans: &[Range<usize>],
+        first: usize,
+    ) -> Option<(Range<usize>, &Ambiguous)> {
         let mut found = None;
-        runs(text, spans, first, |run, key| found = self.words.get(&key).map(|word| (run, word)).or(found.take()));
+        runs(text, spans, first, |run, key| {
+            found = self.words.get(&key).map(|word| (run, word)).or(found.take())
+        });
         found
     }
 
@@ -211,16 +249,23 @@ impl Covering {
         spans: &[Range<usize>],
         index: usize,
     ) -> Option<Ballot> {
-        let mut found =
-            (index.saturating_sub(MOST_PARTS - 1)..=index).filter_map(|first| self.find(text, spans, first));
+        let mut found = (index.saturating_sub(MOST_PARTS - 1)..=index)
+            .filter_map(|first| self.find(text, spans, first));
         let (run, word) = found.find(|(run, _)| run.contains(&index))?;
         let votes = word.votes(resources, text, spans, run);
-        let mut voters: Vec<Voter> =
-            votes.iter().map(|(at, vote)| Voter::token(text.as_written(spans[*at].clone()), vote.to_vec())).collect();
+        let mut voters: Vec<Voter> = votes
+            .iter()
+            .map(|(at, vote)| Voter::token(text.as_written(spans[*at].clone()), vote.to_vec()))
+            .collect();
         if totals(&votes)[JOINED] == totals(&votes)[SPLIT] {
-            voters.push(Voter::named("majority form", word.forms.map(|count| count as f32).to_vec()));
+            voters
+                .push(Voter::named("majority form", word.forms.map(|count| count as f32).to_vec()));
         }
-        Some(Ballot::count("covering ambiguity", ["joined", "split"].map(Candidate::named).to_vec(), voters))
+        Some(Ballot::count(
+            "covering ambiguity",
+            ["joined", "split"].map(Candidate::named).to_vec(),
+            voters,
+        ))
     }
 }
 
@@ -233,7 +278,8 @@ fn totals(votes: &Votes) -> [f32; 2] {
 impl Ambiguous {
     /// Equation 11.
     fn imbalance(&self) -> f32 {
-        self.forms[JOINED].max(self.forms[SPLIT]) as f32 / self.forms[JOINED].min(self.forms[SPLIT]) as f32
+        self.forms[JOINED].max(self.forms[SPLIT]) as f32
+            / self.forms[JOINED].min(self.forms[SPLIT]) as f32
     }
 
     fn majority(&self) -> usize {
@@ -241,7 +287,13 @@ impl Ambiguous {
     }
 
     /// Each context word's part in equation 4; none where the majority form always wins.
-    fn votes(&self, resources: &Resources, text: &Folded, spans: &[Range<usize>], run: Range<usize>) -> Votes {
+    fn votes(
+        &self,
+        resources: &Resources,
+        text: &Folded,
+        spans: &[Range<usize>],
+        run: Range<usize>,
+    ) -> Votes {
         let (settings, thesaurus) = (&resources.settings.words, resources.thesaurus.as_deref());
         if self.imbalance() > settings.majority_above {
             return Votes::new();
@@ -250,12 +302,18 @@ impl Ambiguous {
         let vectors = self.vectors.get_or_init(|| self.vectors(settings, thesaurus));
         let vote = |(region, index): (u8, usize)| {
             let word = hash::of_chars(&text.chars[spans[index].clone()]);
-            let terms = terms(word, vectors.word_totals.get(&word).copied().unwrap_or(0), settings, thesaurus);
+            let terms = terms(
+                word,
+                vectors.word_totals.get(&word).copied().unwrap_or(0),
+                settings,
+                thesaurus,
+            );
             let weights = || terms.iter().filter_map(|&term| vectors.weights.get(&(region, term)));
             (
                 index,
-                [JOINED, SPLIT]
-                    .map(|form| weights().map(|weight| weight[form]).sum::<f32>() / sharers(&terms, settings)),
+                [JOINED, SPLIT].map(|form| {
+                    weights().map(|weight| weight[form]).sum::<f32>() / sharers(&terms, settings)
+                }),
             )
         };
         window(spans.len(), run, settings.reach).map(vote).collect()
@@ -296,9 +354,13 @@ impl Ambiguous {
     fn weigh(&self, frequencies: [f32; 2], settings: &WordSettings) -> [f32; 2] {
         let [joined, split] = frequencies;
         let inverse = match settings.inverse_frequency {
-            InverseFrequency::Classic => (2.0 / frequencies.iter().filter(|&&count| count > 0.0).count() as f32).ln(),
+            InverseFrequency::Classic => {
+                (2.0 / frequencies.iter().filter(|&&count| count > 0.0).count() as f32).ln()
+            }
             // For two values, the standard deviation over the mean is their difference over their sum.
-            InverseFrequency::Spread => (settings.h * (joined - split).abs() / (joined + split)).exp(),
+            InverseFrequency::Spread => {
+                (settings.h * (joined - split).abs() / (joined + split)).exp()
+            }
         };
         [JOINED, SPLIT].map(|form| {
             let count = frequencies[form];
@@ -307,7 +369,9 @@ impl Ambiguous {
                     TermFrequency::Raw => count,
                     TermFrequency::LogPlusOne if count > 0.0 => (count.ln() + 1.0).max(0.0),
                     TermFrequency::LogPlusOne => 0.0,
-                    TermFrequency::Balanced if form != self.majority() => (self.imbalance() * count).ln_1p(),
+                    TermFrequency::Balanced if form != self.majority() => {
+                        (self.imbalance() * count).ln_1p()
+                    }
                     TermFrequency::Log | TermFrequency::Balanced => count.ln_1p(),
                 }
         })
@@ -320,9 +384,15 @@ fn sharers(terms: &[u64], settings: &WordSettings) -> f32 {
 }
 
 /// What stands for a word in the vectors: its codes if it is rare or has several, and otherwise itself.
-fn terms(word: u64, occurrences: u32, settings: &WordSettings, thesaurus: Option<&Thesaurus>) -> SmallVec<[u64; 4]> {
-    let groups =
-        thesaurus.into_iter().flat_map(|thesaurus| thesaurus.groups_of(word).map(|group| thesaurus.fine_class(group)));
+fn terms(
+    word: u64,
+    occurrences: u32,
+    settings: &WordSettings,
+    thesaurus: Option<&Thesaurus>,
+) -> SmallVec<[u64; 4]> {
+    let groups = thesaurus
+        .into_iter()
+        .flat_map(|thesaurus| thesaurus.groups_of(word).map(|group| thesaurus.fine_class(group)));
     let mut codes: SmallVec<[u64; 4]> = groups.map(|code| !hash::of_str(code)).collect();
     codes.sort_unstable();
     codes.dedup();
@@ -346,13 +416,17 @@ mod tests {
         let word = Ambiguous { forms: [4, 2], ..Ambiguous::default() };
         let weights = word.weigh([3.0, 1.0], &Settings::default().words);
         let expected = [4f32.ln() * 0.8f32.exp(), 3f32.ln() * 0.8f32.exp()];
-        assert!(weights.iter().zip(expected).all(|(found, expected)| (found - expected).abs() < 1e-5), "{weights:?}");
+        assert!(
+            weights.iter().zip(expected).all(|(found, expected)| (found - expected).abs() < 1e-5),
+            "{weights:?}"
+        );
     }
 
     #[test]
     fn the_original_tf_idf_ignores_a_term_seen_with_both_forms() {
         let (term_frequency, inverse_frequency) = (TermFrequency::Raw, InverseFrequency::Classic);
-        let settings = WordSettings { term_frequency, inverse_frequency, ..Settings::default().words };
+        let settings =
+            WordSettings { term_frequency, inverse_frequency, ..Settings::default().words };
         let word = Ambiguous { forms: [4, 2], ..Ambiguous::default() };
         assert_eq!(word.weigh([3.0, 1.0], &settings), [0.0, 0.0]);
         assert_eq!(word.weigh([3.0, 0.0], &settings), [3.0 * 2f32.ln(), 0.0]);
@@ -361,7 +435,9 @@ mod tests {
     #[test]
     fn rare_and_polysemous_words_give_way_to_their_codes() {
         let thesaurus = Thesaurus::parse("Di02A01= 国家 江山\nBe01A01= 江山\n").unwrap().0;
-        let of = |word, count| terms(hash::of_str(word), count, &Settings::default().words, Some(&thesaurus));
+        let of = |word, count| {
+            terms(hash::of_str(word), count, &Settings::default().words, Some(&thesaurus))
+        };
         assert_eq!(of("国家", 35).as_slice(), [hash::of_str("国家")]);
         assert_eq!(of("国家", 34).as_slice(), [!hash::of_str("Di02")]);
         assert_eq!(of("江山", 99).len(), 2);

@@ -111,19 +111,28 @@ impl<'a> Survey<'a> {
                 if known.is_known_outside(fold) {
                     lengths.insert(length);
                     if known.split_count > 1 && length <= 3 {
-                        ambiguous[start + 1..start + length].fill(Some((start as u32, length as u8)));
+                        ambiguous[start + 1..start + length]
+                            .fill(Some((start as u32, length as u8)));
                     }
                 }
             });
         }
 
-        let (short, general) = (short::gaps(&resources.lexicon, text, &listed), Reach::of_gaps(&listed));
+        let (short, general) =
+            (short::gaps(&resources.lexicon, text, &listed), Reach::of_gaps(&listed));
         // Over the accepted words alone, the chunks speak for the user's own standard.
         let mut chunk_cuts = vec![false; text.len() + 1];
         let nothing_counted = Vocabulary::default();
-        Lattice::new(resources, &nothing_counted, text, known_words.clone(), &settled_gaps(text, [].iter()))
-            .walk(|word, _| chunk_cuts[word.end] = true);
-        let (mut chars, mut kinds) = (vec![0; text.len() + 2 * PADDING], vec![0; text.len() + 2 * PADDING]);
+        Lattice::new(
+            resources,
+            &nothing_counted,
+            text,
+            known_words.clone(),
+            &settled_gaps(text, [].iter()),
+        )
+        .walk(|word, _| chunk_cuts[word.end] = true);
+        let (mut chars, mut kinds) =
+            (vec![0; text.len() + 2 * PADDING], vec![0; text.len() + 2 * PADDING]);
         for (at, (&c, &kind)) in text.chars.iter().zip(&text.kinds).enumerate() {
             (chars[at + PADDING], kinds[at + PADDING]) =
                 (if kind.is_alphanumeric() { kind as u64 } else { c.into() }, kind as u64 + 1);
@@ -154,8 +163,9 @@ impl<'a> Survey<'a> {
         let (bond, chunk_cut) = (gap.bond as u64, u64::from(self.chunk_cuts[at]));
         let so_far = at - start;
         let ahead = self.known_words[start];
-        let state =
-            so_far.min(4) as u64 * 4 + u64::from(ahead.contains(so_far)) * 2 + u64::from(ahead.longest() > so_far);
+        let state = so_far.min(4) as u64 * 4
+            + u64::from(ahead.contains(so_far)) * 2
+            + u64::from(ahead.longest() > so_far);
 
         let vote = if gap.is_cut() { 1.0 } else { -1.0 };
         evidence.hint(Source::ShortWords, "short", [], (CUT, vote), SHORT_WORDS_PRIOR);
@@ -181,7 +191,8 @@ impl<'a> Survey<'a> {
         evidence.add(Source::Chunks, "state", [state, chunk_cut, bond]);
         evidence.add(Source::At(0), "state r1", [state, r1, known.starting.min(2).into()]);
         evidence.add(Source::At(-1), "state l1", [state, l1]);
-        let margin = (gap.margin.clamp(-WIDEST_MARGIN, WIDEST_MARGIN) / COST_STEP).round() as i64 as u64;
+        let margin =
+            (gap.margin.clamp(-WIDEST_MARGIN, WIDEST_MARGIN) / COST_STEP).round() as i64 as u64;
         evidence.add(Source::ShortWords, "margin", [margin, chunk_cut, known.across.min(1).into()]);
         let lengths = u64::from(before.length.min(5)) * 8 + u64::from(gap.length.min(5));
         evidence.add(Source::ShortWords, "tags", [before.pos, gap.pos, lengths, bond]);
@@ -192,11 +203,20 @@ impl<'a> Survey<'a> {
             {
                 // Two neighbours that no lexicon joins may be parts of a new word.
                 let rarity = |gap: Gap| (gap.cost / COST_STEP) as u64;
-                let roles = [at - 1, at].map(|index| u64::from(MORPHOLOGY.roles(self.text.chars[index]) >> 6));
+                let roles = [at - 1, at]
+                    .map(|index| u64::from(MORPHOLOGY.roles(self.text.chars[index]) >> 6));
                 evidence.add(Source::ShortWords, "rarity", [rarity(before), rarity(gap), lengths]);
                 evidence.add(Source::Characters, "roles", [roles[0], roles[1], lengths]);
-                evidence.add(Source::At(0), "tag, word", [before.pos, before.length.into(), gap.word]);
-                evidence.add(Source::At(-1), "word, tag", [before.word, gap.pos, gap.length.into()]);
+                evidence.add(
+                    Source::At(0),
+                    "tag, word",
+                    [before.pos, before.length.into(), gap.word],
+                );
+                evidence.add(
+                    Source::At(-1),
+                    "word, tag",
+                    [before.word, gap.pos, gap.length.into()],
+                );
             }
         } else {
             evidence.add(
@@ -213,24 +233,46 @@ impl<'a> Survey<'a> {
         if let Some((sign, following)) = self.sign_between_numbers(at) {
             // The gaps on both sides of the sign share this evidence, so that 6-9月 is cut at both or at neither.
             evidence.add(Source::Numbers, "sign, following", [sign, following, bond]);
-            evidence.add(Source::Numbers, "sign, side", [sign, u64::from(sign == l1), so_far.min(2) as u64]);
+            evidence.add(
+                Source::Numbers,
+                "sign, side",
+                [sign, u64::from(sign == l1), so_far.min(2) as u64],
+            );
             if sign == l1 {
                 let follows = if so_far == 1 { 1.0 } else { -1.0 };
-                evidence.hint(Source::Numbers, "as before the sign", [sign], (CUT, follows), SIGN_PRIOR);
+                evidence.hint(
+                    Source::Numbers,
+                    "as before the sign",
+                    [sign],
+                    (CUT, follows),
+                    SIGN_PRIOR,
+                );
             }
         }
         if let Some((word_start, length)) = self.ambiguous[at] {
             for feature in &mut evidence.features {
                 feature.value *= GENERAL_WHEN_AMBIGUOUS;
             }
-            self.observe_surroundings(word_start as usize..word_start as usize + usize::from(length), evidence);
+            self.observe_surroundings(
+                word_start as usize..word_start as usize + usize::from(length),
+                evidence,
+            );
         }
 
         let user = self.user[at];
         if user.key() != 0 {
-            let (vote, prior) =
-                if user.across > 0 { (-1.0, INSIDE_USER_WORD_PRIOR) } else { (1.0, USER_WORD_EDGE_PRIOR) };
-            evidence.hint(Source::UserWords, "user", [user.across.min(1).into()], (CUT, vote), prior);
+            let (vote, prior) = if user.across > 0 {
+                (-1.0, INSIDE_USER_WORD_PRIOR)
+            } else {
+                (1.0, USER_WORD_EDGE_PRIOR)
+            };
+            evidence.hint(
+                Source::UserWords,
+                "user",
+                [user.across.min(1).into()],
+                (CUT, vote),
+                prior,
+            );
         }
     }
 
@@ -238,17 +280,23 @@ impl<'a> Survey<'a> {
     /// enough.
     fn is_plain(&self, at: usize) -> bool {
         let (before, gap) = (self.short[at - 1], self.short[at]);
-        if self.user[at].key() != 0 || self.ambiguous[at].is_some() || gap.margin.abs() < PLAIN_MARGIN {
+        if self.user[at].key() != 0
+            || self.ambiguous[at].is_some()
+            || gap.margin.abs() < PLAIN_MARGIN
+        {
             return false;
         }
 
         let (left, right) = (self.text.kinds[at - 1], self.text.kinds[at]);
-        let is_beside_mark =
-            (left == Kind::Han && right == Kind::Punctuation) || (left == Kind::Punctuation && right == Kind::Han);
-        let is_between_words = left == Kind::Han && right == Kind::Han && before.length.min(gap.length) > 1;
+        let is_beside_mark = (left == Kind::Han && right == Kind::Punctuation)
+            || (left == Kind::Punctuation && right == Kind::Han);
+        let is_between_words =
+            left == Kind::Han && right == Kind::Han && before.length.min(gap.length) > 1;
         match gap.bond {
             short::Bond::Cut => self.known[at].across == 0 && (is_beside_mark || is_between_words),
-            short::Bond::Word => gap.length == 2 && !(self.chunk_cuts[at] && self.known[at].across > 0),
+            short::Bond::Word => {
+                gap.length == 2 && !(self.chunk_cuts[at] && self.known[at].across > 0)
+            }
             _ => false,
         }
     }
@@ -259,8 +307,10 @@ impl<'a> Survey<'a> {
         let before = |at: usize| at.checked_sub(1).map(|at| self.short[at]).unwrap_or_default();
         let after = |at: usize| self.short.get(at).copied().unwrap_or_default();
         let (left, right) = (before(span.start), after(span.end));
-        let (far_left, far_right) =
-            (before(span.start.saturating_sub(left.length.into())), after(span.end + usize::from(right.length)));
+        let (far_left, far_right) = (
+            before(span.start.saturating_sub(left.length.into())),
+            after(span.end + usize::from(right.length)),
+        );
         let character = |at: usize| self.chars[at];
         let kind = |at: usize| self.kinds[at];
         let (l1, r1) = (span.start + PADDING - 1, span.end + PADDING);
@@ -278,8 +328,16 @@ impl<'a> Survey<'a> {
 
         // How far accepted words reach into the string from outside, which is alike for all such strings.
         let (opening, closing) = (self.known[span.start], self.known[span.end]);
-        evidence.add(Source::Accepted, "edges", [word, opening.across.min(1).into(), closing.across.min(1).into()]);
-        evidence.add(Source::Accepted, "lengths", [word, opening.ending.min(2).into(), closing.starting.min(2).into()]);
+        evidence.add(
+            Source::Accepted,
+            "edges",
+            [word, opening.across.min(1).into(), closing.across.min(1).into()],
+        );
+        evidence.add(
+            Source::Accepted,
+            "lengths",
+            [word, opening.ending.min(2).into(), closing.starting.min(2).into()],
+        );
     }
 
     /// If the gap touches a sign that stands between digits: that sign, and what follows the second number.
@@ -287,8 +345,14 @@ impl<'a> Survey<'a> {
         const LONGEST_NUMBER: usize = 12;
         let kinds = &self.text.kinds;
         let sign = if kinds[at] == Kind::Digit { at - 1 } else { at };
-        (kinds.get(sign.checked_sub(1)?..sign + 2)? == [Kind::Digit, Kind::Punctuation, Kind::Digit]).then(|| {
-            let digits = kinds[sign + 1..].iter().take(LONGEST_NUMBER).take_while(|&&kind| kind == Kind::Digit).count();
+        (kinds.get(sign.checked_sub(1)?..sign + 2)?
+            == [Kind::Digit, Kind::Punctuation, Kind::Digit])
+        .then(|| {
+            let digits = kinds[sign + 1..]
+                .iter()
+                .take(LONGEST_NUMBER)
+                .take_while(|&&kind| kind == Kind::Digit)
+                .count();
             (self.chars[sign + PADDING], self.chars[sign + 1 + digits + PADDING])
         })
     }
@@ -298,12 +362,18 @@ impl<'a> Survey<'a> {
         let (mut evidence, mut scores, mut start) = (Evidence::default(), Vec::new(), 0);
         let natural = (detail == Detail::Ranking).then(|| settled_gaps(self.text, [].iter()));
         let decide = |(at, &settled): (usize, &Option<bool>)| {
-            let decided = match natural.as_ref().map_or(settled, |natural| natural[at].and(settled)) {
+            let decided = match natural.as_ref().map_or(settled, |natural| natural[at].and(settled))
+            {
                 Some(is_cut) => (is_cut, 1.0),
                 None => {
                     self.observe(at, start, &mut evidence);
                     let given = settled.map(|is_cut| TagId(is_cut.into()));
-                    let verdict = learner.decide(&evidence, given, detail.min(Detail::Confidence), &mut scores);
+                    let verdict = learner.decide(
+                        &evidence,
+                        given,
+                        detail.min(Detail::Confidence),
+                        &mut scores,
+                    );
                     (verdict.tag == CUT, verdict.confidence.unwrap_or(1.0))
                 }
             };
@@ -316,7 +386,8 @@ impl<'a> Survey<'a> {
     /// Shows each gap that a reviewed token settles.
     pub fn present(&self, tokens: &[Token], mut show: impl FnMut(usize, &Evidence, TagId)) {
         let natural = settled_gaps(self.text, [].iter());
-        let reviewed = settled_gaps(self.text, tokens.iter().filter(|token| token.word.is_reviewed()));
+        let reviewed =
+            settled_gaps(self.text, tokens.iter().filter(|token| token.word.is_reviewed()));
         let (mut evidence, mut start) = (Evidence::default(), 0);
         for at in 1..self.text.len() {
             if let (None, Some(is_cut)) = (natural[at], reviewed[at]) {
@@ -337,7 +408,10 @@ impl<'a> Survey<'a> {
             let mut evidence = Evidence::default();
             self.observe(at, word.start, &mut evidence);
             let name = |distance: i8| {
-                text.written.get(at.wrapping_add_signed(distance.into())).map(char::to_string).unwrap_or_default()
+                text.written
+                    .get(at.wrapping_add_signed(distance.into()))
+                    .map(char::to_string)
+                    .unwrap_or_default()
             };
 
             let mut voters = learner.voters(&evidence, 2, name);
@@ -348,6 +422,10 @@ impl<'a> Survey<'a> {
             let title = format!("{} | {}", text.as_written(word.start..at), text.written[at]);
             Ballot::count(title, ["joined", "split"].map(Candidate::named).to_vec(), voters)
         };
-        (word.start + 1..=word.end).filter(|&at| natural[at].is_none()).take(MOST_BALLOTS).map(ballot).collect()
+        (word.start + 1..=word.end)
+            .filter(|&at| natural[at].is_none())
+            .take(MOST_BALLOTS)
+            .map(ballot)
+            .collect()
     }
 }

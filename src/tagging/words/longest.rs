@@ -17,10 +17,12 @@ pub fn longest_then_fewest(matches: &[Lengths], stretch: Range<usize>) -> Vec<Ra
     let mut best = vec![[(usize::MAX, 0); 2]; stretch.len() + 1];
     best[stretch.len()][0].0 = 0;
     for offset in (0..stretch.len()).rev() {
-        for (length, owed) in
-            words(stretch.start + offset).into_iter().flat_map(|length| [(length, false), (length, true)])
+        for (length, owed) in words(stretch.start + offset)
+            .into_iter()
+            .flat_map(|length| [(length, false), (length, true)])
         {
-            let count = best[offset + length][usize::from(owed && length < longest)].0.saturating_add(1);
+            let count =
+                best[offset + length][usize::from(owed && length < longest)].0.saturating_add(1);
             if count <= best[offset][usize::from(owed)].0 {
                 best[offset][usize::from(owed)] = (count, length);
             }
@@ -43,7 +45,8 @@ mod tests {
 
     #[test]
     fn the_longest_word_wins_even_at_the_cost_of_more_words() {
-        let matches = WordList::parse("ab\ncde\nfg\nbcdef").0.matches(&['a', 'b', 'c', 'd', 'e', 'f', 'g']);
+        let matches =
+            WordList::parse("ab\ncde\nfg\nbcdef").0.matches(&['a', 'b', 'c', 'd', 'e', 'f', 'g']);
         assert_eq!(longest_then_fewest(&matches, 0..7), [0..1, 1..6, 6..7]);
         assert_eq!(longest_then_fewest(&matches, 0..5), [0..2, 2..5]);
     }

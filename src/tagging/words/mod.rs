@@ -24,7 +24,10 @@ use super::evidence::Evidence;
 use super::learner::{Learner, Lesson, Tuning};
 use super::model::SetUp;
 use super::verdict::Detail;
-use super::{Ballot, Example, Fitting, Model, Models, On, Proposal, Request, Resources, Seen, Suggester, sequence};
+use super::{
+    Ballot, Example, Fitting, Model, Models, On, Proposal, Request, Resources, Seen, Suggester,
+    sequence,
+};
 use crate::corpus::{Layer, Status, Target, Token};
 use crate::progress::Cancelled;
 use crate::text::{Folded, Kind};
@@ -44,7 +47,9 @@ pub struct WordModel {
 }
 
 impl Model for WordModel {
-    fn fit(fitting @ &Fitting { examples, resources, progress, .. }: &Fitting<'_>) -> Result<Self, Cancelled> {
+    fn fit(
+        fitting @ &Fitting { examples, resources, progress, .. }: &Fitting<'_>,
+    ) -> Result<Self, Cancelled> {
         let fold = |index: usize| vocabulary::fold_of(index, examples.len());
         let mut vocabulary = Vocabulary::default();
         for (index, example) in examples.iter().enumerate() {
@@ -54,11 +59,15 @@ impl Model for WordModel {
         }
         let covering = Covering::fit(examples, &mut vocabulary, &resources.settings.words);
 
-        let survey = |index: usize| Survey::new(resources, &vocabulary, examples[index].seen(), Some(fold(index)));
-        let kept: Vec<Survey<'_>> = (0..surveys_to_keep(examples)).into_par_iter().map(survey).collect();
+        let survey = |index: usize| {
+            Survey::new(resources, &vocabulary, examples[index].seen(), Some(fold(index)))
+        };
+        let kept: Vec<Survey<'_>> =
+            (0..surveys_to_keep(examples)).into_par_iter().map(survey).collect();
         let present = |index: usize, lesson: Lesson<'_>| {
             let example = examples[index];
-            let show = |_, evidence: &Evidence, truth| lesson(evidence, truth, example.origin.weight());
+            let show =
+                |_, evidence: &Evidence, truth| lesson(evidence, truth, example.origin.weight());
             match kept.get(index) {
                 Some(kept) => kept.present(&example.sentence.tokens, show),
                 None => survey(index).present(&example.sentence.tokens, show),
@@ -66,7 +75,13 @@ impl Model for WordModel {
         };
 
         let mut learner = Learner::new(2, TUNING);
-        learner.fit_with_probe(examples.len(), sequence::passes(examples), progress, fitting.has_vectors(), present)?;
+        learner.fit_with_probe(
+            examples.len(),
+            sequence::passes(examples),
+            progress,
+            fitting.has_vectors(),
+            present,
+        )?;
         Ok(Self { vocabulary, covering, learner: learner.packed() })
     }
 
@@ -75,13 +90,23 @@ impl Model for WordModel {
         for &index in indices.iter() {
             self.vocabulary.count(example, index, vocabulary::EVERY_FOLD);
         }
-        Survey::new(resources, &self.vocabulary, example.seen(), None).present(tokens, |gap, evidence, truth| {
-            let mut touching =
-                indices.iter().map(|&index| &tokens[index]).filter(|t| (t.start..=t.end).contains(&gap)).peekable();
-            if touching.peek().is_some() {
-                self.learner.teach(evidence, truth, touching.any(|token| token.word.status == Status::Corrected));
-            }
-        });
+        Survey::new(resources, &self.vocabulary, example.seen(), None).present(
+            tokens,
+            |gap, evidence, truth| {
+                let mut touching = indices
+                    .iter()
+                    .map(|&index| &tokens[index])
+                    .filter(|t| (t.start..=t.end).contains(&gap))
+                    .peekable();
+                if touching.peek().is_some() {
+                    self.learner.teach(
+                        evidence,
+                        truth,
+                        touching.any(|token| token.word.status == Status::Corrected),
+                    );
+                }
+            },
+        );
     }
 
     fn is_outdated_by(_: Layer, old: SetUp<'_>, new: SetUp<'_>) -> bool {
@@ -89,7 +114,8 @@ impl Model for WordModel {
     }
 
     fn has_derived_from(old: &Resources, new: &Resources) -> bool {
-        let thesaurus = |resources: &Resources| resources.thesaurus.as_ref().map(std::sync::Arc::as_ptr);
+        let thesaurus =
+            |resources: &Resources| resources.thesaurus.as_ref().map(std::sync::Arc::as_ptr);
         old.settings.words != new.settings.words || thesaurus(old) != thesaurus(new)
     }
 
@@ -131,16 +157,27 @@ pub struct Learned;
 
 impl Suggester for Learned {
     fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
-        let (model, gaps) = (on.models.words(), settled_gaps(seen.text, seen.sentence.tokens.iter()));
+        let (model, gaps) =
+            (on.models.words(), settled_gaps(seen.text, seen.sentence.tokens.iter()));
         let survey = Survey::new(on.resources, &model.vocabulary, seen, None);
-        words_between(seen.text, &survey.cut(&model.learner, &gaps, request.detail), &gaps, request.detail)
+        words_between(
+            seen.text,
+            &survey.cut(&model.learner, &gaps, request.detail),
+            &gaps,
+            request.detail,
+        )
     }
 
     fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {
-        let (model, Some(index)) = (on.models.words(), example.sentence.token_index(target.at)) else {
+        let (model, Some(index)) = (on.models.words(), example.sentence.token_index(target.at))
+        else {
             return Vec::new();
         };
-        Survey::new(on.resources, &model.vocabulary, example.seen(), None).explain(&model.learner, example, index)
+        Survey::new(on.resources, &model.vocabulary, example.seen(), None).explain(
+            &model.learner,
+            example,
+            index,
+        )
     }
 }
 
@@ -149,7 +186,12 @@ pub struct ChenAndLiu;
 impl Suggester for ChenAndLiu {
     fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
         let gaps = settled_gaps(seen.text, seen.sentence.tokens.iter());
-        words_between(seen.text, &paper::cut(on.models.words(), on.resources, seen.text, &gaps), &gaps, request.detail)
+        words_between(
+            seen.text,
+            &paper::cut(on.models.words(), on.resources, seen.text, &gaps),
+            &gaps,
+            request.detail,
+        )
     }
 
     fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {

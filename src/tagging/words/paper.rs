@@ -10,11 +10,18 @@ use crate::text::{Folded, hash};
 
 const SHOWN_CHUNKS: usize = 7;
 
-fn lattice<'a>(model: &'a WordModel, resources: &'a Resources, text: &'a Folded, gaps: &Gaps) -> Lattice<'a> {
+fn lattice<'a>(
+    model: &'a WordModel,
+    resources: &'a Resources,
+    text: &'a Folded,
+    gaps: &Gaps,
+) -> Lattice<'a> {
     let mut listed = resources.lexicon.matches(text);
     // A replacement lexicon is a closed test: it alone says what is a word.
     if resources.lexicon.replacement.is_none() {
-        for (all, known) in listed.iter_mut().zip(model.vocabulary.words.matches(&text.chars, |_| true)) {
+        for (all, known) in
+            listed.iter_mut().zip(model.vocabulary.words.matches(&text.chars, |_| true))
+        {
             *all |= known;
         }
     }
@@ -22,7 +29,12 @@ fn lattice<'a>(model: &'a WordModel, resources: &'a Resources, text: &'a Folded,
 }
 
 /// For each gap: whether it is cut, and how sure that is.
-pub fn cut(model: &WordModel, resources: &Resources, text: &Folded, gaps: &Gaps) -> Vec<(bool, f32)> {
+pub fn cut(
+    model: &WordModel,
+    resources: &Resources,
+    text: &Folded,
+    gaps: &Gaps,
+) -> Vec<(bool, f32)> {
     let lattice = lattice(model, resources, text, gaps);
     let mut decided = vec![(false, 1.0); text.len() + 1];
     decided[0].0 = true;
@@ -69,8 +81,15 @@ fn seams(
     }
 
     if !lattice.is_by_rule(word) {
-        let seams = resources.lexicon.entry(chars, hash::of_chars(chars)).map_or(found, |entry| entry.seams);
-        return if seams.is_empty() || model.vocabulary.frequency(chars) > 0 { found } else { seams };
+        let seams = resources
+            .lexicon
+            .entry(chars, hash::of_chars(chars))
+            .map_or(found, |entry| entry.seams);
+        return if seams.is_empty() || model.vocabulary.frequency(chars) > 0 {
+            found
+        } else {
+            seams
+        };
     }
     let is_date = units::date_end(text, word.start, word.end - 1) == word.end;
     if !resources.settings.words.keep_compounds && !is_date {
@@ -81,13 +100,23 @@ fn seams(
     found
 }
 
-pub fn rulings(model: &WordModel, resources: &Resources, text: &Folded) -> Vec<(Range<usize>, Rule)> {
+pub fn rulings(
+    model: &WordModel,
+    resources: &Resources,
+    text: &Folded,
+) -> Vec<(Range<usize>, Rule)> {
     let mut found = Vec::new();
-    lattice(model, resources, text, &settled_gaps(text, [].iter())).walk(|word, rule| found.push((word, rule)));
+    lattice(model, resources, text, &settled_gaps(text, [].iter()))
+        .walk(|word, rule| found.push((word, rule)));
     found
 }
 
-pub fn explain(model: &WordModel, resources: &Resources, example: &Example<'_>, index: usize) -> Vec<Ballot> {
+pub fn explain(
+    model: &WordModel,
+    resources: &Resources,
+    example: &Example<'_>,
+    index: usize,
+) -> Vec<Ballot> {
     let (text, start) = (&example.text, example.words[index].start);
     let lattice = lattice(model, resources, text, &settled_gaps(text, [].iter()));
     let mut from = 0;
@@ -97,19 +126,31 @@ pub fn explain(model: &WordModel, resources: &Resources, example: &Example<'_>, 
     chunks.sort_by_key(|chunk| (chunk.lost_on.is_some(), std::cmp::Reverse(chunk.lost_on)));
     let candidate = |chunk: &Chunk| Candidate {
         excluded: chunk.lost_on.map(|rule| rule.name().to_owned()),
-        ..Candidate::named(chunk.words.iter().map(|word| text.as_written(word.clone())).collect::<Vec<_>>().join(" "))
+        ..Candidate::named(
+            chunk
+                .words
+                .iter()
+                .map(|word| text.as_written(word.clone()))
+                .collect::<Vec<_>>()
+                .join(" "),
+        )
     };
 
     let voter = |(place, name): (usize, &str)| {
         Voter::named(
             name,
-            chunks.iter().map(|chunk| chunk.words.get(place).map_or(0.0, |word| word.len() as f32)).collect(),
+            chunks
+                .iter()
+                .map(|chunk| chunk.words.get(place).map_or(0.0, |word| word.len() as f32))
+                .collect(),
         )
     };
 
-    let voters = ["first word", "second word", "third word"].into_iter().enumerate().map(voter).collect();
+    let voters =
+        ["first word", "second word", "third word"].into_iter().enumerate().map(voter).collect();
     let mut ballot =
-        Ballot::count("three-word chunks", chunks.iter().map(candidate).collect(), voters).best(SHOWN_CHUNKS);
+        Ballot::count("three-word chunks", chunks.iter().map(candidate).collect(), voters)
+            .best(SHOWN_CHUNKS);
     ballot.remark = Some(rule.name().to_owned());
     let spans: Vec<Range<usize>> = example.words.iter().map(|word| word.span()).collect();
     std::iter::once(ballot).chain(model.covering.explain(resources, text, &spans, index)).collect()

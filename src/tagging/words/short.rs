@@ -112,7 +112,15 @@ pub fn gaps(lexicon: &Lexicon, text: &Folded, matches: &[Lengths]) -> Vec<Gap> {
             };
             let margin = gaps[at].margin - (forward[at].0 + backward[at]);
             let length = (end - edge.start).min(9) as u8;
-            gaps[at] = Gap { bond, margin, word: edge.key, length, pos, cost: edge.cost, parts_a_pair: false };
+            gaps[at] = Gap {
+                bond,
+                margin,
+                word: edge.key,
+                length,
+                pos,
+                cost: edge.cost,
+                parts_a_pair: false,
+            };
         }
 
         if edge.start > 0 {
@@ -130,7 +138,8 @@ fn is_pair(text: &Folded, first: &Edge, second: &Edge) -> bool {
             && text.kinds[edge.start] == Kind::Han
             && !MORPHOLOGY.is(text.chars[edge.start], Role::FrequentSingle)
     };
-    let is_function_word = |edge: &Edge| matches!(edge.pos, "q" | "m" | "r" | "p" | "d" | "c" | "u" | "y");
+    let is_function_word =
+        |edge: &Edge| matches!(edge.pos, "q" | "m" | "r" | "p" | "d" | "c" | "u" | "y");
     let is_noun = |edge: &Edge| edge.pos.is_empty() || edge.pos.starts_with(['n', 'j']);
     is_stranded(first) && is_stranded(second) && !is_function_word(first) && is_noun(second)
 }
@@ -148,12 +157,22 @@ fn edges(lexicon: &Lexicon, text: &Folded, matches: &[Lengths]) -> Vec<Edge> {
             key = hash::mix(key, text.chars[start + length - 1].into());
             if lengths.contains(length) && (length > 1 || alone) {
                 let entry = lexicon.entry(&text.chars[start..start + length], key);
-                let (cost, seams, pos) =
-                    entry.map_or((UNKNOWN_COST, Lengths::default(), ""), |e| (e.cost, e.seams, e.pos));
-                edges.push(Edge { start, end: start + length, cost, bond: Bond::Word, seams, key, pos });
+                let (cost, seams, pos) = entry
+                    .map_or((UNKNOWN_COST, Lengths::default(), ""), |e| (e.cost, e.seams, e.pos));
+                edges.push(Edge {
+                    start,
+                    end: start + length,
+                    cost,
+                    bond: Bond::Word,
+                    seams,
+                    key,
+                    pos,
+                });
 
                 let suffixes = if pos == "ns" { PLACE_SUFFIXES } else { NOUN_SUFFIXES };
-                if length == 2 && text.chars.get(start + length).is_some_and(|next| suffixes.contains(next)) {
+                if length == 2
+                    && text.chars.get(start + length).is_some_and(|next| suffixes.contains(next))
+                {
                     let (cost, pos) = (cost + SUFFIX_COST, if pos == "ns" { pos } else { "n" });
                     edges.push(Edge {
                         start,
@@ -178,12 +197,19 @@ fn edges(lexicon: &Lexicon, text: &Folded, matches: &[Lengths]) -> Vec<Edge> {
             Kind::Digit | Kind::Letter => {
                 unit_reaches = units::unit_end(text, start);
                 let end = units::date_end(text, start, unit_reaches);
-                add(unit_reaches, RUN_COST, Bond::Unit, if text.kinds[start] == Kind::Digit { "m" } else { "nx" });
+                add(
+                    unit_reaches,
+                    RUN_COST,
+                    Bond::Unit,
+                    if text.kinds[start] == Kind::Digit { "m" } else { "nx" },
+                );
                 if end > unit_reaches {
                     add(end, DATE_COST, Bond::Unit, "t");
                 }
             }
-            Kind::Punctuation if matches!(c, '—' | '…' | '─' | '⋯') && (start == 0 || text.chars[start - 1] != c) =>
+            Kind::Punctuation
+                if matches!(c, '—' | '…' | '─' | '⋯')
+                    && (start == 0 || text.chars[start - 1] != c) =>
             {
                 add(
                     start + text.chars[start..].iter().take_while(|&&next| next == c).count(),
@@ -224,7 +250,8 @@ fn edges(lexicon: &Lexicon, text: &Folded, matches: &[Lengths]) -> Vec<Edge> {
 
 /// Offers the people's names that `chars` may start with.
 fn names(chars: &[char], mut offer: impl FnMut(usize, f32, Bond)) {
-    let frequent = |c: char| if MORPHOLOGY.is(c, Role::FrequentSingle) { FREQUENT_IN_NAME_COST } else { 0.0 };
+    let frequent =
+        |c: char| if MORPHOLOGY.is(c, Role::FrequentSingle) { FREQUENT_IN_NAME_COST } else { 0.0 };
     let surname = match MORPHOLOGY.prefixes(chars, Role::CompoundSurname).longest() {
         0 => usize::from(MORPHOLOGY.is(chars[0], Role::Surname)),
         length => length,
@@ -232,18 +259,32 @@ fn names(chars: &[char], mut offer: impl FnMut(usize, f32, Bond)) {
 
     if surname > 0 {
         let mut cost = SURNAME_COST + frequent(chars[0]);
-        for (count, &c) in (1..).zip(chars.iter().skip(surname).take(2).take_while(|&&c| Kind::of(c).is_han())) {
-            cost += if MORPHOLOGY.is(c, Role::GivenName) { GIVEN_CHARACTER_COST } else { UNUSUAL_GIVEN_CHARACTER_COST }
-                + frequent(c);
-            if count == 2 && Kind::of(chars[surname]) == Kind::Numeral && MORPHOLOGY.is(c, Role::GivenName) {
+        for (count, &c) in
+            (1..).zip(chars.iter().skip(surname).take(2).take_while(|&&c| Kind::of(c).is_han()))
+        {
+            cost += if MORPHOLOGY.is(c, Role::GivenName) {
+                GIVEN_CHARACTER_COST
+            } else {
+                UNUSUAL_GIVEN_CHARACTER_COST
+            } + frequent(c);
+            if count == 2
+                && Kind::of(chars[surname]) == Kind::Numeral
+                && MORPHOLOGY.is(c, Role::GivenName)
+            {
                 cost -= INNER_NUMERAL_GAIN;
             }
-            offer(surname + count, cost + if count == 1 { SHORT_GIVEN_NAME_COST } else { 0.0 }, Bond::Name);
+            offer(
+                surname + count,
+                cost + if count == 1 { SHORT_GIVEN_NAME_COST } else { 0.0 },
+                Bond::Name,
+            );
         }
     }
 
     let mut cost = FOREIGN_NAME_COST;
-    for (length, &c) in (1..).zip(chars.iter().take(8).take_while(|&&c| MORPHOLOGY.is(c, Role::Transliteration))) {
+    for (length, &c) in
+        (1..).zip(chars.iter().take(8).take_while(|&&c| MORPHOLOGY.is(c, Role::Transliteration)))
+    {
         cost += FOREIGN_CHARACTER_COST + frequent(c);
         if length >= 2 {
             offer(length, cost, Bond::ForeignName);

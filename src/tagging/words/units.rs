@@ -20,20 +20,28 @@ fn starts_with(text: &Folded, at: usize, prefix: &str) -> bool {
 
 /// The end of the number that starts at `at`, in digits or numerals; `at` itself if none does.
 pub fn number_end(text: &Folded, at: usize) -> usize {
-    let (digit, numeral) = (|index| is(text, index, Kind::Digit), |index| is(text, index, Kind::Numeral));
-    let start = at + usize::from(text.chars[at] == '第') + if starts_with(text, at, "百分之") { 3 } else { 0 };
+    let (digit, numeral) =
+        (|index| is(text, index, Kind::Digit), |index| is(text, index, Kind::Numeral));
+    let start = at
+        + usize::from(text.chars[at] == '第')
+        + if starts_with(text, at, "百分之") { 3 } else { 0 };
     let end = if digit(start) {
-        let is_group =
-            |index: usize| text.chars[index] == ',' && (1..=3).all(|k| digit(index + k)) && !digit(index + 4);
+        let is_group = |index: usize| {
+            text.chars[index] == ',' && (1..=3).all(|k| digit(index + k)) && !digit(index + 4)
+        };
         let is_inner = |index: usize| {
             (matches!(text.chars[index], '.' | '·') && digit(index + 1))
-                || (is_group(index) && (text.written[index] == ',' || !text.written[index + 1].is_ascii()))
+                || (is_group(index)
+                    && (text.written[index] == ',' || !text.written[index + 1].is_ascii()))
         };
         let digits = run(text, start, |index| digit(index) || is_inner(index));
         run(text, digits, |index| matches!(text.chars[index], '万' | '亿' | '%' | '‰'))
     } else {
-        let is_point = |index: usize| matches!(text.chars[index], '点' | '·') && index > start && numeral(index + 1);
-        let is_over = |index: usize| index > start && starts_with(text, index, "分之") && numeral(index + 2);
+        let is_point = |index: usize| {
+            matches!(text.chars[index], '点' | '·') && index > start && numeral(index + 1)
+        };
+        let is_over =
+            |index: usize| index > start && starts_with(text, index, "分之") && numeral(index + 2);
         run(text, start, |index| {
             numeral(index) || is_point(index) || is_over(index) || is_over(index.saturating_sub(1))
         })
@@ -44,11 +52,13 @@ pub fn number_end(text: &Folded, at: usize) -> usize {
 /// The end of the 年, 月 or 日 that makes the number in `start..end` a date; otherwise `end`.
 pub fn date_end(text: &Folded, start: usize, end: usize) -> usize {
     let number = &text.chars[start..end];
-    let is_plain = number.iter().all(|&c| c.is_ascii_digit() || "〇○零一二三四五六七八九十廿卅".contains(c));
+    let is_plain =
+        number.iter().all(|&c| c.is_ascii_digit() || "〇○零一二三四五六七八九十廿卅".contains(c));
     let after_month = start > 0 && text.chars[start - 1] == '月';
     let is_date = match text.chars.get(end) {
         Some('年') => {
-            (number.len() == 4 || starts_with(text, start.saturating_sub(2), "民国")) && !starts_with(text, end, "年代")
+            (number.len() == 4 || starts_with(text, start.saturating_sub(2), "民国"))
+                && !starts_with(text, end, "年代")
         }
         Some('月') => number.len() <= 2,
         Some('日') => after_month || (number.len() <= 2 && number[0].is_ascii_digit()),
@@ -68,13 +78,18 @@ fn latin_end(text: &Folded, at: usize) -> usize {
 
 /// The end of the whole word that starts with the letter or digit at `at`: `F-16`, `7:30`, `3.5万`, an address.
 pub fn unit_end(text: &Folded, at: usize) -> usize {
-    let is_numeric_host =
-        || is(text, at, Kind::Digit) && text.chars[at..number_end(text, at)].iter().filter(|&&c| c == '.').count() == 3;
-    if ["http://", "https://", "ftp://", "www."].iter().any(|scheme| starts_with(text, at, scheme)) || is_numeric_host()
+    let is_numeric_host = || {
+        is(text, at, Kind::Digit)
+            && text.chars[at..number_end(text, at)].iter().filter(|&&c| c == '.').count() == 3
+    };
+    if ["http://", "https://", "ftp://", "www."].iter().any(|scheme| starts_with(text, at, scheme))
+        || is_numeric_host()
     {
         let in_address = |index: usize| {
             let c = text.chars[index];
-            c.is_ascii_graphic() && !"()<>\"',;!".contains(c) && (c != '?' || text.written[index] == '?')
+            c.is_ascii_graphic()
+                && !"()<>\"',;!".contains(c)
+                && (c != '?' || text.written[index] == '?')
         };
         let end = run(text, at, in_address);
         return end - text.chars[at..end].iter().rev().take_while(|c| ".:?".contains(**c)).count();
@@ -95,8 +110,10 @@ pub fn unit_end(text: &Folded, at: usize) -> usize {
             // Two numbers round a dash are a range, unless they look like a date or a telephone number.
             Some('-') if is_number => {
                 let next = run(text, end + 1, |index| is(text, index, Kind::Digit));
-                let is_chain = text.chars.get(next) == Some(&'-') || (part > at && text.chars[part - 1] == '-');
-                let all_digits = text.chars[at..end].iter().all(|&c| c.is_ascii_digit() || c == '-');
+                let is_chain = text.chars.get(next) == Some(&'-')
+                    || (part > at && text.chars[part - 1] == '-');
+                let all_digits =
+                    text.chars[at..end].iter().all(|&c| c.is_ascii_digit() || c == '-');
                 next > end + 1
                     && all_digits
                     && (is_chain || next - end > 6 || (text.chars[at] == '0' && next - end > 3))

@@ -68,8 +68,11 @@ impl Vocabulary {
     /// P(word | previous), smoothed towards the word's own probability.
     pub fn probability_after(&self, previous: &[char], word: &[char], alone: f32) -> f32 {
         const SMOOTHING: f32 = 20.0;
-        let together =
-            self.bigrams.get(&pair_key(hash::of_chars(previous), hash::of_chars(word))).copied().unwrap_or(0);
+        let together = self
+            .bigrams
+            .get(&pair_key(hash::of_chars(previous), hash::of_chars(word)))
+            .copied()
+            .unwrap_or(0);
         (together as f32 + SMOOTHING * alone) / (self.frequency(previous) as f32 + SMOOTHING)
     }
 }

@@ -13,8 +13,9 @@ pub fn levels(extents: &[Rangef]) -> Vec<usize> {
 
     let mut levels = vec![0; extents.len()];
     for (placed, &index) in order.iter().enumerate() {
-        let beneath =
-            order[..placed].iter().filter(|&&other| extents[other].intersects(extents[index].expand(CLEARANCE)));
+        let beneath = order[..placed]
+            .iter()
+            .filter(|&&other| extents[other].intersects(extents[index].expand(CLEARANCE)));
         levels[index] = beneath.map(|&other| levels[other] + 1).max().unwrap_or(0);
     }
     levels
@@ -26,7 +27,8 @@ mod tests {
 
     #[test]
     fn an_outer_bracket_stands_over_the_inner_ones_which_share_a_level() {
-        let extents = [(0.0, 100.0), (0.0, 40.0), (50.0, 100.0), (90.0, 200.0)].map(|(min, max)| Rangef::new(min, max));
+        let extents = [(0.0, 100.0), (0.0, 40.0), (50.0, 100.0), (90.0, 200.0)]
+            .map(|(min, max)| Rangef::new(min, max));
         assert_eq!(levels(&extents), [1, 0, 0, 2]);
     }
 }

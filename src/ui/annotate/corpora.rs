@@ -39,7 +39,8 @@ pub fn show(ui: &mut Ui, scene: &mut Scene<'_>) {
             &mut layer,
             or_none(tr("all layers"), layer_options(&scene.bench.project.schema)),
         ) {
-            let order = scene.bench.reviewing.active.map_or(Order::LeastSure, |review| review.order);
+            let order =
+                scene.bench.reviewing.active.map_or(Order::LeastSure, |review| review.order);
             scene.act(Action::Review(Some(Review { order, layer })));
         }
         command_button(ui, scene, tr("Least sure first"), Command::Review(Order::LeastSure));
@@ -57,9 +58,10 @@ fn row_with_menu(ui: &mut Ui, name: &str, row: impl FnOnce(&mut Ui), menu: impl 
             row,
         );
         if !name.is_empty() {
-            let (button, _) =
-                egui::containers::menu::MenuButton::from_button(Button::new("…").frame_when_inactive(false))
-                    .ui(ui, menu);
+            let (button, _) = egui::containers::menu::MenuButton::from_button(
+                Button::new("…").frame_when_inactive(false),
+            )
+            .ui(ui, menu);
             button.accessible_name(format!("{}: {name}", tr("Options")));
         }
     });
@@ -69,7 +71,10 @@ fn corpus_row(ui: &mut Ui, scene: &mut Scene<'_>, corpus: Option<(usize, String)
     let name = corpus.as_ref().map(|(_, name)| name.as_str());
     let (outline, mut is_clicked) = (&scene.bench.outline, false);
     let (is_shown, filter) = (outline.corpus.as_deref() == name, outline.filter);
-    let done = outline.done(name).share().map_or(String::new(), |share| format!("{}%", (share * 100.0).floor()));
+    let done = outline
+        .done(name)
+        .share()
+        .map_or(String::new(), |share| format!("{}%", (share * 100.0).floor()));
     let button = Button::selectable(is_shown, name.unwrap_or(tr("all corpora")))
         .right_text(RichText::new(done).small().weak())
         .truncate();
@@ -101,12 +106,20 @@ fn corpus_row(ui: &mut Ui, scene: &mut Scene<'_>, corpus: Option<(usize, String)
         .collect();
     for (place, name, key) in documents {
         let (button, mut is_clicked) = (
-            Button::selectable(scene.bench.outline.file == Some(key), RichText::new(format!("   {name}")).small())
-                .truncate(),
+            Button::selectable(
+                scene.bench.outline.file == Some(key),
+                RichText::new(format!("   {name}")).small(),
+            )
+            .truncate(),
             false,
         );
         ui.push_id(place, |ui| {
-            row_with_menu(ui, &name, |ui| is_clicked = ui.add(button).clicked(), |ui| document_menu(ui, scene, place))
+            row_with_menu(
+                ui,
+                &name,
+                |ui| is_clicked = ui.add(button).clicked(),
+                |ui| document_menu(ui, scene, place),
+            )
         });
         if is_clicked {
             scene.act(Action::ShowFile(key));
@@ -144,7 +157,12 @@ fn corpus_menu(ui: &mut Ui, scene: &mut Scene<'_>, place: usize, name: &str) {
 fn document_menu(ui: &mut Ui, scene: &mut Scene<'_>, place: usize) {
     let catalog = scene.bench.project.catalog.clone();
     let unused = catalog.unused_name();
-    for corpus in catalog.corpora.iter().chain([&unused]).filter(|corpus| **corpus != catalog.documents[place].corpus) {
+    for corpus in catalog
+        .corpora
+        .iter()
+        .chain([&unused])
+        .filter(|corpus| **corpus != catalog.documents[place].corpus)
+    {
         if ui.button(crate::ui::strings::trf("Move to {}", &[corpus])).clicked() {
             change(scene, "move a file", |catalog| {
                 catalog.corpora.extend((*corpus == unused).then(|| unused.clone()));

@@ -29,7 +29,9 @@ impl Inspector {
             ui.label(RichText::new(tr("Why")).small().weak());
             ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
                 for method in Method::ALL.into_iter().rev() {
-                    if ui.selectable_label(scene.bench.method() == method, tr(method.name())).clicked()
+                    if ui
+                        .selectable_label(scene.bench.method() == method, tr(method.name()))
+                        .clicked()
                         && scene.bench.method() != method
                     {
                         scene.run(Command::SwitchMethod);
@@ -41,22 +43,35 @@ impl Inspector {
         let Some(inspection) = scene.bench.inspection().ok().flatten() else { return };
         heading(ui, scene, &inspection);
         buttons(ui, scene, &inspection);
-        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| self.ballots(ui, scene, &inspection));
+        egui::ScrollArea::vertical()
+            .auto_shrink(false)
+            .show(ui, |ui| self.ballots(ui, scene, &inspection));
     }
 
     fn ballots(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection) {
         let target = inspection.cursor.target;
-        let has_variants = scene.bench.engine.suggester(target.layer, scene.bench.method()).has_variants();
+        let has_variants =
+            scene.bench.engine.suggester(target.layer, scene.bench.method()).has_variants();
         if target.layer.shape == Shape::Cuts {
             split_points(ui, scene, inspection);
         }
 
         match (inspection.ballots.first(), self.compared.filter(|_| has_variants)) {
             (Some(first), Some(variant)) => {
-                let second = scene.bench.engine.explain_variant(&inspection.shown.sentence, target.at, variant);
+                let second = scene.bench.engine.explain_variant(
+                    &inspection.shown.sentence,
+                    target.at,
+                    variant,
+                );
                 ui.columns(2, |columns| {
                     bars(&mut columns[0], scene, inspection, first, tr("this variant"));
-                    bars(&mut columns[1], scene, inspection, &second.unwrap_or_default(), tr("the other variant"));
+                    bars(
+                        &mut columns[1],
+                        scene,
+                        inspection,
+                        &second.unwrap_or_default(),
+                        tr("the other variant"),
+                    );
                 });
             }
             (Some(_), None) => {
@@ -68,7 +83,9 @@ impl Inspector {
             (None, _) => first_tags(ui, scene, inspection),
         }
 
-        if let Some(span) = inspection.shown.sentence.span(target).filter(|_| target.layer.is_of_words()) {
+        if let Some(span) =
+            inspection.shown.sentence.span(target).filter(|_| target.layer.is_of_words())
+        {
             let sentence = &inspection.shown.sentence;
             ui.add_space(6.0);
             crate::ui::widgets::word_facts(
@@ -85,7 +102,9 @@ impl Inspector {
         for usage in &inspection.usages {
             let cursor = crate::workbench::Cursor { key: usage.key, target: usage.target };
             let code = labels::full(&scene.bench.project.schema, usage.set, usage.tag);
-            if crate::ui::widgets::excerpt(ui, scene, cursor, usage.span.clone(), &code, false).clicked() {
+            if crate::ui::widgets::excerpt(ui, scene, cursor, usage.span.clone(), &code, false)
+                .clicked()
+            {
                 scene.requests.push(crate::ui::request::Request::Jump(cursor));
             }
         }
@@ -101,7 +120,8 @@ impl Inspector {
 
     fn variants(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         section(ui, tr("Variant"));
-        let (mut variant, mut is_compared) = (scene.bench.project.settings.symbols, self.compared.is_some());
+        let (mut variant, mut is_compared) =
+            (scene.bench.project.settings.symbols, self.compared.is_some());
         if ui.checkbox(&mut is_compared, tr("Compare with another variant")).changed() {
             self.compared = is_compared.then_some(Variant::BASELINE);
         }
@@ -122,7 +142,8 @@ impl Inspector {
 }
 
 fn heading(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection) {
-    let (sentence, target, palette) = (&inspection.shown.sentence, inspection.cursor.target, Palette::of(ui));
+    let (sentence, target, palette) =
+        (&inspection.shown.sentence, inspection.cursor.target, Palette::of(ui));
     let about = if target.layer.shape == Shape::Span {
         sentence.span(target)
     } else {
@@ -138,13 +159,23 @@ fn heading(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection) {
             }
         }
     });
-    ui.add(egui::Label::new(RichText::new(sentence.slice(about.unwrap_or_default())).size(22.0)).truncate());
+    ui.add(
+        egui::Label::new(RichText::new(sentence.slice(about.unwrap_or_default())).size(22.0))
+            .truncate(),
+    );
 
     let Some(decision) = sentence.decision(target) else { return drop(ui.weak(tr("undecided"))) };
     let schema = &scene.bench.project.schema;
-    let code = |tag| sentence.tag_set(target).map_or(String::new(), |set| labels::full(schema, set, tag));
-    let state = match (decision.status, decision.confidence(), schema.person(decision.stamp.who).unwrap_or("?")) {
-        (Status::Suggested, Some(confidence), _) => trf("suggested, {}% sure", &[&(confidence * 100.0).floor()]),
+    let code =
+        |tag| sentence.tag_set(target).map_or(String::new(), |set| labels::full(schema, set, tag));
+    let state = match (
+        decision.status,
+        decision.confidence(),
+        schema.person(decision.stamp.who).unwrap_or("?"),
+    ) {
+        (Status::Suggested, Some(confidence), _) => {
+            trf("suggested, {}% sure", &[&(confidence * 100.0).floor()])
+        }
         (Status::Suggested, None, _) => tr("suggested by the file").to_owned(),
         (Status::Accepted, _, who) => trf("accepted by {}", &[&who]),
         (Status::Corrected, _, who) => match decision.machine {
@@ -154,7 +185,8 @@ fn heading(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection) {
     };
     ui.add(
         egui::Label::new(
-            RichText::new(format!("{}  {state}", code(decision.tag)).trim()).color(palette.for_decision(decision)),
+            RichText::new(format!("{}  {state}", code(decision.tag)).trim())
+                .color(palette.for_decision(decision)),
         )
         .truncate(),
     );
@@ -164,8 +196,11 @@ fn buttons(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection) {
     ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing.x = 4.0;
         command_button(ui, scene, tr("Accept"), Command::Accept);
-        let (pick, split, join) =
-            ((tr("Other tag…"), Command::Pick), (tr("Split"), Command::Split), (tr("Join"), Command::Join));
+        let (pick, split, join) = (
+            (tr("Other tag…"), Command::Pick),
+            (tr("Split"), Command::Split),
+            (tr("Join"), Command::Join),
+        );
         let others = match inspection.cursor.target.layer.shape {
             Shape::Cuts => vec![(tr("Add to the lexicon"), Command::AddToLexicon), split, join],
             Shape::Tag => vec![pick, split, join],
@@ -183,8 +218,8 @@ fn split_points(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection) {
     let Some(token) = sentence.token_at(inspection.cursor.target.at) else { return };
     ui.horizontal_wrapped(|ui| {
         for at in sentence.split_points(token).into_iter().take(40) {
-            let halves =
-                [at.saturating_sub(4).max(token.start)..at, at..token.end.min(at + 4)].map(|half| sentence.slice(half));
+            let halves = [at.saturating_sub(4).max(token.start)..at, at..token.end.min(at + 4)]
+                .map(|half| sentence.slice(half));
             if ui.button(format!("{}  {}｜{}", at - token.start, halves[0], halves[1])).clicked() {
                 scene.act(Action::Split(at));
             }
@@ -214,8 +249,11 @@ fn bars(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection, ballot: &Ba
             .take(10)
             .position(|&tag| Some(tag) == candidate.tag)
             .map_or(String::new(), |rank| ((rank + 1) % 10).to_string()),
-        name: set.zip(candidate.tag).map_or(String::new(), |(set, tag)| labels::beside_code(schema, set, tag)),
-        is_current: candidate.tag.is_some() && candidate.tag == sentence.decision(target).map(|decision| decision.tag),
+        name: set
+            .zip(candidate.tag)
+            .map_or(String::new(), |(set, tag)| labels::beside_code(schema, set, tag)),
+        is_current: candidate.tag.is_some()
+            && candidate.tag == sentence.decision(target).map(|decision| decision.tag),
     };
 
     let figure = figure::bars(ballot, caption, ui.available_width() - 6.0, Palette::of(ui));
@@ -239,9 +277,11 @@ fn voters(ui: &mut Ui, scene: &mut Scene<'_>, ballot: &Ballot, set: Option<crate
     }
 
     let figure = figure::accumulated(&named, ui.available_width() - 6.0, Palette::of(ui));
-    figure.show(ui, scene, tr("score, accumulated voter by voter"), || Table::of_ballot("", ballot));
-    let name =
-        |voter: &crate::tagging::Voter| if voter.is_token { voter.name.clone() } else { tr(&voter.name).to_owned() };
+    figure
+        .show(ui, scene, tr("score, accumulated voter by voter"), || Table::of_ballot("", ballot));
+    let name = |voter: &crate::tagging::Voter| {
+        if voter.is_token { voter.name.clone() } else { tr(&voter.name).to_owned() }
+    };
     let strongest: Vec<String> = ballot
         .strongest_voters(5)
         .into_iter()

@@ -89,7 +89,12 @@ struct Setter<'a> {
 }
 
 impl Layout {
-    pub fn new(sentence: &Sentence, contents: &Contents<'_>, metrics: Metrics, measure: &dyn Fn(&str) -> f32) -> Self {
+    pub fn new(
+        sentence: &Sentence,
+        contents: &Contents<'_>,
+        metrics: Metrics,
+        measure: &dyn Fn(&str) -> f32,
+    ) -> Self {
         let layers = contents.layers;
         let layout = Self {
             rows: layers.iter().copied().filter(|layer| layer.shape == Shape::Tag).collect(),
@@ -104,10 +109,12 @@ impl Layout {
             metrics,
         };
         let right = (metrics.width - 22.0).max(GUTTER + 80.0);
-        let mut setter = Setter { layout, sentence, text: Offsets::new(&sentence.text), layers, right, measure };
+        let mut setter =
+            Setter { layout, sentence, text: Offsets::new(&sentence.text), layers, right, measure };
 
         let gap = (metrics.text * 0.3).round();
-        let forms: Vec<&str> = sentence.tokens.iter().map(|token| setter.text.slice(token.span())).collect();
+        let forms: Vec<&str> =
+            sentence.tokens.iter().map(|token| setter.text.slice(token.span())).collect();
         let widths: Vec<f32> = forms
             .iter()
             .zip(&contents.tag_widths)
@@ -144,12 +151,14 @@ impl Layout {
         let token = sentence.token_index(target.at);
         match (target.layer.shape, token) {
             (Shape::Symbol, _) => {
-                let rects = sentence.symbol_index(target.at).and_then(|index| self.symbols.get(index));
+                let rects =
+                    sentence.symbol_index(target.at).and_then(|index| self.symbols.get(index));
                 rects.into_iter().map(|&[in_word, sense]| (in_word, sense)).unzip()
             }
             (Shape::Span, _) => {
                 let tokens = sentence.tokens.iter().zip(&self.words);
-                let inside = tokens.filter(|(token, _)| token.start < target.end && target.at < token.end);
+                let inside =
+                    tokens.filter(|(token, _)| token.start < target.end && target.at < token.end);
                 let brackets = self.brackets.iter().filter(|bracket| bracket.target == target);
                 (
                     inside.map(|(_, word)| word.expand2(vec2(4.0, 0.0))).collect(),
@@ -158,7 +167,10 @@ impl Layout {
             }
             (_, Some(token)) => {
                 let row = self.rows.iter().position(|&layer| layer == target.layer);
-                (vec![self.column(token)], vec![row.map_or(self.words[token], |row| self.tag(token, row))])
+                (
+                    vec![self.column(token)],
+                    vec![row.map_or(self.words[token], |row| self.tag(token, row))],
+                )
             }
             (_, None) => Default::default(),
         }
@@ -197,23 +209,38 @@ impl Setter<'_> {
     /// Where one character of a token stands.
     fn character(&self, index: usize, at: usize) -> Rect {
         let word = self.layout.words[index];
-        let lines = self.layout.wrapped.iter().find(|wrapped| wrapped.0 == index).map_or(&[][..], |wrapped| &wrapped.1);
+        let lines = self
+            .layout
+            .wrapped
+            .iter()
+            .find(|wrapped| wrapped.0 == index)
+            .map_or(&[][..], |wrapped| &wrapped.1);
         let Some(row) = lines.iter().position(|line| line.contains(&at)) else {
-            return Rect::from_x_y_ranges(self.edge(index, at)..=self.edge(index, at + 1), word.y_range());
+            return Rect::from_x_y_ranges(
+                self.edge(index, at)..=self.edge(index, at + 1),
+                word.y_range(),
+            );
         };
 
-        let [left, right] =
-            [at, at + 1].map(|end| word.left() + (self.measure)(self.text.slice(lines[row].start..end)));
+        let [left, right] = [at, at + 1]
+            .map(|end| word.left() + (self.measure)(self.text.slice(lines[row].start..end)));
         let height = self.layout.metrics.word_height();
-        Rect::from_min_size(pos2(left, word.top() + row as f32 * height), vec2(right - left, height))
+        Rect::from_min_size(
+            pos2(left, word.top() + row as f32 * height),
+            vec2(right - left, height),
+        )
     }
 
     /// Puts each open ballot under the line, as near to its word as there is room.
     fn add_bars(&mut self, line: Range<usize>, bars: &[(usize, egui::Vec2)]) {
         const GAP: f32 = 8.0;
-        let (end, mut place) = (self.sentence.tokens[line.end - 1].end, pos2(GUTTER, self.layout.height));
+        let (end, mut place) =
+            (self.sentence.tokens[line.end - 1].end, pos2(GUTTER, self.layout.height));
         for &(at, size) in bars[self.layout.bars.len()..].iter().take_while(|bars| bars.0 < end) {
-            let under = self.sentence.token_index(at).map_or(GUTTER, |index| self.character(index, at).left() - GAP);
+            let under = self
+                .sentence
+                .token_index(at)
+                .map_or(GUTTER, |index| self.character(index, at).left() - GAP);
             place.x = place.x.max(under.min(self.right - size.x));
             if place.x + size.x > self.right + 1.0 && place.x > GUTTER {
                 place = pos2(GUTTER, self.layout.height);
@@ -228,7 +255,8 @@ impl Setter<'_> {
     /// Where the gap before `at` falls in a token.
     fn edge(&self, index: usize, at: usize) -> f32 {
         let (token, word) = (&self.sentence.tokens[index], self.layout.words[index]);
-        let left = word.center().x - (self.measure)(self.text.slice(token.span())).min(word.width()) / 2.0;
+        let left =
+            word.center().x - (self.measure)(self.text.slice(token.span())).min(word.width()) / 2.0;
         (left + (self.measure)(self.text.slice(token.start..at.min(token.end)))).min(word.right())
     }
 
@@ -236,9 +264,12 @@ impl Setter<'_> {
     fn add_brackets(&mut self, line: Range<usize>) {
         let tokens = &self.sentence.tokens;
         let (mut pieces, mut extents) = (Vec::new(), Vec::new());
-        for (target, span) in self.sentence.addressed_spans().filter(|(_, span)| self.layers.contains(&span.layer)) {
-            let mut inside =
-                line.clone().filter(|&index| tokens[index].start < span.end && span.start < tokens[index].end);
+        for (target, span) in
+            self.sentence.addressed_spans().filter(|(_, span)| self.layers.contains(&span.layer))
+        {
+            let mut inside = line
+                .clone()
+                .filter(|&index| tokens[index].start < span.end && span.start < tokens[index].end);
             let Some(first) = inside.next() else { continue };
             let last = inside.next_back().unwrap_or(first);
 
@@ -272,7 +303,9 @@ impl Setter<'_> {
 
         for index in line.filter(|_| is_shown) {
             let end = self.sentence.tokens[index].end;
-            for symbol in self.sentence.symbols[self.layout.symbols.len()..].iter().take_while(|symbol| symbol.at < end)
+            for symbol in self.sentence.symbols[self.layout.symbols.len()..]
+                .iter()
+                .take_while(|symbol| symbol.at < end)
             {
                 let in_word = self.character(index, symbol.at);
                 place.x = place.x.max((in_word.center().x - size.x / 2.0).min(self.right - size.x));
@@ -291,13 +324,18 @@ impl Setter<'_> {
         let (layout, width) = (&mut self.layout, self.right - GUTTER);
         let metrics = layout.metrics;
         // Both have a few words before them.
-        let lines =
-            |text: Option<&str>| text.map_or(0.0, |text| ((ems(text) + 4.0) * (metrics.tag + 1.0) / width).ceil());
+        let lines = |text: Option<&str>| {
+            text.map_or(0.0, |text| ((ems(text) + 4.0) * (metrics.tag + 1.0) / width).ceil())
+        };
 
-        for (place, lines) in [(&mut layout.reading, lines(contents.reading)), (&mut layout.note, lines(contents.note))]
-        {
-            *place =
-                Rect::from_min_size(pos2(GUTTER, layout.height), vec2(width, lines * (metrics.tag_height() + 3.0)));
+        for (place, lines) in [
+            (&mut layout.reading, lines(contents.reading)),
+            (&mut layout.note, lines(contents.note)),
+        ] {
+            *place = Rect::from_min_size(
+                pos2(GUTTER, layout.height),
+                vec2(width, lines * (metrics.tag_height() + 3.0)),
+            );
             layout.height = place.bottom();
         }
 
@@ -317,7 +355,8 @@ fn line_breaks(forms: &[&str], widths: &[f32], gap: f32, room: f32) -> Vec<Range
 
         let full = (start..forms.len()).find(overflows).unwrap_or(forms.len());
         let may_break = |&at: &usize| {
-            at == forms.len() || (!forms[at].starts_with(is_closing) && !forms[at - 1].ends_with(is_opening))
+            at == forms.len()
+                || (!forms[at].starts_with(is_closing) && !forms[at - 1].ends_with(is_opening))
         };
         let end = (start + 1..=full).rev().find(may_break).unwrap_or(full);
         lines.push(start..end);
@@ -332,7 +371,10 @@ mod tests {
 
     #[test]
     fn closing_punctuation_takes_its_word_to_the_next_line() {
-        assert_eq!(line_breaks(&["甲", "乙", "丙", "。", "丁"], &[10.0; 5], 0.0, 30.0), [0..2, 2..5]);
+        assert_eq!(
+            line_breaks(&["甲", "乙", "丙", "。", "丁"], &[10.0; 5], 0.0, 30.0),
+            [0..2, 2..5]
+        );
         assert_eq!(line_breaks(&["甲", "乙", "「", "丙"], &[10.0; 4], 0.0, 30.0), [0..2, 2..4]);
     }
 }

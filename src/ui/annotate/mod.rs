@@ -42,26 +42,30 @@ impl View for Annotate {
         }
 
         if scene.preferences.shows_inspector {
-            super::widgets::right_panel(ui, "why", 372.0).show(ui, |ui| self.inspector.show(ui, scene));
+            super::widgets::right_panel(ui, "why", 372.0)
+                .show(ui, |ui| self.inspector.show(ui, scene));
         }
-        Panel::bottom("hint")
-            .exact_size(32.0)
-            .resizable(false)
-            .show(ui, |ui| egui::ScrollArea::horizontal().show(ui, |ui| ui.horizontal_centered(|ui| hint(ui, scene))));
-        egui::CentralPanel::default().frame(egui::Frame::new().fill(Palette::of(ui).paper)).show(ui, |ui| {
-            if !scene.bench.outline.rows.is_empty() {
-                return self.scroller.show(ui, scene);
-            }
-            ui.vertical_centered(|ui| {
-                ui.add_space(ui.available_height() / 3.0);
-                ui.weak(if scene.bench.jobs.is_running(crate::workbench::JobKind::Import) {
-                    tr("Reading and tagging…")
-                } else {
-                    tr("No sentences to show. Drop a text file here, or import one.")
-                });
-                command_button(ui, scene, tr("Import…"), Command::Import);
-            });
+        Panel::bottom("hint").exact_size(32.0).resizable(false).show(ui, |ui| {
+            egui::ScrollArea::horizontal()
+                .show(ui, |ui| ui.horizontal_centered(|ui| hint(ui, scene)))
         });
+        egui::CentralPanel::default().frame(egui::Frame::new().fill(Palette::of(ui).paper)).show(
+            ui,
+            |ui| {
+                if !scene.bench.outline.rows.is_empty() {
+                    return self.scroller.show(ui, scene);
+                }
+                ui.vertical_centered(|ui| {
+                    ui.add_space(ui.available_height() / 3.0);
+                    ui.weak(if scene.bench.jobs.is_running(crate::workbench::JobKind::Import) {
+                        tr("Reading and tagging…")
+                    } else {
+                        tr("No sentences to show. Drop a text file here, or import one.")
+                    });
+                    command_button(ui, scene, tr("Import…"), Command::Import);
+                });
+            },
+        );
     }
 }
 
@@ -79,15 +83,27 @@ fn hint(ui: &mut Ui, scene: &mut Scene<'_>) {
 
     let reviewing = &scene.bench.reviewing;
     if scene.bench.split_from.is_some() {
-        ui.colored_label(Palette::of(ui).accent, tr("Press the number of characters to keep before the split."));
+        ui.colored_label(
+            Palette::of(ui).accent,
+            tr("Press the number of characters to keep before the split."),
+        );
     } else if let Some(review) = reviewing.active {
         ui.strong(match reviewing.sample.as_ref().filter(|_| reviewing.is_checking) {
-            Some(sample) => trf("Sample: {} of {} checked", &[&sample.hits.total, &sample.drawn.len()]),
+            Some(sample) => {
+                trf("Sample: {} of {} checked", &[&sample.hits.total, &sample.drawn.len()])
+            }
             None => {
-                let layer = review.layer.map(|layer| layer_name(&scene.bench.project.schema, layer));
-                let progress =
-                    trf("{} done, about {} errors left", &[&reviewing.done, &count(scene.bench.errors_queued())]);
-                format!("{} · {} · {progress}", tr(review.order.name()), layer.as_deref().unwrap_or(tr("all layers")))
+                let layer =
+                    review.layer.map(|layer| layer_name(&scene.bench.project.schema, layer));
+                let progress = trf(
+                    "{} done, about {} errors left",
+                    &[&reviewing.done, &count(scene.bench.errors_queued())],
+                );
+                format!(
+                    "{} · {} · {progress}",
+                    tr(review.order.name()),
+                    layer.as_deref().unwrap_or(tr("all layers"))
+                )
             }
         });
 
@@ -102,12 +118,12 @@ fn hint(ui: &mut Ui, scene: &mut Scene<'_>) {
         }
     } else {
         let keys = match scene.bench.word_layer.shape {
-            Shape::Span => {
-                tr("Drag, or Shift+→: select words  ·  1–9 or T: label them  ·  Delete: remove  ·  V: next layer")
-            }
-            _ => {
-                tr("Tab: next doubtful item  ·  1–9: pick a candidate  ·  Enter: accept the sentence  ·  F1: all keys")
-            }
+            Shape::Span => tr(
+                "Drag, or Shift+→: select words  ·  1–9 or T: label them  ·  Delete: remove  ·  V: next layer",
+            ),
+            _ => tr(
+                "Tab: next doubtful item  ·  1–9: pick a candidate  ·  Enter: accept the sentence  ·  F1: all keys",
+            ),
         };
         ui.add(egui::Label::new(egui::RichText::new(keys).weak()).truncate());
     }

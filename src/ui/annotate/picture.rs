@@ -54,20 +54,33 @@ impl Setting {
         let mut tag_widths = vec![metrics.tag * 2.5; sentence.tokens.len()];
         for (width, token) in tag_widths.iter_mut().zip(&sentence.tokens) {
             for (layer, decision) in token.tags().filter(|(layer, _)| layers.contains(layer)) {
-                *width = width.max((ems(&labels::short(schema, SetId::Of(layer), decision.tag)) + 0.5) * metrics.tag);
+                *width = width.max(
+                    (ems(&labels::short(schema, SetId::Of(layer), decision.tag)) + 0.5)
+                        * metrics.tag,
+                );
             }
         }
 
         let mut bars = Vec::new();
         if let Some(palette) = open {
-            for (target, ballot) in
-                shown.ballots(&bench.engine, bench.method()).iter().filter(|open| layers.contains(&open.0.layer))
+            for (target, ballot) in shown
+                .ballots(&bench.engine, bench.method())
+                .iter()
+                .filter(|open| layers.contains(&open.0.layer))
             {
-                let (Some(set), Some(span)) = (sentence.tag_set(*target), sentence.span(*target)) else { continue };
+                let (Some(set), Some(span)) = (sentence.tag_set(*target), sentence.span(*target))
+                else {
+                    continue;
+                };
                 let about = title(sentence, *target, span);
                 bars.push((
                     *target,
-                    figure::small_bars(&about, ballot, |tag| labels::short(schema, set, tag), palette),
+                    figure::small_bars(
+                        &about,
+                        ballot,
+                        |tag| labels::short(schema, set, tag),
+                        palette,
+                    ),
                 ));
             }
         }
@@ -106,8 +119,11 @@ pub fn picture(shown: &Shown, bench: &Workbench) -> Figure {
     for (index, token) in sentence.tokens.iter().enumerate() {
         let word = placed(layout.words[index]);
         let wrapped = layout.wrapped.iter().find(|wrapped| wrapped.0 == index);
-        for (row, line) in wrapped.map_or(vec![token.span()], |wrapped| wrapped.1.clone()).into_iter().enumerate() {
-            let middle = word.center_top() + Vec2::new(0.0, (row as f32 + 0.5) * metrics.word_height());
+        for (row, line) in
+            wrapped.map_or(vec![token.span()], |wrapped| wrapped.1.clone()).into_iter().enumerate()
+        {
+            let middle =
+                word.center_top() + Vec2::new(0.0, (row as f32 + 0.5) * metrics.word_height());
             figure.text(middle, Align::Center, sentence.slice(line), FIGURE_TEXT, LIGHT.ink);
         }
         figure.line([word.left_bottom(), word.right_bottom()], 1.0, LIGHT.rule);
@@ -120,7 +136,10 @@ pub fn picture(shown: &Shown, bench: &Workbench) -> Figure {
     }
 
     for bracket in &layout.brackets {
-        let (Some(decision), rect) = (sentence.decision(bracket.target), placed(bracket.rect)) else { continue };
+        let (Some(decision), rect) = (sentence.decision(bracket.target), placed(bracket.rect))
+        else {
+            continue;
+        };
         figure.line([rect.left_bottom(), rect.right_bottom()], 1.3, LIGHT.for_decision(decision));
         tag(&mut figure, bracket.rect, SetId::Of(bracket.target.layer), decision);
     }

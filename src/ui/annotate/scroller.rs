@@ -38,13 +38,20 @@ impl Rows<'_, '_> {
         let shown = self.scene.bench.shown(self.scene.bench.outline.rows[row]);
         // A sentence that cannot be read shows why, where it would have stood.
         let shown = shown.unwrap_or_else(|error| {
-            Rc::new(Shown::new(Sentence { note: Some(format!("{error:#}")), ..Sentence::default() }))
+            Rc::new(Shown::new(Sentence {
+                note: Some(format!("{error:#}")),
+                ..Sentence::default()
+            }))
         });
 
         let measure = |text: &str| {
             self.ui
                 .painter()
-                .layout_no_wrap(text.to_owned(), FontId::proportional(self.metrics.text), Color32::PLACEHOLDER)
+                .layout_no_wrap(
+                    text.to_owned(),
+                    FontId::proportional(self.metrics.text),
+                    Color32::PLACEHOLDER,
+                )
                 .size()
                 .x
         };
@@ -71,11 +78,13 @@ impl Scroller {
     pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         let (view, count) = (ui.available_rect_before_wrap(), scene.bench.outline.rows.len());
         ui.set_clip_rect(view);
-        let metrics = Metrics::new(scene.preferences.text_size.clamp(14.0, 48.0), view.width() - BAR_WIDTH);
-        let mut top = self.top.and_then(|key| scene.bench.outline.row_of(key)).unwrap_or_else(|| {
-            self.followed = None;
-            0
-        });
+        let metrics =
+            Metrics::new(scene.preferences.text_size.clamp(14.0, 48.0), view.width() - BAR_WIDTH);
+        let mut top =
+            self.top.and_then(|key| scene.bench.outline.row_of(key)).unwrap_or_else(|| {
+                self.followed = None;
+                0
+            });
 
         if ui.rect_contains_pointer(view) {
             self.offset -= ui.input(|input| input.smooth_scroll_delta().y);
@@ -108,12 +117,20 @@ impl Scroller {
             let (shown, setting) = Rows { ui, scene, metrics }.get(row);
             let layout = &setting.layout;
             let (key, origin) = (scene.bench.outline.rows[row], pos2(view.left(), y));
-            SentenceView { key, shown: &shown, setting: &setting, layout, origin, metrics, palette: Palette::of(ui) }
-                .show(ui, scene);
+            SentenceView {
+                key,
+                shown: &shown,
+                setting: &setting,
+                layout,
+                origin,
+                metrics,
+                palette: Palette::of(ui),
+            }
+            .show(ui, scene);
             if let Some(cursor) = scene.bench.cursor.filter(|cursor| cursor.key == key) {
                 let (about, _) = layout.rects_of(&shown.sentence, cursor.target);
-                self.is_away =
-                    !about.is_empty() && !about.iter().any(|rect| view.intersects(rect.translate(origin.to_vec2())));
+                self.is_away = !about.is_empty()
+                    && !about.iter().any(|rect| view.intersects(rect.translate(origin.to_vec2())));
             }
             y += layout.height;
             if y > view.bottom() {
@@ -124,23 +141,32 @@ impl Scroller {
 
     /// Scrolls as little as shows the cursor's sentence, or the cursor itself if the sentence is too tall.
     fn follow(&mut self, rows: &mut Rows<'_, '_>, top: &mut usize, height: f32) {
-        let Some((cursor, row)) =
-            self.followed.and_then(|cursor| Some((cursor, rows.scene.bench.outline.row_of(cursor.key)?)))
+        let Some((cursor, row)) = self
+            .followed
+            .and_then(|cursor| Some((cursor, rows.scene.bench.outline.row_of(cursor.key)?)))
         else {
             return;
         };
 
         let (shown, Setting { layout, .. }) = rows.get(row);
         let (about, own) = layout.rects_of(&shown.sentence, cursor.target);
-        let at_cursor = about.into_iter().chain(own).reduce(Rect::union).filter(|_| layout.height > height * 0.8);
-        let (from, to) = at_cursor.map_or((0.0, layout.height), |rect| (rect.top() - 40.0, rect.bottom() + 40.0));
+        let at_cursor = about
+            .into_iter()
+            .chain(own)
+            .reduce(Rect::union)
+            .filter(|_| layout.height > height * 0.8);
+        let (from, to) = at_cursor
+            .map_or((0.0, layout.height), |rect| (rect.top() - 40.0, rect.bottom() + 40.0));
         if row + 1 < *top || row > *top + NEAR_ROWS {
             (*top, self.offset) = (row, from - (height - (to - from)) / 3.0);
             return;
         }
 
-        let y = if row < *top { -layout.height } else { (*top..row).map(|earlier| rows.height(earlier)).sum() }
-            - self.offset;
+        let y = if row < *top {
+            -layout.height
+        } else {
+            (*top..row).map(|earlier| rows.height(earlier)).sum()
+        } - self.offset;
         if y + from < 0.0 {
             self.offset += y + from;
         } else if y + to > height {
@@ -154,7 +180,9 @@ impl Scroller {
 fn scroll_bar(ui: &mut Ui, view: Rect, top: usize, count: usize) -> Option<usize> {
     let track = Rect::from_min_max(pos2(view.right() - BAR_WIDTH, view.top()), view.max);
     let response = ui.interact(track, ui.scope_id().with("scroll bar"), Sense::CLICK | Sense::DRAG);
-    response.widget_info(|| WidgetInfo::labeled(egui::Role::ScrollBar, true, tr("Position in the text")));
+    response.widget_info(|| {
+        WidgetInfo::labeled(egui::Role::ScrollBar, true, tr("Position in the text"))
+    });
     let length = (track.height() * 5.0 / (count + 4) as f32).max(28.0);
     let (travel, last) = (f64::from(track.height() - length).max(1.0), (count - 1) as f64);
     let thumb = Rect::from_min_size(
@@ -168,5 +196,8 @@ fn scroll_bar(ui: &mut Ui, view: Rect, top: usize, count: usize) -> Option<usize
         if response.hovered() || response.dragged() { palette.pencil } else { palette.rule },
     );
     let pointer = response.interact_pointer_pos()?;
-    Some(((f64::from(pointer.y - track.top() - length / 2.0) / travel).clamp(0.0, 1.0) * last).round() as usize)
+    Some(
+        ((f64::from(pointer.y - track.top() - length / 2.0) / travel).clamp(0.0, 1.0) * last)
+            .round() as usize,
+    )
 }

@@ -2,7 +2,8 @@
 
 use egui::text::{LayoutJob, TextFormat, TextWrapping};
 use egui::{
-    Align2, Color32, FontId, Pos2, Rect, Response, Sense, Shape, Stroke, StrokeKind, Ui, WidgetInfo, pos2, vec2,
+    Align2, Color32, FontId, Pos2, Rect, Response, Sense, Shape, Stroke, StrokeKind, Ui,
+    WidgetInfo, pos2, vec2,
 };
 
 use super::layout::{Bracket, GUTTER, Layout, Metrics};
@@ -36,16 +37,25 @@ impl SentenceView<'_> {
         let Self { palette, metrics, layout, .. } = *self;
         let (sentence, text) = (&self.shown.sentence, Offsets::new(&self.shown.sentence.text));
         let whole = Rect::from_min_size(self.origin, vec2(metrics.width, layout.height));
-        let cursor = scene.bench.cursor.filter(|cursor| cursor.key == self.key).map(|cursor| cursor.target);
+        let cursor =
+            scene.bench.cursor.filter(|cursor| cursor.key == self.key).map(|cursor| cursor.target);
         if cursor.is_some() {
             ui.painter().rect_filled(whole, 0.0, palette.current);
         }
-        ui.painter().hline(whole.x_range(), whole.bottom() - 0.5, Stroke::new(1.0, palette.rule.gamma_multiply(0.6)));
+        ui.painter().hline(
+            whole.x_range(),
+            whole.bottom() - 0.5,
+            Stroke::new(1.0, palette.rule.gamma_multiply(0.6)),
+        );
         self.gutter(ui, scene);
         let selection = scene.bench.selection.clone().filter(|_| cursor.is_some());
         for (token, word) in sentence.tokens.iter().zip(&layout.words) {
             if selection.as_ref().is_some_and(|selection| selection.contains(&token.start)) {
-                ui.painter().rect_filled(self.placed(*word).expand2(vec2(4.0, 0.0)), 0.0, palette.selection);
+                ui.painter().rect_filled(
+                    self.placed(*word).expand2(vec2(4.0, 0.0)),
+                    0.0,
+                    palette.selection,
+                );
             }
         }
 
@@ -81,23 +91,35 @@ impl SentenceView<'_> {
             let Some(spot) = figure.paint(ui, self.placed(*place), id) else { continue };
 
             let ballots = self.shown.ballots(&scene.bench.engine, scene.bench.method());
-            let chosen =
-                ballots.iter().find(|open| open.0 == *target).and_then(|open| open.1.candidates.get(spot)?.tag);
+            let chosen = ballots
+                .iter()
+                .find(|open| open.0 == *target)
+                .and_then(|open| open.1.candidates.get(spot)?.tag);
             scene.act(Action::go(self.key, *target));
-            scene.requests.extend(chosen.map(|tag| crate::ui::request::Request::Act(Action::Choose(tag))));
+            scene
+                .requests
+                .extend(chosen.map(|tag| crate::ui::request::Request::Act(Action::Choose(tag))));
         }
     }
 
     fn word(&self, ui: &mut Ui, scene: &mut Scene<'_>, index: usize, form: &str) {
-        let (token, word) = (&self.shown.sentence.tokens[index], self.placed(self.layout.words[index]));
+        let (token, word) =
+            (&self.shown.sentence.tokens[index], self.placed(self.layout.words[index]));
         let font = FontId::proportional(self.metrics.text);
         match self.layout.wrapped.iter().find(|wrapped| wrapped.0 == index) {
             None => self.centred(ui, word, form, TextFormat::simple(font, self.palette.ink)),
             Some((_, lines)) => {
                 for (row, line) in lines.iter().enumerate() {
-                    let start = word.left_top() + vec2(0.0, (row as f32 + 0.5) * self.metrics.word_height());
+                    let start = word.left_top()
+                        + vec2(0.0, (row as f32 + 0.5) * self.metrics.word_height());
                     let text = self.shown.sentence.slice(line.clone());
-                    ui.painter().text(start, Align2::LEFT_CENTER, text, font.clone(), self.palette.ink);
+                    ui.painter().text(
+                        start,
+                        Align2::LEFT_CENTER,
+                        text,
+                        font.clone(),
+                        self.palette.ink,
+                    );
                 }
             }
         }
@@ -117,14 +139,18 @@ impl SentenceView<'_> {
         let mut layers = [scene.bench.word_layer].into_iter().chain(scene.bench.layers());
         let layer = layers.find(|layer| layer.shape == corpus::Shape::Span);
         let response = ui.interact(word, ui.scope_id().with((self.key, from, "drag")), Sense::DRAG);
-        let Some(pointer) =
-            response.interact_pointer_pos().filter(|_| ui.input(|input| input.pointer.is_decidedly_dragging()))
+        let Some(pointer) = response
+            .interact_pointer_pos()
+            .filter(|_| ui.input(|input| input.pointer.is_decidedly_dragging()))
         else {
             return;
         };
 
-        let distance = |index: &usize| self.placed(self.layout.column(*index)).distance_to_pos(pointer);
-        let to = (0..self.layout.words.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(from);
+        let distance =
+            |index: &usize| self.placed(self.layout.column(*index)).distance_to_pos(pointer);
+        let to = (0..self.layout.words.len())
+            .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+            .unwrap_or(from);
         let tokens = &self.shown.sentence.tokens;
         let range = tokens[from.min(to)].start..tokens[from.max(to)].end;
         let Some(layer) = layer else { return scene.act(Action::Select(self.key, range)) };
@@ -138,7 +164,9 @@ impl SentenceView<'_> {
     fn bracket(&self, ui: &mut Ui, scene: &mut Scene<'_>, bracket: &Bracket, form: &str) {
         const FOOT: f32 = 4.0;
         let rect = self.placed(bracket.rect);
-        let Some(decision) = self.shown.sentence.decision(bracket.target).filter(|_| ui.is_rect_visible(rect)) else {
+        let Some(decision) =
+            self.shown.sentence.decision(bracket.target).filter(|_| ui.is_rect_visible(rect))
+        else {
             return;
         };
 
@@ -170,7 +198,8 @@ impl SentenceView<'_> {
                 continue;
             }
 
-            let color = symbol.sense.map_or(palette.pencil, |decision| palette.for_decision(&decision));
+            let color =
+                symbol.sense.map_or(palette.pencil, |decision| palette.for_decision(&decision));
             ui.painter().rect_stroke(
                 in_word.shrink2(vec2(0.0, 3.0)),
                 3.0,
@@ -179,7 +208,8 @@ impl SentenceView<'_> {
             );
             let (label, bars) = sense.split_top_bottom_at_y(sense.top() + metrics.tag_height());
             self.strip(ui, bars, strip, color);
-            let (target, form) = (Target::new(symbol.at, Layer::SENSE), text.slice(symbol.at..symbol.at + 1));
+            let (target, form) =
+                (Target::new(symbol.at, Layer::SENSE), text.slice(symbol.at..symbol.at + 1));
             self.decision(ui, scene, target, form, label.shrink2(vec2(1.0, 0.0)), sense);
             self.respond(
                 ui.interact(in_word, ui.scope_id().with((self.key, symbol.at)), Sense::CLICK),
@@ -191,8 +221,10 @@ impl SentenceView<'_> {
     }
 
     fn gutter(&self, ui: &mut Ui, scene: &mut Scene<'_>) {
-        let (number, middle) =
-            (scene.bench.outline.place(self.key) + 1, self.origin.y + 9.0 + self.metrics.text * 0.72);
+        let (number, middle) = (
+            scene.bench.outline.place(self.key) + 1,
+            self.origin.y + 9.0 + self.metrics.text * 0.72,
+        );
         let size = if number < 100_000 { 11.0 } else { 8.5 };
         ui.painter().text(
             pos2(self.origin.x + GUTTER - 30.0, middle),
@@ -202,18 +234,33 @@ impl SentenceView<'_> {
             self.palette.pencil,
         );
         let centre = pos2(self.origin.x + GUTTER - 18.0, middle);
-        let response =
-            ui.interact(Rect::from_center_size(centre, vec2(22.0, 26.0)), ui.scope_id().with(self.key), Sense::CLICK);
-        response.widget_info(|| WidgetInfo::labeled(egui::Role::Button, true, trf("Accept sentence {}", &[&number])));
-        let mut shown =
-            self.shown.sentence.decisions().filter(|(target, _)| scene.bench.outline.layers.contains(target.layer));
+        let response = ui.interact(
+            Rect::from_center_size(centre, vec2(22.0, 26.0)),
+            ui.scope_id().with(self.key),
+            Sense::CLICK,
+        );
+        response.widget_info(|| {
+            WidgetInfo::labeled(egui::Role::Button, true, trf("Accept sentence {}", &[&number]))
+        });
+        let mut shown = self
+            .shown
+            .sentence
+            .decisions()
+            .filter(|(target, _)| scene.bench.outline.layers.contains(target.layer));
         let is_done = shown.all(|(_, decision)| decision.is_reviewed());
         if is_done || response.hovered() {
-            let tick = [vec2(-5.0, 0.0), vec2(-1.5, 4.0), vec2(5.0, -5.0)].map(|offset| centre + offset);
-            ui.painter()
-                .line(tick.to_vec(), Stroke::new(1.8, if is_done { self.palette.ink } else { self.palette.accent }));
+            let tick =
+                [vec2(-5.0, 0.0), vec2(-1.5, 4.0), vec2(5.0, -5.0)].map(|offset| centre + offset);
+            ui.painter().line(
+                tick.to_vec(),
+                Stroke::new(1.8, if is_done { self.palette.ink } else { self.palette.accent }),
+            );
         } else {
-            ui.painter().circle_stroke(centre, 5.0, Stroke::new(1.0, self.palette.pencil.gamma_multiply(0.6)));
+            ui.painter().circle_stroke(
+                centre,
+                5.0,
+                Stroke::new(1.0, self.palette.pencil.gamma_multiply(0.6)),
+            );
         }
 
         if response.on_hover_text(tr("Accept the sentence")).clicked() {
@@ -228,7 +275,12 @@ impl SentenceView<'_> {
             ui.painter().rect_filled(self.placed(rect), 4.0, self.palette.selection);
         }
         for rect in own {
-            ui.painter().rect_stroke(self.placed(rect), 4.0, Stroke::new(1.5, self.palette.accent), StrokeKind::Middle);
+            ui.painter().rect_stroke(
+                self.placed(rect),
+                4.0,
+                Stroke::new(1.5, self.palette.accent),
+                StrokeKind::Middle,
+            );
         }
     }
 
@@ -236,7 +288,11 @@ impl SentenceView<'_> {
         let mut job = LayoutJob::single_section(text.to_owned(), format);
         job.wrap = TextWrapping::truncate_at_width(rect.width() + 2.0);
         let galley = ui.painter().layout_job(job);
-        ui.painter().galley((rect.center() - galley.size() / 2.0).round(), galley, self.palette.ink);
+        ui.painter().galley(
+            (rect.center() - galley.size() / 2.0).round(),
+            galley,
+            self.palette.ink,
+        );
     }
 
     /// A boundary is dashed while suggested, solid once accepted, and heavy once corrected.
@@ -246,17 +302,32 @@ impl SentenceView<'_> {
             self.palette.for_decision(decision),
         );
         ui.painter().add(match decision.status {
-            Status::Suggested if is_doubtful(decision) => Shape::Vec(Shape::dotted_line(&ends, color, 4.5, 1.3)),
-            Status::Suggested => {
-                Shape::Vec(Shape::dashed_line(&ends, Stroke::new(1.0, color.gamma_multiply(0.55)), 3.0, 2.0))
+            Status::Suggested if is_doubtful(decision) => {
+                Shape::Vec(Shape::dotted_line(&ends, color, 4.5, 1.3))
             }
-            Status::Accepted => Shape::line_segment(ends, Stroke::new(1.0, color.gamma_multiply(0.55))),
+            Status::Suggested => Shape::Vec(Shape::dashed_line(
+                &ends,
+                Stroke::new(1.0, color.gamma_multiply(0.55)),
+                3.0,
+                2.0,
+            )),
+            Status::Accepted => {
+                Shape::line_segment(ends, Stroke::new(1.0, color.gamma_multiply(0.55)))
+            }
             Status::Corrected => Shape::line_segment(ends, Stroke::new(2.5, color)),
         });
     }
 
     /// A tag is grey while suggested, has a question mark while doubtful, and is ringed once corrected.
-    fn decision(&self, ui: &mut Ui, scene: &mut Scene<'_>, target: Target, form: &str, rect: Rect, clickable: Rect) {
+    fn decision(
+        &self,
+        ui: &mut Ui,
+        scene: &mut Scene<'_>,
+        target: Target,
+        form: &str,
+        rect: Rect,
+        clickable: Rect,
+    ) {
         let sentence = &self.shown.sentence;
         let decision = sentence.decision(target);
         let tag = sentence
@@ -280,14 +351,29 @@ impl SentenceView<'_> {
 
         let status = decision.map_or("", |decision| tr(decision.status.name()));
         let response = ui.interact(clickable, ui.scope_id().with((self.key, target)), Sense::CLICK);
-        let response = if name.is_empty() { response } else { response.on_hover_text(format!("{code}  {name}")) };
+        let response = if name.is_empty() {
+            response
+        } else {
+            response.on_hover_text(format!("{code}  {name}"))
+        };
         let layer = layer_name(&scene.bench.project.schema, target.layer);
         self.respond(response, scene, target, || {
-            [form, &layer, &code, status].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(" ")
+            [form, &layer, &code, status]
+                .into_iter()
+                .filter(|part| !part.is_empty())
+                .collect::<Vec<_>>()
+                .join(" ")
         });
     }
 
-    fn tag(&self, ui: &Ui, rect: Rect, schema: &corpus::Schema, set: corpus::SetId, decision: &Decision) {
+    fn tag(
+        &self,
+        ui: &Ui,
+        rect: Rect,
+        schema: &corpus::Schema,
+        set: corpus::SetId,
+        decision: &Decision,
+    ) {
         let (color, text) = (self.palette.for_decision(decision), tag_text(schema, set, decision));
         let width = (crate::ui::figure::ems(&text) * self.metrics.tag + 6.0).min(rect.width());
         let pill = Rect::from_center_size(rect.center(), vec2(width, rect.height()));
@@ -303,14 +389,30 @@ impl SentenceView<'_> {
             color,
         );
         if decision.status == Status::Corrected {
-            ui.painter().rect_stroke(pill.expand2(vec2(1.0, 0.0)), 6.0, Stroke::new(1.2, color), StrokeKind::Inside);
+            ui.painter().rect_stroke(
+                pill.expand2(vec2(1.0, 0.0)),
+                6.0,
+                Stroke::new(1.2, color),
+                StrokeKind::Inside,
+            );
         }
     }
 
-    fn respond(&self, response: Response, scene: &mut Scene<'_>, target: Target, label: impl Fn() -> String) {
+    fn respond(
+        &self,
+        response: Response,
+        scene: &mut Scene<'_>,
+        target: Target,
+        label: impl Fn() -> String,
+    ) {
         let cursor = Cursor { key: self.key, target };
         response.widget_info(|| {
-            WidgetInfo::selected(egui::Role::Button, true, scene.bench.cursor == Some(cursor), label())
+            WidgetInfo::selected(
+                egui::Role::Button,
+                true,
+                scene.bench.cursor == Some(cursor),
+                label(),
+            )
         });
         if response.clicked() || response.secondary_clicked() {
             scene.act(Action::Go(cursor));
@@ -380,7 +482,11 @@ impl SentenceView<'_> {
         };
 
         let galley = ui.painter().layout_job(job);
-        let response = ui.interact(rect, ui.scope_id().with((self.key, rect.top() as i32, color)), Sense::hover());
+        let response = ui.interact(
+            rect,
+            ui.scope_id().with((self.key, rect.top() as i32, color)),
+            Sense::hover(),
+        );
         response.widget_info(|| WidgetInfo::labeled(egui::Role::Label, true, text));
         if galley.elided {
             response.on_hover_text(text);

@@ -20,11 +20,13 @@ pub struct EncoderChoice {
 
 impl EncoderChoice {
     pub fn new(bench: &Workbench) -> Self {
-        let own: usize = bench.outline.summaries().iter().map(|summary| summary.length as usize).sum();
+        let own: usize =
+            bench.outline.summaries().iter().map(|summary| summary.length as usize).sum();
         let starter = crate::learning::to_encode(&bench.engine.resources, &[]);
         Self {
             name: bench.project.settings.encoder.clone().unwrap_or_else(|| NONE.to_owned()),
-            chars: own + starter.iter().map(|sentence| sentence.text.chars().count()).sum::<usize>(),
+            chars: own
+                + starter.iter().map(|sentence| sentence.text.chars().count()).sum::<usize>(),
             is_downloaded: hub::KNOWN.map(|known| hub::locate(known.name).is_ok()),
         }
     }
@@ -52,13 +54,18 @@ impl Dialog for EncoderChoice {
             ui.indent(known.name, |ui| {
                 ui.weak(format!(
                     "{download} {}",
-                    trf("About {} minutes for this project's {} characters.", &[&minutes, &count(self.chars)])
+                    trf(
+                        "About {} minutes for this project's {} characters.",
+                        &[&minutes, &count(self.chars)]
+                    )
                 ))
             });
         }
 
         ui.add_space(6.0);
-        ui.label(tr("Or any BERT model in safetensors, by its folder or its name on Hugging Face:"));
+        ui.label(tr(
+            "Or any BERT model in safetensors, by its folder or its name on Hugging Face:",
+        ));
         field(ui, &mut self.name, tr("Name or folder of the encoder"), f32::INFINITY);
 
         let outcome = confirm(ui, tr("OK"));

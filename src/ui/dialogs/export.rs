@@ -19,7 +19,12 @@ pub struct Export {
 impl Default for Export {
     fn default() -> Self {
         Self {
-            style: Style { format: Format::JSONL, encoding: Encoding::Utf8, statuses: true, predictions: true },
+            style: Style {
+                format: Format::JSONL,
+                encoding: Encoding::Utf8,
+                statuses: true,
+                predictions: true,
+            },
             corpus: None,
             accepted: false,
         }
@@ -37,7 +42,8 @@ impl Dialog for Export {
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
         ui.horizontal(|ui| {
-            let corpora = scene.bench.project.catalog.corpora.iter().map(|name| (name.clone(), name.clone()));
+            let corpora =
+                scene.bench.project.catalog.corpora.iter().map(|name| (name.clone(), name.clone()));
             choice(ui, tr("Corpus"), &mut self.corpus, or_none(tr("all corpora"), corpora));
             choice(
                 ui,
@@ -56,14 +62,10 @@ impl Dialog for Export {
         if self.style.format.has_predictions {
             ui.checkbox(&mut self.style.predictions, tr("Write suggestions as predictions"));
         }
-        ui.weak(
-            self.style
-                .format
-                .leaves_out
-                .map_or(tr("This format keeps words, tags, senses and review status.").to_owned(), |what| {
-                    trf("This format leaves out {}.", &[&tr(what)])
-                }),
-        );
+        ui.weak(self.style.format.leaves_out.map_or(
+            tr("This format keeps words, tags, senses and review status.").to_owned(),
+            |what| trf("This format leaves out {}.", &[&tr(what)]),
+        ));
         let outcome = confirm(ui, tr("Export"));
         if outcome == Some(true) {
             let (style, corpus, accepted) = (self.style, self.corpus.clone(), self.accepted);

@@ -38,7 +38,10 @@ impl Files {
         Self::open_with(title, |paths, _| then(paths))
     }
 
-    pub fn open_with(title: &str, then: impl FnOnce(Vec<PathBuf>, &Workbench) -> Request + 'static) -> Self {
+    pub fn open_with(
+        title: &str,
+        then: impl FnOnce(Vec<PathBuf>, &Workbench) -> Request + 'static,
+    ) -> Self {
         Self::new(title, None, Box::new(then))
     }
 
@@ -90,7 +93,9 @@ impl Files {
     }
 
     fn finish(&mut self, paths: Vec<PathBuf>, scene: &mut Scene<'_>) -> bool {
-        scene.requests.extend(self.then.take().filter(|_| !paths.is_empty()).map(|then| then(paths, scene.bench)));
+        scene.requests.extend(
+            self.then.take().filter(|_| !paths.is_empty()).map(|then| then(paths, scene.bench)),
+        );
         false
     }
 
@@ -98,18 +103,25 @@ impl Files {
     fn system_answer(&mut self, ui: &Ui) -> Option<Vec<PathBuf>> {
         self.system_appeared |= self.system.is_some() && ui.input(|input| !input.focused);
         match self.system.as_ref()?.try_recv() {
-            Err(std::sync::mpsc::TryRecvError::Empty) => ui.ctx().request_repaint_after(Duration::from_millis(100)),
+            Err(std::sync::mpsc::TryRecvError::Empty) => {
+                ui.ctx().request_repaint_after(Duration::from_millis(100))
+            }
             Ok(Some(paths)) => return Some(paths),
-            Ok(None) if self.system_appeared && self.opened.elapsed() > QUICKEST_CANCEL => return Some(Vec::new()),
+            Ok(None) if self.system_appeared && self.opened.elapsed() > QUICKEST_CANCEL => {
+                return Some(Vec::new());
+            }
             _ => self.system = None,
         }
         None
     }
 
     fn typed_path(&self) -> PathBuf {
-        let typed =
-            Some(self.typed.trim()).filter(|typed| !typed.is_empty()).or(self.suggested.as_deref()).unwrap_or("");
-        let at_home = typed.strip_prefix("~/").zip(dirs::home_dir()).map(|(rest, home)| home.join(rest));
+        let typed = Some(self.typed.trim())
+            .filter(|typed| !typed.is_empty())
+            .or(self.suggested.as_deref())
+            .unwrap_or("");
+        let at_home =
+            typed.strip_prefix("~/").zip(dirs::home_dir()).map(|(rest, home)| home.join(rest));
         let path = at_home.unwrap_or_else(|| self.folder.join(typed));
         let extension = self.suggested.as_deref().and_then(|name| Path::new(name).extension());
         extension
@@ -128,13 +140,19 @@ impl Dialog for Files {
             return self.finish(paths, scene);
         }
         ui.weak(self.folder.to_string_lossy());
-        focused_field(ui, &mut self.typed, self.suggested.as_deref().unwrap_or(tr("File name or path")));
+        focused_field(
+            ui,
+            &mut self.typed,
+            self.suggested.as_deref().unwrap_or(tr("File name or path")),
+        );
         let (mut clicked, mut is_double) = (None, false);
         ui.allocate_ui(egui::vec2(ui.available_width(), 300.0), |ui| {
             crate::ui::widgets::rows(ui, "entries", self.entries.len(), |ui, index| {
                 let (name, is_folder) = &self.entries[index];
-                let response =
-                    ui.selectable_label(*name == self.typed, format!("{name}{}", if *is_folder { "/" } else { "" }));
+                let response = ui.selectable_label(
+                    *name == self.typed,
+                    format!("{name}{}", if *is_folder { "/" } else { "" }),
+                );
                 (clicked, is_double) = (
                     clicked.or(response.clicked().then_some(index)),
                     is_double || (response.double_clicked() && !is_folder),
@@ -161,9 +179,13 @@ impl Dialog for Files {
         if !is_saving && ui.button(tr("Take this whole folder")).clicked() {
             return self.finish(vec![self.folder.clone()], scene);
         }
-        match confirm(ui, if is_saving { tr("Save") } else { tr("Open") }).or(is_double.then_some(true)) {
+        match confirm(ui, if is_saving { tr("Save") } else { tr("Open") })
+            .or(is_double.then_some(true))
+        {
             Some(true) if path.is_dir() => self.enter(path),
-            Some(true) if path.exists() == is_saving && !(is_saving && is_warned) => self.warned_of = Some(path),
+            Some(true) if path.exists() == is_saving && !(is_saving && is_warned) => {
+                self.warned_of = Some(path)
+            }
             Some(true) => return self.finish(vec![path], scene),
             Some(false) => return false,
             None => {}

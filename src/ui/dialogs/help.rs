@@ -55,12 +55,16 @@ fn legend(ui: &mut Ui) {
         (
             "文教?",
             palette.doubt,
-            tr("Amber with a question mark, or a dotted line: the machine is unsure. Tab stops here."),
+            tr(
+                "Amber with a question mark, or a dotted line: the machine is unsure. Tab stops here.",
+            ),
         ),
         (
             "文教",
             palette.ink,
-            tr("Ink, under a solid line: a person accepted it. A tick in the margin says so of the whole sentence."),
+            tr(
+                "Ink, under a solid line: a person accepted it. A tick in the margin says so of the whole sentence.",
+            ),
         ),
         (
             "(文教)",
@@ -78,7 +82,10 @@ fn legend(ui: &mut Ui) {
     ui.horizontal_wrapped(|ui| {
         for (letter, name) in MAJOR_CLASSES {
             let text = RichText::new(format!(" {letter} {} ", tr(name)));
-            ui.add(egui::Label::new(text.background_color(major_tint(letter).unwrap_or_default())).extend());
+            ui.add(
+                egui::Label::new(text.background_color(major_tint(letter).unwrap_or_default()))
+                    .extend(),
+            );
         }
     });
 }
@@ -93,7 +100,9 @@ fn glossary(ui: &mut Ui) {
         ),
         (
             tr("seed"),
-            tr("The first corpus, A, which a person tags with care. The machine carries its lessons to B and C."),
+            tr(
+                "The first corpus, A, which a person tags with care. The machine carries its lessons to B and C.",
+            ),
         ),
         (
             tr("answer"),
@@ -102,15 +111,31 @@ fn glossary(ui: &mut Ui) {
             ),
         ),
         ("PICK", tr("Lua's first step: it lists up to three likely classes for each word.")),
-        ("TAG", tr("Lua's second step: it chooses among those, by the classes of the words beside them.")),
+        (
+            "TAG",
+            tr(
+                "Lua's second step: it chooses among those, by the classes of the words beside them.",
+            ),
+        ),
         (
             tr("learned, paper"),
-            tr("The two methods: Zhupi's own, which learns from each correction, and the published one."),
+            tr(
+                "The two methods: Zhupi's own, which learns from each correction, and the published one.",
+            ),
         ),
-        (tr("held out"), tr("Accepted sentences that are kept from training, so that they can test it.")),
-        (tr("outside"), tr("A score on held-out sentences. This is the one that says how new text will fare.")),
+        (
+            tr("held out"),
+            tr("Accepted sentences that are kept from training, so that they can test it."),
+        ),
+        (
+            tr("outside"),
+            tr("A score on held-out sentences. This is the one that says how new text will fare."),
+        ),
         (tr("inside"), tr("A score on the sentences that were trained on. It always flatters.")),
-        (tr("round"), tr("Tagging one corpus, learning from it, and checking whether that helped.")),
+        (
+            tr("round"),
+            tr("Tagging one corpus, learning from it, and checking whether that helped."),
+        ),
         ("Z", tr("All the corpora after the seed, taken together in a last round.")),
     ] {
         explained(ui, RichText::new(term).strong(), meaning);
@@ -118,12 +143,19 @@ fn glossary(ui: &mut Ui) {
 }
 
 fn about(ui: &mut Ui) {
-    ui.strong(concat!("Zhupi 朱批 ", env!("CARGO_PKG_VERSION"), "  ·  ", env!("CARGO_PKG_LICENSE")));
+    ui.strong(concat!(
+        "Zhupi 朱批 ",
+        env!("CARGO_PKG_VERSION"),
+        "  ·  ",
+        env!("CARGO_PKG_LICENSE")
+    ));
     for paragraph in [
         tr(
             "The methods follow papers by Lua Kim Teng; by Hwang, Yu and Wu; by Luo, Sun and Tsou; and by Chen and Liu. The manual cites them in full.",
         ),
-        tr("The classes are those of CILIN (同義詞詞林), by Mei Jiaju and others, which is not included."),
+        tr(
+            "The classes are those of CILIN (同義詞詞林), by Mei Jiaju and others, which is not included.",
+        ),
         tr(
             "Glosses and pinyin are from CC-CEDICT (CC BY-SA 4.0). The general lexicon is jieba's (MIT), and the conversion between scripts is OpenCC's (Apache 2.0).",
         ),

@@ -46,7 +46,12 @@ impl Import {
         let files = crate::files::expand(&paths);
         let as_new_project = as_new_project && !bench.project.catalog.documents.is_empty();
         Self {
-            request: ImportRequest { paths, corpus, options: ReadOptions::default(), replacing: None },
+            request: ImportRequest {
+                paths,
+                corpus,
+                options: ReadOptions::default(),
+                replacing: None,
+            },
             files,
             previewed: 0,
             as_new_project,
@@ -58,12 +63,12 @@ impl Import {
     /// Reads the file that holds this sentence again, in place of its first reading.
     pub fn again(bench: &Workbench, key: Key) -> Result<Self> {
         let document = bench.project.catalog.document_of(key).context("there is no file here")?;
-        let path = document
-            .path
-            .as_ref()
-            .with_context(|| format!("{} did not come from a file, so it cannot be read again", document.name))?;
+        let path = document.path.as_ref().with_context(|| {
+            format!("{} did not come from a file, so it cannot be read again", document.name)
+        })?;
         let mut dialog = Self::new(vec![path.into()], false, bench);
-        (dialog.request.corpus, dialog.request.replacing) = (document.corpus.clone(), Some(document.keys.start));
+        (dialog.request.corpus, dialog.request.replacing) =
+            (document.corpus.clone(), Some(document.keys.start));
         dialog.request.options.encoding = Some(document.encoding);
         dialog.reviewed = bench
             .outline
@@ -90,10 +95,13 @@ impl Import {
                 preview.has_spans |= !sentence.spans.is_empty();
                 if preview.lines.len() < PREVIEWED { Ok(()) } else { Err(Cancelled.into()) }
             });
-            (preview.roles, preview.problems) = (source.roles, source.warnings().into_iter().take(3).collect());
+            (preview.roles, preview.problems) =
+                (source.roles, source.warnings().into_iter().take(3).collect());
             read
         });
-        preview.problems.extend(read.err().filter(|error| !error.is::<Cancelled>()).map(|error| format!("{error:#}")));
+        preview.problems.extend(
+            read.err().filter(|error| !error.is::<Cancelled>()).map(|error| format!("{error:#}")),
+        );
         preview
     }
 
@@ -101,13 +109,15 @@ impl Import {
     fn options(&mut self, ui: &mut Ui, preview: &Preview) -> bool {
         let options = &mut self.request.options;
         let detected = |name: Option<&str>, is_chosen: bool| {
-            name.filter(|_| !is_chosen).map_or(tr("detect").to_owned(), |name| trf("{} (detected)", &[&name]))
+            name.filter(|_| !is_chosen)
+                .map_or(tr("detect").to_owned(), |name| trf("{} (detected)", &[&name]))
         };
 
         let mut changed = false;
         ui.horizontal(|ui| {
             ui.label(tr("Encoding"));
-            let none = detected(preview.found.map(|found| found.0.name()), options.encoding.is_some());
+            let none =
+                detected(preview.found.map(|found| found.0.name()), options.encoding.is_some());
             changed |= choice(
                 ui,
                 tr("Encoding"),
@@ -124,10 +134,15 @@ impl Import {
             );
         });
 
-        let is_table = preview.found.is_some_and(|found| [Format::COLUMNS, Format::CSV].contains(&found.1));
+        let is_table =
+            preview.found.is_some_and(|found| [Format::COLUMNS, Format::CSV].contains(&found.1));
         options.columns = options.columns.filter(|_| is_table && !changed);
         if is_table {
-            let shown = options.columns.or(preview.roles).unwrap_or(Roles::new([Role::Form, Role::Keep, Role::Keep]));
+            let shown = options.columns.or(preview.roles).unwrap_or(Roles::new([
+                Role::Form,
+                Role::Keep,
+                Role::Keep,
+            ]));
             if let Some(roles) = choose_roles(ui, shown) {
                 (options.columns, changed) = (Some(roles), true);
             }
@@ -154,12 +169,15 @@ impl Import {
             }
         }
 
-        if preview
-            .found
-            .is_some_and(|found| found.1 == Format::TEXT || (found.1 == Format::SEGMENTED && options.format.is_none()))
-        {
-            changed |=
-                ui.checkbox(&mut options.drop_spaces, tr("Drop the spaces between Chinese characters")).changed();
+        if preview.found.is_some_and(|found| {
+            found.1 == Format::TEXT || (found.1 == Format::SEGMENTED && options.format.is_none())
+        }) {
+            changed |= ui
+                .checkbox(
+                    &mut options.drop_spaces,
+                    tr("Drop the spaces between Chinese characters"),
+                )
+                .changed();
         }
         changed
     }
@@ -199,7 +217,9 @@ fn choose_roles(ui: &mut Ui, roles: Roles) -> Option<Roles> {
     ui.horizontal_wrapped(|ui| {
         ui.label(tr("Columns"));
         for (number, role) in (1..).zip(&mut chosen) {
-            let all = <Role as strum::VariantArray>::VARIANTS.iter().map(|&role| (role, name(role).to_owned()));
+            let all = <Role as strum::VariantArray>::VARIANTS
+                .iter()
+                .map(|&role| (role, name(role).to_owned()));
             changed |= choice(ui, &trf("Column {}", &[&number]), role, all);
         }
     });
@@ -208,8 +228,12 @@ fn choose_roles(ui: &mut Ui, roles: Roles) -> Option<Roles> {
 
 impl Dialog for Import {
     fn title(&self) -> String {
-        if self.request.replacing.is_some() { tr("Read this file in another encoding…") } else { tr("Import…") }
-            .to_owned()
+        if self.request.replacing.is_some() {
+            tr("Read this file in another encoding…")
+        } else {
+            tr("Import…")
+        }
+        .to_owned()
     }
 
     fn width(&self) -> f32 {
@@ -218,12 +242,9 @@ impl Dialog for Import {
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
         let preview = self.preview.take().unwrap_or_else(|| self.read_preview());
-        let names = self
-            .files
-            .iter()
-            .enumerate()
-            .take(500)
-            .map(|(index, path)| (index, path.file_name().unwrap_or_default().to_string_lossy().into_owned()));
+        let names = self.files.iter().enumerate().take(500).map(|(index, path)| {
+            (index, path.file_name().unwrap_or_default().to_string_lossy().into_owned())
+        });
         let mut changed = false;
         ui.horizontal(|ui| {
             changed = choice(ui, tr("File to preview"), &mut self.previewed, names);
@@ -232,12 +253,16 @@ impl Dialog for Import {
             }
         });
         changed |= self.options(ui, &preview);
-        egui::Frame::new().fill(ui.visuals().extreme_bg_color).inner_margin(10).corner_radius(4).show(ui, |ui| {
-            ui.set_min_size(egui::vec2(ui.available_width(), 160.0));
-            for line in preview.lines.iter() {
-                ui.add(egui::Label::new(RichText::new(line).size(16.0)).truncate());
-            }
-        });
+        egui::Frame::new()
+            .fill(ui.visuals().extreme_bg_color)
+            .inner_margin(10)
+            .corner_radius(4)
+            .show(ui, |ui| {
+                ui.set_min_size(egui::vec2(ui.available_width(), 160.0));
+                for line in preview.lines.iter() {
+                    ui.add(egui::Label::new(RichText::new(line).size(16.0)).truncate());
+                }
+            });
 
         for problem in preview.problems.iter() {
             ui.colored_label(ui.visuals().error_fg_color, problem);
@@ -248,7 +273,10 @@ impl Dialog for Import {
         } else if self.reviewed > 0 {
             ui.colored_label(
                 ui.visuals().warn_fg_color,
-                trf("The {} decisions made on this file will be set aside. Undo brings them back.", &[&self.reviewed]),
+                trf(
+                    "The {} decisions made on this file will be set aside. Undo brings them back.",
+                    &[&self.reviewed],
+                ),
             );
         }
 

@@ -36,8 +36,11 @@ pub fn show(dialog: &mut dyn Dialog, context: &Context, scene: &mut Scene<'_>) -
     // Held by its top edge, so that it stays still as its list grows and shrinks.
     let screen = context.content_rect().size();
     let top = if screen.y < SHORT_SCREEN { 8.0 } else { 56.0 };
-    let (anchor, shade) =
-        if dialog.is_beside() { (egui::Align2::RIGHT_TOP, 0) } else { (egui::Align2::CENTER_TOP, 50) };
+    let (anchor, shade) = if dialog.is_beside() {
+        (egui::Align2::RIGHT_TOP, 0)
+    } else {
+        (egui::Align2::CENTER_TOP, 50)
+    };
     let area = egui::Modal::default_area(id).anchor(anchor, [0.0, top]).fade_in(false);
     let modal = egui::Modal::new(id)
         .area(area)
@@ -65,10 +68,16 @@ fn pressed(ui: &Ui, key: Key) -> bool {
 pub fn confirm(ui: &mut Ui, label: &str) -> Option<bool> {
     ui.add_space(8.0);
     let (yes, no) = ui
-        .horizontal(|ui| (ui.add(egui::Button::new(label).selected(true)).clicked(), ui.button(tr("Cancel")).clicked()))
+        .horizontal(|ui| {
+            (
+                ui.add(egui::Button::new(label).selected(true)).clicked(),
+                ui.button(tr("Cancel")).clicked(),
+            )
+        })
         .inner;
     // Enter on a focused control belongs to that control. A text field has let go of the focus by now.
-    let is_free = ui.memory(|memory| memory.focused().is_none()) && !egui::Popup::is_any_open(ui.ctx());
+    let is_free =
+        ui.memory(|memory| memory.focused().is_none()) && !egui::Popup::is_any_open(ui.ctx());
     if no { Some(false) } else { (yes || (is_free && pressed(ui, Key::Enter))).then_some(true) }
 }
 
@@ -78,8 +87,13 @@ pub fn focused_field(ui: &mut Ui, text: &mut String, name: &str) -> egui::Respon
     if ui.memory(|memory| memory.focused().is_none()) {
         ui.memory_mut(|memory| memory.request_focus(id));
     }
-    ui.add(egui::TextEdit::singleline(text).id(id).hint_text(name.to_owned()).desired_width(f32::INFINITY))
-        .accessible_name(name)
+    ui.add(
+        egui::TextEdit::singleline(text)
+            .id(id)
+            .hint_text(name.to_owned())
+            .desired_width(f32::INFINITY),
+    )
+    .accessible_name(name)
 }
 
 /// A search field over a list, moved through with the arrows and chosen from with Enter or a click.
@@ -93,7 +107,8 @@ struct SearchList {
 impl SearchList {
     /// Returns whether Enter was pressed.
     fn field(&mut self, ui: &mut Ui, name: &str) -> bool {
-        let step = isize::from(pressed(ui, Key::ArrowDown)) - isize::from(pressed(ui, Key::ArrowUp));
+        let step =
+            isize::from(pressed(ui, Key::ArrowDown)) - isize::from(pressed(ui, Key::ArrowUp));
         (self.selected, self.has_moved) = (self.selected.saturating_add_signed(step), step != 0);
         let response = focused_field(ui, &mut self.query, name);
         if response.changed() {
@@ -112,20 +127,22 @@ impl SearchList {
         self.selected = self.selected.min(count.saturating_sub(1));
         let mut chosen = (is_entered && count > 0).then_some(self.selected);
         let height = (ui.ctx().content_rect().height() - 2.0 * FRAME_AND_TITLE).min(400.0);
-        egui::ScrollArea::vertical().max_height(height).min_scrolled_height(height).auto_shrink([false, true]).show(
-            ui,
-            |ui| {
+        egui::ScrollArea::vertical()
+            .max_height(height)
+            .min_scrolled_height(height)
+            .auto_shrink([false, true])
+            .show(ui, |ui| {
                 ui.with_layout(egui::Layout::top_down_justified(egui::Align::Min), |ui| {
                     for index in 0..count {
                         let response = row(ui, index, index == self.selected);
                         if index == self.selected && self.has_moved {
-                            response.scroll_to_me_animation(None, egui::style::ScrollAnimation::none());
+                            response
+                                .scroll_to_me_animation(None, egui::style::ScrollAnimation::none());
                         }
                         chosen = chosen.or(response.clicked().then_some(index));
                     }
                 });
-            },
-        );
+            });
         chosen
     }
 }

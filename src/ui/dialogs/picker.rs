@@ -31,7 +31,8 @@ impl Picker {
         }
 
         let inspection = bench.inspection()?.context("there is no sentence here")?;
-        let (sentence, target): (_, Target) = (&inspection.shown.sentence, inspection.cursor.target);
+        let (sentence, target): (_, Target) =
+            (&inspection.shown.sentence, inspection.cursor.target);
         Ok(Self {
             set: sentence.tag_set(target).context("there is no word here")?,
             word: sentence.span(target).map(|span| sentence.slice(span)),
@@ -44,7 +45,14 @@ impl Picker {
 
     pub fn for_hits(set: SetId) -> Self {
         let action = |set, tag| Action::Bulk(Bulk::Tag(set, tag));
-        Self { set, word: None, action, script: Script::Traditional, ranked: Vec::new(), list: SearchList::default() }
+        Self {
+            set,
+            word: None,
+            action,
+            script: Script::Traditional,
+            ranked: Vec::new(),
+            list: SearchList::default(),
+        }
     }
 
     /// Ticks a class in the Words view.
@@ -61,7 +69,10 @@ impl Picker {
             typed == tag.code,
             query == code,
             code.starts_with(&query),
-            tag.english.to_lowercase().split(|c: char| !c.is_alphanumeric()).any(|word| word.starts_with(&query)),
+            tag.english
+                .to_lowercase()
+                .split(|c: char| !c.is_alphanumeric())
+                .any(|word| word.starts_with(&query)),
             fold(&tag.chinese).contains(&query),
             fold(&tag.examples).split(' ').any(|example| example == query)
                 || (self.set == SetId::CLASSES && bench.is_listed(typed, id)),
@@ -74,23 +85,40 @@ impl Picker {
         scene.act((self.action)(self.set, tag));
     }
 
-    fn row(&self, ui: &mut Ui, scene: &mut Scene<'_>, id: TagId, tag: &Tag, is_selected: bool) -> egui::Response {
+    fn row(
+        &self,
+        ui: &mut Ui,
+        scene: &mut Scene<'_>,
+        id: TagId,
+        tag: &Tag,
+        is_selected: bool,
+    ) -> egui::Response {
         let word = self.word.as_deref().filter(|_| self.set == SetId::CLASSES);
-        let synonyms =
-            word.map(|word| scene.bench.synonyms(word, id, self.script)).filter(|synonyms| !synonyms.is_empty());
-        let hint = synonyms.map_or_else(|| tag.examples.chars().take(20).collect(), |synonyms| format!("≈ {synonyms}"));
+        let synonyms = word
+            .map(|word| scene.bench.synonyms(word, id, self.script))
+            .filter(|synonyms| !synonyms.is_empty());
+        let hint = synonyms.map_or_else(
+            || tag.examples.chars().take(20).collect(),
+            |synonyms| format!("≈ {synonyms}"),
+        );
         let mut text = egui::text::LayoutJob::default();
         let names = RichText::new(format!("{}   {}  {}", tag.code, tag.chinese, tag.english));
-        for part in [names, RichText::new(if hint.is_empty() { hint } else { format!("\n{hint}") }).small().weak()] {
+        for part in [
+            names,
+            RichText::new(if hint.is_empty() { hint } else { format!("\n{hint}") }).small().weak(),
+        ] {
             part.append_to(&mut text, ui.style(), egui::FontSelection::Default, egui::Align::Min);
         }
 
         let button = Button::selectable(is_selected, text).right_text("").wrap();
         let Some(word) = word else { return ui.add(button) };
         let row = ui.horizontal(|ui| {
-            let (mut is_listed, name) =
-                (scene.bench.is_listed(word, id), trf("The dictionary lists {} under {}", &[&word, &tag.code]));
-            if ui.checkbox(&mut is_listed, "").accessible_name(&name).on_hover_text(name).changed() {
+            let (mut is_listed, name) = (
+                scene.bench.is_listed(word, id),
+                trf("The dictionary lists {} under {}", &[&word, &tag.code]),
+            );
+            if ui.checkbox(&mut is_listed, "").accessible_name(&name).on_hover_text(name).changed()
+            {
                 scene.act(Action::SetWordClass(id, is_listed));
             }
             ui.add_sized([ui.available_width() - 10.0, 24.0], button)
@@ -101,7 +129,9 @@ impl Picker {
 
 impl Dialog for Picker {
     fn title(&self) -> String {
-        self.word.as_ref().map_or(tr("Tag the ticked hits").to_owned(), |word| trf("Tag {}", &[word]))
+        self.word
+            .as_ref()
+            .map_or(tr("Tag the ticked hits").to_owned(), |word| trf("Tag {}", &[word]))
     }
 
     fn width(&self) -> f32 {
@@ -114,10 +144,13 @@ impl Dialog for Picker {
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
         let is_entered = self.list.field(ui, tr("Code, name or example word"));
-        let place = |id: TagId| self.ranked.iter().position(|&ranked| ranked == id).unwrap_or(usize::MAX);
+        let place =
+            |id: TagId| self.ranked.iter().position(|&ranked| ranked == id).unwrap_or(usize::MAX);
         let tags = scene.bench.project.schema.set(self.set).iter();
         let mut found: Vec<_> = tags
-            .filter_map(|(id, tag)| Some(((self.rank(scene.bench, id, tag)?, place(id)), id, tag.clone())))
+            .filter_map(|(id, tag)| {
+                Some(((self.rank(scene.bench, id, tag)?, place(id)), id, tag.clone()))
+            })
             .collect();
         found.sort_by_key(|entry| entry.0);
         found.truncate(200);
@@ -134,10 +167,14 @@ impl Dialog for Picker {
         // Only where the user is building a tag set does Enter make a tag; elsewhere that would be a slip of the
         // finger.
         let code = self.list.query.trim();
-        let is_new = !code.is_empty() && scene.bench.project.schema.set(self.set).find(code).is_none();
+        let is_new =
+            !code.is_empty() && scene.bench.project.schema.set(self.set).find(code).is_none();
         let schema = &scene.bench.project.schema;
         let is_building = schema.blank || !schema.layer(self.set.layer()).built_in;
-        if is_new && (ui.button(trf("Add {} as a new tag", &[&code])).clicked() || (is_entered && is_building)) {
+        if is_new
+            && (ui.button(trf("Add {} as a new tag", &[&code])).clicked()
+                || (is_entered && is_building))
+        {
             let mut schema = scene.bench.project.schema.clone();
             if let Some(tag) = scene.check(schema.set_mut(self.set).find_or_add(code)) {
                 scene.act(Action::SetSchema("add a tag", Box::new(schema)));

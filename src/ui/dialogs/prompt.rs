@@ -57,7 +57,9 @@ impl Prompt {
 
     /// For a text that an action takes as it is.
     pub fn of_text(title: &'static str, text: &str, action: fn(String) -> Action) -> Self {
-        let prompt = Self::new(title, text.to_owned(), move |text, _| Ok(Request::Act(action(text.to_owned()))));
+        let prompt = Self::new(title, text.to_owned(), move |text, _| {
+            Ok(Request::Act(action(text.to_owned())))
+        });
         Self { is_long: true, ..prompt }
     }
 
@@ -69,9 +71,16 @@ impl Prompt {
     }
 
     pub fn annotator(preferences: &Preferences) -> Self {
-        Self::new(tr("The name that your decisions carry"), preferences.annotator(), |name, scene| {
-            Ok(Request::Prefer(Preferences { annotator: name.to_owned(), ..scene.preferences.clone() }))
-        })
+        Self::new(
+            tr("The name that your decisions carry"),
+            preferences.annotator(),
+            |name, scene| {
+                Ok(Request::Prefer(Preferences {
+                    annotator: name.to_owned(),
+                    ..scene.preferences.clone()
+                }))
+            },
+        )
     }
 }
 
@@ -95,7 +104,9 @@ impl Dialog for Prompt {
             return false;
         }
 
-        match outcome.map(|is_confirmed| is_confirmed.then(|| (self.answer)(self.text.trim(), scene))) {
+        match outcome
+            .map(|is_confirmed| is_confirmed.then(|| (self.answer)(self.text.trim(), scene)))
+        {
             Some(Some(Ok(request))) => scene.requests.push(request),
             Some(Some(Err(error))) => {
                 self.error = Some(format!("{error:#}"));

@@ -62,7 +62,9 @@ impl Dialog for Restore {
         });
 
         if let Some((backup, name)) = chosen {
-            scene.open(Files::save(tr("Save as…"), &name, move |path| Request::Restore(backup, path)));
+            scene.open(Files::save(tr("Save as…"), &name, move |path| {
+                Request::Restore(backup, path)
+            }));
             return false;
         }
         !ui.button(tr("Close")).clicked()

@@ -5,15 +5,20 @@ use egui::{DragValue, Ui};
 use super::{Dialog, confirm, focused_field};
 use crate::learning::model_tables;
 use crate::tagging::settings::{
-    self, Decoder, InverseFrequency, LastRule, Location, Polysemy, Scoring, SymbolModelKind, TermFrequency, Unit,
-    Variant,
+    self, Decoder, InverseFrequency, LastRule, Location, Polysemy, Scoring, SymbolModelKind,
+    TermFrequency, Unit, Variant,
 };
 use crate::ui::request::Scene;
 use crate::ui::strings::tr;
 use crate::ui::widgets::{self, section};
 use crate::workbench::{Action, Workbench};
 
-fn choice<T: PartialEq + Clone, const N: usize>(ui: &mut Ui, name: &str, value: &mut T, options: [(T, &str); N]) {
+fn choice<T: PartialEq + Clone, const N: usize>(
+    ui: &mut Ui,
+    name: &str,
+    value: &mut T,
+    options: [(T, &str); N],
+) {
     widgets::choice(ui, name, value, options.map(|(option, label)| (option, label.to_owned())));
 }
 
@@ -24,7 +29,9 @@ fn number<T: egui::emath::Numeric>(
     range: std::ops::RangeInclusive<T>,
     speed: f64,
 ) {
-    ui.horizontal(|ui| ui.add(DragValue::new(value).range(range).speed(speed)).labelled_by(ui.label(name).id));
+    ui.horizontal(|ui| {
+        ui.add(DragValue::new(value).range(range).speed(speed)).labelled_by(ui.label(name).id)
+    });
 }
 
 pub fn variant_controls(ui: &mut Ui, variant: &mut Variant) {
@@ -46,7 +53,12 @@ pub fn variant_controls(ui: &mut Ui, variant: &mut Variant) {
         &mut variant.location,
         [(Location::Individual, tr("individual")), (Location::Chunk, tr("chunk"))],
     );
-    choice(ui, tr("Token unit"), &mut variant.unit, [(Unit::Character, tr("character")), (Unit::Word, tr("word"))]);
+    choice(
+        ui,
+        tr("Token unit"),
+        &mut variant.unit,
+        [(Unit::Character, tr("character")), (Unit::Word, tr("word"))],
+    );
     ui.checkbox(&mut variant.rules, tr("rule layer"));
     ui.checkbox(&mut variant.weights, tr("position weights"));
     ui.checkbox(&mut variant.patterns, tr("pattern table"));
@@ -79,12 +91,18 @@ impl Dialog for Settings {
         ui.columns(3, |columns| {
             let ui = &mut columns[0];
             section(ui, tr("Words: Chen and Liu"));
-            ui.checkbox(&mut words.keep_compounds, tr("keep determinative-measure compounds whole"));
+            ui.checkbox(
+                &mut words.keep_compounds,
+                tr("keep determinative-measure compounds whole"),
+            );
             choice(
                 ui,
                 tr("Rule 6"),
                 &mut words.last_rule,
-                [(LastRule::Bigram, tr("rule 6: bigram")), (LastRule::SummedFrequency, tr("rule 6: summed frequency"))],
+                [
+                    (LastRule::Bigram, tr("rule 6: bigram")),
+                    (LastRule::SummedFrequency, tr("rule 6: summed frequency")),
+                ],
             );
             section(ui, tr("Covering ambiguity: Luo, Sun and Tsou"));
             let forms = [
@@ -109,19 +127,41 @@ impl Dialog for Settings {
             number(ui, tr("words of context on each side"), &mut words.reach, 1..=7, 0.1);
             number(ui, "h", &mut words.h, 0.1..=10.0, 0.05);
             number(ui, tr("codes for words rarer than"), &mut words.rare_below, 0..=10_000, 1.0);
-            number(ui, tr("majority form when u exceeds"), &mut words.majority_above, 1.0..=1000.0, 0.5);
+            number(
+                ui,
+                tr("majority form when u exceeds"),
+                &mut words.majority_above,
+                1.0..=1000.0,
+                0.5,
+            );
             let ui = &mut columns[1];
             section(ui, tr("Classes: Lua"));
             choice(
                 ui,
                 tr("Decoder"),
                 &mut semantic.decoder,
-                [(Decoder::Tag, "TAG"), (Decoder::Viterbi, "Viterbi"), (Decoder::Genetic, tr("genetic"))],
+                [
+                    (Decoder::Tag, "TAG"),
+                    (Decoder::Viterbi, "Viterbi"),
+                    (Decoder::Genetic, tr("genetic")),
+                ],
             );
             ui.checkbox(&mut semantic.entries, tr("PICK takes an unlisted word's entry"));
             number(ui, tr("candidates for TAG"), &mut semantic.candidates, 2..=7, 0.05);
-            number(ui, tr("count of an unseen event"), &mut semantic.unseen_count, 0.01..=1.0, 0.01);
-            number(ui, tr("agreement that ends re-tagging"), &mut semantic.agreement, 0.5..=1.0, 0.002);
+            number(
+                ui,
+                tr("count of an unseen event"),
+                &mut semantic.unseen_count,
+                0.01..=1.0,
+                0.01,
+            );
+            number(
+                ui,
+                tr("agreement that ends re-tagging"),
+                &mut semantic.agreement,
+                0.5..=1.0,
+                0.002,
+            );
             number(ui, tr("most passes of re-tagging"), &mut semantic.most_passes, 1..=20, 0.05);
             number(ui, tr("seed of the genetic tagger"), &mut semantic.seed, 0..=1_000_000, 1.0);
             section(&mut columns[2], tr("Symbols: Hwang, Yu and Wu"));

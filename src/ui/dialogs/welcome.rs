@@ -79,17 +79,26 @@ impl Welcome {
         );
         if wants_tour || wants_sample {
             let sample = opening::sample(&scene.preferences.annotator());
-            scene.requests.push(sample.map_or_else(Request::Fail, |path| Request::Open(vec![path])));
+            scene
+                .requests
+                .push(sample.map_or_else(Request::Fail, |path| Request::Open(vec![path])));
         }
         if ui.button(tr("Open your own text or project…")).clicked() {
             scene.run(Command::Open);
         }
 
         let open = scene.bench.project.path();
-        for path in
-            scene.preferences.recent.iter().filter(|path| !crate::files::is_same(path, &open)).take(RECENT_SHOWN)
+        for path in scene
+            .preferences
+            .recent
+            .iter()
+            .filter(|path| !crate::files::is_same(path, &open))
+            .take(RECENT_SHOWN)
         {
-            if ui.button(trf("Go on with {}", &[&path.file_stem().unwrap_or_default().display()])).clicked() {
+            if ui
+                .button(trf("Go on with {}", &[&path.file_stem().unwrap_or_default().display()]))
+                .clicked()
+            {
                 scene.requests.push(Request::Open(vec![path.clone()]));
             }
         }
@@ -112,7 +121,8 @@ impl Welcome {
 
         ui.horizontal(|ui| {
             let is_last = stop + 1 == stops.len();
-            let button = egui::Button::new(if is_last { tr("Begin") } else { tr("Next") }).selected(true);
+            let button =
+                egui::Button::new(if is_last { tr("Begin") } else { tr("Next") }).selected(true);
             if ui.add(button).clicked() || super::pressed(ui, egui::Key::Enter) {
                 (self.stop, is_over) = (Some(stop + 1), is_last);
             }

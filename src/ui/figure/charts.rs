@@ -11,14 +11,20 @@ use crate::ui::strings::{tr, trf};
 use crate::ui::theme::Palette;
 
 /// Returns the height reached.
-pub(super) fn legend<'a>(figure: &mut Figure, names: impl Iterator<Item = &'a str>, start: Pos2) -> f32 {
+pub(super) fn legend<'a>(
+    figure: &mut Figure,
+    names: impl Iterator<Item = &'a str>,
+    start: Pos2,
+) -> f32 {
     let mut at = start;
     for (name, color) in names.zip(figure.palette.series) {
         let width = 26.0 + ems(name) * 11.5;
         if at.x + width > figure.size.x && at.x > start.x {
             at = pos2(start.x, at.y + 16.0);
         }
-        figure.marks.push(Mark::Box(Rect::from_center_size(at + vec2(5.0, 0.0), vec2(10.0, 5.0)), color));
+        figure
+            .marks
+            .push(Mark::Box(Rect::from_center_size(at + vec2(5.0, 0.0), vec2(10.0, 5.0)), color));
         figure.text(at + vec2(14.0, 0.0), Align::Min, name, 11.5, figure.palette.ink);
         at.x += width;
     }
@@ -29,7 +35,12 @@ pub(super) fn legend<'a>(figure: &mut Figure, names: impl Iterator<Item = &'a st
 const LONGEST_STEP_NAME: f32 = 6.0;
 
 /// A line for each series over named steps. A series may lack a value at a step.
-pub fn lines(steps: &[String], series: &[(String, Vec<Option<f32>>)], width: f32, palette: Palette) -> Figure {
+pub fn lines(
+    steps: &[String],
+    series: &[(String, Vec<Option<f32>>)],
+    width: f32,
+    palette: Palette,
+) -> Figure {
     let mut figure = Figure::new(vec2(width, 0.0), palette);
     let plot = Rect::from_min_max(pos2(34.0, 8.0), pos2(width - 12.0, 128.0));
     let (low, high) = series
@@ -38,11 +49,18 @@ pub fn lines(steps: &[String], series: &[(String, Vec<Option<f32>>)], width: f32
         .flatten()
         .fold((f32::MAX, f32::MIN), |(low, high), &v| (low.min(v), high.max(v)));
     let (low, high) = if low > high { (0.0, 1.0) } else { (low, high.max(low + 0.1)) };
-    let x = |step: usize| plot.left() + plot.width() * step as f32 / (steps.len().max(2) - 1) as f32;
+    let x =
+        |step: usize| plot.left() + plot.width() * step as f32 / (steps.len().max(2) - 1) as f32;
     let y = |value: f32| plot.bottom() - plot.height() * (value - low) / (high - low);
     for value in [low, (low + high) / 2.0, high] {
         figure.line([pos2(plot.left(), y(value)), pos2(plot.right(), y(value))], 1.0, palette.rule);
-        figure.text(pos2(plot.left() - 5.0, y(value)), Align::Max, format!("{value:.1}"), 11.0, palette.pencil);
+        figure.text(
+            pos2(plot.left() - 5.0, y(value)),
+            Align::Max,
+            format!("{value:.1}"),
+            11.0,
+            palette.pencil,
+        );
     }
 
     // Names go on whichever of three rows has room, and are left out where none has.
@@ -53,7 +71,10 @@ pub fn lines(steps: &[String], series: &[(String, Vec<Option<f32>>)], width: f32
         if let Some(row) = free_from.iter().position(|&free| free <= centre - half) {
             (free_from[row], rows_used) = (centre + half + 1.0, rows_used.max(row + 1));
             figure.line(
-                [pos2(x(step), plot.bottom()), pos2(x(step), plot.bottom() + 4.0 + row as f32 * 13.0)],
+                [
+                    pos2(x(step), plot.bottom()),
+                    pos2(x(step), plot.bottom() + 4.0 + row as f32 * 13.0),
+                ],
                 1.0,
                 palette.rule,
             );
@@ -69,8 +90,11 @@ pub fn lines(steps: &[String], series: &[(String, Vec<Option<f32>>)], width: f32
     }
 
     for (index, ((_, values), color)) in series.iter().zip(palette.series).enumerate().rev() {
-        let points: Vec<Pos2> =
-            values.iter().enumerate().filter_map(|(step, value)| Some(pos2(x(step), y((*value)?)))).collect();
+        let points: Vec<Pos2> = values
+            .iter()
+            .enumerate()
+            .filter_map(|(step, value)| Some(pos2(x(step), y((*value)?))))
+            .collect();
         figure.marks.extend(
             points
                 .iter()
@@ -86,8 +110,10 @@ pub fn lines(steps: &[String], series: &[(String, Vec<Option<f32>>)], width: f32
 
 /// Hwang's Figure 1: each candidate's score as the voters are counted one by one.
 pub fn accumulated(ballot: &Ballot, width: f32, palette: Palette) -> Figure {
-    let names =
-        ballot.voters.iter().map(|voter| if voter.is_token { voter.name.clone() } else { tr(&voter.name).to_owned() });
+    let names = ballot
+        .voters
+        .iter()
+        .map(|voter| if voter.is_token { voter.name.clone() } else { tr(&voter.name).to_owned() });
     let steps: Vec<String> = [String::new()].into_iter().chain(names).collect();
     // An excluded candidate that would have won is the one that the plot should show.
     let mut shown: Vec<usize> = (0..ballot.candidates.len()).collect();
@@ -95,13 +121,21 @@ pub fn accumulated(ballot: &Ballot, width: f32, palette: Palette) -> Figure {
         .sort_by(|&a, &b| ballot.candidates[b].total.total_cmp(&ballot.candidates[a].total));
     let line = |index: usize| {
         let (candidate, mut sum) = (&ballot.candidates[index], 0.0);
-        let sums = [0.0].into_iter().chain(ballot.voters.iter().map(|voter| voter.scores[index])).map(|score| {
-            sum += score;
-            Some(sum)
-        });
+        let sums = [0.0]
+            .into_iter()
+            .chain(ballot.voters.iter().map(|voter| voter.scores[index]))
+            .map(|score| {
+                sum += score;
+                Some(sum)
+            });
         (starred(candidate), sums.collect())
     };
-    lines(&steps, &shown.into_iter().take(palette.series.len()).map(line).collect::<Vec<_>>(), width, palette)
+    lines(
+        &steps,
+        &shown.into_iter().take(palette.series.len()).map(line).collect::<Vec<_>>(),
+        width,
+        palette,
+    )
 }
 
 /// A candidate's label, with a star if it is excluded.
@@ -130,17 +164,30 @@ pub fn matrix(
     // Across the top, a name stands under its code.
     let lines = |label: &str| name(label).splitn(2, ' ').map(str::to_owned).collect::<Vec<_>>();
     let left = labels.iter().map(|label| ems(&name(label))).fold(0.0, f32::max) * 12.0 + 14.0;
-    let widest = labels.iter().flat_map(|label| lines(label)).map(|line| ems(&line)).fold(0.0, f32::max);
+    let widest =
+        labels.iter().flat_map(|label| lines(label)).map(|line| ems(&line)).fold(0.0, f32::max);
     let cell = vec2((widest * 11.0 + 4.0).max(28.0), 22.0);
     let top = labels.iter().map(|label| lines(label).len()).max().unwrap_or(1) as f32 * 14.0 + 8.0;
     labels.truncate((((width - left) / cell.x) as usize).min(20));
-    let mut figure =
-        Figure::new(vec2(left + cell.x * labels.len() as f32, top + cell.y * labels.len() as f32), palette);
-    let worst =
-        counts.iter().filter(|((truth, said), _)| truth != said).map(|(_, &count)| count).max().unwrap_or(1) as f32;
+    let mut figure = Figure::new(
+        vec2(left + cell.x * labels.len() as f32, top + cell.y * labels.len() as f32),
+        palette,
+    );
+    let worst = counts
+        .iter()
+        .filter(|((truth, said), _)| truth != said)
+        .map(|(_, &count)| count)
+        .max()
+        .unwrap_or(1) as f32;
     let mut pairs = Vec::new();
     for (row, truth) in labels.iter().enumerate() {
-        figure.text(pos2(left - 6.0, top + cell.y * (row as f32 + 0.5)), Align::Max, name(truth), 12.0, palette.ink);
+        figure.text(
+            pos2(left - 6.0, top + cell.y * (row as f32 + 0.5)),
+            Align::Max,
+            name(truth),
+            12.0,
+            palette.ink,
+        );
         for (line, text) in lines(truth).into_iter().enumerate() {
             figure.text(
                 pos2(left + cell.x * (row as f32 + 0.5), 11.0 + line as f32 * 14.0),
@@ -152,18 +199,26 @@ pub fn matrix(
         }
 
         for (column, said) in labels.iter().enumerate() {
-            let place = Rect::from_min_size(pos2(left + cell.x * column as f32, top + cell.y * row as f32), cell);
+            let place = Rect::from_min_size(
+                pos2(left + cell.x * column as f32, top + cell.y * row as f32),
+                cell,
+            );
             let pair = (truth.to_string(), said.to_string());
             let count = counts.get(&pair).copied().unwrap_or(0);
             let fill = match count {
                 0 => palette.current,
                 _ if row == column => palette.selection,
-                _ => palette.paper.lerp_to_gamma(palette.vermilion, 0.15 + 0.45 * count as f32 / worst),
+                _ => palette
+                    .paper
+                    .lerp_to_gamma(palette.vermilion, 0.15 + 0.45 * count as f32 / worst),
             };
             figure.marks.push(Mark::Box(place.shrink(1.0), fill));
             if count > 0 {
                 figure.text(place.center(), Align::Center, count.to_string(), 11.0, palette.ink);
-                figure.spots.push((place, trf("{} taken for {}: {}", &[&name(truth), &name(said), &count])));
+                figure.spots.push((
+                    place,
+                    trf("{} taken for {}: {}", &[&name(truth), &name(said), &count]),
+                ));
                 pairs.push(pair);
             }
         }
@@ -172,10 +227,17 @@ pub fn matrix(
 }
 
 /// A → B → C → Z, with each round's figures. `names` has the corpora, some of which may have no round yet.
-pub fn flow(names: &[&str], rounds: &[Round], selected: usize, width: f32, palette: Palette) -> Figure {
+pub fn flow(
+    names: &[&str],
+    rounds: &[Round],
+    selected: usize,
+    width: f32,
+    palette: Palette,
+) -> Figure {
     const ARROW: f32 = 36.0;
     let mut figure = Figure::new(vec2(width, 136.0), palette);
-    let size = vec2(((width + ARROW) / names.len().max(1) as f32 - ARROW).clamp(60.0, 230.0), 132.0);
+    let size =
+        vec2(((width + ARROW) / names.len().max(1) as f32 - ARROW).clamp(60.0, 230.0), 132.0);
     for (index, name) in names.iter().enumerate() {
         let card = Rect::from_min_size(pos2(index as f32 * (size.x + ARROW), 2.0), size);
         let (round, room) = (rounds.get(index), size.x - 20.0);
@@ -203,17 +265,29 @@ pub fn flow(names: &[&str], rounds: &[Round], selected: usize, width: f32, palet
         };
         figure.text(pos2(card.right() - 12.0, card.top() + 22.0), Align::Max, outcome, 12.5, color);
         let facts = match index {
-            0 => vec![trf("held out {}", &[&round.held_out]), trf("in the dictionary {}", &[&percent(round.coverage)])],
+            0 => vec![
+                trf("held out {}", &[&round.held_out]),
+                trf("in the dictionary {}", &[&percent(round.coverage)]),
+            ],
             _ => vec![
                 tr(round.paired.finding().into()).to_owned(),
-                trf("{} checked: +{} −{}", &[&round.paired.checked, &round.paired.mended, &round.paired.broken]),
+                trf(
+                    "{} checked: +{} −{}",
+                    &[&round.paired.checked, &round.paired.mended, &round.paired.broken],
+                ),
                 trf("in the dictionary {}", &[&percent(round.coverage)]),
                 trf("{} tags changed", &[&(round.agreement.total - round.agreement.hits)]),
             ],
         };
 
         for (line, fact) in facts.iter().enumerate() {
-            figure.text(card.min + vec2(12.0, 54.0 + line as f32 * 20.0), Align::Min, fact, 12.5, palette.ink);
+            figure.text(
+                card.min + vec2(12.0, 54.0 + line as f32 * 20.0),
+                Align::Min,
+                fact,
+                12.5,
+                palette.ink,
+            );
             figure.fit(room);
         }
     }

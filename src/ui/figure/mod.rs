@@ -19,8 +19,7 @@ use crate::learning::Table;
 use crate::text::escape_xml;
 
 /// The first of these that is installed draws the text of a saved figure.
-const FONT_FAMILIES: &str =
-    "'Noto Sans CJK TC', 'PingFang TC', 'Microsoft JhengHei', 'WenQuanYi Zen Hei', 'DejaVu Sans', sans-serif";
+const FONT_FAMILIES: &str = "'Noto Sans CJK TC', 'PingFang TC', 'Microsoft JhengHei', 'WenQuanYi Zen Hei', 'DejaVu Sans', sans-serif";
 
 enum Mark {
     Box(Rect, Color32),
@@ -65,8 +64,11 @@ fn shortened(text: &str, room: f32) -> String {
 /// Writes the picture as PNG if the path asks for that, and otherwise as SVG.
 pub fn writing(svg: String, path: std::path::PathBuf) -> Request {
     let is_png = path.extension().is_some_and(|end| end.eq_ignore_ascii_case("png"));
-    let bytes =
-        if is_png { rasterise(&svg, 2.0).and_then(|picture| Ok(picture.encode_png()?)) } else { Ok(svg.into_bytes()) };
+    let bytes = if is_png {
+        rasterise(&svg, 2.0).and_then(|picture| Ok(picture.encode_png()?))
+    } else {
+        Ok(svg.into_bytes())
+    };
     bytes.map_or_else(Request::Fail, |bytes| Request::Write(path, bytes))
 }
 
@@ -80,8 +82,22 @@ impl Figure {
     }
 
     /// `at` is on the text's middle line.
-    pub fn text(&mut self, at: Pos2, align: Align, text: impl Into<String>, size: f32, color: Color32) {
-        self.marks.push(Mark::Text { at, align, text: text.into(), size, color, room: f32::INFINITY });
+    pub fn text(
+        &mut self,
+        at: Pos2,
+        align: Align,
+        text: impl Into<String>,
+        size: f32,
+        color: Color32,
+    ) {
+        self.marks.push(Mark::Text {
+            at,
+            align,
+            text: text.into(),
+            size,
+            color,
+            room: f32::INFINITY,
+        });
     }
 
     /// Limits the width of the text that was added last.
@@ -99,7 +115,9 @@ impl Figure {
         for mut mark in other.marks {
             match &mut mark {
                 Mark::Box(rect, _) => *rect = rect.translate(offset),
-                Mark::Line(points, _) => *points = points.iter().map(|point| *point + offset).collect(),
+                Mark::Line(points, _) => {
+                    *points = points.iter().map(|point| *point + offset).collect()
+                }
                 Mark::Text { at, .. } => *at += offset,
             }
             self.marks.push(mark);
@@ -126,8 +144,10 @@ impl Figure {
         ui.add_space(6.0);
         ui.horizontal(|ui| {
             ui.label(egui::RichText::new(title).small().color(self.palette.pencil));
-            let button =
-                egui::Button::new(egui::RichText::new(tr("save")).small().color(self.palette.accent)).frame(false);
+            let button = egui::Button::new(
+                egui::RichText::new(tr("save")).small().color(self.palette.accent),
+            )
+            .frame(false);
             let (menu, _) = egui::containers::menu::MenuButton::from_button(button)
                 .ui(ui, |ui| self.save_menu(ui, scene, title, table));
             menu.accessible_name(format!("{}: {title}", tr("save")));
@@ -152,7 +172,9 @@ impl Figure {
         let painter = ui.painter();
         for mark in self.marks.iter().filter(|_| ui.is_rect_visible(frame)) {
             match mark {
-                Mark::Box(rect, color) => _ = painter.rect_filled(rect.translate(offset), 2.0, *color),
+                Mark::Box(rect, color) => {
+                    _ = painter.rect_filled(rect.translate(offset), 2.0, *color)
+                }
                 Mark::Line(points, stroke) => {
                     _ = painter.line(points.iter().map(|point| *point + offset).collect(), *stroke)
                 }
@@ -170,11 +192,19 @@ impl Figure {
         clicked
     }
 
-    fn save_menu(&self, ui: &mut Ui, scene: &mut Scene<'_>, title: &str, table: impl FnOnce() -> Table) {
+    fn save_menu(
+        &self,
+        ui: &mut Ui,
+        scene: &mut Scene<'_>,
+        title: &str,
+        table: impl FnOnce() -> Table,
+    ) {
         for (label, extension) in [(tr("Save as SVG"), "svg"), (tr("Save as PNG"), "png")] {
             if ui.button(label).clicked() {
                 let svg = self.to_svg(title);
-                scene.open(Files::save(label, &format!("figure.{extension}"), move |path| writing(svg, path)));
+                scene.open(Files::save(label, &format!("figure.{extension}"), move |path| {
+                    writing(svg, path)
+                }));
             }
         }
         if ui.button(tr("Save as CSV")).clicked() {
@@ -188,8 +218,10 @@ impl Figure {
         const TITLE_SIZE: f32 = 13.0;
         let hex = |color: Color32| format!("#{:02x}{:02x}{:02x}", color.r(), color.g(), color.b());
         let stretch = self.stretch();
-        let (width, height) =
-            ((self.size.x * stretch).max(ems(title) * TITLE_SIZE) + MARGIN * 2.0, self.size.y + TOP + MARGIN);
+        let (width, height) = (
+            (self.size.x * stretch).max(ems(title) * TITLE_SIZE) + MARGIN * 2.0,
+            self.size.y + TOP + MARGIN,
+        );
         let mut svg = format!(
             r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" font-family="{FONT_FAMILIES}">"#
         );
@@ -219,8 +251,10 @@ impl Figure {
                     hex(*color)
                 ),
                 Mark::Line(points, stroke) => {
-                    let points: Vec<String> =
-                        points.iter().map(|point| format!("{:.1},{:.1}", point.x * stretch, point.y)).collect();
+                    let points: Vec<String> = points
+                        .iter()
+                        .map(|point| format!("{:.1},{:.1}", point.x * stretch, point.y))
+                        .collect();
                     writeln!(
                         svg,
                         r#"<polyline points="{}" fill="none" stroke="{}" stroke-width="{}"/>"#,
@@ -230,8 +264,10 @@ impl Figure {
                     )
                 }
                 Mark::Text { at, align, text, size, color, .. } => {
-                    let (anchor, baseline) =
-                        (["start", "middle", "end"][(align.to_factor() * 2.0) as usize], at.y + size * 0.36);
+                    let (anchor, baseline) = (
+                        ["start", "middle", "end"][(align.to_factor() * 2.0) as usize],
+                        at.y + size * 0.36,
+                    );
                     writeln!(
                         svg,
                         r#"<text x="{}" y="{baseline}" font-size="{size}" text-anchor="{anchor}" fill="{}">{}</text>"#,
@@ -254,8 +290,9 @@ pub fn rasterise(svg: &str, scale: f32) -> Result<tiny_skia::Pixmap> {
         &usvg::Resolvers { font: &fonts, ..usvg::Resolvers::default() },
     )?;
     let size = tree.size();
-    let mut picture = tiny_skia::Pixmap::new((size.width() * scale) as u32, (size.height() * scale) as u32)
-        .context("the figure is empty")?;
+    let mut picture =
+        tiny_skia::Pixmap::new((size.width() * scale) as u32, (size.height() * scale) as u32)
+            .context("the figure is empty")?;
     resvg::render(&tree, tiny_skia::Transform::from_scale(scale, scale), &mut picture.as_mut());
     Ok(picture)
 }
@@ -268,29 +305,37 @@ mod tests {
     #[test]
     fn a_saved_figure_has_whole_labels_and_the_best_of_negative_scores_has_the_longest_bar() {
         let names = ["a label that is far too long for its place", "b"];
-        let ballot = Ballot::count("", names.map(Candidate::named).to_vec(), vec![Voter::token("x", vec![-1.0, -4.0])]);
+        let ballot = Ballot::count(
+            "",
+            names.map(Candidate::named).to_vec(),
+            vec![Voter::token("x", vec![-1.0, -4.0])],
+        );
         let figure = bars(&ballot, |_| Default::default(), 200.0, crate::ui::theme::LIGHT);
         assert!(figure.to_svg("").contains(names[0]) && figure.stretch() > 2.0);
 
-        let widths = figure
-            .marks
-            .iter()
-            .filter_map(|mark| if let Mark::Box(rect, _) = mark { Some(rect.width().round()) } else { None });
+        let widths = figure.marks.iter().filter_map(|mark| {
+            if let Mark::Box(rect, _) = mark { Some(rect.width().round()) } else { None }
+        });
         assert_eq!(widths.collect::<Vec<_>>(), [52.0, 5.0]);
     }
 
     #[test]
     fn markup_in_a_label_stays_text_and_the_picture_has_the_bar() {
-        let ballot = Ballot::count("", vec![Candidate::named("<b>&")], vec![Voter::token("\u{1}", vec![1.0])]);
-        let svg = bars(&ballot, |_| Default::default(), 300.0, crate::ui::theme::LIGHT).to_svg("a < b");
+        let ballot = Ballot::count(
+            "",
+            vec![Candidate::named("<b>&")],
+            vec![Voter::token("\u{1}", vec![1.0])],
+        );
+        let svg =
+            bars(&ballot, |_| Default::default(), 300.0, crate::ui::theme::LIGHT).to_svg("a < b");
         assert!(svg.contains(">&lt;b&gt;&amp;</text>") && svg.contains(">a &lt; b</text>"));
         let accent = crate::ui::theme::LIGHT.accent;
-        assert!(
-            rasterise(&svg, 1.0)
-                .unwrap()
-                .pixels()
-                .iter()
-                .any(|pixel| (pixel.red(), pixel.blue()) == (accent.r(), accent.b()))
-        );
+        assert!(rasterise(&svg, 1.0).unwrap().pixels().iter().any(|pixel| (
+            pixel.red(),
+            pixel.blue()
+        ) == (
+            accent.r(),
+            accent.b()
+        )));
     }
 }

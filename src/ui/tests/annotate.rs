@@ -45,7 +45,10 @@ fn the_keyboard_alone_tags_cuts_accepts_and_undoes() {
     window.chord(Modifiers::SHIFT, Key::S);
     assert_eq!(window.bench().row(1).text, "還剩3/4。");
     window.press(&[Key::ArrowDown, Key::ArrowLeft, Key::ArrowLeft, Key::Num2]);
-    assert_eq!(window.bench().row(1).symbols[0].sense.unwrap().status, crate::corpus::Status::Corrected);
+    assert_eq!(
+        window.bench().row(1).symbols[0].sense.unwrap().status,
+        crate::corpus::Status::Corrected
+    );
     window.press(&[Key::ArrowUp]);
     window.chord(Modifiers::SHIFT, Key::J);
     window.press(&[Key::Enter]);
@@ -79,7 +82,10 @@ fn single_keys_are_off_in_a_text_field_and_while_composing() {
     let mut window = Window::over(&[("A", "我們喜歡音樂。")]);
     window.press(&[Key::F, Key::J, Key::S]);
     window.answer("ask");
-    window.harness.event(egui::Event::Ime(egui::ImeEvent::Preedit { text: "ㄨ".into(), active_range_chars: None }));
+    window.harness.event(egui::Event::Ime(egui::ImeEvent::Preedit {
+        text: "ㄨ".into(),
+        active_range_chars: None,
+    }));
     window.press(&[Key::J, Key::Enter]);
     let sentence = window.bench().row(0);
     assert_eq!((sentence.note.as_deref(), sentence.has_reviewed()), (Some("ask"), false));
@@ -94,7 +100,8 @@ fn work_moves_with_save_as_and_reopens_at_the_same_place() {
     window.answer(&path);
     let Window { harness, folder } = window;
     drop(harness);
-    let mut window = Window::on(Workbench::open(Project::open(path.as_ref(), "mei").unwrap()).unwrap(), folder);
+    let mut window =
+        Window::on(Workbench::open(Project::open(path.as_ref(), "mei").unwrap()).unwrap(), folder);
     assert_eq!(window.bench().cursor, cursor);
     window.expect(&["1 of 2 sentences reviewed"]);
 }
@@ -102,7 +109,8 @@ fn work_moves_with_save_as_and_reopens_at_the_same_place() {
 #[test]
 fn corpora_are_made_filled_renamed_reordered_and_exported() {
     let mut window = Window::over(&[("A", "第一句。")]);
-    let (file, exported, mut bytes) = (window.path("許功蓋.txt"), window.path("out.jsonl"), Vec::new());
+    let (file, exported, mut bytes) =
+        (window.path("許功蓋.txt"), window.path("out.jsonl"), Vec::new());
     Encoding::Big5.encode("許先生的功課很好，會議在下午舉行。", &mut bytes).unwrap();
     std::fs::write(&file, bytes).unwrap();
     window.click("New…");
@@ -121,7 +129,10 @@ fn corpora_are_made_filled_renamed_reordered_and_exported() {
     window.click("Rename…");
     window.answer("1");
     let catalog = window.bench().project.catalog.clone();
-    assert_eq!((catalog.corpora, catalog.documents[1].corpus.as_str()), (vec!["B".to_owned(), "A1".to_owned()], "A1"));
+    assert_eq!(
+        (catalog.corpora, catalog.documents[1].corpus.as_str()),
+        (vec!["B".to_owned(), "A1".to_owned()], "A1")
+    );
     window.chord(Modifiers::COMMAND, Key::E);
     window.click("Export");
     window.answer(&exported);
@@ -147,10 +158,17 @@ fn corrections_in_a_carry_to_b_and_c_through_induction() {
         let project = &window.bench().project;
         let stored = project.store.all(&project.catalog.ranges(None)).unwrap();
         assert!(
-            stored.iter().all(|(_, sentence)| crate::testing::class_of(sentence, "滑鼠", &project.schema) == "Bi"),
+            stored.iter().all(|(_, sentence)| crate::testing::class_of(
+                sentence,
+                "滑鼠",
+                &project.schema
+            ) == "Bi"),
             "{method}"
         );
-        assert_eq!(stored.into_iter().take(3).map(|(_, sentence)| sentence).collect::<Vec<_>>(), accepted);
+        assert_eq!(
+            stored.into_iter().take(3).map(|(_, sentence)| sentence).collect::<Vec<_>>(),
+            accepted
+        );
         window.chord(Modifiers::COMMAND, Key::Num4);
         window.expect(&["round A", "round Z", "What round B"]);
         window.click("Undo from this round on");

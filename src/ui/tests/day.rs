@@ -52,7 +52,10 @@ fn text_is_mended_and_an_acceptance_taken_back_with_undo() {
     window.bench().perform(Action::Mend("他買了3本書。".to_owned())).unwrap();
     window.settle();
     let sentence = window.bench().row(0);
-    assert_eq!(sentence.token_at(5).unwrap().decision(Layer::SEM).unwrap().status, Status::Accepted);
+    assert_eq!(
+        sentence.token_at(5).unwrap().decision(Layer::SEM).unwrap().status,
+        Status::Accepted
+    );
 
     window.chord(Modifiers::SHIFT, Key::U);
     assert!(!window.bench().row(0).has_reviewed());
@@ -70,11 +73,18 @@ fn a_note_a_reading_and_the_bars_are_shown() {
     window.answer("再查");
     window.bench().perform(Action::CorrectReading("會議在三月四號舉行。".to_owned())).unwrap();
     window.settle();
-    window.expect(&["⚑ 會議: 再查", "reads: 會議在三月四號舉行。", "議在3[/]4舉行: date ", "議在3[/]4舉行: path* "]);
+    window.expect(&[
+        "⚑ 會議: 再查",
+        "reads: 會議在三月四號舉行。",
+        "議在3[/]4舉行: date ",
+        "議在3[/]4舉行: path* ",
+    ]);
 
     let key = window.bench().cursor.unwrap().key;
     let shown = window.bench().shown(key).unwrap();
-    assert!(crate::ui::annotate::picture(&shown, window.bench()).to_svg("").contains(">path*</text>"));
+    assert!(
+        crate::ui::annotate::picture(&shown, window.bench()).to_svg("").contains(">path*</text>")
+    );
 }
 
 #[test]
@@ -83,21 +93,26 @@ fn a_collocate_leads_to_its_sentences() {
     window.click("Study");
     window.answer("買");
     let findings = window.bench().study.clone().unwrap();
-    let cells = |row: usize| findings[1].table.rows[row].iter().map(ToString::to_string).collect::<Vec<_>>();
+    let cells = |row: usize| {
+        findings[1].table.rows[row].iter().map(ToString::to_string).collect::<Vec<_>>()
+    };
     // 買 occurs three times. 了 is beside it in all three: 14 + log2(6 / 6). 書 is in two: 14 + log2(4 / 5).
     assert_eq!([cells(0), cells(1)], [["了", "3", "3", "14.00"], ["書", "2", "2", "13.68"]]);
 
     window.click("書");
-    let forms: Vec<&str> = window.bench().concordance.hits.iter().map(|(hit, _)| hit.form.as_str()).collect();
+    let forms: Vec<&str> =
+        window.bench().concordance.hits.iter().map(|(hit, _)| hit.form.as_str()).collect();
     assert_eq!(forms, ["買 了 書", "買 了 書"]);
 }
 
 #[test]
 fn the_help_pages_open_and_close() {
     let mut window = Window::over(&[("A", TEXT)]);
-    for (item, text) in
-        [("Glossary", "held out"), ("About Zhupi", "CC-CEDICT"), ("What the marks mean", "D abstract things")]
-    {
+    for (item, text) in [
+        ("Glossary", "held out"),
+        ("About Zhupi", "CC-CEDICT"),
+        ("What the marks mean", "D abstract things"),
+    ] {
         window.click("Help");
         window.click(item);
         window.expect(&[text]);

@@ -50,7 +50,11 @@ fn spans_are_selected_by_key_nest_are_suggested_and_stay_removed() {
     window.chord(Modifiers::SHIFT, Key::ArrowRight);
     window.press(&[Key::T]);
     window.answer("ORG");
-    window.expect(&["北京 name LOC corrected", "北京大學 name ORG corrected", "北京大學 name ORG suggested"]);
+    window.expect(&[
+        "北京 name LOC corrected",
+        "北京大學 name ORG corrected",
+        "北京大學 name ORG suggested",
+    ]);
 
     window.click("北京大學 name ORG suggested");
     window.expect(&["no span"]);
@@ -64,8 +68,8 @@ fn a_drag_over_words_asks_for_their_label() {
     use egui_kittest::kittest::Queryable;
     let mut window = Window::over(&[("A", "他在北京大學。")]);
     window.add_layer("Add a layer of spans…", "name", "ORG");
-    let [from, to] =
-        ["北京 word", "大學 word"].map(|label| window.harness.get_by_label_contains(label).rect().center());
+    let [from, to] = ["北京 word", "大學 word"]
+        .map(|label| window.harness.get_by_label_contains(label).rect().center());
 
     window.harness.hover_at(from);
     window.harness.drag_at(from);

@@ -91,7 +91,10 @@ impl Window {
     }
 
     fn labels(&self) -> Vec<String> {
-        self.harness.query_all_by_label_contains("").filter_map(|node| node.accesskit_node().label()).collect()
+        self.harness
+            .query_all_by_label_contains("")
+            .filter_map(|node| node.accesskit_node().label())
+            .collect()
     }
 
     #[track_caller]

@@ -20,7 +20,11 @@ fn no_two_commands_share_a_key() {
                 "{}",
                 entry.label
             );
-            assert!(keys.modifiers.command || !DIGITS.contains(&keys.logical_key), "{}", entry.label);
+            assert!(
+                keys.modifiers.command || !DIGITS.contains(&keys.logical_key),
+                "{}",
+                entry.label
+            );
         }
     }
 }
@@ -34,9 +38,11 @@ fn the_key_reference_is_up_to_date() {
         .to_owned();
     for &menu in Menu::VARIANTS {
         page += &format!("\n## {}\n\n| keys | command |\n|---|---|\n", menu.name());
-        let entries = commands().iter().filter(|entry| entry.menu == menu && !entry.keys.is_empty());
+        let entries =
+            commands().iter().filter(|entry| entry.menu == menu && !entry.keys.is_empty());
         for entry in entries {
-            page += &format!("| {} | {} |\n", entry.keys_text().replace("Cmd", "Ctrl"), entry.label);
+            page +=
+                &format!("| {} | {} |\n", entry.keys_text().replace("Cmd", "Ctrl"), entry.label);
         }
     }
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/keys.md");
@@ -57,10 +63,15 @@ fn every_label_has_both_translations_with_the_same_blanks() {
         .chain(commands().iter().map(|entry| entry.label))
         .collect();
     assert!(labels.len() > 200);
-    assert_eq!(labels.into_iter().filter(|label| !TRANSLATIONS.contains_key(*label)).collect::<Vec<_>>(), [""; 0]);
+    assert_eq!(
+        labels.into_iter().filter(|label| !TRANSLATIONS.contains_key(*label)).collect::<Vec<_>>(),
+        [""; 0]
+    );
     for (english, (traditional, simplified)) in TRANSLATIONS.iter() {
         assert!(
-            [traditional, simplified].iter().all(|text| text.matches("{}").count() == english.matches("{}").count()),
+            [traditional, simplified]
+                .iter()
+                .all(|text| text.matches("{}").count() == english.matches("{}").count()),
             "{english}"
         );
     }
@@ -71,6 +82,12 @@ fn the_language_follows_the_locale() {
     let languages = ["zh-TW", "zh-Hant-CN", "zh_CN", "zh-Hans-HK", "en-HK"].map(language_of_locale);
     assert_eq!(
         languages,
-        [Language::Traditional, Language::Traditional, Language::Simplified, Language::Simplified, Language::English]
+        [
+            Language::Traditional,
+            Language::Traditional,
+            Language::Simplified,
+            Language::Simplified,
+            Language::English
+        ]
     );
 }

@@ -27,8 +27,9 @@ fn the_concordance_retags_the_ticked_hits_in_one_step() {
     window.click("Tick: [音樂]停了");
     window.click("Set class…");
     window.answer("Hh");
-    let corrected =
-        |bench: &Workbench| bench.outline.summaries().iter().map(|summary| summary.has_corrections).collect::<Vec<_>>();
+    let corrected = |bench: &Workbench| {
+        bench.outline.summaries().iter().map(|summary| summary.has_corrections).collect::<Vec<_>>()
+    };
     assert_eq!(corrected(window.bench()), [true, true, false]);
     window.chord(Modifiers::COMMAND, Key::Z);
     assert_eq!(corrected(window.bench()), [false; 3]);
@@ -48,7 +49,8 @@ fn more_like_this_is_one_key_away() {
 
 #[test]
 fn a_cell_of_the_matrix_leads_to_its_sentence_and_the_matrix_saves() {
-    let mut lines: Vec<String> = (0..10).map(|number| format!("我/r/A 吃/v/B 飯/n/C {number}/m/D")).collect();
+    let mut lines: Vec<String> =
+        (0..10).map(|number| format!("我/r/A 吃/v/B 飯/n/C {number}/m/D")).collect();
     lines[9] = "我/r/A 吃/v/C 飯/n/C".into();
     let (folder, bench) = bench(true, &[("A", &lines.join("\n"))]);
     let mut window = Window::on(bench, folder);
@@ -62,7 +64,10 @@ fn a_cell_of_the_matrix_leads_to_its_sentence_and_the_matrix_saves() {
     window.click("我[吃]飯");
     window.click("Show in the text");
     let cursor = window.bench().cursor.unwrap();
-    assert_eq!((window.bench().outline.place(cursor.key), cursor.target.at, cursor.target.layer), (9, 1, Layer::SEM));
+    assert_eq!(
+        (window.bench().outline.place(cursor.key), cursor.target.at, cursor.target.layer),
+        (9, 1, Layer::SEM)
+    );
 }
 
 #[test]
@@ -96,9 +101,11 @@ fn a_disagreement_is_settled_by_a_digit() {
 #[test]
 fn the_other_dialogs_open_with_named_controls_and_close() {
     let mut window = Window::over(&[("A", "還剩3/4。")]);
-    for (command, sign) in
-        [("keys", "Next doubtful item"), ("settings", "candidates for TAG"), ("look up", "Hwang, Table 5")]
-    {
+    for (command, sign) in [
+        ("keys", "Next doubtful item"),
+        ("settings", "candidates for TAG"),
+        ("look up", "Hwang, Table 5"),
+    ] {
         window.chord(Modifiers::COMMAND, Key::K);
         window.answer(command);
         window.expect(&[sign]);
@@ -114,7 +121,8 @@ fn hits_are_unticked_by_key_and_the_next_search_starts_afresh() {
     window.answer("Hh");
     window.press(&[Key::M, Key::ArrowDown, Key::Space]);
     window.chord(Modifiers::COMMAND, Key::Enter);
-    let reviewed: Vec<_> = window.bench().outline.summaries().iter().map(|summary| summary.reviewed).collect();
+    let reviewed: Vec<_> =
+        window.bench().outline.summaries().iter().map(|summary| summary.reviewed).collect();
     assert_eq!(reviewed, [2, 2, 0]);
     window.chord(Modifiers::COMMAND, Key::F);
     window.answer("音乐");

@@ -42,8 +42,15 @@ impl View for Agreement {
                 ));
             }
             widgets::table(ui, scene, &table, false);
-            section(ui, &trf("{} disagreements. Up and Down move, and a digit takes that person's answer.", &[&count]));
-            let pressed = |key| isize::from(ui.input_mut(|input| input.consume_key(Modifiers::NONE, key)));
+            section(
+                ui,
+                &trf(
+                    "{} disagreements. Up and Down move, and a digit takes that person's answer.",
+                    &[&count],
+                ),
+            );
+            let pressed =
+                |key| isize::from(ui.input_mut(|input| input.consume_key(Modifiers::NONE, key)));
             let step = pressed(Key::ArrowDown) - pressed(Key::ArrowUp);
             self.selected = self.selected.saturating_add_signed(step).min(count.saturating_sub(1));
             widgets::rows(ui, "disagreements", count, |ui, index| {
@@ -58,8 +65,11 @@ impl View for Agreement {
 
 impl Agreement {
     fn row(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, index: usize) {
-        let Some((dispute, names)) =
-            scene.bench.agreement.as_ref().map(|found| (found.disagreements[index].clone(), found.names.clone()))
+        let Some((dispute, names)) = scene
+            .bench
+            .agreement
+            .as_ref()
+            .map(|found| (found.disagreements[index].clone(), found.names.clone()))
         else {
             return;
         };
@@ -68,7 +78,14 @@ impl Agreement {
         let layer = layer_name(&scene.bench.project.schema, dispute.target.layer);
         ui.allocate_ui(egui::vec2(480.0, 26.0), |ui| {
             ui.set_width(480.0);
-            let response = widgets::excerpt(ui, scene, cursor, dispute.span.clone(), &layer, index == self.selected);
+            let response = widgets::excerpt(
+                ui,
+                scene,
+                cursor,
+                dispute.span.clone(),
+                &layer,
+                index == self.selected,
+            );
             if response.double_clicked() {
                 scene.requests.push(Request::Jump(cursor));
             } else if response.clicked() {
@@ -78,7 +95,11 @@ impl Agreement {
 
         for (person, (answer, name)) in dispute.answers.iter().zip(names).enumerate() {
             let Some(answer) = answer else { continue };
-            let answer = labels::of_code(&scene.bench.project.schema, SetId::Of(dispute.target.layer), answer);
+            let answer = labels::of_code(
+                &scene.bench.project.schema,
+                SetId::Of(dispute.target.layer),
+                answer,
+            );
             if ui.button(format!("{}  {name}: {answer}", person + 1)).clicked() {
                 scene.act(Action::Settle(index, person));
             }

@@ -17,7 +17,8 @@ use crate::ui::theme::Palette;
 use crate::ui::widgets::{self, choice, command_button, field, or_none, tag_options};
 use crate::workbench::{Action, Bulk, Cursor, SortBy};
 
-pub const VIEW: Listing = Listing::of::<Concordance>(ViewId::CONCORDANCE, &[control(Key::Num2), control(Key::F)]);
+pub const VIEW: Listing =
+    Listing::of::<Concordance>(ViewId::CONCORDANCE, &[control(Key::Num2), control(Key::F)]);
 
 #[derive(Default)]
 struct Concordance {
@@ -86,7 +87,10 @@ impl View for Concordance {
                         Palette::of(ui).accent,
                         tr("Press the number of characters to keep before the split."),
                     );
-                    for length in (1..=9).filter(|length| ui.button(length.to_string()).clicked()).collect::<Vec<_>>() {
+                    for length in (1..=9)
+                        .filter(|length| ui.button(length.to_string()).clicked())
+                        .collect::<Vec<_>>()
+                    {
                         scene.act(Action::Bulk(Bulk::Split(length)));
                     }
                 });
@@ -94,7 +98,8 @@ impl View for Concordance {
                 ui.weak(tr("Up, Down: choose a row  ·  Space: tick or untick it  ·  Enter: show it in the text"));
             }
             ui.separator();
-            let (count, followed) = (scene.bench.concordance.hits.len(), has_moved.then_some(self.selected));
+            let (count, followed) =
+                (scene.bench.concordance.hits.len(), has_moved.then_some(self.selected));
             widgets::rows_following(ui, "hits", count, followed, |ui, index| {
                 row(ui, scene, index, index == self.selected)
             });
@@ -107,7 +112,8 @@ impl Concordance {
     fn context(&self, ui: &mut Ui, scene: &Scene<'_>) {
         let (bench, palette) = (&*scene.bench, Palette::of(ui));
         let Some((hit, _)) = bench.concordance.hits.get(self.selected) else { return };
-        let (place, document) = (bench.outline.place(hit.key), bench.project.catalog.document_of(hit.key));
+        let (place, document) =
+            (bench.outline.place(hit.key), bench.project.catalog.document_of(hit.key));
         let text_at = |place: usize| {
             let key = bench.outline.summaries().get(place)?.key;
             bench
@@ -119,8 +125,8 @@ impl Concordance {
                 .filter(|_| document.is_some_and(|document| document.keys.contains(&key)))
         };
 
-        let [before, own, after] =
-            [place.wrapping_sub(1), place, place + 1].map(|place| text_at(place).unwrap_or_default());
+        let [before, own, after] = [place.wrapping_sub(1), place, place + 1]
+            .map(|place| text_at(place).unwrap_or_default());
         let mut job = egui::text::LayoutJob::default();
         for (text, color) in [
             (before.text, palette.pencil),
@@ -140,8 +146,9 @@ impl Concordance {
     fn take_keys(&mut self, ui: &Ui, scene: &mut Scene<'_>) -> bool {
         let presses = |key| widgets::presses(ui, key);
         let (hits, before) = (&mut scene.bench.concordance.hits, self.selected);
-        self.selected =
-            (before + presses(Key::ArrowDown)).saturating_sub(presses(Key::ArrowUp)).min(hits.len().saturating_sub(1));
+        self.selected = (before + presses(Key::ArrowDown))
+            .saturating_sub(presses(Key::ArrowUp))
+            .min(hits.len().saturating_sub(1));
         if let Some((hit, is_ticked)) = hits.get_mut(self.selected) {
             *is_ticked ^= presses(Key::Space) % 2 == 1;
             if presses(Key::Enter) > 0 {
@@ -174,7 +181,10 @@ impl Concordance {
             ui,
             tr("any status"),
             &mut query.status,
-            or_none(tr("any status"), Status::VARIANTS.iter().map(|&status| (status, tr(status.name()).to_owned()))),
+            or_none(
+                tr("any status"),
+                Status::VARIANTS.iter().map(|&status| (status, tr(status.name()).to_owned())),
+            ),
         );
         is_asked |= ui.checkbox(&mut query.disputed, tr("the methods disagree")).changed();
         is_asked |= widgets::corpus_choice(ui, scene);
@@ -189,7 +199,10 @@ impl Concordance {
         let mut are_all = ticked == total;
         let label = trf(
             "{} of {} ticked",
-            &[&count(ticked), &format!("{}{}", count(total), if total == MOST_HITS { "+" } else { "" })],
+            &[
+                &count(ticked),
+                &format!("{}{}", count(total), if total == MOST_HITS { "+" } else { "" }),
+            ],
         );
         if ui.checkbox(&mut are_all, label).changed() {
             for hit in found.hits.iter_mut() {
@@ -211,25 +224,46 @@ impl Concordance {
 
         let proposal = found.proposal;
         let layer = found.query.as_ref().map_or(self.draft.layer, |query| query.layer);
-        let own_set = found.ticked().flat_map(|hit| &hit.tags).map(|tag| tag.0).next().filter(|_| !layer.is_of_words());
+        let own_set = found
+            .ticked()
+            .flat_map(|hit| &hit.tags)
+            .map(|tag| tag.0)
+            .next()
+            .filter(|_| !layer.is_of_words());
         ui.separator();
         ui.add_enabled_ui(ticked > 0, |ui| {
             if let Some(proposal) = proposal {
                 let schema = &scene.bench.project.schema;
                 let what = match proposal {
                     Bulk::Tag(set, tag) => labels::full(schema, set, tag),
-                    Bulk::JoinAndTag(set, tag) => format!("{} + {}", tr("Join"), labels::full(schema, set, tag)),
+                    Bulk::JoinAndTag(set, tag) => {
+                        format!("{} + {}", tr("Join"), labels::full(schema, set, tag))
+                    }
                     Bulk::Split(_) => tr("Split").to_owned(),
                     Bulk::Join | Bulk::Accept => tr("Join").to_owned(),
                 };
-                command_button(ui, scene, &trf("Ctrl+Enter: the same for these ({})", &[&what]), Command::ApplyToAlike);
+                command_button(
+                    ui,
+                    scene,
+                    &trf("Ctrl+Enter: the same for these ({})", &[&what]),
+                    Command::ApplyToAlike,
+                );
             }
 
             // Words can be given a tag on any layer, or be made spans.
-            let of_words =
-                scene.bench.layers().into_iter().filter(|other| matches!(other.shape, Shape::Tag | Shape::Span));
+            let of_words = scene
+                .bench
+                .layers()
+                .into_iter()
+                .filter(|other| matches!(other.shape, Shape::Tag | Shape::Span));
             for set in own_set.map_or_else(|| of_words.map(SetId::Of).collect(), |set| vec![set]) {
-                if ui.button(trf("Set {}…", &[&layer_name(&scene.bench.project.schema, set.layer())])).clicked() {
+                if ui
+                    .button(trf(
+                        "Set {}…",
+                        &[&layer_name(&scene.bench.project.schema, set.layer())],
+                    ))
+                    .clicked()
+                {
                     scene.open(Picker::for_hits(set));
                 }
             }
@@ -265,15 +299,23 @@ impl Concordance {
 /// A list for each layer whose tags the hits have. Returns whether one changed.
 fn tag_filters(ui: &mut Ui, schema: &Schema, query: &mut Query) -> bool {
     let mut layers = schema.shown_layers();
-    layers.retain(|&layer| if query.layer.is_of_words() { layer.shape == Shape::Tag } else { layer == query.layer });
+    layers.retain(|&layer| {
+        if query.layer.is_of_words() { layer.shape == Shape::Tag } else { layer == query.layer }
+    });
 
     let (mut has_changed, earlier) = (false, std::mem::take(&mut query.tags));
     for layer in layers {
         let mut options = Vec::new();
         for set in schema.sets_of(layer) {
-            let symbol =
-                if layer.shape == Shape::Symbol { format!("{}  ", tr(schema.set_name(set))) } else { String::new() };
-            options.extend(tag_options(schema.set(set)).map(|(id, name)| ((set, id), format!("{symbol}{name}"))));
+            let symbol = if layer.shape == Shape::Symbol {
+                format!("{}  ", tr(schema.set_name(set)))
+            } else {
+                String::new()
+            };
+            options.extend(
+                tag_options(schema.set(set))
+                    .map(|(id, name)| ((set, id), format!("{symbol}{name}"))),
+            );
         }
 
         let mut chosen = earlier.iter().copied().find(|(set, _)| set.layer() == layer);
@@ -285,7 +327,11 @@ fn tag_filters(ui: &mut Ui, schema: &Schema, query: &mut Query) -> bool {
 }
 
 fn tags(scene: &Scene<'_>, hit: &Hit) -> String {
-    hit.tags.iter().map(|&(set, tag)| scene.bench.project.schema.code(set, tag)).collect::<Vec<_>>().join("  ")
+    hit.tags
+        .iter()
+        .map(|&(set, tag)| scene.bench.project.schema.code(set, tag))
+        .collect::<Vec<_>>()
+        .join("  ")
 }
 
 fn row(ui: &mut Ui, scene: &mut Scene<'_>, index: usize, is_selected: bool) {
@@ -305,8 +351,10 @@ fn row(ui: &mut Ui, scene: &mut Scene<'_>, index: usize, is_selected: bool) {
     }
 
     let is_wide = rect.width() > 760.0;
-    let (text_area, notes) = rect.split_left_right_at_x(rect.right() - if is_wide { 290.0 } else { 140.0 });
-    let (painter, font, middle) = (ui.painter_at(text_area), FontId::proportional(18.0), rect.center().y);
+    let (text_area, notes) =
+        rect.split_left_right_at_x(rect.right() - if is_wide { 290.0 } else { 140.0 });
+    let (painter, font, middle) =
+        (ui.painter_at(text_area), FontId::proportional(18.0), rect.center().y);
     let start = text_area.left() + (text_area.width() * 0.42).min(310.0);
     painter.text(
         pos2(start - 8.0, middle),
@@ -315,7 +363,13 @@ fn row(ui: &mut Ui, scene: &mut Scene<'_>, index: usize, is_selected: bool) {
         font.clone(),
         palette.ink,
     );
-    let word: Rect = painter.text(pos2(start, middle), Align2::LEFT_CENTER, &hit.form, font.clone(), palette.accent);
+    let word: Rect = painter.text(
+        pos2(start, middle),
+        Align2::LEFT_CENTER,
+        &hit.form,
+        font.clone(),
+        palette.accent,
+    );
     painter.hline(word.x_range(), rect.bottom() - 2.0, egui::Stroke::new(1.0, palette.accent));
     painter.text(
         pos2(word.right() + 8.0, middle),
@@ -325,13 +379,24 @@ fn row(ui: &mut Ui, scene: &mut Scene<'_>, index: usize, is_selected: bool) {
         palette.ink,
     );
     let color = [palette.pencil, palette.ink, palette.vermilion][hit.status as usize];
-    let corpus = scene.bench.project.catalog.document_of(hit.key).map_or("", |document| &document.corpus);
+    let corpus =
+        scene.bench.project.catalog.document_of(hit.key).map_or("", |document| &document.corpus);
     let place = format!("{corpus} {}", scene.bench.outline.place(hit.key) + 1);
-    let names: Vec<String> =
-        hit.tags.iter().map(|&(set, tag)| labels::full(&scene.bench.project.schema, set, tag)).collect();
-    let columns = [(8.0, names.join("  ")), (146.0, tr(hit.status.name()).to_owned()), (226.0, place)];
+    let names: Vec<String> = hit
+        .tags
+        .iter()
+        .map(|&(set, tag)| labels::full(&scene.bench.project.schema, set, tag))
+        .collect();
+    let columns =
+        [(8.0, names.join("  ")), (146.0, tr(hit.status.name()).to_owned()), (226.0, place)];
     for (x, text) in columns.into_iter().take(if is_wide { 3 } else { 1 }) {
-        ui.painter().text(pos2(notes.left() + x, middle), Align2::LEFT_CENTER, text, FontId::proportional(13.0), color);
+        ui.painter().text(
+            pos2(notes.left() + x, middle),
+            Align2::LEFT_CENTER,
+            text,
+            FontId::proportional(13.0),
+            color,
+        );
     }
     if response.clicked() {
         scene.requests.push(Request::Jump(Cursor { key: hit.key, target: hit.target }));

@@ -46,7 +46,13 @@ struct Errors {
 
 impl Default for Errors {
     fn default() -> Self {
-        Self { layer: Layer::SEM, method: Method::Learned, listed: Listed::Wrong, is_folded: false, selected: None }
+        Self {
+            layer: Layer::SEM,
+            method: Method::Learned,
+            listed: Listed::Wrong,
+            is_folded: false,
+            selected: None,
+        }
     }
 }
 
@@ -75,7 +81,9 @@ impl View for Errors {
             ui.add_space(4.0);
         });
 
-        let Some(evaluation) = evaluation else { return widgets::page(ui, |ui| introduce(ui, scene)) };
+        let Some(evaluation) = evaluation else {
+            return widgets::page(ui, |ui| introduce(ui, scene));
+        };
         widgets::right_panel(ui, "cases", 500.0).show(ui, |ui| self.cases(ui, scene, &evaluation));
         widgets::page(ui, |ui| {
             egui::ScrollArea::both()
@@ -89,17 +97,22 @@ impl View for Errors {
 fn introduce(ui: &mut Ui, scene: &mut Scene<'_>) {
     ui.heading(tr("Where does the machine go wrong?"));
     for paragraph in [
-        tr("Measure fits both methods on four in five of the accepted sentences, and judges them on the fifth."),
+        tr(
+            "Measure fits both methods on four in five of the accepted sentences, and judges them on the fifth.",
+        ),
         tr(
             "You will see a score for each layer, which tags are taken for which, how the score grows with more sentences, and each error in its sentence.",
         ),
-        tr("It also lists accepted decisions that may be slips. It changes nothing in the project."),
+        tr(
+            "It also lists accepted decisions that may be slips. It changes nothing in the project.",
+        ),
     ] {
         ui.add_space(4.0);
         ui.label(paragraph);
     }
 
-    let accepted = scene.bench.outline.summaries().iter().filter(|summary| summary.reviewed > 0).count();
+    let accepted =
+        scene.bench.outline.summaries().iter().filter(|summary| summary.reviewed > 0).count();
     ui.add_space(4.0);
     ui.weak(trf(
         "{} sentences have accepted decisions. With fewer than a hundred, the figures are rough.",
@@ -117,7 +130,11 @@ impl Errors {
 
     /// The row or column of the matrix that a label counts in.
     fn group(&self, label: String, schema: &Schema) -> String {
-        let class = schema.classes().find(&label).and_then(|id| schema.classes().get(id)).filter(|tag| tag.built_in);
+        let class = schema
+            .classes()
+            .find(&label)
+            .and_then(|id| schema.classes().get(id))
+            .filter(|tag| tag.built_in);
         class
             .filter(|_| self.is_folded && self.can_fold(schema))
             .and_then(|tag| tag.origin.get(..1))
@@ -125,7 +142,10 @@ impl Errors {
     }
 
     fn name(&self, label: &str, schema: &Schema) -> String {
-        match MAJOR_CLASSES.iter().find(|major| major.0 == label && self.is_folded && self.can_fold(schema)) {
+        match MAJOR_CLASSES
+            .iter()
+            .find(|major| major.0 == label && self.is_folded && self.can_fold(schema))
+        {
             Some((letter, name)) => format!("{letter} {}", tr(name)),
             None => labels::of_code(schema, SetId::Of(self.layer), label),
         }
@@ -134,13 +154,16 @@ impl Errors {
     fn confusions(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, trial: &Trial, width: f32) {
         const COMMONEST: usize = 6;
         let schema = &scene.bench.project.schema;
-        if self.can_fold(schema) && ui.checkbox(&mut self.is_folded, tr("Fold to major classes")).changed() {
+        if self.can_fold(schema)
+            && ui.checkbox(&mut self.is_folded, tr("Fold to major classes")).changed()
+        {
             self.listed = Listed::Wrong;
         }
 
         let mut counts = BTreeMap::new();
         for ((truth, said), count) in trial.confusion(self.layer, schema) {
-            *counts.entry((self.group(truth, schema), self.group(said, schema))).or_default() += count;
+            *counts.entry((self.group(truth, schema), self.group(said, schema))).or_default() +=
+                count;
         }
 
         let mut commonest: Vec<(&(String, String), &usize)> =
@@ -149,10 +172,19 @@ impl Errors {
         widgets::section(ui, tr("The commonest confusions"));
         for ((truth, said), count) in commonest.into_iter().take(COMMONEST) {
             let listed = Listed::Confused(truth.clone(), said.clone());
-            let cases = trial.on(self.layer).filter(|judged| self.is_in(&listed, judged, schema)).take(4);
+            let cases =
+                trial.on(self.layer).filter(|judged| self.is_in(&listed, judged, schema)).take(4);
             let mut words: Vec<String> = cases
                 .filter_map(|judged| {
-                    Some(scene.bench.project.store.sentence(judged.key).ok()??.slice(judged.span.clone()))
+                    Some(
+                        scene
+                            .bench
+                            .project
+                            .store
+                            .sentence(judged.key)
+                            .ok()??
+                            .slice(judged.span.clone()),
+                    )
                 })
                 .collect();
             words.dedup();
@@ -166,20 +198,34 @@ impl Errors {
             }
         }
 
-        let (matrix, pairs) = figure::matrix(&counts, |label| self.name(label, schema), width, Palette::of(ui));
-        let rows = counts.iter().map(|((truth, said), &n)| vec![truth.as_str().into(), said.as_str().into(), n.into()]);
+        let (matrix, pairs) =
+            figure::matrix(&counts, |label| self.name(label, schema), width, Palette::of(ui));
+        let rows = counts
+            .iter()
+            .map(|((truth, said), &n)| vec![truth.as_str().into(), said.as_str().into(), n.into()]);
         let cells = || Table::new("confusion", "", &["accepted", "suggested", "count"], rows);
-        if let Some(spot) = matrix.show(ui, scene, tr("Confusions: accepted down the side, suggested across"), cells) {
+        if let Some(spot) = matrix.show(
+            ui,
+            scene,
+            tr("Confusions: accepted down the side, suggested across"),
+            cells,
+        ) {
             self.listed = Listed::Confused(pairs[spot].0.clone(), pairs[spot].1.clone());
         }
     }
 
     fn figures(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, evaluation: &Evaluation) {
-        let (trial, palette, width) =
-            (&evaluation.outside[self.method as usize], Palette::of(ui), ui.available_width() - 12.0);
+        let (trial, palette, width) = (
+            &evaluation.outside[self.method as usize],
+            Palette::of(ui),
+            ui.available_width() - 12.0,
+        );
         let mut summary = evaluation.summary();
-        let names: Vec<String> =
-            evaluation.layers.iter().map(|(layer, _)| layer_name(&scene.bench.project.schema, *layer)).collect();
+        let names: Vec<String> = evaluation
+            .layers
+            .iter()
+            .map(|(layer, _)| layer_name(&scene.bench.project.schema, *layer))
+            .collect();
         for (row, name) in summary.rows.iter_mut().zip(&names) {
             row[0] = name.as_str().into();
         }
@@ -197,10 +243,27 @@ impl Errors {
 
         let steps: Vec<String> = evaluation.curve.iter().map(|point| point.0.to_string()).collect();
         let line = |(place, name): (usize, String)| {
-            (name, evaluation.curve.iter().map(|point| point.1[place].map(|share| share as f32 * 100.0)).collect())
+            (
+                name,
+                evaluation
+                    .curve
+                    .iter()
+                    .map(|point| point.1[place].map(|share| share as f32 * 100.0))
+                    .collect(),
+            )
         };
-        figure::lines(&steps, &names.into_iter().enumerate().map(line).collect::<Vec<_>>(), width.min(560.0), palette)
-            .show(ui, scene, tr("Learning curve: held-out score by training sentences"), || evaluation.curve_table());
+        figure::lines(
+            &steps,
+            &names.into_iter().enumerate().map(line).collect::<Vec<_>>(),
+            width.min(560.0),
+            palette,
+        )
+        .show(
+            ui,
+            scene,
+            tr("Learning curve: held-out score by training sentences"),
+            || evaluation.curve_table(),
+        );
         if self.layer.shape != Shape::Cuts {
             let by_class = trial.by_class(self.layer, &scene.bench.project.schema);
             if let Some(row) = widgets::table(ui, scene, &by_class, true) {
@@ -213,12 +276,17 @@ impl Errors {
         }
         ui.add_space(10.0);
         ui.horizontal(|ui| {
-            for (index, name) in ["P(S|P)", "P(S|W)", "P(S|S)", "P(P|W)", "P(P|P)"].into_iter().enumerate() {
+            for (index, name) in
+                ["P(S|P)", "P(S|W)", "P(S|S)", "P(P|W)", "P(P|P)"].into_iter().enumerate()
+            {
                 if self.layer.shape == Shape::Tag
                     && scene.bench.project.schema.layer(self.layer).built_in
                     && ui.button(format!("{name} CSV")).clicked()
                 {
-                    widgets::save_csv(&model_tables::probabilities(&scene.bench.engine)[index], scene);
+                    widgets::save_csv(
+                        &model_tables::probabilities(&scene.bench.engine)[index],
+                        scene,
+                    );
                 }
             }
         });
@@ -230,9 +298,12 @@ impl Errors {
             && match listed {
                 Listed::Wrong | Listed::Slips => !judged.is_right(),
                 Listed::Confused(truth, said) => {
-                    self.group(labels().0, schema) == *truth && self.group(labels().1, schema) == *said
+                    self.group(labels().0, schema) == *truth
+                        && self.group(labels().1, schema) == *said
                 }
-                Listed::OfTag(tag) => !judged.is_right() && (labels().0 == *tag || labels().1 == *tag),
+                Listed::OfTag(tag) => {
+                    !judged.is_right() && (labels().0 == *tag || labels().1 == *tag)
+                }
                 Listed::ByCause(cause) => judged.cause == Some(*cause),
             }
     }
@@ -245,15 +316,22 @@ impl Errors {
             &evaluation.outside[self.method as usize].judged
         };
 
-        let mut cases: Vec<&Judged> =
-            source.iter().filter(|judged| self.is_in(&self.listed, judged, &scene.bench.project.schema)).collect();
+        let mut cases: Vec<&Judged> = source
+            .iter()
+            .filter(|judged| self.is_in(&self.listed, judged, &scene.bench.project.schema))
+            .collect();
         cases.sort_by_key(|judged| {
-            judged.cause.filter(|_| self.listed == Listed::Wrong).map_or(usize::MAX, |cause| cause as usize)
+            judged
+                .cause
+                .filter(|_| self.listed == Listed::Wrong)
+                .map_or(usize::MAX, |cause| cause as usize)
         });
         ui.horizontal_wrapped(|ui| {
             ui.selectable_value(&mut self.listed, Listed::Wrong, tr("The machine's errors"));
             ui.selectable_value(&mut self.listed, Listed::Slips, tr("Possible slips"))
-                .on_hover_text(tr("Accepted decisions that a model fitted without them strongly doubts"));
+                .on_hover_text(tr(
+                    "Accepted decisions that a model fitted without them strongly doubts",
+                ));
             ui.weak(trf("{} listed", &[&cases.len()]));
         });
 
@@ -268,9 +346,12 @@ impl Errors {
                     ui.available_width() - 6.0,
                     Palette::of(ui),
                 );
-                bars.show(ui, scene, tr("The scores of the model that had not seen this sentence"), || {
-                    Table::of_ballot("", ballot)
-                });
+                bars.show(
+                    ui,
+                    scene,
+                    tr("The scores of the model that had not seen this sentence"),
+                    || Table::of_ballot("", ballot),
+                );
             }
         }
         ui.separator();
@@ -278,15 +359,18 @@ impl Errors {
         widgets::rows(ui, "cases", cases.len(), |ui, index| {
             let (judged, schema) = (cases[index], &scene.bench.project.schema);
             let cursor = Cursor { key: judged.key, target: judged.target };
-            let name = |tag| labels::of_code(schema, SetId::Of(judged.target.layer), &judged.label(tag, schema));
+            let name = |tag| {
+                labels::of_code(schema, SetId::Of(judged.target.layer), &judged.label(tag, schema))
+            };
             let mut remark = format!("{} → {}", name(judged.truth), name(judged.said));
             if self.listed == Listed::Slips {
                 remark = format!("{}: {remark}", layer_name(schema, judged.target.layer));
             }
 
             let is_selected = self.selected.as_ref().is_some_and(|selected| selected.0 == cursor);
-            let response = widgets::excerpt(ui, scene, cursor, judged.span.clone(), &remark, is_selected)
-                .on_hover_text(judged.cause.map_or("", |cause| tr(cause.name())));
+            let response =
+                widgets::excerpt(ui, scene, cursor, judged.span.clone(), &remark, is_selected)
+                    .on_hover_text(judged.cause.map_or("", |cause| tr(cause.name())));
             if response.clicked() && (is_selected || self.listed == Listed::Slips) {
                 scene.requests.push(Request::Jump(cursor));
             } else if response.clicked() {
@@ -296,7 +380,8 @@ impl Errors {
     }
 
     fn ballot(&self, scene: &Scene<'_>, evaluation: &Evaluation, cursor: Cursor) -> Option<Ballot> {
-        let (engine, sentence) = (evaluation.engine.as_ref()?, scene.bench.project.store.sentence(cursor.key).ok()??);
+        let (engine, sentence) =
+            (evaluation.engine.as_ref()?, scene.bench.project.store.sentence(cursor.key).ok()??);
         let mut hidden = hidden_from(&sentence, cursor.target.layer);
         engine.suggest(&mut hidden, Tagging::new(self.method));
         engine.explain(&hidden, cursor.target, self.method).pop()

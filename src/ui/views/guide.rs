@@ -24,14 +24,17 @@ impl Default for Guide {
 }
 
 fn step(ui: &mut Ui, title: &str, explanation: &str, contents: impl FnOnce(&mut Ui)) {
-    egui::Frame::new().fill(Palette::of(ui).panel).inner_margin(10).corner_radius(4).show(ui, |ui| {
-        ui.set_min_size(egui::vec2(ui.available_width(), 150.0));
-        ui.with_layout(egui::Layout::top_down(egui::Align::Min), |ui| {
-            ui.label(RichText::new(title).size(17.0));
-            ui.label(RichText::new(explanation).small().weak());
-            contents(ui);
-        });
-    });
+    egui::Frame::new().fill(Palette::of(ui).panel).inner_margin(10).corner_radius(4).show(
+        ui,
+        |ui| {
+            ui.set_min_size(egui::vec2(ui.available_width(), 150.0));
+            ui.with_layout(egui::Layout::top_down(egui::Align::Min), |ui| {
+                ui.label(RichText::new(title).size(17.0));
+                ui.label(RichText::new(explanation).small().weak());
+                contents(ui);
+            });
+        },
+    );
 }
 
 /// Every view then shows this corpus.
@@ -61,15 +64,21 @@ impl Guide {
             retrain(&mut columns[3], scene, &corpus);
         });
 
-        if let Some(growth) = scene.bench.growth.iter().find(|growth| growth.corpus == corpus).cloned() {
+        if let Some(growth) =
+            scene.bench.growth.iter().find(|growth| growth.corpus == corpus).cloned()
+        {
             gain(ui, scene, &growth);
         }
     }
 
     fn check(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, corpus: &str) {
-        let explanation = tr("Accept or correct words drawn at random. Only they can tell how good the corpus is.");
+        let explanation = tr(
+            "Accept or correct words drawn at random. Only they can tell how good the corpus is.",
+        );
         step(ui, tr("3  Check"), explanation, |ui| {
-            if let Some(sample) = scene.bench.reviewing.sample.as_ref().filter(|sample| sample.hits.total > 0) {
+            if let Some(sample) =
+                scene.bench.reviewing.sample.as_ref().filter(|sample| sample.hits.total > 0)
+            {
                 ui.label(trf(
                     "{} of {} checked words were right: {}",
                     &[&sample.hits.hits, &sample.hits.total, &sample.hits],
@@ -90,52 +99,76 @@ impl Guide {
 }
 
 fn tag(ui: &mut Ui, scene: &mut Scene<'_>, corpus: &str) {
-    step(ui, tr("1  Tag"), tr("The machine does this by itself, from all that you have accepted so far."), |ui| {
-        match scene.bench.standing(Some(corpus)) {
-            Some(standing) => ui.label(trf("{} words are tagged.", &[&count(standing.words)])),
-            None => ui.weak(tr("Counting the words…")),
-        };
+    step(
+        ui,
+        tr("1  Tag"),
+        tr("The machine does this by itself, from all that you have accepted so far."),
+        |ui| {
+            match scene.bench.standing(Some(corpus)) {
+                Some(standing) => ui.label(trf("{} words are tagged.", &[&count(standing.words)])),
+                None => ui.weak(tr("Counting the words…")),
+            };
 
-        if scene.bench.engine.resources.thesaurus.is_none() && !scene.bench.project.schema.blank {
-            ui.small(tr(
+            if scene.bench.engine.resources.thesaurus.is_none() && !scene.bench.project.schema.blank
+            {
+                ui.small(tr(
                 "Nearly one content word in four gets another class than CILIN's. Loading CILIN settles its 77,000 words.",
             ));
-            command_button(ui, scene, tr("Load a thesaurus…"), Command::Use(Slot::Thesaurus));
-        }
-    });
+                command_button(ui, scene, tr("Load a thesaurus…"), Command::Use(Slot::Thesaurus));
+            }
+        },
+    );
 }
 
 fn answer(ui: &mut Ui, scene: &mut Scene<'_>, corpus: &str) {
-    step(ui, tr("2  Answer"), tr("Say which classes the common words can have. One answer settles every use."), |ui| {
-        if let Some(standing) = scene.bench.standing(Some(corpus)) {
-            ui.label(trf(
-                "{} answers settle {} of {} words.",
-                &[&standing.answers, &count(standing.settled), &count(standing.words)],
-            ));
-            ui.small(match standing.should_stop_answering() {
-                true => tr("More answers will gain little. Go on with the round").to_owned(),
-                false => trf("The next is expected to put about {} right.", &[&standing.next_worth.round()]),
-            });
-        }
+    step(
+        ui,
+        tr("2  Answer"),
+        tr("Say which classes the common words can have. One answer settles every use."),
+        |ui| {
+            if let Some(standing) = scene.bench.standing(Some(corpus)) {
+                ui.label(trf(
+                    "{} answers settle {} of {} words.",
+                    &[&standing.answers, &count(standing.settled), &count(standing.words)],
+                ));
+                ui.small(match standing.should_stop_answering() {
+                    true => tr("More answers will gain little. Go on with the round").to_owned(),
+                    false => trf(
+                        "The next is expected to put about {} right.",
+                        &[&standing.next_worth.round()],
+                    ),
+                });
+            }
 
-        if ui.button(tr("Answer words")).clicked() {
-            turn_to(scene, corpus);
-            scene.run(Command::View(ViewId::WORDS));
-        }
-    });
+            if ui.button(tr("Answer words")).clicked() {
+                turn_to(scene, corpus);
+                scene.run(Command::View(ViewId::WORDS));
+            }
+        },
+    );
 }
 
 fn retrain(ui: &mut Ui, scene: &mut Scene<'_>, corpus: &str) {
     step(
         ui,
         tr("4  Retrain"),
-        tr("Carries your work through every corpus, and measures what it bought. Accepted decisions never change."),
+        tr(
+            "Carries your work through every corpus, and measures what it bought. Accepted decisions never change.",
+        ),
         |ui| {
             ui.add_enabled_ui(!scene.bench.jobs.is_running(JobKind::Induce), |ui| {
                 command_button(ui, scene, tr("Retrain and measure"), Command::Induce)
             });
 
-            let next = scene.bench.project.catalog.corpora.iter().skip_while(|name| *name != corpus).nth(1).cloned();
+            let next = scene
+                .bench
+                .project
+                .catalog
+                .corpora
+                .iter()
+                .skip_while(|name| *name != corpus)
+                .nth(1)
+                .cloned();
             if let Some(next) = next
                 && ui.button(trf("Go on to {}", &[&next])).clicked()
             {
@@ -174,7 +207,14 @@ fn gain(ui: &mut Ui, scene: &mut Scene<'_>, growth: &Growth) {
 
     let steps: Vec<String> = growth.curve.iter().map(|point| point.0.to_string()).collect();
     let line = |name: &str, value: fn(Proportion) -> Option<f64>| {
-        (name.to_owned(), growth.curve.iter().map(|point| value(point.1).map(|share| share as f32 * 100.0)).collect())
+        (
+            name.to_owned(),
+            growth
+                .curve
+                .iter()
+                .map(|point| value(point.1).map(|share| share as f32 * 100.0))
+                .collect(),
+        )
     };
     let series = [
         line(tr("% right"), Proportion::share),

@@ -64,7 +64,13 @@ impl Induction {
         };
 
         let (flow, table) = (
-            figure::flow(&names, rounds, self.selected(), ui.available_width() - 14.0, Palette::of(ui)),
+            figure::flow(
+                &names,
+                rounds,
+                self.selected(),
+                ui.available_width() - 14.0,
+                Palette::of(ui),
+            ),
             induction::table(rounds),
         );
         self.selected = flow.show(ui, scene, tr("Rounds of induction"), || table).or(self.selected);
@@ -72,7 +78,10 @@ impl Induction {
     }
 
     fn changes(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
-        let Some(round) = scene.bench.rounds.get(self.selected()).filter(|_| self.selected() > 0) else { return };
+        let Some(round) = scene.bench.rounds.get(self.selected()).filter(|_| self.selected() > 0)
+        else {
+            return;
+        };
         let (count, mut is_undone) = (round.changes.len(), false);
         ui.add_space(6.0);
         ui.horizontal(|ui| {
@@ -85,8 +94,10 @@ impl Induction {
         });
         ui.small(tr("before → after, in every corpus: a round's lessons hold for them all"));
         widgets::rows(ui, "changes", count, |ui, index| {
-            let (change, schema) = (&scene.bench.rounds[self.selected()].changes[index], &scene.bench.project.schema);
-            let name = |class| crate::ui::labels::full(schema, crate::corpus::SetId::CLASSES, class);
+            let (change, schema) =
+                (&scene.bench.rounds[self.selected()].changes[index], &scene.bench.project.schema);
+            let name =
+                |class| crate::ui::labels::full(schema, crate::corpus::SetId::CLASSES, class);
             let cursor = Cursor { key: change.key, target: Target::new(change.at, Layer::SEM) };
             let (span, remark) = (
                 change.at..change.at + change.form.chars().count(),

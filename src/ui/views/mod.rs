@@ -30,8 +30,9 @@ const LISTED: &[Listing] = &[
 
 /// Every command, those that open a view included.
 pub fn commands() -> &'static [Entry] {
-    static ALL: LazyLock<Vec<Entry>> =
-        LazyLock::new(|| LISTED.iter().map(|listing| &listing.entry).chain(COMMANDS).copied().collect());
+    static ALL: LazyLock<Vec<Entry>> = LazyLock::new(|| {
+        LISTED.iter().map(|listing| &listing.entry).chain(COMMANDS).copied().collect()
+    });
     &ALL
 }
 

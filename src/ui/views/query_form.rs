@@ -35,11 +35,13 @@ impl Step {
         }
 
         for (&layer, tag) in &self.tags {
-            tests.extend(
-                tag.map(|tag| {
-                    format!("{}=\"{}\"", schema.layer(layer).name, plain(schema.code(SetId::Of(layer), tag)))
-                }),
-            );
+            tests.extend(tag.map(|tag| {
+                format!(
+                    "{}=\"{}\"",
+                    schema.layer(layer).name,
+                    plain(schema.code(SetId::Of(layer), tag))
+                )
+            }));
         }
         format!("[{}]{}", tests.join(" & "), self.repeats)
     }
@@ -53,7 +55,12 @@ impl Step {
             ([".*", ".*"], tr("holds")),
         ];
         ui.label(trf("Word {}", &[&number]));
-        choice(ui, &named(tr("Match")), &mut self.ends, ends.map(|(ends, name)| (ends, name.to_owned())));
+        choice(
+            ui,
+            &named(tr("Match")),
+            &mut self.ends,
+            ends.map(|(ends, name)| (ends, name.to_owned())),
+        );
         field(ui, &mut self.word, &named(tr("word")), 80.0);
 
         for layer in schema.shown_layers().into_iter().filter(|layer| layer.shape == Shape::Tag) {
@@ -66,9 +73,18 @@ impl Step {
             );
         }
 
-        let repeats =
-            [("", tr("once")), ("?", tr("perhaps")), ("+", tr("once or more")), ("{0,3}", tr("up to three times"))];
-        choice(ui, &named(tr("Repeats")), &mut self.repeats, repeats.map(|(mark, name)| (mark, name.to_owned())));
+        let repeats = [
+            ("", tr("once")),
+            ("?", tr("perhaps")),
+            ("+", tr("once or more")),
+            ("{0,3}", tr("up to three times")),
+        ];
+        choice(
+            ui,
+            &named(tr("Repeats")),
+            &mut self.repeats,
+            repeats.map(|(mark, name)| (mark, name.to_owned())),
+        );
     }
 }
 
@@ -101,9 +117,10 @@ impl Dialog for QueryForm {
 
         let outcome = confirm(ui, tr("Search"));
         if outcome == Some(true) {
-            scene
-                .requests
-                .push(Request::Search(Query { text, ..Query::default() }, scene.bench.outline.corpus.clone()));
+            scene.requests.push(Request::Search(
+                Query { text, ..Query::default() },
+                scene.bench.outline.corpus.clone(),
+            ));
         }
         outcome.is_none()
     }

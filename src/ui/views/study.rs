@@ -83,8 +83,12 @@ impl Study {
         }
 
         let classes = scene.bench.project.schema.classes();
-        if choice(ui, tr("Class to study"), &mut self.class, or_none(tr("or a class"), tag_options(classes)))
-            && let Some(query) = self.class.map(|class| exactly("sem", classes.code(class)))
+        if choice(
+            ui,
+            tr("Class to study"),
+            &mut self.class,
+            or_none(tr("or a class"), tag_options(classes)),
+        ) && let Some(query) = self.class.map(|class| exactly("sem", classes.code(class)))
         {
             self.word.clear();
             scene.act(Action::Study(Question::Around(query)));
@@ -93,7 +97,8 @@ impl Study {
 
     fn ask_about_corpora(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         let all = &scene.bench.project.catalog.corpora;
-        for (side, (corpus, name)) in self.corpora.iter_mut().zip([tr("First corpus"), tr("Second corpus")]).enumerate()
+        for (side, (corpus, name)) in
+            self.corpora.iter_mut().zip([tr("First corpus"), tr("Second corpus")]).enumerate()
         {
             if !all.contains(corpus) {
                 *corpus = all.get(side).or(all.first()).cloned().unwrap_or_default();

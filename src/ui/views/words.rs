@@ -23,7 +23,8 @@ use crate::workbench::{Action, Cursor, WordAction, WordDetail, WordOrder};
 pub const VIEW: Listing = Listing::of::<Words>(ViewId::WORDS, &[control(Key::Num7)]);
 
 const ROWS_IN_A_PAGE: usize = 10;
-const BASES: [Basis; 5] = [Basis::Answer, Basis::Accepted, Basis::Thesaurus, Basis::Starter, Basis::Guess];
+const BASES: [Basis; 5] =
+    [Basis::Answer, Basis::Accepted, Basis::Thesaurus, Basis::Starter, Basis::Guess];
 /// Where each column starts, as a share of the list's width: the word, its count, its classes, how sure, the source.
 const COLUMNS: [f32; 5] = [0.05, 0.27, 0.4, 0.67, 0.81];
 
@@ -53,7 +54,8 @@ impl View for Words {
     }
 
     fn digit(&self, rank: usize) -> Option<crate::ui::request::Request> {
-        self.splitting.map(|_| crate::ui::request::Request::Act(Action::Words(WordAction::Split(rank + 1))))
+        self.splitting
+            .map(|_| crate::ui::request::Request::Act(Action::Words(WordAction::Split(rank + 1))))
     }
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
@@ -77,19 +79,19 @@ impl View for Words {
             ui.add_space(4.0);
         });
         egui::Panel::bottom("word standing").show(ui, |ui| match self.splitting {
-            Some(_) => {
-                drop(ui.colored_label(
-                    Palette::of(ui).accent,
-                    tr("Press the number of characters to keep before the split."),
-                ))
-            }
+            Some(_) => drop(ui.colored_label(
+                Palette::of(ui).accent,
+                tr("Press the number of characters to keep before the split."),
+            )),
             None => standing(ui, scene),
         });
         widgets::right_panel(ui, "word", ui.available_width()).show(ui, |ui| {
             // Or the panel would shrink while the words are being counted.
             ui.take_available_width();
             if let Some(detail) = &detail {
-                egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| entry(ui, scene, detail));
+                egui::ScrollArea::vertical()
+                    .auto_shrink(false)
+                    .show(ui, |ui| entry(ui, scene, detail));
             }
         });
         widgets::page(ui, |ui| self.list(ui, scene));
@@ -100,19 +102,37 @@ impl Words {
     fn list(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         let words = &scene.bench.words;
         if words.rows.is_empty() {
-            ui.weak(if words.census.is_some() { tr("There are no such words.") } else { tr("Counting the words…") });
+            ui.weak(if words.census.is_some() {
+                tr("There are no such words.")
+            } else {
+                tr("Counting the words…")
+            });
             return;
         }
 
         let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), 18.0), Sense::hover());
-        for (start, name) in COLUMNS.into_iter().zip([tr("word"), tr("times"), tr("class"), tr("sure"), tr("source")]) {
+        for (start, name) in COLUMNS.into_iter().zip([
+            tr("word"),
+            tr("times"),
+            tr("class"),
+            tr("sure"),
+            tr("source"),
+        ]) {
             let place = pos2(rect.left() + rect.width() * start, rect.center().y);
-            ui.painter().text(place, Align2::LEFT_CENTER, name, FontId::proportional(12.0), Palette::of(ui).pencil);
+            ui.painter().text(
+                place,
+                Align2::LEFT_CENTER,
+                name,
+                FontId::proportional(12.0),
+                Palette::of(ui).pencil,
+            );
         }
 
-        let followed =
-            (std::mem::replace(&mut self.followed, words.selected) != words.selected).then_some(words.selected);
-        widgets::rows_following(ui, "words", words.rows.len(), followed, |ui, index| row(ui, scene, index));
+        let followed = (std::mem::replace(&mut self.followed, words.selected) != words.selected)
+            .then_some(words.selected);
+        widgets::rows_following(ui, "words", words.rows.len(), followed, |ui, index| {
+            row(ui, scene, index)
+        });
     }
 }
 
@@ -180,7 +200,11 @@ fn controls(ui: &mut Ui, scene: &mut Scene<'_>) {
     if ui.button("CSV").clicked()
         && let Some(census) = &scene.bench.words.census
     {
-        let table = census.table(&scene.bench.engine, &scene.bench.words.rows, scene.bench.corpus_of_words());
+        let table = census.table(
+            &scene.bench.engine,
+            &scene.bench.words.rows,
+            scene.bench.corpus_of_words(),
+        );
         widgets::save_csv(&table, scene);
     }
     command_button(ui, scene, tr("Export the answers…"), Command::ExportAnswers);
@@ -212,11 +236,15 @@ fn standing(ui: &mut Ui, scene: &mut Scene<'_>) {
 
 fn row(ui: &mut Ui, scene: &mut Scene<'_>, index: usize) {
     let (bench, palette) = (&*scene.bench, Palette::of(ui));
-    let Some(row) = bench.words.census.as_ref().map(|census| &census.rows[bench.words.rows[index]]) else { return };
+    let Some(row) = bench.words.census.as_ref().map(|census| &census.rows[bench.words.rows[index]])
+    else {
+        return;
+    };
     let name = |&class: &TagId| labels::short(&bench.project.schema, SetId::CLASSES, class);
 
     let answer = bench.project.answers.get(row.key);
-    let source = if row.is_new && answer.is_none() { tr("new") } else { tr(row.entry.basis.into()) };
+    let source =
+        if row.is_new && answer.is_none() { tr("new") } else { tr(row.entry.basis.into()) };
     let cells = [
         row.word.to_string(),
         count(row.count(bench.corpus_of_words())),
@@ -251,10 +279,16 @@ fn row(ui: &mut Ui, scene: &mut Scene<'_>, index: usize) {
             (13.0, if column == 2 { palette.ink } else { palette.pencil })
         };
 
-        let mut job = egui::text::LayoutJob::simple_singleline(text, FontId::proportional(size), color);
-        job.wrap = egui::text::TextWrapping::truncate_at_width(edge(column + 1) - edge(column) - 6.0);
+        let mut job =
+            egui::text::LayoutJob::simple_singleline(text, FontId::proportional(size), color);
+        job.wrap =
+            egui::text::TextWrapping::truncate_at_width(edge(column + 1) - edge(column) - 6.0);
         let galley = ui.painter().layout_job(job);
-        ui.painter().galley(pos2(edge(column), rect.center().y - galley.size().y / 2.0), galley, color);
+        ui.painter().galley(
+            pos2(edge(column), rect.center().y - galley.size().y / 2.0),
+            galley,
+            color,
+        );
     }
 
     if response.clicked() {
@@ -264,16 +298,24 @@ fn row(ui: &mut Ui, scene: &mut Scene<'_>, index: usize) {
 
 fn entry(ui: &mut Ui, scene: &mut Scene<'_>, detail: &WordDetail) {
     let row = &detail.row;
-    let corpora = scene.bench.words.census.iter().flat_map(|census| census.corpora.iter().enumerate());
+    let corpora =
+        scene.bench.words.census.iter().flat_map(|census| census.corpora.iter().enumerate());
     let counts: Vec<String> =
         corpora.map(|(place, name)| format!("{name} {}", count(row.count(Some(place))))).collect();
 
     ui.add_space(6.0);
     ui.horizontal_wrapped(|ui| {
         ui.label(RichText::new(row.word.as_str()).size(26.0));
-        ui.weak(format!("{}  ·  {}", counts.join(", "), trf("{} unreviewed", &[&count(row.open(None))])));
+        ui.weak(format!(
+            "{}  ·  {}",
+            counts.join(", "),
+            trf("{} unreviewed", &[&count(row.open(None))])
+        ));
     });
-    let first = row.places.first().and_then(|place| scene.bench.project.store.sentence(place.key).ok().flatten());
+    let first = row
+        .places
+        .first()
+        .and_then(|place| scene.bench.project.store.sentence(place.key).ok().flatten());
     widgets::word_facts(
         ui,
         scene,
@@ -285,7 +327,9 @@ fn entry(ui: &mut Ui, scene: &mut Scene<'_>, detail: &WordDetail) {
     section(ui, tr("In the text"));
     for &Place { key, at, .. } in &row.places {
         let cursor = Cursor { key, target: Target::new(at, Layer::SEM) };
-        if widgets::excerpt(ui, scene, cursor, at..at + row.word.chars().count(), "", false).clicked() {
+        if widgets::excerpt(ui, scene, cursor, at..at + row.word.chars().count(), "", false)
+            .clicked()
+        {
             scene.requests.push(Request::Jump(cursor));
         }
     }
@@ -299,7 +343,10 @@ fn classes(ui: &mut Ui, scene: &mut Scene<'_>, detail: &WordDetail) {
     let caption = |candidate: &Candidate| {
         let is_current = candidate.tag.is_some_and(|class| ticked.contains(&class));
         let rank = digit_classes(detail).position(|(_, class)| Some(class) == candidate.tag);
-        let name = candidate.tag.map(|class| labels::beside_code(schema, SetId::CLASSES, class)).unwrap_or_default();
+        let name = candidate
+            .tag
+            .map(|class| labels::beside_code(schema, SetId::CLASSES, class))
+            .unwrap_or_default();
         Caption {
             key: rank.map_or(String::new(), |rank| (rank + 1).to_string()),
             name: if is_current { format!("✓ {name}") } else { name },
@@ -317,7 +364,8 @@ fn classes(ui: &mut Ui, scene: &mut Scene<'_>, detail: &WordDetail) {
             .join(", ")],
     );
 
-    let clicked = bars.show(ui, scene, tr("Which classes can it have?"), || Table::of_ballot("", &detail.ballot));
+    let clicked = bars
+        .show(ui, scene, tr("Which classes can it have?"), || Table::of_ballot("", &detail.ballot));
     if let Some(class) = clicked.and_then(|index| detail.ballot.candidates[index].tag) {
         act(scene, WordAction::Tick(class));
     }
@@ -347,12 +395,17 @@ fn joined(scene: &Scene<'_>, row: &Row, step: isize) -> Option<String> {
     let join = |place: &Place| {
         let sentence = scene.bench.project.store.sentence(place.key).ok()??;
         let own = place.at..place.at + row.word.chars().count();
-        let other = sentence.token_at(if step < 0 { own.start.checked_sub(1)? } else { own.end })?;
+        let other =
+            sentence.token_at(if step < 0 { own.start.checked_sub(1)? } else { own.end })?;
         Some(sentence.slice(own.start.min(other.start)..own.end.max(other.end)))
             .filter(|word| word.chars().all(char::is_alphanumeric))
     };
     let found: Vec<String> = row.places.iter().filter_map(join).collect();
-    found.iter().rev().max_by_key(|word| found.iter().filter(|other| other == word).count()).cloned()
+    found
+        .iter()
+        .rev()
+        .max_by_key(|word| found.iter().filter(|other| other == word).count())
+        .cloned()
 }
 
 fn recutting(ui: &mut Ui, scene: &mut Scene<'_>, row: &Row) {
@@ -367,9 +420,15 @@ fn recutting(ui: &mut Ui, scene: &mut Scene<'_>, row: &Row) {
         }
     }
 
-    for (length, (byte, _)) in row.word.char_indices().enumerate().skip(1).take(8).filter(|_| !row.is_in_pieces) {
-        let key = if row.word.chars().count() == 2 { "S: ".to_owned() } else { format!("S {length}: ") };
-        if ui.button(format!("{key}{}｜{}", &row.word[..byte], &row.word[byte..])).on_hover_text(tr("Split")).clicked()
+    for (length, (byte, _)) in
+        row.word.char_indices().enumerate().skip(1).take(8).filter(|_| !row.is_in_pieces)
+    {
+        let key =
+            if row.word.chars().count() == 2 { "S: ".to_owned() } else { format!("S {length}: ") };
+        if ui
+            .button(format!("{key}{}｜{}", &row.word[..byte], &row.word[byte..]))
+            .on_hover_text(tr("Split"))
+            .clicked()
         {
             act(scene, WordAction::Split(length));
         }
