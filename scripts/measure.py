@@ -1,6 +1,6 @@
 """Prints the accuracy and effort figures of docs/measured.md, which lists the files that DATA must hold.
 
-Usage: measure.py ZHUPI DATA [PART...]     The parts are senses, words, tags, classes, effort and encoder.
+Usage: measure.py ZHUPI DATA [PART...]     The parts are senses, words, tags, classes, context, effort and encoder.
 """
 
 import json
@@ -13,7 +13,7 @@ from pathlib import Path
 
 from public_data import Program, Record, cilin_groups, given, json_lines
 
-ENCODER = "google-bert/bert-base-multilingual-cased"
+ENCODER = "google-bert/bert-base-chinese"
 PAPER = ("--method", "paper")
 CONTENT_POS = {"n", "v", "a", "vn", "an", "ad", "i", "l", "z", "b"}
 # The public labels that each spoken sense stands for. Our other senses are silent.
@@ -199,16 +199,16 @@ def classes(zhupi: Program, data: Path) -> None:
 
     half = len(text) // 2
     project = zhupi.project()
-    zhupi.run("import", project, zhupi.jsonl(text[:half]), "--corpus", "B", "--accept")
-    show("content words, starter", share(right for _, right in verdicts(text[half:])))
+    zhupi.run("import", project, zhupi.jsonl(text[:2000]), "--corpus", "B", "--accept")
+    show("content words, starter", share(right for _, right in verdicts(text)))
     for _ in range(4):
         asked = [row["word"] for row in json.loads(zhupi.run("words", project, "--ask", "250", "--json"))["words"]]
         answers = "".join(f"{word}\t{' '.join(sorted(filed.get(word, '?')))}\n" for word in asked)
         zhupi.run("teach", project, zhupi.file(".tsv", answers))
         zhupi.run("induce", project)
-    show("content words, 1,000 answers", share(right for _, right in verdicts(text[half:], "--project", project)))
+    show("content words, 1,000 answers", share(right for _, right in verdicts(text[2000:4000], "--project", project)))
 
-    hidden = {word for word in filed if zlib.crc32(word.encode()) % 10 == 3}
+    hidden = {word for word in filed if len(word) > 1 and zlib.crc32(word.encode()) % 10 == 0}
     rest = "".join(f"{code} {' '.join(word for word in members if word not in hidden)}\n" for code, members in groups)
     project = zhupi.project()
     zhupi.run("use", project, "--thesaurus", zhupi.file(".txt", rest))
@@ -221,6 +221,78 @@ def classes(zhupi: Program, data: Path) -> None:
         show(f"words hidden from CILIN, after {command}", share(first[word] for word in hidden & first.keys()))
 
 
+def labelled(zhupi: Program, gold: list[Record], project: Path) -> list[tuple[bool, float]]:
+    """For each token that has a label: whether its class is right, and the confidence in it."""
+    pairs = token_pairs(gold, zhupi.tag(given(gold, "start"), "--project", project, "--scores"))
+    return [
+        (found.get("sem") in true["sem"].split("|"), found["confidence"].get("sem", 0))
+        for true, found in pairs
+        if "sem" in true
+    ]
+
+
+def first_labels(records: list[Record]) -> list[Record]:
+    def settled(token: Record) -> Record:
+        return {**token, "sem": token["sem"].split("|")[0]} if "sem" in token else token
+
+    return [{**record, "tokens": [settled(token) for token in record["tokens"]]} for record in records]
+
+
+def typical_uses(zhupi: Program, project: Path, train: list[Record]) -> list[Record]:
+    """The records whose labelled word is the most typical of one of its six groups."""
+    starts = {r["text"]: t for r in train for t in r["tokens"] if "sem" in t}
+    forms = {text[token["start"] : token["end"]] for text, token in starts.items()}
+    single = [r for r in train if sum(r["text"][t["start"] : t["end"]] in forms for t in r["tokens"]) == 1]
+    zhupi.run("import", project, zhupi.jsonl(given(single, "start")), "--corpus", "B", "--accept")
+
+    groups = json.loads(zhupi.run("uses", project, *sorted(forms), "--groups", "6", "--json"))["groups"]
+    return [record for record in single if any(group["text"] == record["text"] for group in groups)]
+
+
+def context(zhupi: Program, data: Path) -> None:
+    names = ("semeval-train", "semeval-test", "cilin-gsd", "usas-torch")
+    train, test, gsd, torch = (json_lines(data / f"semantic/{name}.jsonl") for name in names)
+    text = given(daily(zhupi, data))
+
+    for flags in ((), ("--encoder", ENCODER)):
+        label = ", with the encoder" if flags else ""
+
+        def start(thesaurus: str, *kind: str, resources: tuple[str, ...] = flags) -> Path:
+            project = zhupi.project(*kind)
+            zhupi.run("use", project, "--thesaurus", data / "thesaurus" / thesaurus, *resources)
+            return project
+
+        def report(name: str, gold: list[Record], project: Path, suffix: str = label) -> None:
+            found = labelled(zhupi, gold, project)
+            show(f"{name}{suffix}", share(right for right, _ in found))
+            show("  mean confidence", 100 * sum(confidence for _, confidence in found) / len(found))
+
+        project = start("cilin.utf8.txt")
+        zhupi.run("train", project)
+        report("SemEval, nothing", train + test, project)
+        raw = text[:1000] if flags else text
+        for corpus, part in (("B", raw[: len(raw) // 2]), ("C", raw[len(raw) // 2 :])):
+            zhupi.run("import", project, zhupi.jsonl(part), "--corpus", corpus)
+        zhupi.run("induce", project)
+        report("SemEval, from raw text", train + test, project)
+        report("GSD, from raw text", gsd, project)
+
+        asked = typical_uses(zhupi, start("cilin.utf8.txt"), train)
+        for name, reviewed in (("six uses a word", asked), ("all training uses", train)):
+            project = start("cilin.utf8.txt")
+            zhupi.run("import", project, zhupi.jsonl(first_labels(reviewed)), "--accept")
+            rest = given([record for record in train if record not in reviewed], "start")
+            if rest:
+                zhupi.run("import", project, zhupi.jsonl(rest), "--corpus", "B", "--accept")
+            zhupi.run("induce" if rest else "train", project)
+            report(f"SemEval, {name}", test, project)
+
+        project = start("usas.tsv", "--blank")
+        zhupi.run("import", project, zhupi.jsonl(text[:4000]), "--corpus", "B")
+        zhupi.run("induce", project)
+        report("USAS, from raw text", torch, project)
+
+
 def effort(zhupi: Program, data: Path) -> None:
     for name in ("semantic/ust-train", "symbols/flattn-train"):
         for row in json.loads(zhupi.run("simulate", data / f"{name}.jsonl", "--json"))["effort"]:
@@ -230,9 +302,16 @@ def effort(zhupi: Program, data: Path) -> None:
 def encoder(zhupi: Program, data: Path) -> None:
     tags(zhupi, data, "--encoder", ENCODER)
 
+    real, cityu = json_lines(data / "symbols/real-text.jsonl"), zhupi.read(data / "words/cityu-gold.txt")
+    for flags in ((), ("--encoder", ENCODER)):
+        label = " with the encoder" if flags else ""
+        pairs = sense_pairs(zhupi, real, *flags)
+        show(f"senses in real text{label}", share(said in true.split("|") for true, said in pairs))
+        show(f"words, CityU{label}", f1(cityu, zhupi.tag(given(cityu), *flags), "tokens"))
+
 
 def main() -> None:
-    parts: list[Callable[[Program, Path], None]] = [senses, words, tags, classes, effort, encoder]
+    parts: list[Callable[[Program, Path], None]] = [senses, words, tags, classes, context, effort, encoder]
     if len(sys.argv) < 3:
         sys.exit(__doc__)
 

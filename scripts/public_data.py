@@ -13,7 +13,7 @@ Record = dict[str, Any]
 
 
 class Program:
-    """Zhupi, with a home and a scratch folder of its own."""
+    """Zhupi, with a scratch folder of its own. That is its home too, unless ZHUPI_HOME names one."""
 
     def __init__(self, binary: str) -> None:
         self.binary = binary
@@ -21,7 +21,7 @@ class Program:
         self.numbers = count()
 
     def run(self, *arguments: str | Path) -> str:
-        environment = {**os.environ, "ZHUPI_HOME": self.scratch.name}
+        environment = {"ZHUPI_HOME": self.scratch.name, **os.environ}
         command = [self.binary, *arguments]
         done = subprocess.run(command, check=False, env=environment, capture_output=True, encoding="utf-8")
         if done.returncode != 0:

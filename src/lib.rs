@@ -21,6 +21,7 @@ mod files;
 mod formats;
 mod learning;
 mod lexicon;
+mod matrix;
 mod progress;
 mod project;
 mod speech;

@@ -21,7 +21,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: rustup update stable
-      - run: cargo test --locked
+      - run: cargo test --release --locked
       - run: cargo build --release --locked
       - name: Pack
         run: |

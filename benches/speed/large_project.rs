@@ -57,13 +57,13 @@ pub fn run(lines: &[String]) -> Result<()> {
     Ok(())
 }
 
-fn percentile_99(mut times: Vec<Duration>) -> Duration {
+pub fn percentile_99(mut times: Vec<Duration>) -> Duration {
     times.sort();
     times[times.len() * 99 / 100]
 }
 
 /// What the window asks for after each key: the inspector, and every sentence on screen.
-fn screen(bench: &mut Workbench) -> Result<()> {
+pub fn screen(bench: &mut Workbench) -> Result<()> {
     bench.inspection()?;
     let row =
         bench.cursor.and_then(|cursor| bench.outline.row_of(cursor.key)).context("no cursor")?;

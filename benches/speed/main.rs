@@ -1,6 +1,6 @@
 //! Speed beside jieba-rs, and the cost of a very large project.
 //!
-//! `cargo bench [-- engines|encoder|process|project]`. `ZHUPI_BENCH_TEXT` names a file in any format to use in place of the
+//! `cargo bench [-- engines|encoder|context|process|project]`. `ZHUPI_BENCH_TEXT` names a file in any format to use in place of the
 //! sample corpora.
 
 // The library's modules are compiled in, so that measuring them adds nothing to its public surface.
@@ -18,6 +18,8 @@ mod formats;
 mod learning;
 #[path = "../../src/lexicon/mod.rs"]
 mod lexicon;
+#[path = "../../src/matrix.rs"]
+mod matrix;
 #[path = "../../src/progress.rs"]
 mod progress;
 #[path = "../../src/project/mod.rs"]
@@ -38,6 +40,7 @@ mod workbench;
 #[path = "../../src/ui/mod.rs"]
 mod ui;
 
+mod context;
 mod encoding;
 mod engines;
 #[cfg(feature = "gui")]
@@ -65,9 +68,10 @@ fn main() -> Result<()> {
     }
 
     let lines = lines()?;
-    let parts: [(&str, Part); 4] = [
+    let parts: [(&str, Part); 5] = [
         ("engines", engines::run),
         ("encoder", encoding::run),
+        ("context", context::run),
         ("process", process::run),
         ("project", large_project::run),
     ];

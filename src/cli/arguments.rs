@@ -44,6 +44,8 @@ pub enum Command {
     },
     /// List a project's words, those worth asking about, or new ones
     Words(Words),
+    /// Sort the unreviewed uses of words into groups that are used alike, and show the most typical of each
+    Uses(Uses),
     /// Say which classes words can have, from lines of `word<TAB>classes`; `?` is "asked, not known"
     Teach {
         project: PathBuf,
@@ -216,7 +218,7 @@ pub struct Import {
 #[command(group = clap::ArgGroup::new("resource").required(true).multiple(true))]
 pub struct Use {
     pub project: PathBuf,
-    /// CILIN, or a `word, class` table
+    /// CILIN, a `word, class` table, or a USAS lexicon
     #[arg(long, value_name = "FILE", group = "resource")]
     pub thesaurus: Option<PathBuf>,
     /// A word list that replaces the general lexicon
@@ -226,12 +228,15 @@ pub struct Use {
     #[arg(long, value_name = "FILE", group = "resource")]
     pub words: Option<PathBuf>,
     /// A pretrained BERT model to vote on every layer: its name on Hugging Face, which is downloaded, a folder, or
-    /// `none`
+    /// `none`. We recommend google-bert/bert-base-chinese
     #[arg(long, value_name = "NAME|FOLDER|none", group = "resource")]
     pub encoder: Option<String>,
     /// Whether numbers and ~ + * x < > . are decisions that can be seen, corrected and exported, as / : - are
     #[arg(long, group = "resource", value_name = "on|off", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
     pub signs: Option<bool>,
+    /// Whether the built-in classes are still suggested beside a thesaurus that has a tag set of its own
+    #[arg(long, group = "resource", value_name = "on|off", value_parser = clap::builder::BoolishValueParser::new(), hide_possible_values = true)]
+    pub mix_classes: Option<bool>,
 }
 
 #[derive(Args)]
@@ -248,6 +253,24 @@ pub struct Words {
     /// Print the answers so far, as a thesaurus that another project can load
     #[arg(long, conflicts_with_all = ["ask", "new", "corpus", "json", "csv"])]
     pub answers: bool,
+    #[command(flatten)]
+    pub report: Report,
+}
+
+#[derive(Args)]
+pub struct Uses {
+    pub project: PathBuf,
+    /// In either script
+    #[arg(required = true, value_name = "WORD", value_parser = clap::builder::NonEmptyStringValueParser::new())]
+    pub words: Vec<String>,
+    /// At most this many groups for each word [default: as many as suit its uses, up to 6]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=200))]
+    pub groups: Option<u16>,
+    /// The layer of word tags on which the uses are unreviewed [default: the classes]
+    #[arg(long)]
+    pub layer: Option<String>,
+    #[arg(long, value_name = "NAME")]
+    pub corpus: Option<String>,
     #[command(flatten)]
     pub report: Report,
 }

@@ -58,13 +58,27 @@ impl Console {
         });
     }
 
+    /// What the user should doubt or check.
+    pub fn warn(&self, lines: impl IntoIterator<Item = impl std::fmt::Display>) {
+        self.tell(lines.into_iter().map(|line| format!("warning: {line}")));
+    }
+
+    /// Says so if the thesaurus has taken the place of the built-in classes.
+    pub fn warn_of_classes(&self, resources: &crate::tagging::Resources) {
+        let is_replaced = !resources.schema.blank && !resources.dictionary.has_starter();
+        self.warn(is_replaced.then_some(
+            "the thesaurus has a tag set of its own, so the built-in classes are no longer suggested or \
+             learned; reviewed ones are kept, and `zhupi use PROJECT --mix-classes on` mixes the two",
+        ));
+    }
+
     /// The project's resources, with a warning if its encoder is missing.
     pub fn resources(
         &self,
         project: &crate::project::Project,
     ) -> Result<Arc<crate::tagging::Resources>> {
         let resources = project.resources(&crate::project::Overrides::default())?;
-        self.tell(&resources.encoder_fault);
+        self.warn(&resources.encoder_fault);
         Ok(resources)
     }
 

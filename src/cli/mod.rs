@@ -52,6 +52,7 @@ fn dispatch(arguments: Arguments, console: &mut Console) -> Result<()> {
         Command::Search(search) => studies::search(search, console),
         Command::Study(study) => studies::study(study, console),
         Command::Words(words) => words::list(words, console),
+        Command::Uses(uses) => words::uses(uses, console),
         Command::Teach { project, file } => words::teach(project, file, &annotator(), console),
         Command::Undo { project } => projects::replay(project, true, &annotator(), console),
         Command::Redo { project } => projects::replay(project, false, &annotator(), console),

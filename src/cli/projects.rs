@@ -71,9 +71,15 @@ pub fn use_resources(flags: &arguments::Use, annotator: &str, console: &mut Cons
         project.commit(&Edit::new("switch the signs", [project.change(Slot::Schema, &schema)?]))?;
     }
 
+    if let Some(mixes_classes) = flags.mix_classes {
+        let settings = Settings { mixes_classes, ..project.settings.clone() };
+        project
+            .commit(&Edit::new("change a setting", [project.change(Slot::Settings, &settings)?]))?;
+    }
+
     if let Some(name) = &flags.encoder {
         let settings = Settings {
-            encoder: crate::encoder::chosen(name, &console.progress)?,
+            encoder: crate::encoder::chosen(name, None, &console.progress)?,
             ..project.settings.clone()
         };
         project.commit(&Edit::new("use encoder", [project.change(Slot::Settings, &settings)?]))?;
@@ -90,6 +96,9 @@ pub fn use_resources(flags: &arguments::Use, annotator: &str, console: &mut Cons
             let (changes, notes) = project.resource_changes(slot, &input.name, &text)?;
             project.commit(&Edit::new(format!("use {}", slot.name()), changes))?;
             console.tell(input.warnings().into_iter().chain(notes));
+            if slot == Slot::Thesaurus {
+                console.warn_of_classes(&*project.resources(&Overrides::default())?);
+            }
             Ok(())
         })?;
     }
@@ -173,7 +182,7 @@ pub fn induce(path: &Path, method: Method, annotator: &str, console: &Console) -
     console.end_progress();
     if rounds.is_empty() {
         console.tell([
-            "there are no accepted classes to start from, so the other layers were only retrained",
+            "there are no accepted classes and no thesaurus to start from, so the other layers were only retrained",
         ]);
         return Ok(());
     }

@@ -9,7 +9,7 @@ use strum::VariantArray;
 use super::arguments::{self, Report};
 use super::console::{Console, open_input, open_source};
 use super::tagging::load;
-use crate::corpus::{Layer, Schema, Sentence, Shape, Status, Target};
+use crate::corpus::{Layer, Schema, Sentence, SetId, Shape, Status, Target};
 use crate::formats::ReadOptions;
 use crate::learning::{Cell, Table, agreement, evaluation, model_tables};
 use crate::project::Project;
@@ -86,6 +86,11 @@ pub fn explain(flags: &arguments::Explain, console: &Console) -> Result<()> {
                 &ballots
                     .iter()
                     .map(|ballot| Table::of_ballot(&format!("{form} at {}", target.at), ballot))
+                    .chain(
+                        ballots.last().map(|ballot| {
+                            Table::of_precedents(ballot, schema.set(SetId::Of(layer)))
+                        }),
+                    )
                     .collect::<Vec<_>>(),
             )?;
         }

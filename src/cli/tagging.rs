@@ -2,7 +2,6 @@
 
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use anyhow::{Context, Result};
 use rustc_hash::FxHashMap;
@@ -44,10 +43,9 @@ pub fn load(flags: &arguments::Models, console: &Console) -> Result<(Engine, Opt
         lexicon: read(Slot::Lexicon, &flags.lexicon)?,
     };
     let own = project.as_ref().map_or_else(Settings::default, |project| project.settings.clone());
-    let encoder = flags
-        .encoder
-        .as_deref()
-        .map_or(Ok(own.encoder.clone()), |name| crate::encoder::chosen(name, &console.progress))?;
+    let encoder = flags.encoder.as_deref().map_or(Ok(own.encoder.clone()), |name| {
+        crate::encoder::chosen(name, None, &console.progress)
+    })?;
     let has_new_encoder = encoder.is_some() && encoder != own.encoder;
     let settings = Settings { encoder, ..own };
 
@@ -56,13 +54,18 @@ pub fn load(flags: &arguments::Models, console: &Console) -> Result<(Engine, Opt
         Some(project) => {
             let resources =
                 overrides.resources(schema, settings, |slot| project.store.text(slot))?;
-            let resources = Arc::new(resources.with_answers(project.answers.clone()));
+            let resources = project.with_own_findings(resources)?;
             if has_new_encoder {
                 project.train(&resources, &console.progress)?
             } else {
                 let warning = "the project has changed since its models were fitted; `zhupi train` fits them again";
                 console.tell(project.has_outdated_models()?.then_some(warning));
-                project.engine(resources, &console.progress)?
+                let has_new_classes = resources.schema.classes() != project.schema.classes();
+                let engine = project.engine(resources, &console.progress)?;
+                match has_new_classes {
+                    true => project.refit_classes(&engine, &console.progress)?,
+                    false => engine,
+                }
             }
         }
         None => starter_engine(
@@ -70,7 +73,10 @@ pub fn load(flags: &arguments::Models, console: &Console) -> Result<(Engine, Opt
             &console.progress,
         )?,
     };
-    console.tell(&engine.resources.encoder_fault);
+    console.warn(&engine.resources.encoder_fault);
+    if flags.thesaurus.is_some() {
+        console.warn_of_classes(&engine.resources);
+    }
     console.progress.begin("");
     Ok((engine, project))
 }

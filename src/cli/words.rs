@@ -1,14 +1,26 @@
-//! `words` and `teach`: asking about words, and answering.
+//! `words`, `uses` and `teach`: asking about words, and answering.
 
 use std::io::Write;
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::arguments;
 use super::console::{Console, open_input};
-use crate::project::{Overrides, Project};
-use crate::tagging::Request;
+use crate::corpus::Shape;
+use crate::project::Project;
+use crate::project::uses::{Grouping, Groups};
+use crate::tagging::semantic::Lessons;
+use crate::tagging::{Engine, Request};
+
+/// What is worth asking depends on all that has been taught so far.
+fn current_engine(project: &Project, console: &Console) -> Result<Engine> {
+    let resources = console.resources(project)?;
+    match project.has_outdated_models()? {
+        true => project.train(&resources, &console.progress),
+        false => project.engine(resources, &console.progress),
+    }
+}
 
 pub fn list(flags: &arguments::Words, console: &Console) -> Result<()> {
     let project = Project::open_for_reading(&flags.project)?;
@@ -17,13 +29,7 @@ pub fn list(flags: &arguments::Words, console: &Console) -> Result<()> {
     }
     project.catalog.check_corpus(flags.corpus.as_deref())?;
 
-    // What is worth asking depends on all that has been taught so far.
-    let resources = project.resources(&Overrides::default())?;
-    let engine = match project.has_outdated_models()? {
-        true => project.train(&resources, &console.progress)?,
-        false => project.engine(resources, &console.progress)?,
-    };
-
+    let engine = current_engine(&project, console)?;
     console.progress.begin("counting words");
     let request = Request::new(project.settings.method);
     let census =
@@ -39,6 +45,37 @@ pub fn list(flags: &arguments::Words, console: &Console) -> Result<()> {
     console.end_progress();
     console.tell(rows.is_empty().then_some("there are no such words"));
     super::reports::print(&[census.table(&engine, &rows, corpus)], &flags.report)
+}
+
+pub fn uses(flags: &arguments::Uses, console: &Console) -> Result<()> {
+    let project = Project::open_for_reading(&flags.project)?;
+    project.catalog.check_corpus(flags.corpus.as_deref())?;
+    let named = flags.layer.as_deref().map(|name| project.schema.layer_named(name));
+    let layer = named.transpose()?.unwrap_or(Lessons::LAYER);
+    let name = &project.schema.layer(layer).name;
+    ensure!(layer.shape == Shape::Tag, "`{name}` is not a layer of word tags");
+
+    let engine = current_engine(&project, console)?;
+    let request = Request::new(project.settings.method);
+    let ranges = &project.catalog.ranges(flags.corpus.as_deref());
+    let mut found = Vec::new();
+    for word in &flags.words {
+        console.progress.begin("grouping");
+        let grouping = Grouping { word, layer, ranges, most_groups: flags.groups.map(usize::from) };
+        let groups = project.store.groups(&engine, request, &grouping, &console.progress)?;
+        console.warn(
+            groups.groups.is_empty().then(|| format!("{word} has no unreviewed use as a word")),
+        );
+        console.warn(
+            groups
+                .is_sample
+                .then(|| format!("{word} is so common that its counts are of a sample")),
+        );
+        found.push(groups);
+    }
+
+    console.end_progress();
+    super::reports::print(&[Groups::table(&found, &engine, layer)], &flags.report)
 }
 
 pub fn teach(path: &Path, file: &Path, annotator: &str, console: &Console) -> Result<()> {

@@ -10,6 +10,8 @@ use super::sentence::MAX_SYMBOLS;
 use super::{Layer, LayerInfo, Sentence, SetId, Shape, SymbolKind, TagId, TagSet};
 
 const MAX_PEOPLE: usize = 5000;
+/// A note of the tags that were added must fit in a few lines.
+const MOST_CODES_NAMED: usize = 30;
 const MAX_LAYER_NAME_CHARS: usize = 60;
 /// The layer that a file's spans go to when it names none and the project has none.
 pub const DEFAULT_SPAN_LAYER: &str = "entity";
@@ -84,6 +86,22 @@ impl Schema {
 
     pub fn layers_of(&self, shape: Shape) -> Vec<Layer> {
         self.layers().into_iter().filter(|layer| layer.shape == shape).collect()
+    }
+
+    /// Those that the machine goes by when it decides this one.
+    pub fn layers_under(&self, layer: Layer) -> Vec<Layer> {
+        self.layers().into_iter().filter(|&other| layer.rests_on(other)).collect()
+    }
+
+    /// Whether some of the sentence is undecided on one of these layers of words, and need not be.
+    pub fn has_gaps(&self, sentence: &Sentence, layers: &[Layer]) -> bool {
+        layers.iter().any(|&layer| match layer.shape {
+            Shape::Cuts => !sentence.is_cut(),
+            _ => {
+                self.layer(layer).tags.size() > 0
+                    && sentence.tokens.iter().any(|token| token.tag(layer).is_none())
+            }
+        })
     }
 
     pub fn shown_layers(&self) -> Vec<Layer> {
@@ -333,9 +351,14 @@ impl Schema {
         let added = |set: SetId| {
             let newer =
                 self.set(set).iter().filter(|(id, _)| id.index() >= earlier.set(set).size());
-            let codes: Vec<&str> = newer.map(|(_, tag)| tag.code.as_str()).collect();
+            let mut codes: Vec<&str> = newer.map(|(_, tag)| tag.code.as_str()).collect();
+            let more = match codes.len() {
+                all if all > MOST_CODES_NAMED => format!(" … ({all} in all)"),
+                _ => String::new(),
+            };
+            codes.truncate(MOST_CODES_NAMED);
             (!codes.is_empty())
-                .then(|| format!("added {} tags: {}", self.set_name(set), codes.join(" ")))
+                .then(|| format!("added {} tags: {}{more}", self.set_name(set), codes.join(" ")))
         };
         self.set_ids().into_iter().filter_map(added).collect()
     }

@@ -10,7 +10,9 @@ use rustc_hash::FxHashMap;
 
 use super::Vectors;
 
-const MOST_BYTES_IN_MEMORY: usize = 256 << 20;
+const MOST_BYTES_IN_MEMORY: usize = 32 << 20;
+/// With no disk to fall back on, memory must hold all that a fit or a batch of `tag` looks at.
+const MOST_BYTES_WITHOUT_DISK: usize = 256 << 20;
 /// Past this, the oldest are dropped. With 768 numbers a character, it holds about 2.7 million characters.
 const MOST_BYTES_ON_DISK: i64 = 2 << 30;
 
@@ -22,6 +24,8 @@ struct Inner {
     order: VecDeque<u64>,
     bytes: usize,
     disk: Option<Disk>,
+    /// Whether the disk has taken everything so far.
+    is_on_disk: bool,
 }
 
 pub(super) struct Disk {
@@ -92,6 +96,7 @@ impl Cache {
             memory: FxHashMap::default(),
             order: VecDeque::new(),
             bytes: 0,
+            is_on_disk: disk.is_some(),
             disk,
         }))
     }
@@ -119,7 +124,7 @@ impl Cache {
         let body = postcard::to_stdvec(&vectors);
         let mut inner = self.inner();
         if let (Some(disk), Ok(body)) = (&inner.disk, body) {
-            _ = disk.put(key, &body);
+            inner.is_on_disk &= disk.put(key, &body).is_ok();
         }
         inner.remember(key, vectors);
     }
@@ -127,7 +132,8 @@ impl Cache {
 
 impl Inner {
     fn remember(&mut self, key: u64, vectors: Vectors) -> Arc<Vectors> {
-        while self.bytes > MOST_BYTES_IN_MEMORY
+        let most = if self.is_on_disk { MOST_BYTES_IN_MEMORY } else { MOST_BYTES_WITHOUT_DISK };
+        while self.bytes > most
             && let Some(oldest) = self.order.pop_front()
         {
             self.bytes -= self.memory.remove(&oldest).map_or(0, |vectors| vectors.bytes());

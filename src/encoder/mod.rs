@@ -2,7 +2,9 @@
 
 mod bert;
 mod cache;
+mod config;
 pub mod hub;
+mod linear;
 mod pieces;
 #[cfg(test)]
 pub mod tests;
@@ -18,8 +20,9 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 pub use vectors::{Focus, Sight, Vectors};
 
-use self::bert::{Bert, Config};
+use self::bert::Bert;
 use self::cache::Cache;
+use self::config::Config;
 use self::pieces::Splitter;
 use self::weights::WeightFile;
 use crate::progress::Progress;
@@ -28,7 +31,7 @@ use crate::text::hash;
 /// Short sentences go through the network together, about this many characters at a time.
 const CHARS_IN_A_BATCH: usize = 400;
 /// Raise this when the same model would give other vectors, so that cached ones are not used.
-const VECTOR_FORMAT: u64 = 1;
+const VECTOR_FORMAT: u64 = 2;
 
 pub struct Encoder {
     folder: std::path::PathBuf,
@@ -56,9 +59,10 @@ impl Encoder {
     }
 
     fn at(folder: &Path) -> Result<Self> {
-        let (config, file) = (Config::read(folder)?, WeightFile::open(folder)?);
+        let config = Config::read(folder)?;
+        let file = WeightFile::open(folder)?;
         Bert::check(&config, &file)?;
-        Splitter::find(folder)?;
+        Splitter::check(folder)?;
 
         let fingerprint = hash::mix(file.fingerprint()?, VECTOR_FORMAT);
         Ok(Self {
@@ -98,10 +102,9 @@ impl Encoder {
 
     fn network(&self) -> Result<&(Splitter, Bert)> {
         let load = || -> Result<_> {
-            Ok((
-                Splitter::read(&self.folder)?,
-                Bert::load(&self.config, WeightFile::open(&self.folder)?)?,
-            ))
+            let file = WeightFile::open(&self.folder)?;
+            let bert = Bert::load(&self.config, file, linear::most_steps_here())?;
+            Ok((Splitter::read(&self.folder)?, bert))
         };
         let loaded = self.network.get_or_init(|| load().map_err(|error| format!("{error:#}")));
         loaded.as_ref().map_err(|cause| {
@@ -146,11 +149,11 @@ impl Encoder {
 }
 
 /// What the settings should hold for a name that the user gave, once the model is here and is known to load.
-pub fn chosen(name: &str, progress: &Progress) -> Result<Option<String>> {
+pub fn chosen(name: &str, mirror: Option<&str>, progress: &Progress) -> Result<Option<String>> {
     if name == "none" {
         return Ok(None);
     }
-    let name = hub::obtain(name, progress)?;
+    let name = hub::obtain(name, mirror, progress)?;
     Encoder::open(&name)?.verify()?;
     Ok(Some(name))
 }

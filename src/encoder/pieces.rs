@@ -1,12 +1,12 @@
 //! Cutting text into the model's pieces and windows, and mapping their vectors back to characters.
 
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result, anyhow, ensure};
 use tokenizers::Tokenizer;
 use tokenizers::models::wordpiece::WordPiece;
-use tokenizers::normalizers::BertNormalizer;
+use tokenizers::normalizers::{BertNormalizer, Lowercase, Sequence};
 use tokenizers::pre_tokenizers::bert::BertPreTokenizer;
 
 use super::bert::Bert;
@@ -15,8 +15,11 @@ use super::bert::Bert;
 pub const FILES: [&str; 2] = ["tokenizer.json", "vocab.txt"];
 /// Attention grows with the square of a window, and context further away than this adds little.
 const MOST_PIECES: usize = 192;
-/// Windows go through the network this many at a time, which bounds the memory that a very long line takes.
-const WINDOWS_AT_ONCE: usize = 64;
+/// This many go through the network at a time, which bounds the memory that a long line takes.
+const PIECES_AT_ONCE: usize = 1024;
+
+/// The number of a text, one of its windows, and the part of that window which is used.
+type Window = (usize, (Range<usize>, Range<usize>));
 
 pub struct Splitter {
     tokenizer: Tokenizer,
@@ -25,24 +28,24 @@ pub struct Splitter {
 }
 
 impl Splitter {
-    pub fn find(folder: &Path) -> Result<PathBuf> {
-        FILES
-            .iter()
-            .map(|name| folder.join(name))
-            .find(|path| path.is_file())
-            .context("it has neither tokenizer.json nor vocab.txt")
+    pub fn check(folder: &Path) -> Result<()> {
+        let has_one = FILES.iter().any(|name| folder.join(name).is_file());
+        ensure!(has_one, "it has neither tokenizer.json nor vocab.txt");
+        Ok(())
     }
 
     pub fn read(folder: &Path) -> Result<Self> {
-        let path = Self::find(folder)?;
-        let read = if path.ends_with(FILES[0]) {
-            Tokenizer::from_file(&path)
-        } else {
-            from_vocabulary(&path)
+        let [full, vocabulary] = FILES.map(|name| folder.join(name));
+        let broken = |path: &Path, cause| anyhow!("{} is broken: {cause}", path.display());
+        let mut tokenizer = match Tokenizer::from_file(&full) {
+            Ok(tokenizer) => tokenizer,
+            Err(_) if vocabulary.is_file() => {
+                from_vocabulary(&vocabulary).map_err(|cause| broken(&vocabulary, cause))?
+            }
+            Err(cause) => return Err(broken(&full, cause)),
         };
-        let mut tokenizer =
-            read.map_err(|cause| anyhow!("{} is broken: {cause}", path.display()))?;
         tokenizer.with_padding(None).with_truncation(None).map_err(|cause| anyhow!(cause))?;
+        lower_case_if_uncased(&mut tokenizer).map_err(|cause| anyhow!(cause))?;
 
         let id = |names: [&str; 2]| {
             names
@@ -56,10 +59,20 @@ impl Splitter {
 
 fn from_vocabulary(path: &Path) -> tokenizers::Result<Tokenizer> {
     let mut tokenizer = Tokenizer::new(WordPiece::from_file(&path.to_string_lossy()).build()?);
-    let is_cased = tokenizer.token_to_id("A").is_some();
-    tokenizer.with_normalizer(Some(BertNormalizer::new(true, true, None, !is_cased)))?;
+    tokenizer.with_normalizer(Some(BertNormalizer::new(true, true, None, false)))?;
     tokenizer.with_pre_tokenizer(Some(BertPreTokenizer));
     Ok(tokenizer)
+}
+
+/// The Chinese BERT has no capitals, though its files do not say so. Each capitalised word would
+/// be the unknown piece.
+fn lower_case_if_uncased(tokenizer: &mut Tokenizer) -> tokenizers::Result<()> {
+    if tokenizer.token_to_id("A").is_none() {
+        let own = tokenizer.get_normalizer().cloned();
+        let steps = own.into_iter().chain([Lowercase.into()]).collect();
+        tokenizer.with_normalizer(Some(Sequence::new(steps)))?;
+    }
+    Ok(())
 }
 
 /// Overlapping windows over so many pieces. Each comes with the part of it that is used, away from its cut ends.
@@ -98,8 +111,17 @@ pub fn encode(splitter: &Splitter, bert: &Bert, texts: &[&str]) -> Result<Vec<Ve
         texts.iter().map(|text| vec![0.0; text.chars().count() * width]).collect();
     let mut covers: Vec<Vec<f32>> =
         texts.iter().map(|text| vec![0.0; text.chars().count()]).collect();
-    for group in all.chunks(WINDOWS_AT_ONCE) {
-        let framed = |(text, (window, _)): &(usize, (Range<usize>, _))| {
+    let mut filled = 0;
+    let fits = move |_: &Window, (_, (next, _)): &Window| {
+        filled += next.len();
+        let fits = filled <= PIECES_AT_ONCE;
+        if !fits {
+            filled = 0;
+        }
+        fits
+    };
+    for group in all.chunk_by(fits) {
+        let framed = |(text, (window, _)): &Window| {
             [&splitter.ends[..1], &encodings[*text].get_ids()[window.clone()], &splitter.ends[1..]]
                 .concat()
         };

@@ -1,9 +1,7 @@
-use std::io::{BufRead, BufReader, Write};
-
-use candle_core::{Device, Tensor};
 use serde_json::json;
 
 use super::*;
+use crate::matrix::dot;
 
 const WIDTH: usize = 16;
 
@@ -21,12 +19,16 @@ pub fn tiny_model(characters: &str) -> tempfile::TempDir {
     });
     std::fs::write(folder.path().join("config.json"), config.to_string()).unwrap();
 
-    let mut tensors = std::collections::HashMap::new();
+    let mut header = serde_json::Map::new();
+    let mut data = Vec::new();
     let mut add = |name: &str, shape: &[usize], centre: f32, spread: f32| {
-        let values: Vec<f32> =
-            (0..shape.iter().product()).map(|_| centre + (random.f32() - 0.5) * spread).collect();
-        tensors
-            .insert(format!("bert.{name}"), Tensor::from_vec(values, shape, &Device::Cpu).unwrap());
+        let start = data.len();
+        for _ in 0..shape.iter().product() {
+            data.extend((centre + (random.f32() - 0.5) * spread).to_le_bytes());
+        }
+        let described =
+            json!({"dtype": "F32", "shape": shape, "data_offsets": [start, data.len()]});
+        header.insert(format!("bert.{name}"), described);
     };
     for (name, rows, spread) in
         [("word", pieces.len(), 2.0), ("position", 18, 0.1), ("token_type", 2, 0.1)]
@@ -55,7 +57,10 @@ pub fn tiny_model(characters: &str) -> tempfile::TempDir {
         add(&format!("{name}.LayerNorm.gamma"), &[WIDTH], 1.0, 0.1);
         add(&format!("{name}.LayerNorm.beta"), &[WIDTH], 0.0, 0.1);
     }
-    candle_core::safetensors::save(&tensors, folder.path().join(weights::FILE)).unwrap();
+
+    let header = serde_json::to_vec(&header).unwrap();
+    let file = [&(header.len() as u64).to_le_bytes()[..], &header, &data].concat();
+    std::fs::write(folder.path().join(weights::FILE), file).unwrap();
     folder
 }
 
@@ -105,12 +110,36 @@ fn nothing_is_encoded_twice_and_the_disk_drops_the_oldest_past_its_cap() {
 }
 
 #[test]
-fn gelu_has_its_known_values() {
-    for (value, expected) in
-        [(1.0, 0.841_344_7), (-1.0, -0.158_655_3), (0.0, 0.0), (500.0, 500.0), (-500.0, 0.0)]
-    {
-        assert!((bert::gelu(value) - expected).abs() < 1e-5, "{value}");
-    }
+fn a_line_too_long_for_one_run_gives_the_same_vectors_all_along() {
+    let model = tiny_model("你好嗎");
+    let rows = rows(&Encoder::at(model.path()).unwrap(), &[&"你好嗎".repeat(1000)]);
+
+    // Windows advance by twelve pieces, so the same ones recur.
+    assert_eq!(rows[20..32], rows[2900..2912]);
+}
+
+#[test]
+fn capitals_are_lowered_only_for_a_vocabulary_that_has_none() {
+    let uncased = tiny_model("好");
+    let uncased = Encoder::at(uncased.path()).unwrap();
+    assert_eq!(rows(&uncased, &["BLOG"]), rows(&uncased, &["blog"]));
+    assert_ne!(rows(&uncased, &["BLOG"]), rows(&uncased, &["WXYZ"]));
+
+    let cased = tiny_model("A");
+    let cased = Encoder::at(cased.path()).unwrap();
+    assert_eq!(rows(&cased, &["BLOG"]), rows(&cased, &["WXYZ"]));
+}
+
+#[test]
+fn a_broken_tokenizer_gives_way_to_the_vocabulary() {
+    let model = tiny_model("你好");
+    let expected = rows(&Encoder::at(model.path()).unwrap(), &["你好"]);
+    std::fs::write(model.path().join("tokenizer.json"), "{\"model\": 1}").unwrap();
+    assert_eq!(rows(&Encoder::at(model.path()).unwrap(), &["你好"]), expected);
+
+    std::fs::remove_file(model.path().join("vocab.txt")).unwrap();
+    let error = Encoder::at(model.path()).unwrap().verify().unwrap_err();
+    assert!(error.to_string().contains("tokenizer.json is broken"), "{error}");
 }
 
 #[test]
@@ -125,68 +154,38 @@ fn a_broken_file_or_another_architecture_is_named() {
     assert!(complaint().contains(r#"architecture is "gpt2""#), "{}", complaint());
 }
 
-/// Serves a folder on the loopback address for this many requests.
-fn serve(folder: &Path, requests: usize) -> String {
-    let (listener, folder) =
-        (std::net::TcpListener::bind("127.0.0.1:0").unwrap(), folder.to_owned());
-    let address = format!("http://{}", listener.local_addr().unwrap());
-    std::thread::spawn(move || {
-        for mut stream in listener.incoming().flatten().take(requests) {
-            let lines: Vec<String> = BufReader::new(&stream)
-                .lines()
-                .map_while(Result::ok)
-                .take_while(|line| !line.is_empty())
-                .collect();
-            let found = std::fs::read(
-                folder.join(lines[0].split(' ').nth(1).unwrap().rsplit('/').next().unwrap()),
-            );
-            let (status, body) = found.map_or((404, Vec::new()), |body| (200, body));
-            let head = format!(
-                "HTTP/1.1 {status} X\r\nX-Repo-Commit: abc1\r\nConnection: close\r\nContent-Length: {}\r\n\r\n",
-                body.len()
-            );
-            _ = stream.write_all(&[head.as_bytes(), &body].concat());
-        }
-    });
-    address
-}
-
-#[test]
-fn a_download_goes_into_the_standard_cache_and_a_cancelled_one_leaves_no_model() {
-    let (model, cache) = (tiny_model("好"), tempfile::tempdir().unwrap());
-    let hub = hub::Hub {
-        cache: cache.path().to_owned(),
-        endpoint: serve(model.path(), 7),
-        token: None,
-        is_offline: false,
-    };
-
-    let cancelled = Progress::default();
-    cancelled.cancel();
-    assert!(hub.download("org/tiny", &cancelled).unwrap_err().is::<crate::progress::Cancelled>());
-    assert_eq!(hub.snapshot("org/tiny"), None);
-
-    hub.download("org/tiny", &Progress::default()).unwrap();
-    assert_eq!(
-        hub.snapshot("org/tiny"),
-        Some(cache.path().join("models--org--tiny/snapshots/abc1"))
-    );
-    Encoder::at(&hub.snapshot("org/tiny").unwrap()).unwrap().verify().unwrap();
-}
-
 #[test]
 #[ignore = "needs the real model, and the vectors that .ci/reference_vectors.py writes"]
 fn the_real_model_agrees_with_the_reference() {
+    const LEAST_COSINE: f32 = 0.98;
     let path = std::env::var("ZHUPI_REFERENCE").unwrap();
     let reference: Vec<(String, Vec<Vec<f32>>)> =
         serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
-    let encoder =
-        Encoder::open(&hub::obtain(hub::KNOWN[0].name, &Progress::default()).unwrap()).unwrap();
-
     assert!(!reference.is_empty());
-    for (text, expected) in reference {
-        let (found, expected) = (rows(&encoder, &[&text]).concat(), expected.concat());
-        let worst = found.iter().zip(&expected).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
-        assert!(found.len() == expected.len() && worst < 1e-3, "{text}: off by {worst}");
+
+    let name = hub::obtain(hub::RECOMMENDED.name, None, &Progress::default()).unwrap();
+    let folder = hub::locate(&name).unwrap();
+    let splitter = Splitter::read(&folder).unwrap();
+    let config = Config::read(&folder).unwrap();
+
+    // The narrow weights of a processor without VNNI are right on any other too.
+    for steps in [linear::most_steps_here(), linear::most_steps(true)] {
+        let bert = Bert::load(&config, WeightFile::open(&folder).unwrap(), steps).unwrap();
+        let mut cosines = Vec::new();
+        for (text, expected) in &reference {
+            let found = pieces::encode(&splitter, &bert, &[text]).unwrap().remove(0);
+            assert_eq!(found.len(), expected.len() * bert.width());
+            for (found, expected) in found.chunks(bert.width()).zip(expected) {
+                match (dot(found, found) * dot(expected, expected)).sqrt() {
+                    0.0 => assert_eq!(found, expected, "{text}"),
+                    lengths => cosines.push(dot(found, expected) / lengths),
+                }
+            }
+        }
+
+        let least = cosines.iter().copied().fold(1.0, f32::min);
+        let mean = cosines.iter().sum::<f32>() / cosines.len() as f32;
+        println!("weights up to {steps}: mean cosine {mean:.4}, least {least:.4}");
+        assert!(least >= LEAST_COSINE);
     }
 }

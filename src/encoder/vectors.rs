@@ -5,6 +5,13 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use crate::matrix::signed_bytes;
+
+/// Parts of speech past this many share flags.
+const FLAGS: usize = 64;
+/// One flag must be heard among hundreds of numbers of size 1.
+const RAISED: f32 = 8.0;
+
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Vectors {
     /// The fingerprint of the encoder that made them.
@@ -12,6 +19,7 @@ pub struct Vectors {
     width: usize,
     /// For each character: what one step of its bytes is worth.
     scales: Vec<f32>,
+    #[serde(with = "signed_bytes")]
     values: Vec<i8>,
 }
 
@@ -19,6 +27,8 @@ pub struct Vectors {
 pub enum Focus {
     /// The mean over its characters.
     Word(Range<usize>),
+    /// The same, and a flag for the number of the word's part of speech.
+    TaggedWord(Range<usize>, Option<usize>),
     /// The symbol, and each neighbour.
     Symbol(usize),
     /// The characters on each side of the gap before this one.
@@ -37,14 +47,9 @@ pub struct Sight {
 impl Vectors {
     /// `rows` has `width` numbers for each character.
     pub(super) fn new(encoder: u64, width: usize, rows: &[f32]) -> Self {
-        let (mut scales, mut values) = (Vec::new(), Vec::with_capacity(rows.len()));
-        for row in rows.chunks(width) {
-            let scale = row.iter().fold(f32::MIN_POSITIVE, |most, value| most.max(value.abs()))
-                / f32::from(i8::MAX);
-            values.extend(row.iter().map(|value| (value / scale).round() as i8));
-            scales.push(scale);
-        }
-        Self { encoder, width, scales, values }
+        let (values, scales): (Vec<_>, Vec<_>) =
+            rows.chunks(width).map(signed_bytes::scaled).unzip();
+        Self { encoder, width, scales, values: values.concat() }
     }
 
     pub fn len(&self) -> usize {
@@ -82,6 +87,11 @@ impl Sight {
         vectors.map(|vectors| Self { vectors: vectors.clone(), focus })
     }
 
+    /// How many of its numbers, at the end, are flags.
+    pub fn flags(&self) -> usize {
+        if matches!(self.focus, Focus::TaggedWord(..)) { FLAGS } else { 0 }
+    }
+
     pub fn numbers(&self) -> Vec<f32> {
         let vectors = &self.vectors;
         let one = |at: usize| vectors.sum([(at, 1.0)]);
@@ -89,6 +99,11 @@ impl Sight {
 
         match self.focus.clone() {
             Focus::Word(range) => vectors.mean(range),
+            Focus::TaggedWord(range, pos) => {
+                let flag =
+                    |flag| if pos.is_some_and(|pos| pos % FLAGS == flag) { RAISED } else { 0.0 };
+                vectors.mean(range).into_iter().chain((0..FLAGS).map(flag)).collect()
+            }
             Focus::Symbol(at) => [one(at.wrapping_sub(1)), one(at), one(at + 1)].concat(),
             Focus::Gap(at) => [one(at.wrapping_sub(1)), one(at)].concat(),
             Focus::Stretch(Range { start, end }) => {

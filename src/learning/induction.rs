@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use super::lessons::{self, Texts, each_open, tag_all, teacher};
+use super::training::even_sample;
 use super::{Cell, Finding, Paired, Proportion, Table, Training, folds};
 use crate::corpus::{Key, Layer, Sentence, TagId};
 use crate::progress::Progress;
@@ -18,6 +19,8 @@ use crate::tagging::{Detail, Engine, Example, Keep, Method, Origin, Request, Res
 const MOST_LISTED_CHANGES: usize = 2000;
 /// Up to this many checked classes of a later corpus are all kept from the judge. Past it, a fifth are enough.
 const MOST_HELD_WHOLE: usize = 3000;
+/// The encoder reads an even sample of the open text, of at most about this many characters.
+const MOST_READ_CHARS: usize = 200_000;
 const SENTENCES_BETWEEN_REPORTS: usize = 2000;
 
 pub struct Corpus {
@@ -49,14 +52,35 @@ pub struct Round {
     pub passes: usize,
     pub changes: Vec<Changed>,
     /// What the models go by after this round.
+    #[serde(with = "format_2")]
     pub lessons: Arc<Lessons>,
     /// On the checked classes of the corpus that the round grew.
     pub paired: Paired,
 }
 
+/// The lessons that a file of format 2 has room for inside a round.
+mod format_2 {
+    use serde::{Deserializer, Serializer};
+
+    use super::{Arc, Deserialize, Lessons, Serialize};
+
+    pub fn serialize<S: Serializer>(lessons: &Arc<Lessons>, out: S) -> Result<S::Ok, S::Error> {
+        let Lessons { counts, repairs, profiles, examples, company, .. } = &**lessons;
+        (counts, repairs, profiles, examples, company).serialize(out)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(input: D) -> Result<Arc<Lessons>, D::Error> {
+        let (counts, repairs, profiles, examples, company) = Deserialize::deserialize(input)?;
+        Ok(Arc::new(Lessons { counts, repairs, profiles, examples, company, ..Lessons::default() }))
+    }
+}
+
 /// The models that are kept, or the judge: the same, fitted without the sentences that rounds are judged on.
+#[derive(Clone)]
 struct Track {
     is_judge: bool,
+    /// Its lessons come from the corpora before this one.
+    taught_to: usize,
     engine: Engine,
 }
 
@@ -70,6 +94,7 @@ struct Loop<'a> {
     held: Vec<(usize, Example<'a>)>,
     /// The sentences with a class still open: their corpus, key and preparation.
     open: Vec<(usize, Key, Example<'a>)>,
+    is_read: &'a (dyn Fn(&Sentence) -> bool + Sync),
     progress: &'a Progress,
 }
 
@@ -85,8 +110,18 @@ pub fn induce(
     let engine =
         Training::new(resources, accepted.iter().map(|(_, sentence)| sentence)).fit(progress)?;
     corpora.retain(|corpus| !corpus.keys.is_empty());
-    if !engine.models.semantic().has_examples() || corpora.is_empty() {
+    let has_listed_words = method == Method::Learned
+        && (resources.thesaurus.is_some() || !resources.answered_nothing());
+    if !(engine.models.semantic().has_examples() || has_listed_words) || corpora.is_empty() {
         return Ok((engine, Vec::new()));
+    }
+
+    let sentences: Vec<&Sentence> =
+        corpora.iter().flat_map(|corpus| &corpus.sentences).map(|(_, sentence)| sentence).collect();
+    let is_read = &even_sample(&sentences, MOST_READ_CHARS);
+    if method == Method::Learned && resources.encoder.is_some() {
+        progress.begin("encoding");
+        resources.encode(sentences.into_iter().filter(|sentence| is_read(sentence)), progress)?;
     }
 
     progress.begin("tagging");
@@ -114,12 +149,17 @@ pub fn induce(
         .collect();
 
     let (held_texts, held) = hold_out(accepted, &corpora);
+    let mut held: Vec<(usize, Sentence)> =
+        held.into_iter().map(|(place, sentence)| (place, sentence.clone())).collect();
+    engine.fill_before(Lessons::LAYER, held.iter_mut().map(|(_, sentence)| sentence));
     let held = held
-        .into_iter()
-        .map(|(place, sentence)| (place, Example::new(sentence, Origin::User, resources)))
+        .iter()
+        .map(|(place, sentence)| (*place, Example::new(sentence, Origin::User, resources)))
         .collect();
+
     let names: Vec<&str> = corpora.iter().map(|corpus| corpus.name.as_str()).collect();
-    Loop { method, resources, accepted, held_texts, held, open, progress }.run(engine, &names)
+    Loop { method, resources, accepted, held_texts, held, open, is_read, progress }
+        .run(engine, &names)
 }
 
 /// A fifth of the seed, and what has been checked in each later corpus.
@@ -161,6 +201,7 @@ pub(super) fn outcomes(
     let request = Request { method, keep: Keep::Nothing, detail: Detail::Winner };
     let said = engine.propose(Layer::SEM, example.seen(), request).into_tags();
     let is_right = |(index, truth): (usize, Option<TagId>)| {
+        let truth = truth.filter(|&truth| !engine.resources.dictionary.is_set_aside(truth));
         truth.map(|truth| said.get(index).is_some_and(|verdict| verdict.tag == truth))
     };
     example.truths(Layer::SEM).into_iter().enumerate().map(is_right).collect()
@@ -182,9 +223,13 @@ impl<'a> Loop<'a> {
     fn run(&'a self, engine: Engine, names: &[&str]) -> Result<(Engine, Vec<Round>)> {
         self.progress.begin("holding out");
         self.progress.expect(1);
-        let mut main = Track { is_judge: false, engine };
-        let mut judge =
-            self.refitted(&Track { is_judge: true, engine: main.engine.clone() }, Arc::default())?;
+        let mut main = Track { is_judge: false, taught_to: 0, engine };
+        // With nothing to judge on, a second set of models would only double the work.
+        let has_judge = !self.held.is_empty();
+        let mut judge = Track { is_judge: true, ..main.clone() };
+        if has_judge {
+            judge = self.refitted(&judge, Arc::default())?;
+        }
 
         let all = 0..names.len();
         let everything = self.corpus(all.clone());
@@ -200,11 +245,12 @@ impl<'a> Loop<'a> {
         let (first, steps) = (usize::from(names.len() > 1), self.steps(names));
         let mut previous = 0..first;
         self.progress.begin("inducing");
-        self.progress.expect(steps.len() * 3);
+        self.progress.expect(steps.len() * (2 + usize::from(has_judge)));
         for (name, places) in steps {
             let advance =
                 |track: &Track| self.advance(track, previous.clone(), places.clone(), first);
-            let (next, next_judge) = rayon::join(|| advance(&main), || advance(&judge));
+            let advance_judge = || if has_judge { advance(&judge) } else { Ok((judge.clone(), 0)) };
+            let (next, next_judge) = rayon::join(|| advance(&main), advance_judge);
             let ((next, passes), (next_judge, _)) = (next?, next_judge?);
 
             let paired = Paired::of(
@@ -262,10 +308,7 @@ impl<'a> Loop<'a> {
         let training = Training::new(self.resources, seen)
             .with_lessons(lessons)
             .updating(&track.engine.models, &[Layer::SEM]);
-        Ok(Track {
-            is_judge: track.is_judge,
-            engine: self.progress.step(|progress| training.fit(progress))?,
-        })
+        Ok(Track { engine: self.progress.step(|progress| training.fit(progress))?, ..*track })
     }
 
     /// One round on one track, and how many times TAG ran in it.
@@ -283,19 +326,25 @@ impl<'a> Loop<'a> {
                 .collect()
         };
 
-        let texts =
-            Texts { previous: seen(previous), so_far: seen(first..places.end), own: seen(places) };
+        let taught_to = places.end;
+        let texts = Texts {
+            previous: seen(previous),
+            so_far: seen(first..taught_to),
+            own: seen(places),
+            is_repeat: track.taught_to == taught_to,
+            is_read: self.is_read,
+        };
         let teacher = teacher(self.method);
         let (lessons, passes) =
             self.progress.aside(|progress| (teacher.teach)(&track.engine, &texts, progress))?;
-        if teacher.needs_refit {
-            return Ok((self.refitted(track, Arc::new(lessons))?, passes));
+        if lessons.need_a_fit() {
+            return Ok((Track { taught_to, ..self.refitted(track, Arc::new(lessons))? }, passes));
         }
 
         let mut engine = track.engine.clone();
         engine.models.semantic_mut().set_lessons(Arc::new(lessons));
         self.progress.advance(1)?;
-        Ok((Track { is_judge: track.is_judge, engine }, passes))
+        Ok((Track { is_judge: track.is_judge, taught_to, engine }, passes))
     }
 
     /// Whether the judge is right about each held-out class of these corpora.
@@ -333,7 +382,10 @@ impl<'a> Loop<'a> {
         each_open(everything, later, |place, example, index, verdicts| {
             let (from, to, word) =
                 (earlier[place][index].tag, verdicts[index].tag, example.words[index]);
-            if from != to && changes.len() < MOST_LISTED_CHANGES {
+            if from != to
+                && !earlier[place][index].is_blank()
+                && changes.len() < MOST_LISTED_CHANGES
+            {
                 changes.push(Changed {
                     key: self.open[place].1,
                     at: word.start,

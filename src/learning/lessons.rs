@@ -5,10 +5,11 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::Proportion;
-use crate::corpus::{Decision, Layer, Sentence, Stamp, Status, TagId};
+use crate::corpus::{Decision, Layer, Sentence, SetId, Stamp, Status, TagId};
 use crate::progress::{Cancelled, Progress};
+use crate::tagging::context::Induced;
 use crate::tagging::semantic::{Counts, Lessons, company};
-use crate::tagging::{Detail, Engine, Example, Keep, Method, Request, Verdict};
+use crate::tagging::{Detail, Engine, Example, Keep, Method, Request, Seen, Verdict};
 
 /// The most words of the machine's own tagging that the learner is refitted on.
 const MOST_EXAMPLE_WORDS: usize = 60_000;
@@ -21,6 +22,10 @@ pub struct Texts<'a> {
     pub own: Vec<&'a Example<'a>>,
     /// Of all the later corpora up to this one.
     pub so_far: Vec<&'a Example<'a>>,
+    /// Whether the engine has had a round on just those.
+    pub is_repeat: bool,
+    /// The sentences that the encoder has read for induction.
+    pub is_read: &'a (dyn Fn(&Sentence) -> bool + Sync),
 }
 
 /// The lessons, and how many times TAG ran.
@@ -29,7 +34,6 @@ type Taught = Result<(Lessons, usize), Cancelled>;
 /// How one method runs a round.
 pub struct Teacher {
     pub teach: fn(&Engine, &Texts<'_>, &Progress) -> Taught,
-    pub needs_refit: bool,
     pub can_be_rolled_back: bool,
 }
 
@@ -39,13 +43,11 @@ pub fn teacher(method: Method) -> Teacher {
             teach: |engine, texts, progress| {
                 by_paper(engine, &texts.previous, &texts.own, progress)
             },
-            needs_refit: false,
             can_be_rolled_back: false,
         },
         // The learner keeps no counts of its own, so it takes from all the later corpora so far.
         _ => Teacher {
-            teach: |engine, texts, progress| Ok((by_learning(engine, &texts.so_far, progress)?, 1)),
-            needs_refit: true,
+            teach: |engine, texts, progress| Ok((by_learning(engine, texts, progress)?, 1)),
             can_be_rolled_back: true,
         },
     }
@@ -60,7 +62,11 @@ pub fn tag_all(
 ) -> Vec<Vec<Verdict>> {
     let request = Request { method, keep: Keep::Reviewed, detail };
     let tag = |example: &&Example<'_>| {
-        engine.propose(Lessons::LAYER, example.seen(), request).into_tags()
+        // A corpus's vectors would not fit in memory together.
+        let text = Some(&example.sentence.text).filter(|_| method == Method::Learned);
+        let vectors = text.and_then(|text| engine.resources.vectors(text));
+        let seen = Seen { vectors: vectors.as_ref(), ..example.seen() };
+        engine.propose(Lessons::LAYER, seen, request).into_tags()
     };
     corpus.par_iter().map(tag).collect()
 }
@@ -72,7 +78,10 @@ pub fn each_open<'a>(
     mut visit: impl FnMut(usize, &'a Example<'a>, usize, &[Verdict]),
 ) {
     for (place, (example, verdicts)) in corpus.iter().zip(tags).enumerate() {
-        let is_open = |&index: &usize| example.sentence.tokens[index].truth(Layer::SEM).is_none();
+        let is_open = |&index: &usize| {
+            example.sentence.tokens[index].truth(Layer::SEM).is_none()
+                && !verdicts[index].is_blank()
+        };
         for index in (0..verdicts.len()).filter(is_open) {
             visit(place, example, index, verdicts);
         }
@@ -146,14 +155,37 @@ pub fn by_paper(
     }
 }
 
-/// For the learned method: every word's company and, with no thesaurus, a sample of confident suggestions to learn
-/// from.
-pub fn by_learning(
+fn induced(
     engine: &Engine,
-    corpus: &[&Example<'_>],
+    texts: &Texts<'_>,
+    progress: &Progress,
+) -> Result<Arc<Induced>, Cancelled> {
+    let model = engine.models.semantic();
+    if texts.is_repeat {
+        return Ok(model.lessons().induced.clone());
+    }
+
+    let resources = &engine.resources;
+    let uses = model.raw_uses(resources, &texts.so_far);
+    let tags = resources.schema.set(SetId::Of(Lessons::LAYER)).size();
+    let is_read = |example: &Example<'_>| (texts.is_read)(example.sentence);
+    Induced::fit(resources, &texts.so_far, &uses, tags, is_read, progress).map(Arc::new)
+}
+
+/// For the learned method: how each class's words are used, every word's company and, with no thesaurus, a sample of confident
+/// suggestions to learn from.
+fn by_learning(
+    engine: &Engine,
+    texts: &Texts<'_>,
     progress: &Progress,
 ) -> Result<Lessons, Cancelled> {
-    let mut lessons = Lessons { company: company(engine, corpus, progress)?, ..Lessons::default() };
+    let corpus = &texts.so_far[..];
+    let mut lessons = Lessons {
+        induced: induced(engine, texts, progress)?,
+        company: company(engine, corpus, progress)?,
+        ..Lessons::default()
+    };
+
     // A thesaurus knows far more words than a seed, and the machine's own tags would only blur what it says.
     if engine.resources.thesauri().next().is_some() {
         return Ok(lessons);

@@ -16,6 +16,7 @@ mod paper_tables;
 pub mod queue;
 mod starter;
 mod starter_cache;
+mod starter_senses;
 mod statistics;
 mod table;
 #[cfg(test)]
@@ -26,7 +27,7 @@ mod training;
 pub mod trial;
 pub mod usage;
 
-pub use model_file::{decode_models, encode_models};
+pub use model_file::{MODEL_FORMAT, decode_models, encode_models};
 pub use statistics::{Finding, Paired, Proportion};
 pub use table::{Cell, Table};
 pub use training::{Training, encode_for_training, starter_engine, to_encode};

@@ -2,9 +2,11 @@
 
 use std::sync::LazyLock;
 
+use super::starter_senses;
 use crate::corpus::{Decision, Layer, Schema, Sentence, Stamp, SymbolKind};
 use crate::formats::marked;
 use crate::tagging::Resources;
+use crate::tagging::semantic::Lessons;
 use crate::text::{Folded, hash};
 
 /// Once the user has this many times the starter's decisions on a layer, the starter only blurs their standard.
@@ -33,8 +35,10 @@ pub static EXAMPLES: LazyLock<Vec<Sentence>> = LazyLock::new(|| {
 });
 
 /// Whether the starter examples still speak for this layer: not once the user's are many, or in other tags.
-pub fn speaks_for(layer: Layer, schema: &Schema, accepted: &[&Sentence]) -> bool {
-    if schema.blank || !schema.layer(layer).built_in {
+pub fn speaks_for(layer: Layer, resources: &Resources, accepted: &[&Sentence]) -> bool {
+    let schema = &resources.schema;
+    let is_replaced = layer == Lessons::LAYER && !resources.dictionary.has_starter();
+    if schema.blank || !schema.layer(layer).built_in || is_replaced {
         return false;
     }
     let (mut reviewed, mut foreign) = (0, 0);
@@ -76,6 +80,17 @@ pub fn examples_for(resources: &Resources) -> Vec<Sentence> {
     EXAMPLES.iter().map(adapted).collect()
 }
 
+/// The examples of senses, in the project's classes.
+/// Those of a sense that the thesaurus lacks are kept as they are, since they show when to doubt it.
+pub fn senses_for(resources: &Resources) -> Vec<Sentence> {
+    let adapted = |sentence: &Sentence| {
+        let shipped = retagged(sentence, &resources.schema);
+        let filed = refiled(shipped.clone(), resources);
+        if filed.has_truth(Layer::SEM) { filed } else { shipped }
+    };
+    starter_senses::EXAMPLES.iter().map(adapted).collect()
+}
+
 /// A sentence that is not in the project, after the merges and removals in the project's tag sets.
 pub fn retagged(sentence: &Sentence, schema: &Schema) -> Sentence {
     let mut sentence = sentence.clone();
@@ -103,8 +118,12 @@ fn refiled(mut sentence: Sentence, resources: &Resources) -> Sentence {
                 continue;
             }
 
-            let refile =
-                |old: &Decision| Some(Decision { tag: resources.refiled(word, old.tag)?, ..*old });
+            // Opening to the public is not filed with blooming because a thesaurus has only that.
+            let refile = |old: &Decision| {
+                let tag = resources.refiled(word, old.tag)?;
+                (!starter_senses::tell_apart(word, [old.tag, tag]))
+                    .then_some(Decision { tag, ..*old })
+            };
             token.set(Layer::SEM, token.decision(Layer::SEM).and_then(refile));
         }
     }

@@ -51,6 +51,7 @@ fn inputs_hash() -> u64 {
         .map(|file| format!("{:?}", (file.len(), file.modified().ok())));
     let inputs = FILES
         .iter()
+        .chain(&super::starter_senses::FILES)
         .chain(crate::lexicon::Thesaurus::starter_source())
         .copied()
         .chain([env!("CARGO_PKG_VERSION")]);

@@ -119,6 +119,15 @@ impl Table {
         }
     }
 
+    pub fn of_precedents(ballot: &Ballot, set: &crate::corpus::TagSet) -> Self {
+        let row = |precedent: &crate::tagging::context::Precedent| {
+            let [before, word, after] = &precedent.excerpt;
+            vec![set.code(precedent.tag).into(), Cell::Text(format!("{before}[{word}]{after}"))]
+        };
+        let rows = ballot.precedents.iter().map(row);
+        Self::new("precedents", "Reviewed uses that decided", &["tag", "use"], rows)
+    }
+
     /// With a byte-order mark, for Excel.
     pub fn to_csv(&self) -> Result<Vec<u8>> {
         let mut writer = csv::WriterBuilder::new()

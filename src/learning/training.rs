@@ -1,17 +1,16 @@
 //! Fitting the models of every layer from reviewed decisions.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::{starter, starter_cache};
-use crate::corpus::{Key, Layer, Schema, Sentence};
+use super::{starter, starter_cache, starter_senses};
+use crate::corpus::{Key, Layer, Schema, Sentence, Shape, Status};
 use crate::progress::Progress;
 use crate::tagging::semantic::Lessons;
-use crate::tagging::{
-    Engine, Example, Fitting, Keep, Method, Models, Origin, Request, Resources, Settings, kind_of,
-};
+use crate::tagging::{Engine, Example, Fitting, Models, Origin, Resources, Settings, kind_of};
 
 /// The starter models, with the class layer fitted again if `resources` has a thesaurus.
 pub fn starter_engine(resources: Resources, progress: &Progress) -> Result<Engine> {
@@ -34,11 +33,27 @@ pub fn starter_engine(resources: Resources, progress: &Progress) -> Result<Engin
 /// The encoder's vote is learned from an even sample of the accepted text that is at most about this long.
 const MOST_ENCODED_CHARS: usize = 150_000;
 
-/// Goes by the text, so that the sample hardly changes as more is accepted.
-fn encoded_sample(accepted: &[&Sentence]) -> impl Fn(&Sentence) -> bool + use<> {
-    let chars: usize = accepted.iter().map(|sentence| sentence.text.chars().count()).sum();
-    let step = chars.div_ceil(MOST_ENCODED_CHARS).next_power_of_two() as u64;
+/// A layer is fitted twice if more than one in this many words of its examples lack its tag.
+const WORDS_TO_A_GAP: usize = 20;
+
+/// Whether a sentence is in an even sample of these, of at most about this many characters.
+/// It goes by the text, so that the sample hardly changes as more is added.
+pub(super) fn even_sample(
+    all: &[&Sentence],
+    most_chars: usize,
+) -> impl Fn(&Sentence) -> bool + use<> {
+    let chars: usize = all.iter().map(|sentence| sentence.text.chars().count()).sum();
+    let step = chars.div_ceil(most_chars).next_power_of_two() as u64;
     move |sentence| crate::text::hash::of_str(&sentence.text).is_multiple_of(step)
+}
+
+/// A correction is always in it, since it must move the uses that are like it.
+fn encoded_sample(accepted: &[&Sentence]) -> impl Fn(&Sentence) -> bool + use<> {
+    let is_sampled = even_sample(accepted, MOST_ENCODED_CHARS);
+    move |sentence| {
+        is_sampled(sentence)
+            || sentence.decisions().any(|(_, made)| made.status == Status::Corrected)
+    }
 }
 
 /// The sentences whose vectors a fit would learn from.
@@ -46,13 +61,12 @@ pub fn to_encode<'a>(resources: &Resources, accepted: &[&'a Sentence]) -> Vec<&'
     let is_sampled = encoded_sample(accepted);
     let mut sentences: Vec<&Sentence> =
         accepted.iter().copied().filter(|sentence| is_sampled(sentence)).collect();
-    if resources
-        .schema
-        .layers()
-        .into_iter()
-        .any(|layer| starter::speaks_for(layer, &resources.schema, accepted))
-    {
+    let has_starter = |layer| starter::speaks_for(layer, resources, accepted);
+    if resources.schema.layers().into_iter().any(has_starter) {
         sentences.extend(starter::EXAMPLES.iter());
+    }
+    if has_starter(Lessons::LAYER) {
+        sentences.extend(starter_senses::EXAMPLES.iter());
     }
     sentences
 }
@@ -154,27 +168,100 @@ impl<'a> Training<'a> {
             && !self.accepted.iter().any(|sentence| sentence.has_truth(layer))
     }
 
+    /// A layer must learn from what it will see in use, where no word or earlier tag is missing.
+    /// So one whose examples have gaps waits until the earlier layers can fill them.
     fn fit_layers(&self, models: Models, layers: &[Layer], progress: &Progress) -> Result<Engine> {
-        let (later, first): (Vec<Layer>, Vec<Layer>) = layers
-            .iter()
-            .partition(|&&layer| kind_of(&self.resources.schema, layer).needs_filled_examples);
+        let (later, first): (Vec<Layer>, Vec<Layer>) =
+            layers.iter().partition(|&&layer| self.must_wait(layer));
         let mut engine = Engine { resources: self.resources.clone(), models };
-        for fitted in self.fit_side_by_side(&first, progress)? {
+        for fitted in self.fit_side_by_side(&first, &self.accepted, &[], progress)? {
             engine.models.update(fitted);
         }
 
         for layer in later {
-            engine.models.update(self.fit_on_filled(layer, &engine, progress)?);
+            self.fit_on_filled(layer, &mut engine, progress)?;
         }
         Ok(engine)
     }
 
-    fn fit_side_by_side(&self, layers: &[Layer], progress: &Progress) -> Result<Vec<Models>> {
-        let (resources, schema) = (&**self.resources, &self.resources.schema);
+    /// The layers that this one goes by: the earlier ones, and its own tags on the words before.
+    fn context_of(&self, layer: Layer) -> Vec<Layer> {
+        let mut layers = self.resources.schema.layers_under(layer);
+        layers.extend((layer.shape == Shape::Tag).then_some(layer));
+        layers
+    }
+
+    fn must_wait(&self, layer: Layer) -> bool {
+        let context = self.context_of(layer);
+        let has_gaps = |sentence: &&Sentence| {
+            self.resources.schema.has_gaps(sentence, &context) && sentence.has_truth(layer)
+        };
+        // The examples of senses come uncut.
+        (layer == Lessons::LAYER && !self.resources.schema.blank)
+            || self.accepted.iter().any(has_gaps)
+    }
+
+    /// The accepted sentences that teach this layer, less the classes that are set aside.
+    fn teaching(&self, layer: Layer) -> Vec<Cow<'a, Sentence>> {
+        let is_set_aside =
+            |of: Layer, tag| of == Lessons::LAYER && self.resources.dictionary.is_set_aside(tag);
+        let without_them = |&sentence: &&'a Sentence| {
+            let mut sentence = Cow::Borrowed(sentence);
+            if sentence.decisions().any(|(target, made)| is_set_aside(target.layer, made.tag)) {
+                sentence.to_mut().retain_tags(|set, made| !is_set_aside(set.layer(), made.tag));
+            }
+            sentence
+        };
+        self.accepted
+            .iter()
+            .map(without_them)
+            .filter(|sentence| sentence.has_truth(layer))
+            .collect()
+    }
+
+    fn fit_on_filled(&self, layer: Layer, engine: &mut Engine, progress: &Progress) -> Result<()> {
+        let resources = &**self.resources;
+        let fill = |engine: &Engine, layers: &[Layer], sentences: &mut [Cow<'_, Sentence>]| {
+            let lacking = sentences.iter_mut().filter(|one| resources.schema.has_gaps(one, layers));
+            engine.fill(layers, lacking.map(Cow::to_mut));
+        };
+        let mut sentences = self.teaching(layer);
+        fill(engine, &resources.schema.layers_under(layer), &mut sentences);
+
+        let has_senses =
+            layer == Lessons::LAYER && starter::speaks_for(layer, resources, &self.accepted);
+        let mut senses = if has_senses { starter::senses_for(resources) } else { Vec::new() };
+        engine.fill_before(layer, &mut senses);
+        let fit = |engine: &mut Engine, sentences: &[Cow<'_, Sentence>]| -> Result<()> {
+            let sentences: Vec<&Sentence> = sentences.iter().map(|sentence| &**sentence).collect();
+            for fitted in self.fit_side_by_side(&[layer], &sentences, &senses, progress)? {
+                engine.models.update(fitted);
+            }
+            Ok(())
+        };
+
+        let tokens = || sentences.iter().flat_map(|sentence| &sentence.tokens);
+        let gaps = tokens().filter(|token| token.tag(layer).is_none()).count();
+        if layer.shape == Shape::Tag && gaps * WORDS_TO_A_GAP > tokens().count() {
+            fit(engine, &sentences)?;
+            fill(engine, &self.context_of(layer), &mut sentences);
+        }
+        fit(engine, &sentences)
+    }
+
+    fn fit_side_by_side(
+        &self,
+        layers: &[Layer],
+        accepted: &[&Sentence],
+        senses: &[Sentence],
+        progress: &Progress,
+    ) -> Result<Vec<Models>> {
+        let resources = &**self.resources;
+        let schema = &resources.schema;
         let with_starter: Vec<Layer> = layers
             .iter()
             .copied()
-            .filter(|&layer| starter::speaks_for(layer, schema, &self.accepted))
+            .filter(|&layer| starter::speaks_for(layer, resources, &self.accepted))
             .collect();
         let shipped =
             if with_starter.is_empty() { Vec::new() } else { starter::examples_for(resources) };
@@ -185,7 +272,7 @@ impl<'a> Training<'a> {
         let mut sources: Vec<(&Sentence, Origin)> =
             shipped.iter().map(|sentence| (sentence, Origin::Starter)).collect();
         sources.extend(induced.iter().map(|sentence| (sentence, Origin::Machine)));
-        sources.extend(self.accepted.iter().map(|&sentence| (sentence, Origin::User)));
+        sources.extend(accepted.iter().map(|&sentence| (sentence, Origin::User)));
         let is_sampled = encoded_sample(&self.accepted);
         let all: Vec<Example<'_>> = sources
             .into_par_iter()
@@ -199,6 +286,10 @@ impl<'a> Training<'a> {
             })
             .collect();
 
+        let senses: Vec<Example<'_>> =
+            senses.par_iter().map(|one| Example::new(one, Origin::Starter, resources)).collect();
+        let senses: Vec<&Example<'_>> = senses.iter().collect();
+
         let fit = |&layer: &Layer| {
             let counts = |example: &&Example<'_>| match example.origin {
                 Origin::Starter => with_starter.contains(&layer),
@@ -210,44 +301,17 @@ impl<'a> Training<'a> {
                 .filter(counts)
                 .filter(|example| example.sentence.has_truth(layer))
                 .collect();
-            self.fit_one(layer, &examples, progress)
+            let lessons = &self.lessons;
+            let fitting = Fitting {
+                layer,
+                examples: &examples,
+                senses: &senses,
+                resources,
+                lessons,
+                progress,
+            };
+            Ok(kind_of(schema, layer).fit(&fitting)?)
         };
         layers.par_iter().with_max_len(1).map(fit).collect()
-    }
-
-    /// The examples of an added layer may have no words or tags yet, so `engine` supplies them, as it will on new text.
-    fn fit_on_filled(&self, layer: Layer, engine: &Engine, progress: &Progress) -> Result<Models> {
-        let mut sentences: Vec<Sentence> = self
-            .accepted
-            .iter()
-            .filter(|sentence| sentence.has_truth(layer))
-            .map(|&sentence| sentence.clone())
-            .collect();
-        engine.suggest_all(
-            &mut sentences,
-            Request { keep: Keep::All, ..Request::new(Method::default()) },
-        );
-
-        let examples: Vec<Example<'_>> = sentences
-            .par_iter()
-            .map(|sentence| Example::new(sentence, Origin::User, self.resources))
-            .collect();
-        self.fit_one(layer, &examples.iter().collect::<Vec<_>>(), progress)
-    }
-
-    fn fit_one(
-        &self,
-        layer: Layer,
-        examples: &[&Example<'_>],
-        progress: &Progress,
-    ) -> Result<Models> {
-        let fitting = Fitting {
-            layer,
-            examples,
-            resources: self.resources,
-            lessons: &self.lessons,
-            progress,
-        };
-        Ok(kind_of(&self.resources.schema, layer).fit(&fitting)?)
     }
 }

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use crate::corpus::{Key, Sentence, SetId, TagId, Target};
+use crate::matrix::dot;
 use crate::tagging::Resources;
-use crate::tagging::probe::dot;
 
 /// More would take over 60 MB, and too long to search between two key presses.
 const MOST_CASES: usize = 20_000;

@@ -67,6 +67,10 @@ impl Gloss {
         senses.filter(|sense| !POINTERS.iter().any(|pointer| sense.starts_with(pointer)))
     }
 
+    pub fn has_name(&self) -> bool {
+        self.0.iter().any(|entry| is_proper(entry))
+    }
+
     pub fn pinyin(&self) -> Option<&'static str> {
         self.0.first().map(|entry| entry.pinyin_marks.as_str())
     }

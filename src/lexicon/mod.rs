@@ -3,6 +3,8 @@
 mod general;
 pub mod gloss;
 mod morphology;
+pub mod pip;
+mod ranked;
 mod table;
 mod thesaurus;
 mod trie;
@@ -12,6 +14,7 @@ use std::sync::Arc;
 
 pub use general::{Entry, UNKNOWN_COST};
 pub use morphology::{MORPHOLOGY, Role};
+pub use ranked::Part;
 pub use thesaurus::Thesaurus;
 pub use trie::{Lengths, Trie};
 pub use word_list::WordList;

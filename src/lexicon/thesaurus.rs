@@ -8,6 +8,7 @@ use serde_json::Value;
 use smallvec::SmallVec;
 use smol_str::SmolStr;
 
+use super::ranked::{self, Part, Rank};
 use super::table::{self, Header};
 use crate::text::{fold, hash};
 
@@ -29,6 +30,10 @@ const CLASS_NAMES: [&str; 16] = [
     "编码",
     "代码",
 ];
+
+/// A column with one of these names holds several classes, the likeliest first.
+const RANKED_NAMES: [&str; 3] = ["semantic_tags", "semantic_tag", "usas"];
+const POS_NAMES: [&str; 3] = ["pos", "upos", "词性"];
 
 const STARTER: [&str; 10] = [
     include_str!("../../assets/starter/thesaurus/k-l-function-words.txt"),
@@ -57,6 +62,8 @@ pub struct Thesaurus {
     index: FxHashMap<u64, SmallVec<[u32; 2]>>,
     /// Whether the codes are CILIN's, whose first two letters are the class.
     pub is_cilin: bool,
+    /// Empty unless it is a ranked lexicon.
+    pub ranks: Vec<Rank>,
 }
 
 impl Thesaurus {
@@ -101,7 +108,10 @@ impl Thesaurus {
                     && !line[cilin_code_length(line)..].starts_with([',', ';'])
             })
             .count();
-        if text.trim_start().starts_with('{') {
+        let first_row = lines().find(|line| !line.starts_with('#')).and_then(table::cells);
+        if let Some(header) = first_row.and_then(|cells| Header::read(&cells, &RANKED_NAMES)) {
+            thesaurus.add_ranked(text, &header, &mut problems);
+        } else if text.trim_start().starts_with('{') {
             thesaurus.is_cilin = true;
             thesaurus.add_tree(
                 "",
@@ -191,6 +201,37 @@ impl Thesaurus {
                     self.add(class, []);
                 }
                 self.add_word(place, word);
+            }
+        }
+    }
+
+    fn add_ranked(&mut self, text: &str, header: &Header, problems: &mut Vec<String>) {
+        let mut groups: FxHashMap<String, usize> = FxHashMap::default();
+        let is_row = |line: &str| !line.trim().is_empty() && !line.trim().starts_with('#');
+
+        for (number, line) in (1..).zip(text.lines()).filter(|(_, line)| is_row(line)).skip(1) {
+            let cells = table::cells(line).unwrap_or_default();
+            let cell = |place: Option<usize>| place.and_then(|at| cells.get(at)).map_or("", |c| c);
+            let word = cell(Some(header.word));
+            let classes = ranked::classes(cell(header.places(&RANKED_NAMES).next()));
+            if word.is_empty() || classes.is_empty() {
+                if cells.is_empty() || cells.iter().any(|cell| !cell.is_empty()) {
+                    problems.push(format!("line {number}: expected a word and its tags"));
+                }
+                continue;
+            }
+
+            let key = hash::of_str(&fold(word));
+            let part = Part::named(cell(header.places(&POS_NAMES).next()));
+            for (place, class) in (1..).zip(classes) {
+                let group = *groups.entry(class.to_owned()).or_insert(self.groups.len());
+                if group == self.groups.len() {
+                    self.add(class, []);
+                }
+                if !self.index.get(&key).is_some_and(|own| own.contains(&(group as u32))) {
+                    self.add_word(group, word);
+                }
+                self.ranks.push(Rank { word: key, group, part, place });
             }
         }
     }
@@ -309,6 +350,17 @@ mod tests {
         let (thesaurus, _) = Thesaurus::parse("word,class\n蘋果, FRUIT\n蘋果\tCOMPANY\n").unwrap();
         assert_eq!(classes(&thesaurus, "苹果"), ["FRUIT", "COMPANY"]);
         assert_eq!(thesaurus.len(), 1);
+    }
+
+    #[test]
+    fn a_ranked_lexicon_keeps_each_rows_order_and_part_of_speech() {
+        let text = "pos\tlemma\tsemantic_tags\nnoun\t花\tL3 O2/L3\nverb\t花\tI1.2- L3\nnoun\t草\n";
+        let (thesaurus, problems) = Thesaurus::parse(text).unwrap();
+        assert_eq!(classes(&thesaurus, "花"), ["L3", "O2", "I1.2"]);
+        let ranks: Vec<_> = thesaurus.ranks.iter().map(|r| (r.group, r.part, r.place)).collect();
+        let (noun, verb) = (Part::Noun, Part::Verb);
+        assert_eq!(ranks, [(0, noun, 1), (1, noun, 2), (2, verb, 1), (0, verb, 2)]);
+        assert_eq!(problems, ["line 4: expected a word and its tags"]);
     }
 
     #[test]

@@ -120,12 +120,14 @@ impl WordList {
 
     /// The words of these thesauri that the general lexicon lacks.
     pub fn of_thesauri<'a>(thesauri: impl Iterator<Item = &'a Thesaurus>) -> Self {
-        // CILIN's longer entries are mostly phrases. A table of the user's own means every word that it has.
+        // The longer entries of CILIN and of a ranked lexicon are mostly phrases.
+        // A table of the user's own means every word that it has.
         const LONGEST_OF_CILIN: usize = 3;
 
         let mut list = Self::default();
         for thesaurus in thesauri {
-            let (longest, cost) = if thesaurus.is_cilin {
+            let has_phrases = thesaurus.is_cilin || !thesaurus.ranks.is_empty();
+            let (longest, cost) = if has_phrases {
                 (LONGEST_OF_CILIN, RARE_COST)
             } else {
                 (Lengths::MAX, DEFAULT_COST)
@@ -146,7 +148,7 @@ impl WordList {
                     .filter(|(word, _)| (2..=longest).contains(&word.chars().count()));
                 for word in words.map(|(word, _)| fold(word)) {
                     let chars: Vec<char> = word.chars().collect();
-                    if !thesaurus.is_cilin || !(general::has(&word) || general::is_phrase(&chars)) {
+                    if !has_phrases || !(general::has(&word) || general::is_phrase(&chars)) {
                         list.words.entry(&chars, || Entry { cost, seams: Lengths::default(), pos });
                     }
                 }

@@ -3,6 +3,7 @@
 mod answers;
 mod backups;
 mod census;
+mod checks;
 mod checksum;
 pub mod cql;
 mod edit;
@@ -15,6 +16,7 @@ mod log;
 mod merge;
 mod models;
 mod rescue;
+mod rounds;
 mod row;
 pub mod search;
 mod store;
@@ -22,12 +24,14 @@ pub mod study;
 mod summary;
 #[cfg(test)]
 mod tests;
+pub mod uses;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result};
 pub use backups::{backup_folder, backups_in};
+pub use checks::Check;
 pub use edit::{Change, Edit, Slot};
 pub use import::Import;
 pub use layers::LayerChange;

@@ -16,7 +16,6 @@ use crate::tagging::{Engine, Method, Models, Request, Resources};
 
 const MODELS: &str = "models";
 const MODELS_REVISION: &str = "models revision";
-const ROUNDS: &str = "rounds";
 /// Induction takes its lessons from an even sample of about this many characters of each corpus, and then tags all of
 /// it.
 const MOST_INDUCED_CHARS: usize = 1_000_000;
@@ -80,10 +79,12 @@ pub fn check_resource(
 ) -> Result<(usize, Vec<String>)> {
     let (size, problems) = if slot == Slot::Thesaurus {
         let (thesaurus, problems) = Thesaurus::parse(text).with_context(|| name.to_owned())?;
-        for group in thesaurus.groups().iter().filter(|_| !thesaurus.is_cilin) {
+        // A blank project has none of CILIN's classes yet.
+        let is_new = !thesaurus.is_cilin || (schema.blank && schema.classes().size() == 0);
+        for group in thesaurus.groups().iter().filter(|_| is_new) {
             schema
                 .set_mut(crate::corpus::SetId::CLASSES)
-                .find_or_add(&group.code)
+                .find_or_add(thesaurus.class(group))
                 .with_context(|| name.to_owned())?;
         }
         (thesaurus.len(), problems)
@@ -107,7 +108,13 @@ impl Project {
             overrides.resources(self.schema.clone(), self.settings.clone(), |slot| {
                 self.store.text(slot)
             })?;
-        Ok(Arc::new(resources.with_answers(self.answers.clone())))
+        self.with_own_findings(resources)
+    }
+
+    /// Adds what the user has taught beside their decisions: the answers, and the random checks.
+    pub fn with_own_findings(&self, resources: Resources) -> Result<Arc<Resources>> {
+        let calibrations = self.store.calibrations()?;
+        Ok(Arc::new(resources.with_answers(self.answers.clone()).with_calibrations(calibrations)))
     }
 
     /// The changes that copy a resource in, and the report on it. The user's words add up; the others replace.
@@ -164,6 +171,15 @@ impl Project {
         progress.begin("fitting");
         Training::new(resources, accepted.iter().map(|(_, sentence)| sentence))
             .with_lessons(self.store.lessons()?)
+            .fit(progress)
+    }
+
+    /// For a thesaurus that serves one run, and has classes that the stored models never heard of.
+    pub fn refit_classes(&self, engine: &Engine, progress: &Progress) -> Result<Engine> {
+        let accepted = self.store.accepted(&self.catalog.ranges(None))?;
+        Training::new(&engine.resources, accepted.iter().map(|(_, sentence)| sentence))
+            .with_lessons(self.store.lessons()?)
+            .updating(&engine.models, &[Lessons::LAYER])
             .fit(progress)
     }
 
@@ -243,22 +259,6 @@ impl Store {
         })
     }
 
-    /// The rounds of the last induction that have not been undone. Like the models, they can always be made again.
-    pub fn rounds(&self) -> Result<Vec<Round>> {
-        Ok(self
-            .value(ROUNDS)?
-            .and_then(|bytes| postcard::from_bytes(&bytes).ok())
-            .unwrap_or_default())
-    }
-
-    pub fn save_rounds(&self, rounds: &[Round]) -> Result<()> {
-        self.set_value(ROUNDS, &postcard::to_stdvec(rounds)?)
-    }
-
-    fn lessons(&self) -> Result<Arc<Lessons>> {
-        Ok(self.rounds()?.pop().map(|round| round.lessons).unwrap_or_default())
-    }
-
     /// An even sample of a corpus's open sentences.
     fn sample(&self, OpenCorpus { open, .. }: &OpenCorpus) -> Result<Vec<(Key, Sentence)>> {
         let step = open
@@ -270,7 +270,10 @@ impl Store {
         self.sentences(open.iter().step_by(step).map(|summary| summary.key))
     }
 
-    fn optional_json<T: serde::de::DeserializeOwned + Default>(&self, name: &str) -> Result<T> {
+    pub(super) fn optional_json<T: serde::de::DeserializeOwned + Default>(
+        &self,
+        name: &str,
+    ) -> Result<T> {
         Ok(self
             .value(name)?
             .and_then(|bytes| serde_json::from_slice(&bytes).ok())

@@ -108,11 +108,7 @@ impl Store {
             self.for_each_batch(ranges, progress, gather)?;
         } else {
             // The list of words is a fraction of the size of the sentences, so it is searched first.
-            let spelled: Vec<String> =
-                matcher.word.iter().map(|c| regex::escape(&c.to_string())).collect();
-            let edge = if query.layer.is_of_words() { " " } else { "" };
-            let sieve = regex::bytes::Regex::new(&format!("{edge}{}{edge}", spelled.join(" ?")))
-                .context("the word is too long")?;
+            let sieve = sieve(&matcher.word, if query.layer.is_of_words() { " " } else { "" })?;
             let mut keys = Vec::new();
             self.scan_words(ranges, |key, words| {
                 keys.extend(sieve.is_match(words).then_some(key));
@@ -127,6 +123,29 @@ impl Store {
         hits.truncate(MOST_HITS);
         Ok(hits)
     }
+
+    /// The sentences that hold these folded characters, however they are cut.
+    pub(super) fn keys_holding(
+        &self,
+        ranges: &[Range<Key>],
+        word: &[char],
+        progress: &Progress,
+    ) -> Result<Vec<Key>> {
+        let sieve = sieve(word, "")?;
+        let mut keys = Vec::new();
+        self.scan_words(ranges, |key, words| {
+            keys.extend(sieve.is_match(words).then_some(key));
+            Ok(progress.advance(0).map(ControlFlow::Continue)?)
+        })?;
+        Ok(keys)
+    }
+}
+
+/// Finds the characters in a sentence's spaced words, with `edge` on each side.
+fn sieve(word: &[char], edge: &str) -> Result<regex::bytes::Regex> {
+    let spelled: Vec<String> = word.iter().map(|c| regex::escape(&c.to_string())).collect();
+    regex::bytes::Regex::new(&format!("{edge}{}{edge}", spelled.join(" ?")))
+        .context("the word is too long")
 }
 
 impl<'a> Matcher<'a> {

@@ -1,5 +1,6 @@
 //! The form in which every method on every layer explains a suggestion.
 
+use super::context::Precedent;
 use crate::corpus::{TagId, TagSet};
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -29,6 +30,8 @@ pub struct Ballot {
     pub voters: Vec<Voter>,
     /// What decided, where the totals alone did not.
     pub remark: Option<String>,
+    /// The word's reviewed uses that had most say, the weightiest first.
+    pub precedents: Vec<Precedent>,
 }
 
 impl Candidate {
@@ -76,7 +79,7 @@ impl Ballot {
             let (a, b) = (&candidates[a], &candidates[b]);
             a.excluded.is_some().cmp(&b.excluded.is_some()).then(b.total.total_cmp(&a.total))
         });
-        Self { title: title.into(), candidates, voters, remark: None }.reordered(&order)
+        Self { title: title.into(), candidates, voters, ..Self::default() }.reordered(&order)
     }
 
     fn reordered(mut self, order: &[usize]) -> Self {

@@ -83,7 +83,8 @@ impl Engine {
 
     /// Replaces the sentence's suggestions and fills in what is undecided.
     pub fn suggest(&self, sentence: &mut Sentence, request: Request) -> Rankings {
-        self.suggest_by_layer(&mut [sentence], request).pop().unwrap_or_default()
+        let layers = self.resources.schema.layers();
+        self.suggest_by_layer(&layers, &mut [sentence], request).pop().unwrap_or_default()
     }
 
     /// The same for many sentences, on all cores.
@@ -92,12 +93,43 @@ impl Engine {
         sentences: impl IntoIterator<Item = &'a mut Sentence>,
         request: Request,
     ) -> Vec<Rankings> {
+        self.suggest_on(&self.resources.schema.layers(), sentences, request)
+    }
+
+    /// Fills in what is undecided on the layers that this one rests on.
+    pub fn fill_before<'a>(
+        &self,
+        layer: Layer,
+        sentences: impl IntoIterator<Item = &'a mut Sentence>,
+    ) {
+        self.fill(&self.resources.schema.layers_under(layer), sentences);
+    }
+
+    /// The same on these layers, the first of which is that of the words.
+    pub fn fill<'a>(
+        &self,
+        layers: &[Layer],
+        sentences: impl IntoIterator<Item = &'a mut Sentence>,
+    ) {
+        let request =
+            Request { method: Method::default(), keep: Keep::All, detail: Detail::Winner };
+        let schema = &self.resources.schema;
+        let lacking = sentences.into_iter().filter(|sentence| schema.has_gaps(sentence, layers));
+        self.suggest_on(layers, lacking, request);
+    }
+
+    fn suggest_on<'a>(
+        &self,
+        layers: &[Layer],
+        sentences: impl IntoIterator<Item = &'a mut Sentence>,
+        request: Request,
+    ) -> Vec<Rankings> {
         let mut sentences: Vec<&mut Sentence> = sentences.into_iter().collect();
         let share =
             sentences.len().div_ceil(rayon::current_num_threads()).clamp(1, SENTENCES_AT_ONCE);
         sentences
             .par_chunks_mut(share)
-            .flat_map_iter(|share| self.suggest_by_layer(share, request))
+            .flat_map_iter(|share| self.suggest_by_layer(layers, share, request))
             .collect()
     }
 
@@ -110,14 +142,19 @@ impl Engine {
 
     /// One layer's weights fit in the processor's cache and all together do not, so each goes through all the
     /// sentences.
-    fn suggest_by_layer(&self, sentences: &mut [&mut Sentence], request: Request) -> Vec<Rankings> {
+    fn suggest_by_layer(
+        &self,
+        layers: &[Layer],
+        sentences: &mut [&mut Sentence],
+        request: Request,
+    ) -> Vec<Rankings> {
         let mut drafts: Vec<Draft<'_>> =
             sentences.iter_mut().map(|sentence| Draft::new(sentence, &self.resources)).collect();
         for draft in &mut drafts {
             self.resources.schema.drop_removed(draft.sentence);
         }
 
-        for layer in self.resources.schema.layers() {
+        for &layer in layers {
             for draft in &mut drafts {
                 self.decide(layer, draft, request);
             }
@@ -186,10 +223,15 @@ impl Engine {
 
     fn tag_words(&self, layer: Layer, draft: &mut Draft<'_>, request: Request) {
         let mut verdicts = self.propose(layer, draft.seen(), request).into_tags().into_iter();
-        let (set, mut rankings) = (self.resources.schema.set(SetId::Of(layer)), Vec::new());
+        let set = self.resources.schema.set(SetId::Of(layer));
+        let calibration = self.resources.calibration(layer, request.method);
+        let calibrated = |verdict: Verdict| verdict.calibrated(calibration);
+
+        let mut rankings = Vec::new();
         for token in &mut draft.sentence.tokens {
             let earlier = token.decision(layer).copied();
-            token.set(layer, recorded(earlier, verdicts.next(), set, request, &mut rankings));
+            let verdict = verdicts.next().filter(|verdict| !verdict.is_blank()).map(calibrated);
+            token.set(layer, recorded(earlier, verdict, set, request, &mut rankings));
         }
         if !rankings.is_empty() {
             draft.rankings.insert(layer, rankings);
@@ -259,7 +301,8 @@ impl Engine {
 
             if !models.has(layer) {
                 let (lessons, progress) = (&Arc::default(), &Progress::default());
-                let nothing = Fitting { layer, examples: &[], resources, lessons, progress };
+                let nothing =
+                    Fitting { layer, examples: &[], senses: &[], resources, lessons, progress };
                 models.update(kind_of(&resources.schema, layer).fit(&nothing).unwrap_or_default());
             }
             if let Some(model) = models.any_mut(layer) {

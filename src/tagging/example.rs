@@ -98,8 +98,15 @@ pub struct Seen<'a> {
 }
 
 impl Seen<'_> {
-    pub fn sight_of_word(&self, index: usize) -> Option<Sight> {
-        Sight::of(self.vectors, Focus::Word(self.words[index].span()))
+    pub fn sight_of_word(&self, index: usize, layer: Layer) -> Option<Sight> {
+        let span = self.words[index].span();
+        let pos = self.sentence.tokens[index].tag(Layer::POS).map(TagId::index);
+        let focus = if layer.rests_on(Layer::POS) {
+            Focus::TaggedWord(span, pos)
+        } else {
+            Focus::Word(span)
+        };
+        Sight::of(self.vectors, focus)
     }
 
     /// Each token's tag, where it is to stay.

@@ -9,7 +9,8 @@ use serde::{Deserialize, Serialize};
 
 use super::evidence::{Evidence, Source};
 use super::packed::Packed;
-use super::probe::{Case, Opinions, Probe, Regression};
+use super::probe::{self, Opinions, Probe};
+use super::regression::Case;
 use super::verdict::{Detail, Verdict, arg_max, by_tag, highest};
 use super::weights::{Cell, Row};
 use super::{Ballot, Candidate, Voter};
@@ -70,6 +71,10 @@ impl Learner {
         }
     }
 
+    pub fn has_tags(&self) -> bool {
+        self.tags > 0
+    }
+
     /// Makes room for tags that were added since the fit.
     pub fn grow(&mut self, tags: usize) {
         self.tags = self.tags.max(tags);
@@ -98,6 +103,26 @@ impl Learner {
         vote.and_then(|(probe, sight)| probe.vote(sight, scores)).unwrap_or(self.sharpness)
     }
 
+    #[inline]
+    fn score_allowed(&self, evidence: &Evidence, scores: &mut Vec<f32>) -> f32 {
+        let sharpness = self.score(evidence, scores);
+        if !evidence.allowed.is_empty() {
+            for (_, score) in
+                scores.iter_mut().enumerate().filter(|(tag, _)| !evidence.allows(TagId::at(*tag)))
+            {
+                *score -= RULED_OUT;
+            }
+        }
+        sharpness
+    }
+
+    /// Each tag's probability. Returns the sharpness that made them from the scores.
+    pub fn shares(&self, evidence: &Evidence, shares: &mut Vec<f32>) -> f32 {
+        let sharpness = self.score_allowed(evidence, shares);
+        softmax(shares, sharpness);
+        sharpness
+    }
+
     /// The winner, or the given tag where the decision is already made. `scores` is scratch space.
     #[inline]
     pub fn decide(
@@ -107,15 +132,7 @@ impl Learner {
         detail: Detail,
         scores: &mut Vec<f32>,
     ) -> Verdict {
-        let sharpness = self.score(evidence, scores);
-        if !evidence.allowed.is_empty() {
-            for (_, score) in
-                scores.iter_mut().enumerate().filter(|(tag, _)| !evidence.allows(TagId::at(*tag)))
-            {
-                *score -= RULED_OUT;
-            }
-        }
-
+        let sharpness = self.score_allowed(evidence, scores);
         let tag = given.unwrap_or_else(|| TagId::at(arg_max(scores)));
         if detail > Detail::Winner {
             softmax(scores, sharpness);
@@ -310,21 +327,22 @@ impl Learner {
             });
         }
 
-        let Some((encoder, width)) =
-            sights.first().map(|(_, sight, ..)| (sight.vectors.encoder, sight.numbers().len()))
-        else {
-            return Ok(None);
-        };
+        let Some((_, first, ..)) = sights.first() else { return Ok(None) };
+        let encoder = first.vectors.encoder;
+        let width = first.numbers().len();
         let sample = sights.iter().step_by((sights.len() * width).div_ceil(MOST_PROBE_NUMBERS));
         let cases: Vec<(usize, Case)> = sample
             .map(|(fold, sight, truth, weight)| {
-                (*fold, Case { numbers: sight.numbers(), truth: truth.index(), weight: *weight })
+                let truths = smallvec::smallvec![(truth.index(), 1.0)];
+                (*fold, Case { numbers: sight.numbers(), truths, weight: *weight })
             })
             .collect();
         let fit_without = |fold: usize| {
-            Regression::fit(
+            probe::fit(
                 &cases.iter().filter(|case| case.0 != fold).map(|case| &case.1).collect::<Vec<_>>(),
                 self.tags,
+                first.flags(),
+                progress,
             )
         };
 
@@ -336,7 +354,7 @@ impl Learner {
             learner
                 .fit(kept.len(), passes, progress, |place, lesson| present(kept[place], lesson))?;
 
-            let (regression, mut held) = (fit_without(fold), Vec::new());
+            let (regression, mut held) = (fit_without(fold)?, Vec::new());
             for sentence in (fold..sentences).step_by(FOLDS) {
                 present(sentence, &mut |evidence, truth, _| {
                     let Some((regression, sight)) = regression
@@ -350,7 +368,7 @@ impl Learner {
                     learner.score(evidence, &mut scores);
                     held.push(Opinions {
                         learner: scores,
-                        probe: regression.votes(&sight.numbers()),
+                        probe: probe::votes(regression, &sight.numbers()),
                         truth: truth.index(),
                     });
                 });
@@ -361,7 +379,7 @@ impl Learner {
         let folds = (FOLDS * ENOUGH_HELD_OUT).div_ceil(sights.len()).min(FOLDS);
         let held: Vec<Vec<Opinions>> =
             (0..folds).into_par_iter().map(judge).collect::<Result<_, _>>()?;
-        Ok(fit_without(FOLDS).and_then(|regression| {
+        Ok(fit_without(FOLDS)?.and_then(|regression| {
             Probe::weighed(encoder, regression, &held.into_iter().flatten().collect::<Vec<_>>())
         }))
     }

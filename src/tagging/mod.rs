@@ -3,6 +3,7 @@
 //! This file is the one place that says which model and which methods serve a layer.
 
 mod ballot;
+pub mod context;
 mod engine;
 mod evidence;
 mod example;
@@ -11,7 +12,8 @@ mod model;
 mod packed;
 mod perfect_hash;
 pub mod pos;
-pub mod probe;
+mod probe;
+mod regression;
 mod request;
 mod resources;
 pub mod semantic;
@@ -33,7 +35,7 @@ pub use engine::Engine;
 pub use example::{Example, Origin, Seen};
 pub use model::{Fitting, Kind, Model, Models, On, Proposal, Suggester};
 pub use request::{Keep, Request};
-pub use resources::Resources;
+pub use resources::{Calibrations, Resources};
 use serde::{Deserialize, Serialize};
 pub use settings::Settings;
 pub use tally::Tally;

@@ -18,6 +18,8 @@ pub struct Fitting<'a> {
     pub layer: Layer,
     /// Each has a reviewed decision on the layer.
     pub examples: &'a [&'a Example<'a>],
+    /// The starter's examples of words' senses. They have as many of each, and so teach no counts.
+    pub senses: &'a [&'a Example<'a>],
     pub resources: &'a Resources,
     pub lessons: &'a Arc<Lessons>,
     pub progress: &'a Progress,
@@ -33,9 +35,6 @@ impl Fitting<'_> {
 pub type SetUp<'a> = (&'a Schema, &'a Settings);
 
 pub trait Model: Clone + Send + Sync + Serialize + DeserializeOwned + 'static {
-    /// Whether the machine fills in the layers that this one rests on, where an example lacks them.
-    const NEEDS_FILLED_EXAMPLES: bool = false;
-
     fn fit(fitting: &Fitting<'_>) -> Result<Self, Cancelled>;
 
     /// Learns at once from decisions on one layer that were just reviewed.
@@ -131,7 +130,6 @@ type Methods = &'static [(Method, &'static dyn Suggester)];
 /// A type of model, with the methods that use it.
 pub struct Kind {
     pub name: &'static str,
-    pub needs_filled_examples: bool,
     pub is_outdated_by: fn(Layer, SetUp<'_>, SetUp<'_>) -> bool,
     methods: Methods,
     fit: fn(&Fitting<'_>) -> Result<Arc<dyn AnyModel>, Cancelled>,
@@ -143,7 +141,6 @@ impl Kind {
     pub const fn of<M: Model>(name: &'static str, methods: Methods) -> Self {
         Self {
             name,
-            needs_filled_examples: M::NEEDS_FILLED_EXAMPLES,
             is_outdated_by: M::is_outdated_by,
             methods,
             fit: |fitting| Ok(Arc::new(M::fit(fitting)?)),

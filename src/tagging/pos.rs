@@ -167,6 +167,7 @@ impl Suggester for Learned {
         Proposal::Tags(sequence::decode(
             &model.learner,
             &observer,
+            on,
             seen,
             &seen.kept(on.layer, request.keep),
             request.detail,

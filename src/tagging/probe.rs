@@ -1,19 +1,18 @@
 //! The encoder's vote: logistic regression on its vectors, weighed against the learner on decisions that neither saw.
 
-use candle_core::{Device, Tensor};
 use serde::{Deserialize, Serialize};
 
+use super::regression::{Case, Plan, Regression};
 use super::verdict::{arg_max, highest};
 use crate::encoder::Sight;
+use crate::progress::{Cancelled, Progress};
 
-const BATCH: usize = 256;
 const STEPS: std::ops::RangeInclusive<usize> = 150..=1000;
 const PASSES: usize = 10;
-const RATE: f32 = 0.003;
-/// Adam's two rates of forgetting.
-const MEMORY: [f32; 2] = [0.9, 0.999];
-/// The pull of all weights towards zero, shared out among the cases.
-const DECAY: f32 = 100.0;
+const RATE: f32 = 0.004;
+const DROPOUT: f32 = 0.3;
+/// The pull of each weight towards zero.
+const DECAY: f32 = 0.003;
 /// A tag that the probe has never seen may still be right, so its vote against any tag is bounded.
 const FLOOR: f32 = 0.01;
 
@@ -21,19 +20,6 @@ const FLOOR: f32 = 0.01;
 const LEAST_GAIN: f32 = 2.0;
 const WEIGHTS: [f32; 9] = [0.0, 0.15, 0.3, 0.45, 0.6, 0.8, 1.0, 1.4, 2.0];
 const SHARPNESSES: [f32; 10] = [0.25, 0.33, 0.4, 0.47, 0.55, 0.63, 0.72, 0.85, 1.0, 1.2];
-
-pub struct Case {
-    pub numbers: Vec<f32>,
-    pub truth: usize,
-    pub weight: f32,
-}
-
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Regression {
-    /// A row of weights for each tag, on the numbers as they come.
-    weights: Vec<f32>,
-    biases: Vec<f32>,
-}
 
 /// The two opinions of one held-out decision.
 pub struct Opinions {
@@ -53,123 +39,32 @@ pub struct Probe {
     sharpness: [f32; 2],
 }
 
-impl Regression {
-    /// By Adam, on numbers that are first centred and scaled.
-    pub fn fit(cases: &[&Case], tags: usize) -> Option<Self> {
-        let width = cases.first()?.numbers.len();
-        let (means, scales) = moments(cases, width);
-        let steps = (PASSES * cases.len() / BATCH).clamp(*STEPS.start(), *STEPS.end());
-
-        // The last column stands for the bias.
-        let mut weights = vec![0.0; tags * (width + 1)];
-        let (mut drifts, mut squares) = (weights.clone(), weights.clone());
-        let mut random = fastrand::Rng::with_seed(1);
-        for step in 1..=steps {
-            let batch: Vec<&Case> =
-                (0..BATCH.min(cases.len())).map(|_| cases[random.usize(..cases.len())]).collect();
-            let inputs = batch.iter().flat_map(|case| {
-                case.numbers
-                    .iter()
-                    .zip(means.iter().zip(&scales))
-                    .map(|(value, (mean, scale))| (value - mean) * scale)
-                    .chain([BIAS_REACH])
-            });
-            let gradients = gradients(&weights, inputs.collect(), &batch, tags).ok()?;
-
-            let unbiased =
-                (1.0 - MEMORY[1].powi(step as i32)).sqrt() / (1.0 - MEMORY[0].powi(step as i32));
-            let (rate, decay) = (
-                RATE * unbiased * (1.0 - step as f32 / (steps + 1) as f32),
-                DECAY / cases.len() as f32,
-            );
-            for (((weight, drift), square), gradient) in
-                weights.iter_mut().zip(&mut drifts).zip(&mut squares).zip(gradients)
-            {
-                let gradient = gradient + decay * *weight;
-                *drift += (1.0 - MEMORY[0]) * (gradient - *drift);
-                *square += (1.0 - MEMORY[1]) * (gradient * gradient - *square);
-                *weight -= rate * *drift / (square.sqrt() + 1e-4);
-            }
-        }
-
-        let mut fitted = Self { weights: Vec::new(), biases: Vec::new() };
-        for row in weights.chunks(width + 1) {
-            let unscaled: Vec<f32> =
-                row.iter().zip(&scales).map(|(weight, scale)| weight * scale).collect();
-            fitted.biases.push(row[width] * BIAS_REACH - dot(&unscaled, &means));
-            fitted.weights.extend(unscaled);
-        }
-        Some(fitted)
-    }
-
-    /// For each tag, the logarithm of its probability over the floor, which is never below zero.
-    pub fn votes(&self, numbers: &[f32]) -> Vec<f32> {
-        let mut scores: Vec<f32> = self
-            .weights
-            .chunks(numbers.len())
-            .zip(&self.biases)
-            .map(|(row, bias)| dot(row, numbers) + bias)
-            .collect();
-        super::learner::softmax(&mut scores, 1.0);
-        scores.into_iter().map(|share| (share / FLOOR).ln_1p()).collect()
-    }
-}
-
-/// The bias's column holds this, so that small steps can still carry a rare tag's bias far enough.
-const BIAS_REACH: f32 = 10.0;
-
-/// Eight running sums, which the compiler keeps in vector registers.
-pub fn dot(a: &[f32], b: &[f32]) -> f32 {
-    let ((a_eights, a_rest), (b_eights, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
-    let lanes = a_eights
-        .iter()
-        .zip(b_eights)
-        .fold([0.0; 8], |sums, (a, b)| std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]));
-    lanes.iter().sum::<f32>() + a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum::<f32>()
-}
-
-/// Each number's mean, and one over its standard deviation.
-fn moments(cases: &[&Case], width: usize) -> (Vec<f32>, Vec<f32>) {
-    let (mut means, mut squares, share) =
-        (vec![0.0; width], vec![0.0; width], (cases.len() as f32).recip());
-    for case in cases {
-        for ((mean, square), value) in means.iter_mut().zip(&mut squares).zip(&case.numbers) {
-            *mean += value * share;
-            *square += value * value * share;
-        }
-    }
-
-    let scales = means
-        .iter()
-        .zip(squares)
-        .map(|(mean, square): (&f32, f32)| (square - mean * mean).max(1e-4).sqrt().recip())
-        .collect();
-    (means, scales)
-}
-
-fn gradients(
-    weights: &[f32],
-    inputs: Vec<f32>,
-    batch: &[&Case],
+/// `None` where there are no cases. The last `flags` numbers of each are not from the encoder.
+pub fn fit(
+    cases: &[&Case],
     tags: usize,
-) -> candle_core::Result<Vec<f32>> {
-    let width = weights.len() / tags;
-    let inputs = Tensor::from_vec(inputs, (batch.len(), width), &Device::Cpu)?;
-    let scores = inputs.matmul(&Tensor::from_slice(weights, (tags, width), &Device::Cpu)?.t()?)?;
-
-    let mut errors: Vec<f32> = scores.flatten_all()?.to_vec1()?;
-    for (row, case) in errors.chunks_mut(tags).zip(batch) {
-        super::learner::softmax(row, 1.0);
-        row[case.truth] -= 1.0;
-        for error in row {
-            *error *= case.weight / batch.len() as f32;
-        }
+    flags: usize,
+    progress: &Progress,
+) -> Result<Option<Regression>, Cancelled> {
+    if cases.is_empty() {
+        return Ok(None);
     }
-    Tensor::from_vec(errors, (batch.len(), tags), &Device::Cpu)?
-        .t()?
-        .matmul(&inputs)?
-        .flatten_all()?
-        .to_vec1()
+    let plan = Plan {
+        steps: Plan::steps_for(PASSES, cases.len()).clamp(*STEPS.start(), *STEPS.end()),
+        even_steps: 0,
+        flags,
+        rate: RATE,
+        decay: DECAY,
+        dropout: DROPOUT,
+    };
+    Regression::fit(cases, tags, plan, progress).map(Some)
+}
+
+/// For each tag, the logarithm of its probability over the floor, which is never below zero.
+pub fn votes(regression: &Regression, numbers: &[f32]) -> Vec<f32> {
+    let mut scores = regression.scores(numbers);
+    super::learner::softmax(&mut scores, 1.0);
+    scores.into_iter().map(|share| (share / FLOOR).ln_1p()).collect()
 }
 
 /// The best sharpness for these decisions at this weight, with the log likelihood that it gives them.
@@ -217,7 +112,8 @@ impl Probe {
             return None;
         }
 
-        let votes = self.regression.votes(&sight.numbers());
+        let votes = votes(&self.regression, &sight.numbers());
+
         let is_disputed = arg_max(&votes) != arg_max(scores);
         // With two tags, the learner keeps the first one's score at zero.
         let base = if scores.len() == 2 { votes[0] } else { 0.0 };
@@ -236,7 +132,7 @@ mod tests {
         (0..60)
             .map(|index| Case {
                 numbers: vec![(index % 2) as f32 + 5.0, index as f32 / 60.0],
-                truth: index % 2,
+                truths: [(index % 2, 1.0)].into_iter().collect(),
                 weight: 1.0,
             })
             .collect()
@@ -245,8 +141,9 @@ mod tests {
     #[test]
     fn the_probe_votes_where_it_helps_and_abstains_where_it_does_not() {
         let cases = cases();
-        let regression = Regression::fit(&cases.iter().collect::<Vec<_>>(), 2).unwrap();
-        assert_eq!([0, 1].map(|index| arg_max(&regression.votes(&cases[index].numbers))), [0, 1]);
+        let regression =
+            fit(&cases.iter().collect::<Vec<_>>(), 2, 0, &Progress::default()).unwrap().unwrap();
+        assert_eq!([0, 1].map(|index| arg_max(&votes(&regression, &cases[index].numbers))), [0, 1]);
 
         let held = |is_right: bool| -> Vec<Opinions> {
             let vote = |truth: usize| {
@@ -256,8 +153,8 @@ mod tests {
                 .iter()
                 .map(|case| Opinions {
                     learner: vec![0.0; 2],
-                    probe: vote(case.truth),
-                    truth: case.truth,
+                    probe: vote(case.truths[0].0),
+                    truth: case.truths[0].0,
                 })
                 .collect()
         };

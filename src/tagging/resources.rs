@@ -5,14 +5,18 @@ use std::sync::Arc;
 use anyhow::Result;
 use rustc_hash::FxHashMap;
 
+use super::context::doubt::Calibration;
 use super::semantic::Dictionary;
 use super::symbols::Guide;
-use super::{Settings, Word};
+use super::{Method, Settings, Word};
 use crate::corpus::{Answers, Layer, Schema, Sentence, TagId};
 use crate::encoder::{Encoder, Vectors};
 use crate::lexicon::{Lexicon, Thesaurus, WordList};
 use crate::progress::Progress;
 use crate::text::hash;
+
+/// For each layer on which the user has checked words drawn at random.
+pub type Calibrations = std::collections::BTreeMap<Layer, Calibration>;
 
 #[derive(Clone)]
 pub struct Resources {
@@ -23,6 +27,7 @@ pub struct Resources {
     pub thesaurus: Option<Arc<Thesaurus>>,
     pub dictionary: Arc<Dictionary>,
     pub answers: Arc<Answers>,
+    pub calibrations: Calibrations,
     pub encoder: Option<Arc<Encoder>>,
     /// Why there is no encoder although the settings name one.
     pub encoder_fault: Option<String>,
@@ -67,6 +72,7 @@ impl Resources {
             thesaurus,
             dictionary,
             answers: Arc::default(),
+            calibrations: Calibrations::new(),
             encoder,
             encoder_fault,
             guides: guides?,
@@ -115,6 +121,16 @@ impl Resources {
         Self { answers, ..self }
     }
 
+    pub fn with_calibrations(self, calibrations: Calibrations) -> Self {
+        Self { calibrations, ..self }
+    }
+
+    /// The paper's method keeps the paper's scores.
+    pub fn calibration(&self, layer: Layer, method: Method) -> Calibration {
+        let own = self.calibrations.get(&layer).filter(|_| method == Method::Learned);
+        own.copied().unwrap_or_default()
+    }
+
     pub fn answered_nothing(&self) -> bool {
         self.answers.is_empty() || self.schema.classes().size() == 0
     }
@@ -149,6 +165,7 @@ impl Resources {
 
     /// The thesauri in use, the loaded one first.
     pub fn thesauri(&self) -> impl Iterator<Item = &Thesaurus> {
-        self.thesaurus.as_deref().into_iter().chain((!self.schema.blank).then(Thesaurus::starter))
+        let starter = self.dictionary.has_starter().then(Thesaurus::starter);
+        self.thesaurus.as_deref().into_iter().chain(starter)
     }
 }

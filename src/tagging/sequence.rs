@@ -1,9 +1,10 @@
-//! Tagging a sentence's words from left to right with the learner, as POS and classes both are.
+//! Tagging a sentence's words from left to right with the learner, as every layer of word tags is.
 
+use super::context::{Contest, Grounds, Place};
 use super::evidence::Evidence;
 use super::learner::{Learner, Lesson};
 use super::verdict::{Detail, Verdict};
-use super::{Ballot, Example, Resources, Seen, Word};
+use super::{Ballot, Example, On, Resources, Seen, Word};
 use crate::corpus::{Layer, SetId, Status, TagId, Target};
 
 pub const SHOWN_CANDIDATES: usize = 9;
@@ -12,6 +13,16 @@ pub const SHOWN_CANDIDATES: usize = 9;
 pub trait Observer {
     /// The evidence for the word at `index`. Only the `tags` before it may be looked at.
     fn observe(&self, index: usize, tags: &[Option<TagId>], evidence: &mut Evidence);
+
+    /// What there is to choose among the word's tags by, beyond the learner.
+    fn grounds(&self, _index: usize) -> Grounds<'_> {
+        Grounds::default()
+    }
+
+    /// Whether the learner is to learn from the reviewed decision at `index`.
+    fn is_learned(&self, _index: usize) -> bool {
+        true
+    }
 }
 
 /// The word at a distance, or a blank one past either end.
@@ -28,20 +39,34 @@ pub fn tag_at(tags: &[Option<TagId>], index: usize, distance: isize) -> u64 {
 pub fn decode(
     learner: &Learner,
     observer: &impl Observer,
+    On { layer, resources, .. }: On<'_>,
     seen: Seen<'_>,
     given: &[Option<TagId>],
     detail: Detail,
 ) -> Vec<Verdict> {
-    let (mut evidence, mut scores) = (Evidence::default(), Vec::new());
+    let mut evidence = Evidence::default();
+    let mut scores = Vec::new();
     let mut tags = given.to_vec();
+
     let decide = |index: usize| {
         if let (Some(tag), true) = (given[index], detail < Detail::Ranking) {
             return Verdict::bare(tag);
         }
         evidence.clear();
         observer.observe(index, &tags, &mut evidence);
-        evidence.sight = seen.sight_of_word(index);
-        let verdict = learner.decide(&evidence, given[index], detail, &mut scores);
+        evidence.sight = seen.sight_of_word(index, layer);
+
+        let grounds = observer.grounds(index);
+        let verdict = if grounds.is_open() {
+            learner.shares(&evidence, &mut scores);
+            let place = Place { resources, seen, index };
+            match Contest::hold(place, &grounds, &evidence, &scores) {
+                Some(contest) => contest.verdict(given[index], detail),
+                None => Verdict::of_shares(&scores, given[index], detail),
+            }
+        } else {
+            learner.decide(&evidence, given[index], detail, &mut scores)
+        };
         tags[index] = Some(verdict.tag);
         verdict
     };
@@ -50,18 +75,21 @@ pub fn decode(
 
 /// Shows each reviewed decision of the example.
 pub fn present(observer: &impl Observer, example: &Example<'_>, layer: Layer, lesson: Lesson<'_>) {
-    let (tags, mut evidence) = (example.tags(layer), Evidence::default());
+    let tags = example.tags(layer);
+    let mut evidence = Evidence::default();
     for (index, token) in example.sentence.tokens.iter().enumerate() {
-        if let Some(truth) = token.truth(layer) {
+        if let Some(truth) = token.truth(layer).filter(|_| observer.is_learned(index)) {
             evidence.clear();
             observer.observe(index, &tags, &mut evidence);
-            evidence.sight = example.seen().sight_of_word(index);
+            evidence.sight = example.seen().sight_of_word(index, layer);
             lesson(&evidence, truth, example.origin.weight());
         }
     }
 }
 
-/// The evidence, truth and kind of each of these reviewed decisions, to be taught at once.
+/// The evidence and truth of each of these reviewed decisions, and whether to press it on the learner.
+///
+/// A correction that the word's uses will carry is not pressed, since that would move all the others too.
 pub fn reviewed(
     observer: &impl Observer,
     example: &Example<'_>,
@@ -73,10 +101,13 @@ pub fn reviewed(
         let decision = example.sentence.tokens[index].decision(layer)?;
         let mut evidence = Evidence::default();
         observer.observe(index, &tags, &mut evidence);
-        evidence.sight = example.seen().sight_of_word(index);
-        Some((evidence, decision.truth()?, decision.status == Status::Corrected))
+        evidence.sight = example.seen().sight_of_word(index, layer);
+
+        let is_pressed =
+            decision.status == Status::Corrected && !observer.grounds(index).is_left_to_uses;
+        Some((evidence, decision.truth()?, is_pressed))
     };
-    indices.iter().filter_map(lesson).collect()
+    indices.iter().filter(|&&index| observer.is_learned(index)).filter_map(lesson).collect()
 }
 
 /// One ballot, or none where no word stands at the target.
@@ -88,14 +119,26 @@ pub fn ballots(
     resources: &Resources,
 ) -> Vec<Ballot> {
     let Some(index) = example.sentence.token_index(target.at) else { return Vec::new() };
-    let (layer, set) = (target.layer, resources.schema.set(SetId::Of(target.layer)));
     let mut evidence = Evidence::default();
-    observer.observe(index, &example.tags(layer), &mut evidence);
-    evidence.sight = example.seen().sight_of_word(index);
+    observer.observe(index, &example.tags(target.layer), &mut evidence);
+    evidence.sight = example.seen().sight_of_word(index, target.layer);
+
     let name = |distance: i8| {
         example.text.as_written(neighbour(&example.words, index, distance.into()).span())
     };
+    let set = resources.schema.set(SetId::Of(target.layer));
     let ballot = learner.ballot("learned", &evidence, set, name);
+
+    let grounds = observer.grounds(index);
+    let mut shares = Vec::new();
+    let sharpness = learner.shares(&evidence, &mut shares);
+    let place = Place { resources, seen: example.seen(), index };
+    if grounds.is_open()
+        && let Some(contest) = Contest::hold(place, &grounds, &evidence, &shares)
+    {
+        return vec![contest.ballot(&ballot, sharpness).best(SHOWN_CANDIDATES)];
+    }
+
     // Tags that nothing speaks for would only be listed in the tag set's order.
     let supported = ballot
         .candidates

@@ -21,6 +21,9 @@ pub struct Settings {
     /// The name or folder of a pretrained encoder.
     #[serde(default)]
     pub encoder: Option<String>,
+    /// Whether the built-in classes are still suggested beside a thesaurus with a tag set of its own.
+    #[serde(default)]
+    pub mixes_classes: bool,
 }
 
 impl Default for Settings {

@@ -234,8 +234,6 @@ impl SpanModel {
 }
 
 impl Model for SpanModel {
-    const NEEDS_FILLED_EXAMPLES: bool = true;
-
     fn fit(
         fitting @ &Fitting { layer, examples, resources, progress, .. }: &Fitting<'_>,
     ) -> Result<Self, Cancelled> {

@@ -5,6 +5,9 @@ use smallvec::SmallVec;
 
 use crate::corpus::TagId;
 
+/// What rounding may leave of a count that has been taken back.
+const NOTHING: f32 = 1e-3;
+
 /// How often each tag was seen, the most frequent first.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Tally(SmallVec<[(TagId, f32); 2]>);
@@ -20,6 +23,13 @@ impl Tally {
             self.0.swap(at, at - 1);
             at -= 1;
         }
+    }
+
+    /// Takes back what was added.
+    pub fn take(&mut self, tag: TagId, count: f32) {
+        self.add(tag, -count);
+        self.0.retain(|entry| entry.1 > NOTHING);
+        self.0.sort_by(|a, b| b.1.total_cmp(&a.1));
     }
 
     pub fn add_all(&mut self, other: &Self) {
@@ -54,7 +64,7 @@ impl Tally {
         let mut shares = Shares::default();
         for (tag, count) in self.iter() {
             let count = count - own.filter(|own| own.0 == tag).map_or(0.0, |own| own.1);
-            if count > 1e-3 {
+            if count > NOTHING {
                 shares.total += count;
                 let at = shares
                     .best

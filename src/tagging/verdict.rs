@@ -1,5 +1,6 @@
 //! A tagger's answer for one decision, in as much detail as was asked for.
 
+use super::context::doubt::Calibration;
 use crate::corpus::{Ranking, TagId};
 
 const RANKED: usize = 10;
@@ -23,12 +24,40 @@ impl Verdict {
         Self { tag, ..Self::default() }
     }
 
+    /// For a word that gets no tag. No tag set has this id.
+    pub fn blank() -> Self {
+        Self::bare(TagId(u16::MAX))
+    }
+
+    pub fn is_blank(&self) -> bool {
+        self.tag == TagId(u16::MAX)
+    }
+
+    /// The winner, or the given tag, among probabilities for the whole tag set.
+    pub fn of_shares(shares: &[f32], given: Option<TagId>, detail: Detail) -> Self {
+        Self::among(given.unwrap_or_else(|| TagId::at(arg_max(shares))), by_tag(shares), detail)
+    }
+
     /// Allows for the chance that what the model learned from is itself wrong.
     pub fn discount(&mut self, reliability: f32) {
         self.confidence = self.confidence.map(|confidence| confidence * reliability);
         for (_, share) in &mut self.ranking {
             *share *= reliability;
         }
+    }
+
+    /// The other candidates keep their proportions to the doubt.
+    #[inline]
+    pub fn calibrated(mut self, calibration: Calibration) -> Self {
+        if let Some(before) = self.confidence.filter(|_| calibration != Calibration::default()) {
+            let after = calibration.apply(before);
+            let doubt_grew = (1.0 - after) / (1.0 - before).max(f32::MIN_POSITIVE);
+            for (tag, share) in &mut self.ranking {
+                *share = if *tag == self.tag { after } else { (*share * doubt_grew).min(after) };
+            }
+            self.confidence = Some(after);
+        }
+        self
     }
 
     /// The verdict for `tag`, given scores that are in proportion to probabilities.

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use super::context::{Grounds, Uses, doubt};
 use super::evidence::{Evidence, Source};
 use super::learner::{Learner, Tuning};
 use super::sequence::{self, Observer, neighbour, tag_at};
@@ -25,11 +26,13 @@ const MOST_CHARACTERS: usize = 6;
 #[derive(Clone, Serialize, Deserialize)]
 pub struct TagModel {
     by_word: FxHashMap<u64, Tally>,
+    reviewed: Uses,
     learner: Learner,
 }
 
 struct TagObserver<'a> {
     by_word: &'a FxHashMap<u64, Tally>,
+    reviewed: &'a Uses,
     layer: Layer,
     /// The layers of tags that this one rests on.
     earlier: Vec<Layer>,
@@ -58,18 +61,24 @@ impl TagModel {
     ) -> TagObserver<'a> {
         let mut earlier = resources.schema.layers_of(Shape::Tag);
         earlier.retain(|&other| layer.rests_on(other));
-        TagObserver { by_word: &self.by_word, layer, earlier, seen, training: None }
+        TagObserver {
+            by_word: &self.by_word,
+            reviewed: &self.reviewed,
+            layer,
+            earlier,
+            seen,
+            training: None,
+        }
     }
 }
 
 impl Model for TagModel {
-    const NEEDS_FILLED_EXAMPLES: bool = true;
-
     fn fit(
         fitting @ &Fitting { layer, examples, resources, progress, .. }: &Fitting<'_>,
     ) -> Result<Self, Cancelled> {
         let mut learner = Learner::new(resources.schema.set(SetId::Of(layer)).size(), TUNING);
-        let mut model = Self { by_word: FxHashMap::default(), learner: learner.clone() };
+        let reviewed = Uses::of(examples, layer, resources);
+        let mut model = Self { by_word: FxHashMap::default(), reviewed, learner: learner.clone() };
         for example in examples {
             for index in 0..example.words.len() {
                 model.count(example, index, layer);
@@ -99,6 +108,7 @@ impl Model for TagModel {
         self.learner.grow(resources.schema.set(SetId::Of(layer)).size());
         for &index in &indices {
             self.count(example, index, layer);
+            self.reviewed.add(example, index, layer, resources);
         }
 
         let observer = self.observer(resources, layer, example.seen());
@@ -111,6 +121,12 @@ impl Model for TagModel {
 }
 
 impl Observer for TagObserver<'_> {
+    fn grounds(&self, index: usize) -> Grounds<'_> {
+        let reviewed = self.reviewed.get(self.seen.words[index].key);
+        let is_left_to_uses = reviewed.is_some_and(|uses| uses.has_fresh_correction());
+        Grounds { reviewed, is_left_to_uses, ..Grounds::default() }
+    }
+
     fn observe(&self, index: usize, tags: &[Option<TagId>], evidence: &mut Evidence) {
         let Seen { sentence, text, words, .. } = self.seen;
         let [before2, before, word, after, after2] =
@@ -161,13 +177,13 @@ impl Suggester for Learned {
     fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
         let Some(model) = TagModel::of(on) else { return Proposal::Nothing };
         let observer = model.observer(on.resources, on.layer, seen);
-        Proposal::Tags(sequence::decode(
-            &model.learner,
-            &observer,
-            seen,
-            &seen.kept(on.layer, request.keep),
-            request.detail,
-        ))
+        let given = seen.kept(on.layer, request.keep);
+        let mut verdicts =
+            sequence::decode(&model.learner, &observer, on, seen, &given, request.detail);
+        for (verdict, token) in verdicts.iter_mut().zip(&seen.sentence.tokens) {
+            verdict.discount(doubt::footing(token, on.layer));
+        }
+        Proposal::Tags(verdicts)
     }
 
     fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {

@@ -105,6 +105,9 @@ impl App {
             self.bench.report(&error);
         }
         self.bench.poll();
+        if self.dialog.is_none() && std::mem::take(&mut self.bench.asks_about_classes) {
+            self.dialog = Some(Box::new(dialogs::StarterClasses));
+        }
         while self.dialog.is_none()
             && let Some(command) =
                 self.keys.next(&context, views::commands(), self.view, self.views.get(self.view))
@@ -295,7 +298,8 @@ impl App {
         crate::files::is_same(path, &self.bench.project.path())
     }
 
-    fn switch_to(&mut self, bench: Workbench) -> Result<()> {
+    fn switch_to(&mut self, mut bench: Workbench) -> Result<()> {
+        bench.take_downloads(&mut self.bench);
         (self.view, self.views, self.is_set_up) = (ViewId::ANNOTATE, Views::default(), false);
         self.trail = Trail::default();
         std::mem::replace(&mut self.bench, bench).close()

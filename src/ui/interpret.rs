@@ -128,7 +128,7 @@ impl App {
                 Request::Prefer(Preferences { text_size, ..preferences })
             }
             Command::Settings => open(dialogs::Settings::new(&self.bench)),
-            Command::Encoder => open(dialogs::EncoderChoice::new(&self.bench)),
+            Command::Encoder => open(dialogs::EncoderChoice::new(&self.bench, &self.preferences)),
             Command::LookUp => open(dialogs::LookUp::default()),
             Command::Annotator => open(Prompt::annotator(&self.preferences)),
             Command::Palette => open(dialogs::Palette::default()),

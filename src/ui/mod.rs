@@ -10,6 +10,7 @@ mod interpret;
 mod keys;
 mod labels;
 mod menus;
+mod offers;
 mod opening;
 mod request;
 mod status_bar;

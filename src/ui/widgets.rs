@@ -213,15 +213,26 @@ pub fn excerpt(
     remark: &str,
     is_selected: bool,
 ) -> Response {
-    let palette = Palette::of(ui);
     let sentence =
         scene.bench.project.store.sentence(cursor.key).ok().flatten().unwrap_or_default();
+    let parts = [span.start.saturating_sub(10)..span.start, span.clone(), span.end..span.end + 10];
+    let job = marked_line(ui, remark, parts.map(|part| sentence.slice(part)));
+    ui.add(Button::selectable(is_selected, job).truncate())
+}
+
+/// A remark, and then a word between what stands before and after it.
+pub fn marked_line(
+    ui: &Ui,
+    remark: &str,
+    [before, word, after]: [String; 3],
+) -> egui::text::LayoutJob {
+    let palette = Palette::of(ui);
     let mut job = egui::text::LayoutJob::default();
     let parts = [
         (format!("{remark}    "), palette.pencil),
-        (sentence.slice(span.start.saturating_sub(10)..span.start), palette.ink),
-        (format!("[{}]", sentence.slice(span.clone())), palette.vermilion),
-        (sentence.slice(span.end..span.end + 10), palette.ink),
+        (before, palette.ink),
+        (format!("[{word}]"), palette.vermilion),
+        (after, palette.ink),
     ];
     for (text, color) in parts {
         job.append(
@@ -233,7 +244,7 @@ pub fn excerpt(
             },
         );
     }
-    ui.add(Button::selectable(is_selected, job).truncate())
+    job
 }
 
 /// A scrolling list that draws only its visible rows.

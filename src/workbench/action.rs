@@ -118,8 +118,13 @@ pub enum Action {
     Words(WordAction),
     /// Takes in a file of answers.
     Teach(PathBuf),
-    /// A name, a folder, or `none`.
-    UseEncoder(String),
+    UseEncoder {
+        /// A model's name, a folder, or `none`.
+        name: String,
+        /// The address to download from, in place of the hub's.
+        mirror: Option<String>,
+    },
+    FetchCilin,
     Retrain,
     Induce,
     /// Undoes this round of induction and those after it.
@@ -186,7 +191,8 @@ impl Workbench {
             Action::JoinWithPrevious => self
                 .recut("join words", |sentence, at, stamp| sentence.join_with_previous(at, stamp)),
             Action::Words(action) => self.perform_on_words(action),
-            Action::UseEncoder(name) => self.use_encoder(name),
+            Action::UseEncoder { name, mirror } => self.use_encoder(name, mirror),
+            Action::FetchCilin => self.fetch_cilin(),
             Action::Teach(path) => self.teach_file(&path),
             Action::RemoveSpan => self.remove_span(),
             Action::SplitSentence => self.split_sentence(),

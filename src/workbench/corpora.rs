@@ -119,6 +119,9 @@ impl Workbench {
         let text = input.rest_as_lines()?;
         let (changes, notes) = self.project.resource_changes(slot, &input.name, &text)?;
         self.commit(&Edit::new(format!("use {}", slot.name()), changes))?;
+        self.asks_about_classes = slot == Slot::Thesaurus
+            && !self.project.schema.blank
+            && self.engine.resources.dictionary.is_whole_tag_set();
         self.tell_all(input.warnings().into_iter().chain(notes).collect());
         Ok(())
     }

@@ -93,6 +93,7 @@ impl Workbench {
             (self.selection, self.is_at_start) = (None, false);
         }
         self.cursor = Some(Cursor { key: cursor.key, target });
+        self.release_all_but(cursor.key);
         Ok(())
     }
 

@@ -175,6 +175,11 @@ impl Workbench {
             }
         }
 
+        self.recalibrate_after(edit.changes.iter().filter_map(|change| match change {
+            Change::Sentence { key, .. } => Some(*key),
+            _ => None,
+        }))?;
+
         if is_undo {
             self.unlearn()
         } else {

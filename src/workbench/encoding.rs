@@ -11,8 +11,6 @@ use crate::encoder::Encoder;
 use crate::learning::to_encode;
 use crate::learning::usage::Usages;
 use crate::progress::Progress;
-use crate::project::Slot;
-use crate::tagging::Settings;
 
 /// Between this many sentences, the encoder looks for any that have come on screen.
 const SENTENCES_AT_ONCE: usize = 24;
@@ -53,24 +51,6 @@ fn encode(
 }
 
 impl Workbench {
-    /// Downloads the model if need be, and then makes it the project's.
-    pub(super) fn use_encoder(&mut self, name: String) -> Result<()> {
-        self.start(JobKind::Download, move |_, progress| {
-            let encoder = crate::encoder::chosen(&name, progress)?;
-            Ok(Box::new(move |workbench: &mut Self| {
-                workbench.set_value(
-                    "use encoder",
-                    Slot::Settings,
-                    &Settings { encoder, ..workbench.project.settings.clone() },
-                )?;
-                // The settings may have named it already, while it was missing.
-                workbench.engine.set_resources(workbench.project.resources(&Default::default())?);
-                workbench.restart_encoding();
-                Ok(())
-            }) as Finish)
-        })
-    }
-
     pub(super) fn restart_encoding(&mut self) {
         self.jobs.abandon(JobKind::Encode);
         self.encoding = Encoding { is_owed: true, ..Encoding::default() };
@@ -106,13 +86,12 @@ impl Workbench {
             return Ok(());
         };
         let held = self.cursor.map(|cursor| cursor.key);
-        for (key, _) in self
-            .encoding
-            .waiting
-            .extract_if(.., |(_, text)| encoder.has(text))
-            .filter(|(key, _)| Some(*key) != held)
-        {
-            self.shown.remove(&key);
+        for (key, _) in self.encoding.waiting.extract_if(.., |(_, text)| encoder.has(text)) {
+            if Some(key) == held {
+                self.behind = held;
+            } else {
+                self.shown.remove(&key);
+            }
         }
 
         let is_wanted = self.encoding.wanted.lock().is_ok_and(|wanted| !wanted.is_empty());

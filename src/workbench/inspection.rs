@@ -189,6 +189,13 @@ impl Workbench {
         script.write(&fold(&found.join(" ")))
     }
 
+    /// A use of the word in this class, one of the user's or else of the starter's, in the script given.
+    pub fn example(&self, word: &str, class: TagId, script: Script) -> Option<String> {
+        let precedent = self.engine.models.semantic().example(hash::of_str(&fold(word)), class)?;
+        let [before, word, after] = &precedent.excerpt;
+        Some(script.write(&fold(&format!("{before}[{word}]{after}"))))
+    }
+
     pub fn is_listed(&self, word: &str, class: TagId) -> bool {
         let listings = self.engine.resources.dictionary.listings(hash::of_str(&fold(word)));
         listings

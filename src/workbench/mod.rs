@@ -5,6 +5,7 @@ mod concordance;
 mod corpora;
 mod cursor;
 mod decisions;
+mod downloads;
 mod edits;
 mod encoding;
 mod growing;
@@ -94,6 +95,9 @@ pub struct Workbench {
     pub words: words::Wordbook,
     likeness: Option<Likeness>,
     encoding: encoding::Encoding,
+    pub cilin: downloads::CilinSource,
+    /// Set when a thesaurus with a tag set of its own has been loaded, until the user has been asked about it.
+    pub asks_about_classes: bool,
     pub agreement: Option<Agreement>,
     pub jobs: jobs::Jobs,
     /// Waiting to be shown.
@@ -102,6 +106,8 @@ pub struct Workbench {
     pub unsaved: Option<String>,
     /// Sentences as they are on screen, with the live model's suggestions.
     shown: FxHashMap<Key, Rc<Shown>>,
+    /// The sentence that kept its suggestions through a refresh, because the cursor was on it.
+    behind: Option<Key>,
     inspection: Option<Rc<Inspection>>,
     learning: refit::Learning,
     taught: lessons::Taught,
@@ -145,6 +151,7 @@ impl Workbench {
             }),
             taught: lessons::Taught::new(engine.models.clone()),
             keeping: keeping::Keeping::default(),
+            reviewing: review::Reviewing::new(&project)?,
             project,
             engine,
             cursor: None,
@@ -155,15 +162,17 @@ impl Workbench {
             deed: None,
             study: None,
             tag_counts: None,
-            reviewing: review::Reviewing::default(),
             concordance: Concordance::default(),
             alike: None,
             evaluation: None,
+            cilin: downloads::CilinSource::look(),
+            asks_about_classes: false,
             agreement: None,
             jobs: jobs::Jobs::default(),
             notices: Vec::new(),
             unsaved: None,
             shown: FxHashMap::default(),
+            behind: None,
             inspection: None,
             outcomes: VecDeque::new(),
             saved_cursor: None,
@@ -226,8 +235,15 @@ impl Workbench {
 
     /// Lets every sentence take new suggestions, except the one under the cursor: a key acts on what was seen.
     fn refresh(&mut self) {
-        let held = self.cursor.map(|cursor| cursor.key);
-        self.shown.retain(|key, _| Some(*key) == held);
+        self.behind = self.cursor.map(|cursor| cursor.key);
+        self.shown.retain(|key, _| Some(*key) == self.behind);
+    }
+
+    /// Lets that sentence catch up, once the cursor has come to another.
+    fn release_all_but(&mut self, key: Key) {
+        if let Some(left) = self.behind.take_if(|behind| *behind != key) {
+            self.shown.remove(&left);
+        }
     }
 
     /// For when the user has asked for new suggestions.

@@ -48,6 +48,8 @@ pub struct Preferences {
     pub font: Option<PathBuf>,
     /// Empty for the login name.
     pub annotator: String,
+    /// Where encoders are downloaded from. Empty for Hugging Face itself.
+    pub mirror: String,
     /// The latest first.
     pub recent: Vec<PathBuf>,
 }
@@ -66,6 +68,7 @@ impl Default for Preferences {
             zoom: 1.0,
             font: None,
             annotator: String::new(),
+            mirror: String::new(),
             recent: Vec::new(),
         }
     }
@@ -97,6 +100,10 @@ impl Preferences {
         self.recent.retain(|other| *other != project && other.exists());
         self.recent.insert(0, project);
         self.recent.truncate(MOST_RECENT);
+    }
+
+    pub fn mirror(&self) -> Option<String> {
+        Some(self.mirror.trim().to_owned()).filter(|address| !address.is_empty())
     }
 
     pub fn annotator(&self) -> String {

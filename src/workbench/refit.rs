@@ -246,6 +246,7 @@ impl Workbench {
 
         self.start(JobKind::Induce, move |store, progress| {
             let accepted = store.sentences(keys)?;
+            crate::learning::encode_for_training(&resources, &accepted, progress)?;
             let (engine, rounds) =
                 store.induce(&resources, &accepted, &corpora, method, progress)?;
             store.save_models(&engine.models, Some(revision))?;
@@ -264,7 +265,7 @@ impl Workbench {
             Ok(Box::new(move |workbench: &mut Self| {
                 workbench.tell(match rounds.iter().any(|round| round.rolled_back) {
                     _ if rounds.is_empty() => {
-                        "Retrained. Induction needs some accepted classes to start from."
+                        "Retrained. Induction needs a thesaurus or some accepted classes to start from."
                     }
                     true => "Induction is done. A round did worse, and was rolled back.",
                     false => "Induction is done.",

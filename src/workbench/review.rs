@@ -4,9 +4,11 @@ use anyhow::{Result, ensure};
 use rustc_hash::FxHashSet;
 
 use super::{Cursor, Workbench};
-use crate::corpus::{Decision, Layer, Shape, TagId, Target};
+use crate::corpus::{Decision, Key, Layer, Shape, TagId, Target};
 use crate::learning::Proportion;
 use crate::learning::queue::{self, Item};
+use crate::project::{Check, Project};
+use crate::tagging::{Method, Resources};
 
 /// How many items at the head of the queue are scored again by the live model before one is chosen.
 const RESCORED: usize = 10;
@@ -58,12 +60,19 @@ pub struct Reviewing {
     /// The decision that the review last led to.
     asked: Option<Cursor>,
     last_group: u64,
+    /// The sentences that have a word which was drawn to be checked.
+    checked: FxHashSet<Key>,
     pub(super) random: fastrand::Rng,
 }
 
-impl Default for Reviewing {
-    fn default() -> Self {
-        Self {
+impl Reviewing {
+    fn checked_in(project: &Project) -> Result<FxHashSet<Key>> {
+        Ok(project.store.checks()?.into_iter().map(|check| check.key).collect())
+    }
+
+    pub(super) fn new(project: &Project) -> Result<Self> {
+        Ok(Self {
+            checked: Self::checked_in(project)?,
             active: None,
             layer: None,
             sample: None,
@@ -74,7 +83,7 @@ impl Default for Reviewing {
             asked: None,
             last_group: 0,
             random: fastrand::Rng::new(),
-        }
+        })
     }
 }
 
@@ -86,6 +95,16 @@ impl Workbench {
         self.reviewing.asked = None;
         self.advance_review()?;
         self.reviewing.done = 0;
+        Ok(())
+    }
+
+    /// Lets the confidences follow the random checks, if one of these sentences has any.
+    pub(super) fn recalibrate_after(&mut self, mut keys: impl Iterator<Item = Key>) -> Result<()> {
+        if keys.any(|key| self.reviewing.checked.contains(&key)) {
+            let resources = Resources::clone(&self.engine.resources);
+            let calibrations = self.project.store.calibrations()?;
+            self.engine.set_resources(resources.with_calibrations(calibrations).into());
+        }
         Ok(())
     }
 
@@ -266,6 +285,8 @@ impl Workbench {
 
     pub(super) fn check_sample(&mut self, size: usize) -> Result<()> {
         let mut sample = Sample::default();
+        let mut checks = Vec::new();
+        let calibration = self.engine.resources.calibration(Layer::SEM, self.method());
         self.reviewing.passed.clear();
         while sample.drawn.len() < size
             && let Some(cursor) = self.draw(Some(Layer::SEM))?
@@ -277,6 +298,12 @@ impl Workbench {
             let first = self.shown(cursor.key)?.sentence.text.chars().nth(cursor.target.at);
             if first.is_some_and(|c| crate::text::Kind::of(c).is_han()) {
                 sample.drawn.push((cursor, decision.tag));
+                checks.extend(decision.confidence().map(|shown| Check {
+                    key: cursor.key,
+                    target: cursor.target,
+                    said: decision.tag,
+                    confidence: calibration.undo(shown),
+                }));
             }
         }
         ensure!(!sample.drawn.is_empty(), "there are no suggested classes to check");
@@ -286,6 +313,10 @@ impl Workbench {
         drawn.sort_unstable();
         drawn.dedup();
         self.writing(|project| project.store.save_drawn(&drawn))?;
+        if self.method() == Method::Learned {
+            self.writing(|project| project.store.add_checks(checks))?;
+            self.reviewing.checked = Reviewing::checked_in(&self.project)?;
+        }
 
         let first = sample.drawn[0].0;
         (self.reviewing.sample, self.reviewing.asked) = (Some(sample), Some(first));

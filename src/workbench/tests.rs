@@ -49,6 +49,50 @@ impl Workbench {
 }
 
 #[test]
+fn random_checks_recalibrate_the_confidence_until_they_are_undone() {
+    const CHECKS: usize = 8;
+    let text = "貓吃魚。\n狗喝水。\n鳥在樹上唱歌。\n老師寫字。";
+    let (_folder, mut bench) = bench(false, &[("A", text), ("B", "天空很藍。")]);
+    let confidence = |bench: &Workbench| {
+        let sentence = crate::testing::tagged(&bench.engine, "銀行", Method::Learned);
+        sentence.tokens[0].decision(Layer::SEM).unwrap().confidence().unwrap()
+    };
+    let before = confidence(&bench);
+
+    bench.reviewing.random = fastrand::Rng::with_seed(1);
+    bench.perform(Action::Show(Some("A".into()), Filter::All)).unwrap();
+    bench.perform(Action::CheckSample(CHECKS)).unwrap();
+    for _ in 0..CHECKS {
+        bench.give("Hl");
+    }
+    let calibration = bench.engine.resources.calibration(Layer::SEM, Method::Learned);
+    assert!(calibration.apply(0.9) < 0.7, "{calibration:?}");
+    assert!(confidence(&bench) <= calibration.apply(0.95));
+    let reopened = bench.project.resources(&Overrides::default()).unwrap();
+    assert_eq!(reopened.calibration(Layer::SEM, Method::Learned), calibration);
+    assert_eq!(reopened.calibration(Layer::SEM, Method::Paper).apply(0.5), 0.5);
+
+    for _ in 0..CHECKS {
+        bench.perform(Action::Undo).unwrap();
+    }
+    assert_eq!(confidence(&bench), before);
+}
+
+#[test]
+fn a_sentence_that_was_held_under_the_cursor_catches_up_when_it_is_left() {
+    let (_folder, mut bench) = bench(false, &[("A", "我們討論計畫。\n他們討論問題。")]);
+    let before = bench.class(1, "討論");
+    bench.at(0, 2, Layer::SEM);
+    bench.give("Hk");
+    bench.at(1, 2, Layer::SEM);
+    assert_eq!(bench.class(1, "討論"), "Hk");
+
+    // The undo takes the cursor back to the first sentence.
+    bench.perform(Action::Undo).unwrap();
+    assert_eq!(bench.class(1, "討論"), before);
+}
+
+#[test]
 fn a_correction_reaches_other_sentences_at_once_but_never_the_one_under_the_cursor() {
     let (_folder, mut bench) =
         bench(false, &[("A", "我們討論計畫。\n他們討論問題。\n大家討論方案。")]);

@@ -5,6 +5,7 @@
 mod layers;
 mod projects;
 mod safety;
+mod senses;
 mod tagging;
 mod words;
 

@@ -51,6 +51,23 @@ fn a_project_of_format_1_opens_whole() {
     );
 }
 
+/// Likewise. Release 2 made the fixture, and its 19 MB of models were then deleted.
+#[test]
+fn a_project_of_format_2_opens_whole() {
+    let scratch = Scratch::new();
+    std::fs::copy(in_repository("tests/fixtures/format-2.zhupi"), scratch.path("old.zhupi"))
+        .unwrap();
+    let expected = std::fs::read_to_string(in_repository("tests/fixtures/format-2.jsonl")).unwrap();
+    assert_eq!(
+        crate::records(&scratch.run("export old.zhupi --to jsonl")),
+        crate::records(&expected)
+    );
+    assert_eq!(scratch.run("history old.zhupi").matches(" done").count(), 6);
+    assert!(scratch.run("words old.zhupi --answers").contains("魚塭"));
+    scratch.run("train old.zhupi");
+    assert!(scratch.pipe("tag --project old.zhupi", "朱批").contains(r#""sem":"TOOL""#));
+}
+
 #[test]
 fn a_migrated_project_has_a_backup_and_can_undo_and_redo_its_old_history() {
     let scratch = Scratch::new();

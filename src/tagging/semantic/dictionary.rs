@@ -5,11 +5,16 @@ use smallvec::SmallVec;
 use smol_str::SmolStr;
 
 use crate::corpus::{Schema, TagId, TagSet};
-use crate::lexicon::Thesaurus;
-
+use crate::lexicon::{Part, Thesaurus};
 use crate::tagging::word::Shape;
 use crate::tagging::{Settings, Word};
 use crate::text::{fold, hash};
+
+/// A thesaurus is a whole tag set, and no mere addition, with this many words in this many classes.
+const WORDS_OF_A_TAG_SET: usize = 200;
+const CLASSES_OF_A_TAG_SET: usize = 10;
+/// What a ranked class counts for where it is listed for another part of speech.
+const UNDER_ANOTHER_POS: f32 = 0.3;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Listing {
@@ -32,6 +37,8 @@ pub struct Listings {
     pub code: u64,
     /// The classes that the user took from the word.
     pub removed: Vec<TagId>,
+    /// In a ranked lexicon: each class of each row, with the row's part of speech and its place there.
+    ranks: Vec<(TagId, Part, u8)>,
 }
 
 #[derive(Default)]
@@ -47,12 +54,38 @@ pub struct Dictionary {
     grammatical: Vec<(TagId, TagId)>,
     /// Lua's five, when CILIN is loaded.
     beyond_cilin: Vec<TagId>,
+    /// For a word with no POS of its own: the classes of names, by the hash of the lexicon's POS.
+    by_listed_pos: Vec<(u64, TagId)>,
+
+    /// Of each POS, and of each of the lexicon's by its hash.
+    parts: Vec<Part>,
+    listed_parts: FxHashMap<u64, Part>,
+    has_starter: bool,
+    is_ranked: bool,
+    is_whole_tag_set: bool,
+    /// For each class: whether it is a built-in one that the loaded tag set replaces.
+    set_aside: Vec<bool>,
 }
 
 impl Listings {
     /// Whether the user's own thesaurus gives the word a class.
     pub fn is_loaded(&self) -> bool {
         self.classes.iter().any(|listing| listing.groups > 0)
+    }
+
+    pub fn is_ranked(&self) -> bool {
+        !self.ranks.is_empty()
+    }
+
+    /// 1/k for the k-th class of a row, and less if the row is for another part of speech.
+    /// A class that the lexicon does not rank came from the user, and counts in full.
+    pub fn rank_weight(&self, class: TagId, part: Part) -> f32 {
+        let has_row = self.ranks.iter().any(|rank| rank.1 == part);
+        let weight = |&(_, own, place): &(TagId, Part, u8)| {
+            let fit = if own == part || !has_row { 1.0 } else { UNDER_ANOTHER_POS };
+            fit / f32::from(place)
+        };
+        self.ranks.iter().filter(|rank| rank.0 == class).map(weight).reduce(f32::max).unwrap_or(1.0)
     }
 
     fn listing(&mut self, class: TagId) -> &mut Listing {
@@ -65,11 +98,37 @@ impl Listings {
     }
 }
 
+/// Whether the thesaurus is large, and mostly in classes that are not the built-in ones.
+fn is_whole_tag_set(thesaurus: &Thesaurus, schema: &Schema) -> bool {
+    if thesaurus.is_cilin && !schema.blank {
+        return false;
+    }
+    let classes = schema.classes();
+    let is_foreign = |code: &str| {
+        classes
+            .find_origin(code)
+            .and_then(|class| classes.get(class))
+            .is_some_and(|tag| !tag.built_in)
+    };
+
+    let mut sizes: FxHashMap<&str, usize> = FxHashMap::default();
+    for group in thesaurus.groups() {
+        *sizes.entry(thesaurus.class(group)).or_default() += group.words.len();
+    }
+    let all: usize = sizes.values().sum();
+    sizes.retain(|code, _| is_foreign(code));
+    let foreign: usize = sizes.values().sum();
+    sizes.len() >= CLASSES_OF_A_TAG_SET && foreign >= WORDS_OF_A_TAG_SET && foreign * 2 > all
+}
+
 impl Dictionary {
     pub fn new(schema: &Schema, loaded: Option<&Thesaurus>, settings: &Settings) -> Self {
         let classes = schema.classes();
         let mut dictionary = Self::default();
-        if !schema.blank {
+        dictionary.is_whole_tag_set = loaded.is_some_and(|loaded| is_whole_tag_set(loaded, schema));
+        dictionary.has_starter =
+            !schema.blank && (settings.mixes_classes || !dictionary.is_whole_tag_set);
+        if dictionary.has_starter {
             dictionary.add(Thesaurus::starter(), classes, true);
         }
 
@@ -81,6 +140,7 @@ impl Dictionary {
                     added.into_iter().filter_map(|code| classes.find_origin(code)).collect();
             }
             dictionary.defer_to_loaded();
+            dictionary.add_ranks(loaded, classes);
         }
         dictionary.apply_changes(settings, classes);
 
@@ -91,18 +151,69 @@ impl Dictionary {
                 .map_or(0, u64::from)
         };
         dictionary.majors = (0..classes.size()).map(major).collect();
-        if !schema.blank {
-            dictionary.by_shape = ["Ma", "Ud", "Pd"].map(|code| classes.find_origin(code));
-            let pair =
-                |(pos, class)| Some((schema.pos().find_origin(pos)?, classes.find_origin(class)?));
-            dictionary.by_pos = [("ns", "Nd"), ("nr", "Nr"), ("nt", "Dm"), ("q", "Dn")]
-                .into_iter()
-                .filter_map(pair)
-                .collect();
-            dictionary.grammatical =
-                [("u", "Kd"), ("c", "Kc"), ("p", "Kb")].into_iter().filter_map(pair).collect();
+        dictionary.add_parts(schema);
+        match loaded {
+            _ if dictionary.has_starter => dictionary.define_built_in(schema),
+            Some(loaded) if dictionary.is_whole_tag_set => dictionary.stand_alone(loaded, schema),
+            _ => {}
         }
         dictionary
+    }
+
+    /// The classes that these parts of speech have by definition.
+    fn pairs(schema: &Schema, codes: &[(&str, &str)]) -> Vec<(TagId, TagId)> {
+        let pair = |(pos, class): &(&str, &str)| {
+            Some((schema.pos().find_origin(pos)?, schema.classes().find_origin(class)?))
+        };
+        codes.iter().filter_map(pair).collect()
+    }
+
+    fn define_built_in(&mut self, schema: &Schema) {
+        self.by_shape = ["Ma", "Ud", "Pd"].map(|code| schema.classes().find_origin(code));
+        self.by_pos = Self::pairs(schema, &[("ns", "Nd"), ("nr", "Nr"), ("nt", "Dm"), ("q", "Dn")]);
+        self.grammatical = Self::pairs(schema, &[("u", "Kd"), ("c", "Kc"), ("p", "Kb")]);
+    }
+
+    fn stand_alone(&mut self, loaded: &Thesaurus, schema: &Schema) {
+        const USAS_NUMBERS: &str = "N1";
+        const USAS_NAMES: [(&str, &str); 3] = [("nr", "Z1"), ("ns", "Z2"), ("nt", "Z3")];
+
+        let classes = schema.classes();
+        let is_built_in = |index| classes.get(TagId::at(index)).is_some_and(|tag| tag.built_in);
+        self.set_aside = (0..classes.size()).map(is_built_in).collect();
+        for class in loaded.groups().iter().filter_map(|group| classes.find_origin(&group.code)) {
+            self.set_aside[class.index()] = false;
+        }
+
+        // No lexicon can list all numbers and names, and USAS has a class for each.
+        let named =
+            |(pos, code): &(&str, &str)| Some((hash::of_str(pos), classes.find_origin(code)?));
+        if self.is_ranked && USAS_NAMES.iter().all(|pair| named(pair).is_some()) {
+            self.by_shape[0] = classes.find_origin(USAS_NUMBERS);
+            self.by_pos = Self::pairs(schema, &USAS_NAMES);
+            self.by_listed_pos = USAS_NAMES.iter().filter_map(named).collect();
+        }
+    }
+
+    fn add_parts(&mut self, schema: &Schema) {
+        let of_tag = |index| schema.pos().get(TagId::at(index)).map(|tag| Part::named(&tag.origin));
+        self.parts = (0..schema.pos().size()).filter_map(of_tag).collect();
+        for (part, names) in Part::NAMES {
+            self.listed_parts.extend(names.split(' ').map(|name| (hash::of_str(name), part)));
+        }
+    }
+
+    fn add_ranks(&mut self, thesaurus: &Thesaurus, classes: &TagSet) {
+        self.is_ranked = !thesaurus.ranks.is_empty();
+        let groups = thesaurus.groups().iter().filter(|_| self.is_ranked);
+        let of_groups: Vec<_> = groups.map(|group| classes.find_origin(&group.code)).collect();
+        for rank in &thesaurus.ranks {
+            if let Some((listings, class)) =
+                self.words.get_mut(&rank.word).zip(of_groups[rank.group])
+            {
+                listings.ranks.push((class, rank.part, rank.place.try_into().unwrap_or(u8::MAX)));
+            }
+        }
     }
 
     fn add(&mut self, thesaurus: &Thesaurus, classes: &TagSet, is_starter: bool) {
@@ -179,6 +290,39 @@ impl Dictionary {
         listed.filter(|listing| listing.groups > 0).map(|listing| listing.class)
     }
 
+    /// Whether the starter thesaurus and the starter's classes are in use.
+    pub fn has_starter(&self) -> bool {
+        self.has_starter
+    }
+
+    pub fn is_ranked(&self) -> bool {
+        self.is_ranked
+    }
+
+    /// Whether the loaded thesaurus brings a tag set of its own.
+    pub fn is_whole_tag_set(&self) -> bool {
+        self.is_whole_tag_set
+    }
+
+    /// Such a class is neither learned nor suggested, though decisions that have it are kept.
+    pub fn is_set_aside(&self, class: TagId) -> bool {
+        self.set_aside.get(class.index()).copied().unwrap_or(false)
+    }
+
+    pub fn is_class_of_names(&self, class: TagId) -> bool {
+        self.by_pos.iter().any(|pair| pair.1 == class)
+            || self.by_listed_pos.iter().any(|pair| pair.1 == class)
+    }
+
+    /// By the word's POS, or with none by the lexicon's.
+    pub fn part(&self, word: &Word, pos: Option<TagId>) -> Part {
+        let part = match pos {
+            Some(pos) => self.parts.get(pos.index()),
+            None => self.listed_parts.get(&word.listed_pos),
+        };
+        part.copied().unwrap_or_default()
+    }
+
     pub fn has_cilin(&self) -> bool {
         !self.beyond_cilin.is_empty()
     }
@@ -209,8 +353,17 @@ impl Dictionary {
 
     /// The class that a numeral, a foreign string, a mark, a name or a measure word has by definition.
     pub fn overriding_class(&self, word: &Word, pos: Option<TagId>) -> Option<TagId> {
-        let by_pos = || self.by_pos.iter().find(|pair| Some(pair.0) == pos).map(|pair| pair.1);
+        let by_pos = || match pos {
+            Some(pos) => self.by_pos.iter().find(|pair| pair.0 == pos).map(|pair| pair.1),
+            // The lexicon takes many common words for names, so a thesaurus that has the word is believed.
+            None => {
+                let named = self.by_listed_pos.iter().find(|pair| pair.0 == word.listed_pos);
+                named.filter(|_| !self.words.contains_key(&word.key)).map(|pair| pair.1)
+            }
+        };
         match word.shape {
+            // The starter's examples tell 萬一 from a number. With none, only the lexicon can.
+            Shape::Number if !self.has_starter && self.words.contains_key(&word.key) => None,
             Shape::Number => self.by_shape[0],
             Shape::Latin => by_pos().or(self.by_shape[1]),
             Shape::Punctuation => self.by_shape[2],

@@ -155,7 +155,13 @@ impl Engine {
             Basis::Answer => 1.0,
             Basis::Accepted => 1.0 - DOUBT_WHEN_ACCEPTED / model.own[&key].total().max(1.0).sqrt(),
             Basis::Thesaurus => 1.0 - DOUBT_WHEN_LISTED,
-            _ if chars.is_empty() || (!model.has_examples() && resources.answered_nothing()) => 0.0,
+            _ if chars.is_empty()
+                || (!model.has_examples()
+                    && resources.answered_nothing()
+                    && !resources.dictionary.is_whole_tag_set()) =>
+            {
+                0.0
+            }
             Basis::Starter | Basis::Guess => {
                 let evidence = model.observe_word(resources, &chars, pos);
                 let verdict = model.guesser.learner.decide(

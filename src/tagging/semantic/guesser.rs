@@ -6,9 +6,10 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use super::dictionary::Listings;
+use super::dictionary::{Listing, Listings};
 use super::{Lessons, signs};
 use crate::corpus::{Ranking, TagId};
+use crate::lexicon::Part;
 use crate::progress::{Cancelled, Progress};
 use crate::tagging::evidence::{Evidence, Source};
 use crate::tagging::learner::{Learner, Tuning};
@@ -21,6 +22,8 @@ const OWN_PASSES: usize = 5;
 const FOLDS: usize = 4;
 /// The starter thesaurus gives a word's likeliest class first, and the others count this much beside it.
 const FURTHER_CLASS: f32 = 0.5;
+/// A ranked lexicon's later classes are many and seldom right, and would only slow the fit.
+const LEAST_WEIGHT: f32 = 0.3;
 /// A word's company is a second opinion, at equal weight with its form and gloss.
 const COMPANY_PRIOR: f32 = 1.0;
 
@@ -45,12 +48,17 @@ impl Known {
     }
 
     fn listed(listings: &Listings) -> Self {
-        let weight = |rank: u8| if rank > 1 && !listings.is_loaded() { FURTHER_CLASS } else { 1.0 };
-        let total: f32 = listings.classes.iter().map(|listing| weight(listing.starter_rank)).sum();
-        let classes = listings
-            .classes
-            .iter()
-            .map(|listing| (listing.class, weight(listing.starter_rank) / total));
+        let weight = |listing: &Listing| match listing.starter_rank {
+            _ if listings.is_ranked() => listings.rank_weight(listing.class, Part::Unknown),
+            2.. if !listings.is_loaded() => FURTHER_CLASS,
+            _ => 1.0,
+        };
+        let mut classes: Vec<_> =
+            listings.classes.iter().map(|one| (one.class, weight(one))).collect();
+        classes.retain(|class| class.1 >= LEAST_WEIGHT);
+
+        let total: f32 = classes.iter().map(|class| class.1).sum();
+        let classes = classes.into_iter().map(|(class, weight)| (class, weight / total));
         Self { word: fold(&listings.written).chars().collect(), classes: classes.collect() }
     }
 }
@@ -104,8 +112,7 @@ impl Guesser {
 
         // Beside CILIN itself, the starter's guesses at its filing would only blur it.
         let teaches = |listings: &Listings| {
-            let is_beyond =
-                |listing: &super::dictionary::Listing| dictionary.is_beyond_cilin(listing.class);
+            let is_beyond = |listing: &Listing| dictionary.is_beyond_cilin(listing.class);
             listings.is_loaded()
                 || !dictionary.has_cilin()
                 || listings.classes.iter().any(is_beyond)

@@ -4,11 +4,11 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+use super::SemanticModel;
 use super::counts::Estimates;
 use super::dictionary::{Dictionary, Listings};
-use super::entry::starter_reliability;
-use super::{Basis, SemanticModel};
 use crate::corpus::{Layer, Ranking, TagId};
+use crate::tagging::context::Grounds;
 use crate::tagging::evidence::{Evidence, Source};
 use crate::tagging::sequence::{Observer, neighbour, tag_at};
 use crate::tagging::tally::{Shares, tag_key};
@@ -32,6 +32,8 @@ const FURTHER_STARTER_PRIOR: f32 = 2.0;
 const LOADED_PRIOR: f32 = 2.5;
 const GROUPS_PRIOR: f32 = 2.0;
 const HEADS_PRIOR: f32 = 1.5;
+/// Multiplied by 1/k for the k-th class in a ranked lexicon.
+const RANKED_PRIOR: f32 = 4.0;
 /// What the user gave to a word or took from it must outweigh all of those.
 const ADDED_PRIOR: f32 = 7.0;
 const REMOVED_PRIOR: f32 = -12.0;
@@ -39,10 +41,13 @@ const REMOVED_PRIOR: f32 = -12.0;
 const FITS_POS_PRIOR: f32 = 1.0;
 /// A numeral, name or mark has its class by definition.
 const DEFINITION_PRIOR: f32 = 3.0;
+/// With no examples to bear that out, it must outweigh the word's entry by itself.
+const DEFINITION_ALONE_PRIOR: f32 = 15.0;
 /// The word's entry, for each step by which a class is likelier than `UNLIKELY`.
 const ENTRY_PRIOR: f32 = 2.5;
 /// For a word that is listed, from which the entry may have learned.
 const KNOWN_ENTRY_PRIOR: f32 = 1.0;
+const KNOWN_ENTRY_ALONE_PRIOR: f32 = 0.4;
 /// With no thesaurus, the entry has few words to go by.
 const UNAIDED_ENTRY_SHARE: f32 = 0.15;
 
@@ -63,8 +68,10 @@ const ANYWHERE: f32 = 0.7;
 const IN_CLAUSE: f32 = 0.6;
 const HALVING_DISTANCE: f32 = 6.0;
 
-struct Facts<'a> {
-    shares: Shares,
+pub(super) struct Facts<'a> {
+    /// Whether the learner has been kept from the user's decisions on this word.
+    pub is_held_back: bool,
+    pub shares: Shares,
     /// In the user's own decisions, where starter examples would otherwise outnumber them.
     users_shares: Shares,
     listings: Option<&'a Listings>,
@@ -73,20 +80,21 @@ struct Facts<'a> {
 }
 
 pub struct SemanticObserver<'a> {
-    model: &'a SemanticModel,
-    resources: &'a Resources,
-    /// Folded.
-    chars: &'a [char],
+    pub(super) model: &'a SemanticModel,
+    pub(super) resources: &'a Resources,
+    pub(super) seen: Seen<'a>,
     /// In training: guesses for the user's words that were made without them.
     held_out: Option<&'a FxHashMap<u64, Ranking>>,
-    dictionary: &'a Dictionary,
+    pub(super) dictionary: &'a Dictionary,
     estimates: &'a Estimates,
-    words: &'a [Word],
-    pos: &'a [Option<TagId>],
-    facts: Vec<Facts<'a>>,
+    pub(super) words: &'a [Word],
+    pub(super) pos: &'a [Option<TagId>],
+    pub(super) facts: Vec<Facts<'a>>,
     /// Lets a word mean one thing in the starter examples and another in the user's text.
     is_users: bool,
-    has_thesaurus: bool,
+    /// Whether the example that is being learned from is the user's own.
+    is_reviewed_by_user: bool,
+    pub(super) has_thesaurus: bool,
 }
 
 impl<'a> SemanticObserver<'a> {
@@ -104,11 +112,15 @@ impl<'a> SemanticObserver<'a> {
             && training.is_none_or(|example| example.origin != Origin::Starter);
         let facts = |(index, word): (usize, &Word)| {
             let own = training.and_then(|example| example.own_count(index, Layer::SEM));
-            let shares = model
-                .accepted
-                .classes_of(word.key)
-                .map(|tally| tally.shares(own))
-                .unwrap_or_default();
+            let is_held_back = model.holds_back(resources, word.key);
+            let shares = match (model.accepted.classes_of(word.key), model.own.get(&word.key)) {
+                (Some(all), Some(users)) if is_held_back => {
+                    let mut starters = all.clone();
+                    users.iter().for_each(|(class, count)| starters.take(class, count));
+                    starters.shares(own)
+                }
+                (all, _) => all.map(|tally| tally.shares(own)).unwrap_or_default(),
+            };
             let listings = dictionary.listings(word.key);
             let listed = || Some(listings?.classes.first()?.class);
             let answered = resources.answered(word.key);
@@ -117,9 +129,13 @@ impl<'a> SemanticObserver<'a> {
                 .iter()
                 .map(|best| best.0)
                 .find(|class| answered.is_empty() || answered.contains(class));
-            let users = model.own.get(&word.key).filter(|_| is_users && model.rests_on_starter);
+            let users = model
+                .own
+                .get(&word.key)
+                .filter(|_| is_users && model.rests_on_starter && !is_held_back);
             let users_shares = users.map(|tally| tally.shares(own)).unwrap_or_default();
             Facts {
+                is_held_back,
                 likeliest: accepted.or(answered.first().copied()).or_else(listed),
                 shares,
                 users_shares,
@@ -131,7 +147,7 @@ impl<'a> SemanticObserver<'a> {
         Self {
             model,
             resources,
-            chars: &seen.text.chars,
+            seen,
             held_out,
             dictionary,
             estimates: model.lua(resources).estimates,
@@ -139,24 +155,16 @@ impl<'a> SemanticObserver<'a> {
             pos,
             facts,
             is_users,
+            is_reviewed_by_user: training.is_none_or(|example| example.origin == Origin::User),
             has_thesaurus: resources.thesauri().next().is_some(),
         }
     }
 
-    fn guess(&self, word: &Word) -> Rc<Ranking> {
+    pub(super) fn guess(&self, word: &Word) -> Rc<Ranking> {
         match self.held_out.and_then(|guesses| guesses.get(&word.key)) {
             Some(guess) => Rc::new(guess.clone()),
-            None => self.model.guess(self.resources, word.key, &self.chars[word.span()]),
+            None => self.model.guess(self.resources, word.key, &self.seen.text.chars[word.span()]),
         }
-    }
-
-    /// The chance that the starter data is right about this word, where nothing else speaks for its class.
-    pub fn reliability(&self, index: usize, class: TagId) -> f32 {
-        let word = &self.words[index];
-        let is_vouched_for = !self.model.rests_on_starter
-            || self.model.basis(self.resources, word.key) < Basis::Starter
-            || self.dictionary.defined_class(word, self.pos[index]) == Some(class);
-        if is_vouched_for { 1.0 } else { starter_reliability(&self.guess(word), class) }
     }
 
     fn limit(&self, index: usize, evidence: &mut Evidence) {
@@ -268,7 +276,11 @@ impl<'a> SemanticObserver<'a> {
                 );
             }
 
-            if listing.groups > 0 {
+            if let Some(ranked) = listings.filter(|listings| listings.is_ranked()) {
+                let weight = ranked.rank_weight(class, self.dictionary.part(word, pos));
+                evidence.hint(Source::Dictionary, "loaded", [seen], (class, 1.0), LOADED_PRIOR);
+                evidence.hint(Source::Dictionary, "ranked", [], (class, weight), RANKED_PRIOR);
+            } else if listing.groups > 0 {
                 evidence.hint(Source::Dictionary, "loaded", [seen], (class, 1.0), LOADED_PRIOR);
                 evidence.hint(
                     Source::Dictionary,
@@ -314,7 +326,7 @@ impl<'a> SemanticObserver<'a> {
                 "by definition",
                 [word.shape as u64],
                 (class, 1.0),
-                DEFINITION_PRIOR,
+                if self.model.has_examples() { DEFINITION_PRIOR } else { DEFINITION_ALONE_PRIOR },
             );
         }
         if shares.total == 0.0 && word.shape != Shape::Punctuation {
@@ -338,6 +350,11 @@ impl<'a> SemanticObserver<'a> {
             prior *= UNAIDED_ENTRY_SHARE;
         }
 
+        // With no examples nothing would temper it, and it would be sure of every guess.
+        if !self.model.has_examples() && self.has_thesaurus {
+            prior = if is_listed { KNOWN_ENTRY_ALONE_PRIOR } else { 1.0 };
+        }
+
         for &(class, share) in self.guess(word).iter().filter(|guess| guess.1 > UNLIKELY) {
             evidence.hint(
                 Source::Entry,
@@ -351,6 +368,14 @@ impl<'a> SemanticObserver<'a> {
 }
 
 impl Observer for SemanticObserver<'_> {
+    fn grounds(&self, index: usize) -> Grounds<'_> {
+        self.grounds_of(index)
+    }
+
+    fn is_learned(&self, index: usize) -> bool {
+        !(self.is_reviewed_by_user && self.facts[index].is_held_back)
+    }
+
     fn observe(&self, index: usize, tags: &[Option<TagId>], evidence: &mut Evidence) {
         if self.facts[index].shares.is_settled(SETTLED_AFTER) {
             evidence.hint(

@@ -11,6 +11,7 @@ mod joint;
 mod learned;
 mod likeness;
 mod lua;
+mod senses;
 mod signs;
 
 use std::cell::RefCell;
@@ -31,11 +32,13 @@ use serde::{Deserialize, Serialize};
 
 use self::guesser::{Guesser, Known};
 use self::learned::SemanticObserver;
+use super::context::{Induced, Uses, doubt};
 use super::learner::{Learner, Tuning};
 use super::model::SetUp;
+use super::word::Shape;
 use super::{
     Ballot, Example, Fitting, Keep, Model, Models, On, Origin, Proposal, Request, Resources, Seen,
-    Suggester, Tally, sequence,
+    Suggester, Tally, Verdict, sequence,
 };
 use crate::corpus::Ranking;
 use crate::corpus::{Layer, Sentence, TagId, Target};
@@ -62,6 +65,8 @@ pub struct Lessons {
     pub examples: Vec<Sentence>,
     /// For the learned method: what each word's company says of its class.
     pub company: Company,
+    /// For the learned method: how the words of each class are used in raw text.
+    pub induced: Arc<Induced>,
 }
 
 impl Lessons {
@@ -74,6 +79,12 @@ impl Lessons {
             && self.profiles.is_empty()
             && self.examples.is_empty()
             && self.company.is_empty()
+            && self.induced.is_empty()
+    }
+
+    /// Whether the learner must be fitted again before these count.
+    pub fn need_a_fit(&self) -> bool {
+        !(self.profiles.is_empty() && self.examples.is_empty())
     }
 }
 
@@ -83,7 +94,11 @@ pub struct SemanticModel {
     accepted: Counts,
     /// The classes of each word in the user's own decisions.
     own: FxHashMap<u64, Tally>,
+    reviewed: Uses,
+    /// The starter's examples of senses.
+    examples: Arc<Uses>,
     rests_on_starter: bool,
+    has_tagged_marks: bool,
     guesser: Guesser,
     lessons: Arc<Lessons>,
     learner: Learner,
@@ -93,7 +108,7 @@ pub struct SemanticModel {
 
 impl Model for SemanticModel {
     fn fit(
-        fitting @ &Fitting { examples, resources, lessons, progress, .. }: &Fitting<'_>,
+        fitting @ &Fitting { layer, examples, senses, resources, lessons, progress }: &Fitting<'_>,
     ) -> Result<Self, Cancelled> {
         let (mut accepted, mut own) = (Counts::default(), FxHashMap::default());
         for example in examples {
@@ -112,9 +127,14 @@ impl Model for SemanticModel {
         let mut learner =
             Learner::new(resources.schema.classes().size(), Tuning { hint_rate, ..TUNING });
         let rests_on_starter = examples.iter().any(|example| example.origin == Origin::Starter);
+        let users: Vec<_> =
+            examples.iter().copied().filter(|example| example.origin == Origin::User).collect();
         let model = Self {
             accepted,
             own,
+            reviewed: Uses::of(&users, layer, resources),
+            examples: Arc::new(Uses::of(senses, layer, resources)),
+            has_tagged_marks: users.iter().any(|example| has_tagged_mark(example)),
             rests_on_starter,
             guesser,
             lessons: lessons.clone(),
@@ -155,10 +175,18 @@ impl Model for SemanticModel {
     }
 
     fn teach(&mut self, resources: &Resources, example: &Example<'_>, targets: &[Target]) {
-        let indices = &example.indices(targets);
+        let mut indices = example.indices(targets);
+        indices.retain(|&index| {
+            let class = example.sentence.tokens[index].tag(Layer::SEM);
+            class.is_none_or(|class| !resources.dictionary.is_set_aside(class))
+        });
+        let indices = &indices;
+
+        self.has_tagged_marks |= has_tagged_mark(example);
         self.learner.grow(resources.schema.classes().size());
         for &index in indices {
             count(&mut self.accepted, &mut self.own, example, index);
+            self.reviewed.add(example, index, Layer::SEM, resources);
         }
 
         let pos = example.tags(Layer::POS);
@@ -175,6 +203,7 @@ impl Model for SemanticModel {
         old.0.pos() != new.0.pos()
             || old.0.classes() != new.0.classes()
             || old.1.word_classes != new.1.word_classes
+            || old.1.mixes_classes != new.1.mixes_classes
     }
 
     fn has_derived_from(_: &Resources, _: &Resources) -> bool {
@@ -184,6 +213,11 @@ impl Model for SemanticModel {
     fn forget_derived(&mut self) {
         self.estimates = OnceLock::new();
     }
+}
+
+fn has_tagged_mark(example: &Example<'_>) -> bool {
+    let mut words = example.words.iter().zip(&example.sentence.tokens);
+    words.any(|(word, token)| word.shape == Shape::Punctuation && token.truth(Layer::SEM).is_some())
 }
 
 fn count(all: &mut Counts, own: &mut FxHashMap<u64, Tally>, example: &Example<'_>, index: usize) {
@@ -228,6 +262,13 @@ impl SemanticModel {
         on.model::<Self>().filter(|model| model.has_examples() || !on.resources.answered_nothing())
     }
 
+    /// The learned method can also go by a thesaurus alone.
+    fn of_learned(on: On<'_>) -> Option<&Self> {
+        let can_use_it =
+            |model: &&Self| on.resources.thesaurus.is_some() && model.learner.has_tags();
+        Self::of(on).or_else(|| on.model::<Self>().filter(can_use_it))
+    }
+
     /// What the word's form, gloss and company say. It is worked out once for each word and thread.
     fn guess(&self, resources: &Resources, key: u64, word: &[char]) -> Rc<Ranking> {
         thread_local!(static GUESSES: RefCell<FxHashMap<u64, Rc<Ranking>>> = RefCell::default());
@@ -262,7 +303,7 @@ impl SemanticModel {
         &self.lessons
     }
 
-    /// Changes what Lua's tagger goes by. The learner sees new lessons only when it is fitted again.
+    /// Those that [need a fit](Lessons::need_a_fit) count only after the next one, and the rest at once.
     pub fn set_lessons(&mut self, lessons: Arc<Lessons>) {
         self.lessons = lessons;
         self.forget_derived();
@@ -298,26 +339,26 @@ impl Suggester for Learned {
     }
 
     fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
-        let Some(model) = SemanticModel::of(on) else { return Proposal::Nothing };
+        let Some(model) = SemanticModel::of_learned(on) else { return Proposal::Nothing };
         let pos = seen.kept(Layer::POS, Keep::All);
+        let given = seen.kept(on.layer, request.keep);
         let observer = SemanticObserver::new(model, on.resources, seen, &pos, None);
-        let mut verdicts = sequence::decode(
-            &model.learner,
-            &observer,
-            seen,
-            &seen.kept(on.layer, request.keep),
-            request.detail,
-        );
-        for (index, verdict) in
-            verdicts.iter_mut().enumerate().filter(|(_, verdict)| verdict.confidence.is_some())
-        {
-            verdict.discount(observer.reliability(index, verdict.tag));
+        let mut verdicts =
+            sequence::decode(&model.learner, &observer, on, seen, &given, request.detail);
+
+        for (index, verdict) in verdicts.iter_mut().enumerate() {
+            if given[index].is_none() && observer.leaves_blank(index, verdict.tag) {
+                *verdict = Verdict::blank();
+            } else if verdict.confidence.is_some() {
+                let footing = doubt::footing(&seen.sentence.tokens[index], on.layer);
+                verdict.discount(footing * observer.reliability(index, verdict.tag));
+            }
         }
         Proposal::Tags(verdicts)
     }
 
     fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {
-        let Some(model) = SemanticModel::of(on) else { return Vec::new() };
+        let Some(model) = SemanticModel::of_learned(on) else { return Vec::new() };
         let pos = example.tags(Layer::POS);
         let observer = SemanticObserver::new(model, on.resources, example.seen(), &pos, None);
         sequence::ballots(&model.learner, &observer, example, target, on.resources)

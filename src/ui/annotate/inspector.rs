@@ -2,7 +2,7 @@
 
 use egui::{RichText, Ui};
 
-use crate::corpus::{Shape, Status};
+use crate::corpus::{SetId, Shape, Status};
 use crate::learning::Table;
 use crate::tagging::settings::Variant;
 use crate::tagging::{Ballot, Candidate, Method, Settings};
@@ -13,7 +13,7 @@ use crate::ui::labels;
 use crate::ui::request::Scene;
 use crate::ui::strings::{layer_options, tr, trf};
 use crate::ui::theme::Palette;
-use crate::ui::widgets::{command_button, section};
+use crate::ui::widgets::{command_button, marked_line, section};
 use crate::workbench::{Action, Inspection};
 
 #[derive(Default)]
@@ -83,6 +83,7 @@ impl Inspector {
             (None, _) => first_tags(ui, scene, inspection),
         }
 
+        precedents(ui, scene, inspection);
         if let Some(span) =
             inspection.shown.sentence.span(target).filter(|_| target.layer.is_of_words())
         {
@@ -138,6 +139,21 @@ impl Inspector {
                 ..scene.bench.project.settings.clone()
             })));
         }
+    }
+}
+
+fn precedents(ui: &mut Ui, scene: &Scene<'_>, inspection: &Inspection) {
+    let Some(ballot) = inspection.ballots.last().filter(|ballot| !ballot.precedents.is_empty())
+    else {
+        return;
+    };
+    let set = SetId::Of(inspection.cursor.target.layer);
+
+    section(ui, tr("Reviewed uses that decided"));
+    for precedent in &ballot.precedents {
+        let tag = labels::full(&scene.bench.project.schema, set, precedent.tag);
+        let line = marked_line(ui, &tag, precedent.excerpt.clone().map(String::from));
+        ui.add(egui::Label::new(line).wrap());
     }
 }
 
@@ -268,7 +284,7 @@ fn bars(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection, ballot: &Ba
     }
 }
 
-fn voters(ui: &mut Ui, scene: &mut Scene<'_>, ballot: &Ballot, set: Option<crate::corpus::SetId>) {
+fn voters(ui: &mut Ui, scene: &mut Scene<'_>, ballot: &Ballot, set: Option<SetId>) {
     let mut named = ballot.clone();
     for candidate in &mut named.candidates {
         if let Some((set, tag)) = set.zip(candidate.tag) {

@@ -10,6 +10,7 @@ mod picker;
 mod prompt;
 mod restore;
 mod settings;
+mod starter_classes;
 mod welcome;
 
 use egui::{Context, Key, Modifiers, Ui};
@@ -23,6 +24,7 @@ pub use picker::Picker;
 pub use prompt::Prompt;
 pub use restore::Restore;
 pub use settings::{LookUp, Settings, variant_controls};
+pub use starter_classes::StarterClasses;
 pub use welcome::Welcome;
 
 use super::request::{Dialog, Scene};

@@ -97,10 +97,14 @@ impl Picker {
         let synonyms = word
             .map(|word| scene.bench.synonyms(word, id, self.script))
             .filter(|synonyms| !synonyms.is_empty());
-        let hint = synonyms.map_or_else(
+        let mut hint = synonyms.map_or_else(
             || tag.examples.chars().take(20).collect(),
             |synonyms| format!("≈ {synonyms}"),
         );
+        if let Some(example) = word.and_then(|word| scene.bench.example(word, id, self.script)) {
+            hint = format!("{example}\n{hint}").trim_end().to_owned();
+        }
+
         let mut text = egui::text::LayoutJob::default();
         let names = RichText::new(format!("{}   {}  {}", tag.code, tag.chinese, tag.english));
         for part in [

@@ -283,12 +283,9 @@ impl Figure {
 }
 
 pub fn rasterise(svg: &str, scale: f32) -> Result<tiny_skia::Pixmap> {
-    let fonts = usvg::FontdbResolver::system();
-    let tree = usvg::Tree::from_str(
-        svg,
-        &usvg::Options::default(),
-        &usvg::Resolvers { font: &fonts, ..usvg::Resolvers::default() },
-    )?;
+    let mut options = usvg::Options::default();
+    options.fontdb_mut().load_system_fonts();
+    let tree = usvg::Tree::from_str(svg, &options)?;
     let size = tree.size();
     let mut picture =
         tiny_skia::Pixmap::new((size.width() * scale) as u32, (size.height() * scale) as u32)

@@ -133,3 +133,49 @@ fn hits_are_unticked_by_key_and_the_next_search_starts_afresh() {
     window.answer("３");
     assert_eq!(window.bench().cursor.unwrap().key, window.bench().outline.rows[2]);
 }
+
+#[test]
+fn the_encoder_is_offered_until_it_is_on_and_a_folder_will_do() {
+    let model = crate::encoder::tests::tiny_model("我們討論");
+    let mut window = Window::over(&[("B", "我們討論。")]);
+    window.click("Induction");
+    window.expect(&["412 MB", "Get the encoder", "pip is not installed", "From a file…"]);
+    assert!(!window.shows("Get CILIN"));
+
+    window.click("From a mirror or folder…");
+    window.expect(&["bert-base-chinese (recommended)", "Address of a mirror"]);
+    window.click("Choose a folder…");
+    window.answer(&model.path().join("config.json").to_string_lossy());
+    assert_eq!(window.bench().project.settings.encoder.as_deref(), model.path().to_str());
+    assert!(!window.shows("Get the encoder"));
+}
+
+#[test]
+fn a_thesaurus_with_its_own_tag_set_asks_whether_to_stand_alone() {
+    let mut window = Window::over(&[("B", "我們討論。")]);
+    let row =
+        |number: u32| format!("{}\tOWN{}\n", char::from_u32(0x4e00 + number).unwrap(), number % 12);
+    std::fs::write(window.path("own.tsv"), (0..240).map(row).collect::<String>()).unwrap();
+    let path = window.path("own.tsv").into();
+    window
+        .bench()
+        .perform(crate::workbench::Action::Use(crate::project::Slot::Thesaurus, path))
+        .unwrap();
+    window.settle();
+
+    window.expect(&["Use its classes alone"]);
+    assert!(!window.bench().engine.resources.dictionary.has_starter());
+    window.click("Mix them with the built-in ones");
+    assert!(window.bench().engine.resources.dictionary.has_starter());
+}
+
+#[test]
+fn the_inspector_shows_the_reviewed_use_that_decided() {
+    let mut window = Window::over(&[
+        ("B", "打/_/_ 球/_/_ 很/_/_ 好玩/_/_"),
+        ("A", "打/v/Hh 球/n/Bp 很/d/Ka 累/a/Ib"),
+    ]);
+    // The ballot under the cursor was made before the first refit.
+    window.press(&[Key::ArrowRight, Key::ArrowLeft]);
+    window.expect(&["Reviewed uses that decided", "[打]球很累"]);
+}

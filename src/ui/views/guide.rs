@@ -4,7 +4,6 @@ use egui::{RichText, Ui};
 
 use crate::learning::growth::Growth;
 use crate::learning::{Finding, Proportion};
-use crate::project::Slot;
 use crate::ui::command::{Command, ViewId};
 use crate::ui::figure;
 use crate::ui::request::Scene;
@@ -69,6 +68,7 @@ impl Guide {
         {
             gain(ui, scene, &growth);
         }
+        crate::ui::offers::show(ui, scene);
     }
 
     fn check(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, corpus: &str) {
@@ -109,12 +109,8 @@ fn tag(ui: &mut Ui, scene: &mut Scene<'_>, corpus: &str) {
                 None => ui.weak(tr("Counting the words…")),
             };
 
-            if scene.bench.engine.resources.thesaurus.is_none() && !scene.bench.project.schema.blank
-            {
-                ui.small(tr(
-                "Nearly one content word in four gets another class than CILIN's. Loading CILIN settles its 77,000 words.",
-            ));
-                command_button(ui, scene, tr("Load a thesaurus…"), Command::Use(Slot::Thesaurus));
+            if crate::ui::offers::has_any(scene.bench) {
+                ui.small(tr("It does better with what is offered below."));
             }
         },
     );
