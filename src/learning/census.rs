@@ -8,10 +8,10 @@ use smol_str::SmolStr;
 use super::new_words;
 use super::{Cell, Table};
 use crate::corpus::{Key, Layer, Sentence, TagId};
-use crate::lexicon::gloss::Gloss;
+use crate::lexicon::readings;
 use crate::tagging::semantic::{Basis, Entry};
 use crate::tagging::{Engine, Tally};
-use crate::text::{Folded, Kind, fold, hash};
+use crate::text::{Folded, Kind, hash};
 
 const CONTEXTS: usize = 6;
 /// A word that the segmenter is less sure of than this, on average, is likely a fragment.
@@ -270,7 +270,7 @@ impl Census {
                 .iter()
                 .map(|&class| engine.resources.schema.classes().code(class))
                 .collect();
-            let gloss = Gloss::of(&fold(&row.word));
+            let usual = readings::of(&row.word).into_iter().next().unwrap_or_default();
 
             let mut cells = vec![
                 row.word.as_str().into(),
@@ -283,8 +283,8 @@ impl Census {
             ];
             cells.extend((0..self.corpora.len()).map(|place| Cell::from(row.count(Some(place)))));
             cells.extend([
-                gloss.pinyin().unwrap_or("").into(),
-                Cell::Text(gloss.senses().take(3).collect::<Vec<_>>().join("; ")),
+                Cell::Text(usual.pinyin),
+                Cell::Text(usual.senses[..usual.senses.len().min(3)].join("; ")),
             ]);
             cells
         };

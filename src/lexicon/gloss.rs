@@ -1,4 +1,4 @@
-//! CC-CEDICT: a word's pinyin, English senses and measure words.
+//! CC-CEDICT: a word's English senses and measure words, as evidence for the taggers.
 
 use chinese_dictionary::WordEntry;
 
@@ -41,7 +41,7 @@ pub fn has(word: &str) -> bool {
 #[derive(Default)]
 pub struct Gloss(Vec<&'static WordEntry>);
 
-fn is_proper(entry: &WordEntry) -> bool {
+pub(super) fn is_proper(entry: &WordEntry) -> bool {
     entry.pinyin_numbers.starts_with(char::is_uppercase)
 }
 
@@ -69,10 +69,6 @@ impl Gloss {
 
     pub fn has_name(&self) -> bool {
         self.0.iter().any(|entry| is_proper(entry))
-    }
-
-    pub fn pinyin(&self) -> Option<&'static str> {
-        self.0.first().map(|entry| entry.pinyin_marks.as_str())
     }
 
     pub fn measure_words(&self) -> impl Iterator<Item = &'static str> + '_ {
@@ -128,6 +124,6 @@ mod tests {
             (Gloss::of("台南").part_of_speech(), Gloss::of("讨论").part_of_speech()),
             ("ns", "v")
         );
-        assert_eq!((longest_at("部落格里"), Gloss::of("部落格里").pinyin()), (3, None));
+        assert_eq!((longest_at("部落格里"), Gloss::of("部落格里").senses().next()), (3, None));
     }
 }

@@ -5,6 +5,7 @@ pub mod gloss;
 mod morphology;
 pub mod pip;
 mod ranked;
+pub mod readings;
 mod table;
 mod thesaurus;
 mod trie;

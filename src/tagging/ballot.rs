@@ -1,7 +1,12 @@
 //! The form in which every method on every layer explains a suggestion.
 
+use std::ops::Range;
+
 use super::context::Precedent;
+use super::context::doubt::Calibration;
+use super::learner::softmax;
 use crate::corpus::{TagId, TagSet};
+use crate::text::Folded;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Candidate {
@@ -9,6 +14,8 @@ pub struct Candidate {
     /// `None` where the candidates are ways to cut words.
     pub tag: Option<TagId>,
     pub total: f32,
+    /// The chance that it is right. The papers' methods have only their totals.
+    pub chance: Option<f32>,
     /// Why it cannot win, whatever its total.
     pub excluded: Option<String>,
 }
@@ -16,8 +23,8 @@ pub struct Candidate {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Voter {
     pub name: String,
-    /// Whether the name is a piece of the text, and so is never translated.
-    pub is_token: bool,
+    /// Where it stands, if it is a piece of the sentence. Its name is then never translated.
+    pub span: Option<Range<usize>>,
     /// One for each candidate.
     pub scores: Vec<f32>,
 }
@@ -44,7 +51,7 @@ impl Candidate {
             .get(tag)
             .is_none_or(|tag| tag.removed)
             .then(|| "removed from the tag set".to_owned());
-        Self { label: set.code(tag).to_owned(), tag: Some(tag), total: 0.0, excluded }
+        Self { label: set.code(tag).to_owned(), tag: Some(tag), excluded, ..Self::default() }
     }
 
     /// A candidate for each id in the set.
@@ -55,11 +62,11 @@ impl Candidate {
 
 impl Voter {
     pub fn named(name: impl Into<String>, scores: Vec<f32>) -> Self {
-        Self { name: name.into(), is_token: false, scores }
+        Self { name: name.into(), span: None, scores }
     }
 
-    pub fn token(name: impl Into<String>, scores: Vec<f32>) -> Self {
-        Self { name: name.into(), is_token: true, scores }
+    pub fn token(text: &Folded, span: Range<usize>, scores: Vec<f32>) -> Self {
+        Self { name: text.as_written(span.clone()), span: Some(span), scores }
     }
 }
 
@@ -80,6 +87,42 @@ impl Ballot {
             a.excluded.is_some().cmp(&b.excluded.is_some()).then(b.total.total_cmp(&a.total))
         });
         Self { title: title.into(), candidates, voters, ..Self::default() }.reordered(&order)
+    }
+
+    /// Turns the totals into chances, as the learner does. It must come before any candidate is cut.
+    pub fn with_chances(mut self, sharpness: f32) -> Self {
+        let total = |candidate: &Candidate| match candidate.excluded {
+            Some(_) => f32::MIN,
+            None => candidate.total,
+        };
+        let mut chances: Vec<f32> = self.candidates.iter().map(total).collect();
+        softmax(&mut chances, sharpness);
+        for (candidate, chance) in self.candidates.iter_mut().zip(chances) {
+            candidate.chance = Some(chance);
+        }
+        self
+    }
+
+    /// Allows for the chance that what the vote rested on is wrong, as [`super::Verdict::discount`] does.
+    pub fn discount(&mut self, reliability: f32) {
+        for chance in self.candidates.iter_mut().filter_map(|candidate| candidate.chance.as_mut()) {
+            *chance *= reliability;
+        }
+    }
+
+    /// The other candidates keep their proportions to the doubt, as in [`super::Verdict::calibrated`].
+    pub fn calibrate(&mut self, calibration: Calibration) {
+        let Some(before) = self.winner().and_then(|winner| winner.chance) else { return };
+        let after = calibration.apply(before);
+        self.discount((1.0 - after) / (1.0 - before).max(f32::MIN_POSITIVE));
+        self.candidates[0].chance = Some(after);
+    }
+
+    /// The chance that none of the candidates is right, if they have chances.
+    pub fn chance_of_none(&self) -> Option<f32> {
+        self.winner()?.chance?;
+        let listed: f32 = self.candidates.iter().filter_map(|candidate| candidate.chance).sum();
+        Some((1.0 - listed).max(0.0))
     }
 
     fn reordered(mut self, order: &[usize]) -> Self {
@@ -106,10 +149,14 @@ impl Ballot {
         Self { remark: Some(remark.into()), ..ballot }
     }
 
-    /// For each candidate, from 0 to 1.
-    /// Scores below zero are drawn from just under the lowest, so that longer is better.
+    /// For each candidate, from 0 to 1: its chance, or else its total beside the highest.
+    /// Totals below zero are drawn from just under the lowest, so that longer is better.
     pub fn bar_lengths(&self) -> Vec<f32> {
         const SHORTEST: f32 = 0.1;
+        if let Some(chances) = self.candidates.iter().map(|candidate| candidate.chance).collect() {
+            return chances;
+        }
+
         let totals = || self.candidates.iter().map(|candidate| candidate.total);
         let (low, high) = (totals().fold(f32::MAX, f32::min), totals().fold(f32::MIN, f32::max));
 
@@ -147,11 +194,24 @@ mod tests {
         let mut candidates = ["date", "fraction", "meter"].map(Candidate::named).to_vec();
         candidates[0].excluded = Some("no month has 32 days".into());
         let voters =
-            vec![Voter::token("3", vec![2.0, 1.0, 0.0]), Voter::token("拍", vec![0.5, 0.25, 1.5])];
+            vec![Voter::named("3", vec![2.0, 1.0, 0.0]), Voter::named("拍", vec![0.5, 0.25, 1.5])];
         let ballot = Ballot::count("", candidates, voters);
         let ranked: Vec<_> =
             ballot.candidates.iter().map(|c| (c.label.as_str(), c.total)).collect();
         assert_eq!(ranked, [("meter", 1.5), ("fraction", 1.25), ("date", 2.5)]);
         assert_eq!(ballot.voters[1].scores, [1.5, 0.25, 0.5]);
+    }
+
+    #[test]
+    fn bars_are_chances_from_zero_however_large_the_scores() {
+        let candidates = ["a", "b"].map(Candidate::named).to_vec();
+        let scores = vec![13.0 + 3f32.ln(), 13.0];
+        let mut ballot = Ballot::count("", candidates, vec![Voter::named("x", scores)]);
+        ballot = ballot.with_chances(1.0);
+        ballot.discount(0.8);
+
+        let percent = |chance: f32| (chance * 100.0).round();
+        assert_eq!(ballot.bar_lengths().into_iter().map(percent).collect::<Vec<_>>(), [60.0, 20.0]);
+        assert_eq!(ballot.chance_of_none().map(percent), Some(20.0));
     }
 }

@@ -78,7 +78,12 @@ impl Engine {
     /// Where there are tags, the last ballot is the one that decides.
     pub fn explain(&self, sentence: &Sentence, target: Target, method: Method) -> Vec<Ballot> {
         let example = Example::new(sentence, Origin::User, &self.resources);
-        self.suggester(target.layer, method).explain(self.on(target.layer), &example, target)
+        let suggester = self.suggester(target.layer, method);
+        let mut ballots = suggester.explain(self.on(target.layer), &example, target);
+        for ballot in &mut ballots {
+            ballot.calibrate(self.resources.calibration(target.layer, method));
+        }
+        ballots
     }
 
     /// Replaces the sentence's suggestions and fills in what is undecided.

@@ -1,6 +1,7 @@
 //! The sparse linear learner that all layers share: online logistic regression with AdaGrad and dropout.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::Arc;
 
 use rayon::prelude::*;
@@ -16,6 +17,7 @@ use super::weights::{Cell, Row};
 use super::{Ballot, Candidate, Voter};
 use crate::corpus::{TagId, TagSet};
 use crate::progress::{Cancelled, Progress};
+use crate::text::Folded;
 
 /// Gradients below this change nothing worth storing.
 const NEGLIGIBLE: f32 = 0.004;
@@ -146,7 +148,8 @@ impl Learner {
         title: &str,
         evidence: &Evidence,
         set: &TagSet,
-        token: impl Fn(i8) -> String,
+        text: &Folded,
+        token: impl Fn(i8) -> Range<usize>,
     ) -> Ballot {
         let mut candidates = Candidate::all_of(set);
         for candidate in candidates
@@ -155,15 +158,22 @@ impl Learner {
         {
             candidate.excluded = Some(evidence.limit.to_owned());
         }
-        Ballot::count(title, candidates, self.voters(evidence, set.size(), token))
+        let voters = self.voters(evidence, set.size(), text, token);
+        Ballot::count(title, candidates, voters).with_chances(self.sharpness_on(evidence))
     }
 
-    /// The same scores, split by voter. `token` names the token at a distance.
+    /// What turns the scores of this evidence into probabilities.
+    pub fn sharpness_on(&self, evidence: &Evidence) -> f32 {
+        self.score(evidence, &mut Vec::new())
+    }
+
+    /// The same scores, split by voter. `token` finds the token at a distance.
     pub fn voters(
         &self,
         evidence: &Evidence,
         tags: usize,
-        token: impl Fn(i8) -> String,
+        text: &Folded,
+        token: impl Fn(i8) -> Range<usize>,
     ) -> Vec<Voter> {
         let mut parts: BTreeMap<Source, Evidence> = BTreeMap::new();
         for feature in evidence.features.iter() {
@@ -179,8 +189,8 @@ impl Learner {
             scores.resize(tags, 0.0);
             match source {
                 Source::At(distance) => match token(distance) {
-                    name if name.is_empty() => Voter::named("sentence edge", scores),
-                    name => Voter::token(name, scores),
+                    span if span.is_empty() => Voter::named("sentence edge", scores),
+                    span => Voter::token(text, span, scores),
                 },
                 _ => Voter::named(source.name().unwrap_or_default(), scores),
             }
@@ -502,7 +512,7 @@ mod tests {
         let mut scores = Vec::new();
         learner.score(&word(7), &mut scores);
         let summed: f32 = learner
-            .voters(&word(7), 31, |_| String::new())
+            .voters(&word(7), 31, &Folded::new(""), |_| 0..0)
             .iter()
             .map(|voter| voter.scores[30])
             .sum();

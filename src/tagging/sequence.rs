@@ -123,11 +123,9 @@ pub fn ballots(
     observer.observe(index, &example.tags(target.layer), &mut evidence);
     evidence.sight = example.seen().sight_of_word(index, target.layer);
 
-    let name = |distance: i8| {
-        example.text.as_written(neighbour(&example.words, index, distance.into()).span())
-    };
+    let span = |distance: i8| neighbour(&example.words, index, distance.into()).span();
     let set = resources.schema.set(SetId::Of(target.layer));
-    let ballot = learner.ballot("learned", &evidence, set, name);
+    let ballot = learner.ballot("learned", &evidence, set, &example.text, span);
 
     let grounds = observer.grounds(index);
     let mut shares = Vec::new();

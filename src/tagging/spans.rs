@@ -330,16 +330,16 @@ impl Suggester for Learned {
 
         let (set, inside) =
             (on.resources.schema.set(SetId::Of(on.layer)), words_in(&example.words, &range));
-        let name = |distance: i8| {
-            example.text.as_written(match distance {
-                ..0 => neighbour(&example.words, inside.start, -1).span(),
-                0 => range.clone(),
-                1.. => neighbour(&example.words, inside.end, 0).span(),
-            })
+        let span = |distance: i8| match distance {
+            ..0 => neighbour(&example.words, inside.start, -1).span(),
+            0 => range.clone(),
+            1.. => neighbour(&example.words, inside.end, 0).span(),
         };
         let candidates =
             [Candidate::named("no span")].into_iter().chain(Candidate::all_of(set)).collect();
-        let voters = model.learner.voters(&evidence, set.size() + 1, name);
-        vec![Ballot::count("learned", candidates, voters).best(sequence::SHOWN_CANDIDATES)]
+        let voters = model.learner.voters(&evidence, set.size() + 1, &example.text, span);
+        let ballot = Ballot::count("learned", candidates, voters);
+        let sharpness = model.learner.sharpness_on(&evidence);
+        vec![ballot.with_chances(sharpness).best(sequence::SHOWN_CANDIDATES)]
     }
 }

@@ -189,6 +189,11 @@ impl Suggester for Learned {
     fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {
         let Some(model) = TagModel::of(on) else { return Vec::new() };
         let observer = model.observer(on.resources, on.layer, example.seen());
-        sequence::ballots(&model.learner, &observer, example, target, on.resources)
+        let mut ballots =
+            sequence::ballots(&model.learner, &observer, example, target, on.resources);
+        for (ballot, token) in ballots.iter_mut().zip(example.sentence.token_at(target.at)) {
+            ballot.discount(doubt::footing(token, on.layer));
+        }
+        ballots
     }
 }

@@ -34,7 +34,6 @@ pub struct App {
     trail: Trail,
     /// Whether the context has been told of the current project and preferences.
     is_set_up: bool,
-    loaded_font: Option<PathBuf>,
     cursor_moved_at: Option<f64>,
 }
 
@@ -58,7 +57,6 @@ impl App {
             keys,
             trail: Trail::default(),
             is_set_up: false,
-            loaded_font: None,
             cursor_moved_at: None,
         }
     }
@@ -76,6 +74,7 @@ impl App {
         let of_system =
             || strings::language_of_locale(&sys_locale::get_locale().unwrap_or_default());
         strings::set_language(self.preferences.language.unwrap_or_else(of_system));
+        fonts::install(context, strings::language());
         super::labels::set_style(self.preferences.class_labels);
         context.set_zoom_factor(self.preferences.zoom.clamp(0.5, 3.0));
 
@@ -88,21 +87,17 @@ impl App {
         )));
         self.preferences.remember(&path);
         self.preferences_path.iter().try_for_each(|path| self.preferences.save(path))?;
-        if let Some(font) =
-            self.preferences.font.clone().filter(|font| Some(font) != self.loaded_font.as_ref())
-        {
-            self.loaded_font = Some(font.clone());
-            fonts::add_font(context, &font)?;
-        }
-        Ok(())
+        self.preferences.font.iter().try_for_each(|font| fonts::add_font(context, font))
     }
 
     pub fn show(&mut self, ui: &mut Ui) {
         let context = ui.ctx().clone();
-        if !self.is_set_up
-            && let Err(error) = self.set_up(&context)
-        {
-            self.bench.report(&error);
+        if !self.is_set_up {
+            if let Err(error) = self.set_up(&context) {
+                self.bench.report(&error);
+            }
+            // The style and the fonts hold from the next pass on.
+            return context.request_repaint();
         }
         self.bench.poll();
         if self.dialog.is_none() && std::mem::take(&mut self.bench.asks_about_classes) {

@@ -8,6 +8,7 @@ mod figure;
 mod fonts;
 mod interpret;
 mod keys;
+mod kit;
 mod labels;
 mod menus;
 mod offers;
@@ -15,6 +16,7 @@ mod opening;
 mod request;
 mod status_bar;
 mod strings;
+mod table;
 #[cfg(test)]
 mod tests;
 mod theme;
@@ -57,7 +59,11 @@ fn show_failure(error: &anyhow::Error) {
 fn open_window(paths: &[PathBuf], annotator: Option<&str>) -> Result<()> {
     let preferences = Preferences::load();
     let annotator = annotator.map_or_else(|| preferences.annotator(), str::to_owned);
+    let finding_fonts = std::thread::spawn(fonts::find_chinese);
     let workbench = opening::at_start(paths, &preferences, &annotator)?;
+    // Without them, the system chooses the fonts.
+    _ = finding_fonts.join();
+
     let (size, is_first_run) = (
         preferences.window.unwrap_or(USUAL_SIZE),
         preferences.recent.is_empty() && paths.is_empty(),

@@ -1,8 +1,9 @@
 //! The two downloads that most improve results, each with its size, its terms and its gain.
 
-use egui::{RichText, Ui};
+use egui::Ui;
 
 use super::command::Command;
+use super::kit;
 use super::request::Scene;
 use super::strings::{tr, trf};
 use super::theme::Palette;
@@ -40,19 +41,15 @@ pub fn show(ui: &mut Ui, scene: &mut Scene<'_>) {
     ui.weak(tr("For better results. Zhupi works without these, and fetches nothing unasked."));
     ui.columns(cards.len(), |columns| {
         for (ui, card) in columns.iter_mut().zip(cards) {
-            let stroke = egui::Stroke::new(1.0, Palette::of(ui).rule);
-            egui::Frame::new().stroke(stroke).inner_margin(10).corner_radius(4).show(ui, |ui| {
-                ui.set_min_width(ui.available_width());
-                ui.with_layout(egui::Layout::top_down(egui::Align::Min), |ui| card(ui, scene));
-            });
+            kit::card(ui, |ui| card(ui, scene));
         }
     });
 }
 
 fn describe(ui: &mut Ui, title: &str, gain: &str, terms: &str) {
-    ui.label(RichText::new(title).size(16.0));
+    kit::title(ui, title);
     ui.label(gain);
-    ui.label(RichText::new(terms).small().weak());
+    kit::note(ui, terms);
 }
 
 /// Draws the job if it is running, and returns whether it is.

@@ -2,6 +2,7 @@
 
 use egui::{Color32, FontId, Stroke, TextStyle, Theme, Ui, vec2};
 
+use super::kit;
 use crate::corpus::{Decision, Status};
 use crate::learning::queue::is_doubtful;
 
@@ -31,11 +32,11 @@ pub const LIGHT: Palette = Palette {
     paper: rgb(0xfdfbf6),
     panel: rgb(0xf3efe6),
     ink: rgb(0x23211e),
-    pencil: rgb(0x66615a),
+    pencil: rgb(0x544f48),
     rule: rgb(0xdcd6c9),
-    vermilion: rgb(0xc8371e),
-    doubt: rgb(0xa86400),
-    accent: rgb(0x2f6690),
+    vermilion: rgb(0xab2810),
+    doubt: rgb(0x804a00),
+    accent: rgb(0x235880),
     selection: rgb(0xd3e3f1),
     current: rgb(0xf7f2e4),
     series: [
@@ -52,12 +53,12 @@ const DARK: Palette = Palette {
     paper: rgb(0x1c1b1a),
     panel: rgb(0x252422),
     ink: rgb(0xe8e3d8),
-    pencil: rgb(0x9a948a),
+    pencil: rgb(0xc2bcb1),
     rule: rgb(0x3e3b37),
-    vermilion: rgb(0xff7a5c),
-    doubt: rgb(0xe8b04f),
-    accent: rgb(0x7fb4dd),
-    selection: rgb(0x2f4a60),
+    vermilion: rgb(0xffa58e),
+    doubt: rgb(0xefbd66),
+    accent: rgb(0x92c2e8),
+    selection: rgb(0x263c4f),
     current: rgb(0x282623),
     series: [
         rgb(0x7fb4dd),
@@ -88,15 +89,15 @@ pub fn install(context: &egui::Context) {
     for (theme, palette) in [(Theme::Light, LIGHT), (Theme::Dark, DARK)] {
         context.style_mut_of(theme, |style| {
             for (text_style, size) in [
-                (TextStyle::Body, 14.0),
-                (TextStyle::Button, 14.0),
-                (TextStyle::Small, 12.0),
-                (TextStyle::Heading, 18.0),
+                (TextStyle::Body, kit::BODY),
+                (TextStyle::Button, kit::BODY),
+                (TextStyle::Small, kit::SMALL),
+                (TextStyle::Heading, kit::TITLE),
             ] {
                 style.text_styles.insert(text_style, FontId::proportional(size));
             }
-            style.spacing.item_spacing = vec2(8.0, 5.0);
-            style.spacing.button_padding = vec2(7.0, 3.0);
+            style.spacing.item_spacing = vec2(kit::GAP, 4.0);
+            style.spacing.button_padding = vec2(7.0, 2.0);
             style.spacing.interact_size.y = 22.0;
             style.interaction.selectable_labels = false;
             let visuals = &mut style.visuals;
@@ -116,5 +117,40 @@ pub fn install(context: &egui::Context) {
             // A blinking caret would repaint an idle window for ever.
             visuals.text_cursor.blink = false;
         });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ui::labels::{MAJOR_CLASSES, major_tint};
+
+    /// As WCAG 2 defines it.
+    fn contrast(a: Color32, b: Color32) -> f32 {
+        let [a, b] = [a, b].map(|color| {
+            let linear = egui::Rgba::from(color);
+            0.2126 * linear.r() + 0.7152 * linear.g() + 0.0722 * linear.b() + 0.05
+        });
+        a.max(b) / a.min(b)
+    }
+
+    #[test]
+    fn every_colour_of_text_has_a_contrast_of_four_and_a_half_on_every_ground() {
+        assert!((contrast(Color32::BLACK, Color32::WHITE) - 21.0).abs() < 0.01);
+
+        for palette in [LIGHT, DARK] {
+            let mut grounds =
+                vec![palette.paper, palette.panel, palette.current, palette.selection];
+            for tint in MAJOR_CLASSES.iter().filter_map(|major| major_tint(major.0)) {
+                grounds.extend([palette.paper.blend(tint), palette.current.blend(tint)]);
+            }
+
+            let Palette { ink, pencil, vermilion, doubt, accent, .. } = palette;
+            for text in [ink, pencil, vermilion, doubt, accent] {
+                for &ground in &grounds {
+                    assert!(contrast(text, ground) >= 4.5, "{text:?} on {ground:?}");
+                }
+            }
+        }
     }
 }

@@ -6,13 +6,13 @@ use egui::{Button, ComboBox, Response, RichText, TextEdit, Ui};
 use super::command::Command;
 use super::dialogs::Files;
 use super::request::{Request, Scene};
-use super::strings::{tag_name, tr};
+use super::strings::{tag_name, tr, trf};
 use super::theme::Palette;
+use super::{fonts, kit};
 use crate::corpus::{TagId, TagSet};
-use crate::learning::{Cell, Table};
+use crate::learning::Table;
+use crate::lexicon::readings::{self, Reading};
 use crate::workbench::Cursor;
-
-const MOST_TABLE_ROWS: usize = 200;
 
 /// A button with a short label, whose tooltip is the command's own label and keys.
 pub fn command_button(ui: &mut Ui, scene: &mut Scene<'_>, text: &str, command: Command) {
@@ -39,11 +39,6 @@ pub fn right_panel(ui: &Ui, name: &'static str, width: f32) -> egui::Panel {
     egui::Panel::right(name)
         .default_size(width.min(most * 0.86))
         .size_range(240f32.min(most)..=most)
-}
-
-pub fn section(ui: &mut Ui, title: &str) {
-    ui.add_space(8.0);
-    ui.label(RichText::new(title).small().color(Palette::of(ui).pencil));
 }
 
 /// A one-line field whose hint is also its name for a screen reader.
@@ -85,13 +80,19 @@ pub fn corpus_choice(ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
     has_changed
 }
 
-/// A word's pinyin and gloss, and the listed words that are most like it.
+/// A reading and its first senses, as one line.
+pub fn reading_line(reading: &Reading) -> String {
+    const SENSES: usize = 4;
+
+    let taiwan = reading.taiwan.iter().map(|own| format!(" ({})", trf("in Taiwan {}", &[own])));
+    let senses = reading.senses[..reading.senses.len().min(SENSES)].join("; ");
+    format!("{}{}  ·  {senses}", reading.pinyin, taiwan.collect::<String>())
+}
+
+/// A word's readings with their senses, and the listed words that are most like it.
 pub fn word_facts(ui: &mut Ui, scene: &Scene<'_>, word: &str, script: crate::text::Script) {
-    let folded = crate::text::fold(word);
-    let gloss = crate::lexicon::gloss::Gloss::of(&folded);
-    if let Some(pinyin) = gloss.pinyin() {
-        let senses: Vec<&str> = gloss.senses().take(4).collect();
-        ui.add(egui::Label::new(format!("{pinyin}  ·  {}", senses.join("; "))).wrap());
+    for reading in readings::of(word) {
+        ui.add(egui::Label::new(reading_line(&reading)).wrap());
     }
 
     let schema = &scene.bench.project.schema;
@@ -156,54 +157,6 @@ pub fn save_csv(table: &Table, scene: &mut Scene<'_>) {
     }
 }
 
-/// Shows a table with a button that saves it.
-/// With `is_linked`, the first cell of each row is a link, and the one clicked is returned.
-pub fn table(ui: &mut Ui, scene: &mut Scene<'_>, table: &Table, is_linked: bool) -> Option<usize> {
-    ui.add_space(10.0);
-    ui.horizontal(|ui| {
-        ui.strong(tr(&table.title));
-        if ui.small_button("CSV").accessible_name(format!("CSV: {}", tr(&table.title))).clicked() {
-            save_csv(table, scene);
-        }
-    });
-
-    let shown = |column: usize, text: &str| match table.columns[column].as_str() {
-        "word" | "corpus" => text.to_owned(),
-        _ => super::labels::of_code(
-            &scene.bench.project.schema,
-            crate::corpus::SetId::CLASSES,
-            tr(text),
-        ),
-    };
-
-    let mut clicked = None;
-    egui::Grid::new(&table.id).striped(true).spacing([18.0, 2.0]).show(ui, |ui| {
-        for column in table.columns.iter() {
-            ui.weak(tr(column));
-        }
-        ui.end_row();
-        for (index, row) in table.rows.iter().enumerate().take(MOST_TABLE_ROWS) {
-            for (column, cell) in row.iter().enumerate() {
-                match cell {
-                    Cell::Text(text) if is_linked && column == 0 => {
-                        clicked =
-                            clicked.or(ui.link(shown(column, text)).clicked().then_some(index))
-                    }
-                    Cell::Text(text) => drop(ui.label(shown(column, text))),
-                    Cell::Empty => drop(ui.weak("–")),
-                    number => drop(ui.label(number.to_string())),
-                }
-            }
-            ui.end_row();
-        }
-    });
-
-    if table.rows.len() > MOST_TABLE_ROWS {
-        ui.weak(tr("The CSV file has the remaining rows."));
-    }
-    clicked
-}
-
 /// A place in its sentence, as a row that can be clicked. `span` is marked.
 pub fn excerpt(
     ui: &mut Ui,
@@ -227,6 +180,7 @@ pub fn marked_line(
     [before, word, after]: [String; 3],
 ) -> egui::text::LayoutJob {
     let palette = Palette::of(ui);
+    let font = fonts::for_text(&format!("{before}{word}{after}"), kit::BODY + 1.0);
     let mut job = egui::text::LayoutJob::default();
     let parts = [
         (format!("{remark}    "), palette.pencil),
@@ -240,7 +194,7 @@ pub fn marked_line(
             0.0,
             egui::TextFormat {
                 valign: egui::Align::Center,
-                ..egui::TextFormat::simple(egui::FontId::proportional(15.0), color)
+                ..egui::TextFormat::simple(font.clone(), color)
             },
         );
     }
@@ -291,12 +245,4 @@ pub fn rows_following(
             }
         },
     );
-}
-
-/// The central area on the paper colour.
-pub fn page(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
-    let frame = egui::Frame::new()
-        .fill(Palette::of(ui).paper)
-        .inner_margin(egui::Margin::symmetric(18, 12));
-    egui::CentralPanel::default().frame(frame).show(ui, contents);
 }

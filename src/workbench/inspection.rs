@@ -8,7 +8,7 @@ use anyhow::Result;
 use super::{Cursor, Workbench};
 use crate::corpus::{Key, Layer, Sentence, Shape, TagId, Target};
 use crate::speech::Reading;
-use crate::tagging::{Ballot, Engine, Keep, Method, Request};
+use crate::tagging::{Ballot, Candidate, Engine, Keep, Method, Request, Voter};
 use crate::text::{Script, fold, hash};
 
 const SYNONYMS: usize = 5;
@@ -22,6 +22,15 @@ pub struct Shown {
     strips: OnceCell<Vec<Vec<f32>>>,
     ballots: OnceCell<Vec<(Target, Ballot)>>,
     reading: OnceCell<Option<String>>,
+}
+
+/// As much of a ballot as is worth its room among the words.
+fn in_the_text(ballot: Ballot, is_symbol: bool) -> Ballot {
+    const LEAST_CHANCE: f32 = 0.01;
+
+    let is_likely = |candidate: &&Candidate| candidate.chance.is_none_or(|own| own >= LEAST_CHANCE);
+    let likely = ballot.candidates.iter().take_while(is_likely).count().max(1);
+    ballot.best(if is_symbol { likely } else { likely.min(OPEN_TAGS) })
 }
 
 impl Shown {
@@ -46,9 +55,7 @@ impl Shown {
                         && crate::learning::queue::is_doubtful(decision))
                 {
                     let ballot = engine.explain(&self.sentence, target, method).pop();
-                    open.extend(ballot.map(|ballot| {
-                        (target, if is_symbol { ballot } else { ballot.best(OPEN_TAGS) })
-                    }));
+                    open.extend(ballot.map(|ballot| (target, in_the_text(ballot, is_symbol))));
                 }
             }
             open.sort_by_key(|open| open.0);
@@ -103,6 +110,26 @@ pub struct Inspection {
     pub choices: Vec<TagId>,
     /// The accepted cases that the encoder finds nearest.
     pub usages: Vec<crate::learning::usage::Usage>,
+}
+
+impl Inspection {
+    /// The other words of the sentence that voted most, and whether each was for the winner.
+    pub fn voting_words(&self) -> Vec<(std::ops::Range<usize>, bool)> {
+        const MARKED: usize = 3;
+        /// In log odds.
+        const LEAST_MARGIN: f32 = 0.2;
+
+        let Some(ballot) =
+            self.ballots.last().filter(|_| self.cursor.target.layer.shape != Shape::Cuts)
+        else {
+            return Vec::new();
+        };
+        let marked = |(voter, margin): (&Voter, f32)| {
+            let span = voter.span.clone().filter(|span| !span.contains(&self.cursor.target.at))?;
+            (margin.abs() >= LEAST_MARGIN).then_some((span, margin > 0.0))
+        };
+        ballot.strongest_voters(usize::MAX).into_iter().filter_map(marked).take(MARKED).collect()
+    }
 }
 
 impl Workbench {

@@ -252,7 +252,7 @@ impl<'a> Contest<'a> {
         let shown = self.precedents.into_iter().take(SHOWN_PRECEDENTS);
         Ballot {
             precedents: shown.map(|(precedent, _)| precedent.clone()).collect(),
-            ..Ballot::count(learned.title.clone(), candidates, voters)
+            ..Ballot::count(learned.title.clone(), candidates, voters).with_chances(1.0)
         }
     }
 }

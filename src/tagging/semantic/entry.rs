@@ -203,7 +203,8 @@ impl Engine {
             "the word's entry",
             &evidence,
             resources.schema.classes(),
-            |_| String::new(),
+            &crate::text::Folded::new(""),
+            |_| 0..0,
         );
 
         // The classes that it is known to have must each have a digit, however little speaks for them.

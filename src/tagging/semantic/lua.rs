@@ -220,7 +220,7 @@ impl Lua<'_> {
             let scores = (0..columns[index].count())
                 .map(|choice| self.sides(&columns, index, choice)[side])
                 .collect();
-            Some(Voter::token(example.text.as_written(word.span()), scores))
+            Some(Voter::token(&example.text, word.span(), scores))
         };
 
         let sides =

@@ -32,7 +32,7 @@ use serde::{Deserialize, Serialize};
 
 use self::guesser::{Guesser, Known};
 use self::learned::SemanticObserver;
-use super::context::{Induced, Uses, doubt};
+use super::context::{Induced, Uses};
 use super::learner::{Learner, Tuning};
 use super::model::SetUp;
 use super::word::Shape;
@@ -350,8 +350,7 @@ impl Suggester for Learned {
             if given[index].is_none() && observer.leaves_blank(index, verdict.tag) {
                 *verdict = Verdict::blank();
             } else if verdict.confidence.is_some() {
-                let footing = doubt::footing(&seen.sentence.tokens[index], on.layer);
-                verdict.discount(footing * observer.reliability(index, verdict.tag));
+                verdict.discount(observer.soundness(index, verdict.tag));
             }
         }
         Proposal::Tags(verdicts)
@@ -361,7 +360,15 @@ impl Suggester for Learned {
         let Some(model) = SemanticModel::of_learned(on) else { return Vec::new() };
         let pos = example.tags(Layer::POS);
         let observer = SemanticObserver::new(model, on.resources, example.seen(), &pos, None);
-        sequence::ballots(&model.learner, &observer, example, target, on.resources)
+        let mut ballots =
+            sequence::ballots(&model.learner, &observer, example, target, on.resources);
+
+        let index = example.sentence.token_index(target.at);
+        for (ballot, index) in ballots.iter_mut().zip(index) {
+            let winner = ballot.winner().and_then(|winner| winner.tag).unwrap_or_default();
+            ballot.discount(observer.soundness(index, winner));
+        }
+        ballots
     }
 }
 

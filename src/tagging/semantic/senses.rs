@@ -10,7 +10,7 @@ use super::{Basis, SemanticModel};
 use crate::corpus::{Layer, TagId};
 use crate::lexicon::Part;
 use crate::lexicon::gloss::Gloss;
-use crate::tagging::context::{Grounds, Place, Precedent, RawUse, Senses, WordUses};
+use crate::tagging::context::{Grounds, Place, Precedent, RawUse, Senses, WordUses, doubt};
 use crate::tagging::word::Shape;
 use crate::tagging::{Example, Resources, Word};
 
@@ -172,8 +172,14 @@ impl<'a> SemanticObserver<'a> {
         grounds
     }
 
-    /// The chance that what the choice rested on is sound: the dictionary, and that the word is no name.
-    pub fn reliability(&self, index: usize, class: TagId) -> f32 {
+    /// The chance that all that the choice rested on is sound.
+    pub fn soundness(&self, index: usize, class: TagId) -> f32 {
+        doubt::footing(&self.seen.sentence.tokens[index], Layer::SEM)
+            * self.reliability(index, class)
+    }
+
+    /// The chance that the dictionary is, and that the word is no name.
+    fn reliability(&self, index: usize, class: TagId) -> f32 {
         let word = &self.words[index];
         if self.dictionary.defined_class(word, self.pos[index]) == Some(class) {
             return 1.0;

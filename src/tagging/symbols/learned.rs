@@ -274,10 +274,10 @@ fn observe_numbers(left: &[Piece; PIECES], right: &[Piece; PIECES], evidence: &m
     evidence.add(Source::Numbers, "measured", [order, right[1].starts_measure.into()]);
 }
 
-/// The text of the token at a location.
-pub fn name(text: &Folded, context: &Context, location: i8) -> String {
+/// Where the token at a location stands.
+pub fn span(context: &Context, location: i8) -> std::ops::Range<usize> {
     let token = context.tokens(Unit::Character).iter().find(|token| token.location == location);
-    token.map(|token| text.as_written(token.span.clone())).unwrap_or_default()
+    token.map(|token| token.span.clone()).unwrap_or_default()
 }
 
 /// Greys the senses that the rules voted against, unless one has won all the same: corrections can outvote a rule.

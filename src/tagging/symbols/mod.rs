@@ -19,8 +19,8 @@ use super::model::SetUp;
 use super::settings::{Location, Unit, Variant};
 use super::verdict::{Detail, Verdict};
 use super::{
-    Ballot, Candidate, Engine, Example, Fitting, Model, Models, On, Proposal, Request, Resources,
-    Seen, Suggester, Tally,
+    Ballot, Engine, Example, Fitting, Model, Models, On, Proposal, Request, Resources, Seen,
+    Suggester, Tally,
 };
 use crate::corpus::{Layer, Sentence, SetId, Status, Symbol, TagId, TagSet, Target};
 use crate::encoder::{Focus, Sight};
@@ -326,11 +326,9 @@ impl SymbolModel {
         let text = seen.text;
         let (guide, senses) = (self.guide(resources)?, self.senses(resources));
         let (evidence, context) = self.observe(resources, seen, at)?;
-        let voters = self
-            .learner
-            .voters(&evidence, senses.size(), |distance| learned::name(text, &context, distance));
-        let ballot =
-            Ballot::count("learned", Candidate::all_of(senses), voters).best(senses.iter().count());
+        let span = |distance| learned::span(&context, distance);
+        let ballot = self.learner.ballot("learned", &evidence, senses, text, span);
+        let ballot = ballot.best(senses.iter().count());
         Some(overruled(learned::mark_exclusions(ballot, guide, text, at), guide.pattern(text, at)))
     }
 
@@ -355,7 +353,14 @@ impl SymbolModel {
 
 fn overruled(ballot: Ballot, by_pattern: Option<TagId>) -> Ballot {
     match by_pattern {
-        Some(sense) => ballot.decided_for(sense, BY_PATTERN),
+        Some(sense) => {
+            let mut ballot = ballot.decided_for(sense, BY_PATTERN);
+            for candidate in &mut ballot.candidates {
+                let chance = f32::from(candidate.tag == Some(sense));
+                candidate.chance = candidate.chance.map(|_| chance);
+            }
+            ballot
+        }
         None => ballot,
     }
 }

@@ -167,7 +167,8 @@ pub fn ballot(
 
     let voter = |(token, (location, scores)): (&Token, (i8, Vec<f32>))| {
         Voter::token(
-            text.as_written(token.span.clone()),
+            text,
+            token.span.clone(),
             scores.iter().map(|score| score * weight(location, decay)).collect(),
         )
     };

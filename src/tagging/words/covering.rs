@@ -255,7 +255,7 @@ impl Covering {
         let votes = word.votes(resources, text, spans, run);
         let mut voters: Vec<Voter> = votes
             .iter()
-            .map(|(at, vote)| Voter::token(text.as_written(spans[*at].clone()), vote.to_vec()))
+            .map(|(at, vote)| Voter::token(text, spans[*at].clone(), vote.to_vec()))
             .collect();
         if totals(&votes)[JOINED] == totals(&votes)[SPLIT] {
             voters

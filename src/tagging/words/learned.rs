@@ -407,20 +407,19 @@ impl<'a> Survey<'a> {
         let ballot = |at: usize| {
             let mut evidence = Evidence::default();
             self.observe(at, word.start, &mut evidence);
-            let name = |distance: i8| {
-                text.written
-                    .get(at.wrapping_add_signed(distance.into()))
-                    .map(char::to_string)
-                    .unwrap_or_default()
+            let span = |distance: i8| match at.checked_add_signed(distance.into()) {
+                Some(place) if place < text.len() => place..place + 1,
+                _ => 0..0,
             };
 
-            let mut voters = learner.voters(&evidence, 2, name);
+            let mut voters = learner.voters(&evidence, 2, text, span);
             // One weight serves both outcomes. Shown as a vote for one or the other, it gives two bars.
             for voter in &mut voters {
                 voter.scores = vec![(-voter.scores[1]).max(0.0), voter.scores[1].max(0.0)];
             }
             let title = format!("{} | {}", text.as_written(word.start..at), text.written[at]);
             Ballot::count(title, ["joined", "split"].map(Candidate::named).to_vec(), voters)
+                .with_chances(learner.sharpness_on(&evidence))
         };
         (word.start + 1..=word.end)
             .filter(|&at| natural[at].is_none())

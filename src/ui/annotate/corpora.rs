@@ -7,9 +7,10 @@ use strum::VariantArray;
 use crate::corpus::Catalog;
 use crate::ui::command::Command;
 use crate::ui::dialogs::{Import, Prompt};
+use crate::ui::kit::section;
 use crate::ui::request::Scene;
 use crate::ui::strings::{layer_options, tr};
-use crate::ui::widgets::{choice, command_button, or_none, section};
+use crate::ui::widgets::{choice, command_button, or_none};
 use crate::workbench::{Action, Filter, Order, Review};
 
 const MOST_LISTED_FILES: usize = 200;

@@ -9,11 +9,12 @@ use crate::tagging::{Ballot, Candidate, Method, Settings};
 use crate::ui::command::Command;
 use crate::ui::dialogs::variant_controls;
 use crate::ui::figure::{self, Caption};
+use crate::ui::kit::section;
 use crate::ui::labels;
 use crate::ui::request::Scene;
 use crate::ui::strings::{layer_options, tr, trf};
 use crate::ui::theme::Palette;
-use crate::ui::widgets::{command_button, marked_line, section};
+use crate::ui::widgets::{command_button, marked_line};
 use crate::workbench::{Action, Inspection};
 
 #[derive(Default)]
@@ -83,6 +84,9 @@ impl Inspector {
             (None, _) => first_tags(ui, scene, inspection),
         }
 
+        if let Some(ballot) = inspection.ballots.last() {
+            voters(ui, scene, ballot, inspection.shown.sentence.tag_set(target));
+        }
         precedents(ui, scene, inspection);
         if let Some(span) =
             inspection.shown.sentence.span(target).filter(|_| target.layer.is_of_words())
@@ -110,10 +114,6 @@ impl Inspector {
             }
         }
 
-        // The bars themselves show the parts of up to three voters.
-        if let Some(ballot) = inspection.ballots.iter().find(|ballot| ballot.voters.len() > 3) {
-            voters(ui, scene, ballot, inspection.shown.sentence.tag_set(target));
-        }
         if has_variants {
             self.variants(ui, scene);
         }
@@ -270,6 +270,7 @@ fn bars(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection, ballot: &Ba
             .map_or(String::new(), |(set, tag)| labels::beside_code(schema, set, tag)),
         is_current: candidate.tag.is_some()
             && candidate.tag == sentence.decision(target).map(|decision| decision.tag),
+        ..Caption::default()
     };
 
     let figure = figure::bars(ballot, caption, ui.available_width() - 6.0, Palette::of(ui));
@@ -292,17 +293,19 @@ fn voters(ui: &mut Ui, scene: &mut Scene<'_>, ballot: &Ballot, set: Option<SetId
         }
     }
 
-    let figure = figure::accumulated(&named, ui.available_width() - 6.0, Palette::of(ui));
-    figure
-        .show(ui, scene, tr("score, accumulated voter by voter"), || Table::of_ballot("", ballot));
-    let name = |voter: &crate::tagging::Voter| {
-        if voter.is_token { voter.name.clone() } else { tr(&voter.name).to_owned() }
-    };
-    let strongest: Vec<String> = ballot
-        .strongest_voters(5)
-        .into_iter()
-        .map(|(voter, margin)| format!("{}\u{a0}{margin:+.1}", name(voter)))
-        .collect();
-    section(ui, tr("strongest voters, for the first candidate over the second"));
-    ui.label(strongest.join("  ·  "));
+    let width = ui.available_width() - 6.0;
+    let table = || Table::of_ballot("", ballot);
+    match &named.candidates[..] {
+        [first, second, ..] if first.chance.is_some() => {
+            let names = [first, second].map(|candidate| tr(&candidate.label));
+            let figure = figure::reasons(ballot, names, width, Palette::of(ui));
+            figure.show(ui, scene, tr("What spoke most, for and against"), table);
+        }
+        // A paper's bars show the parts of up to three voters themselves.
+        [_, _, ..] if ballot.voters.len() > 3 => {
+            let figure = figure::accumulated(&named, width, Palette::of(ui));
+            figure.show(ui, scene, tr("score, accumulated voter by voter"), table);
+        }
+        _ => {}
+    }
 }

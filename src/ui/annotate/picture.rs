@@ -20,6 +20,8 @@ pub struct Setting {
     /// One for each of the layout's bars.
     pub bars: Vec<(Target, Figure)>,
     pub note: Option<String>,
+    /// That of the sentence's script.
+    pub font: egui::FontId,
 }
 
 /// A tag as it stands in the text.
@@ -93,7 +95,12 @@ impl Setting {
             tag_widths,
             bars: bars.iter().map(|(target, figure)| (target.at, figure.size())).collect(),
         };
-        Self { layout: Layout::new(sentence, &contents, metrics, measure), bars, note }
+        Self {
+            layout: Layout::new(sentence, &contents, metrics, measure),
+            bars,
+            note,
+            font: crate::ui::fonts::for_text(&sentence.text, metrics.text),
+        }
     }
 }
 

@@ -61,6 +61,7 @@ impl SentenceView<'_> {
 
         if let Some(target) = cursor {
             self.mark_cursor(ui, target);
+            self.mark_voters(ui, scene);
         }
         for index in (0..sentence.tokens.len())
             .filter(|&index| ui.is_rect_visible(self.placed(layout.column(index))))
@@ -105,7 +106,7 @@ impl SentenceView<'_> {
     fn word(&self, ui: &mut Ui, scene: &mut Scene<'_>, index: usize, form: &str) {
         let (token, word) =
             (&self.shown.sentence.tokens[index], self.placed(self.layout.words[index]));
-        let font = FontId::proportional(self.metrics.text);
+        let font = self.setting.font.clone();
         match self.layout.wrapped.iter().find(|wrapped| wrapped.0 == index) {
             None => self.centred(ui, word, form, TextFormat::simple(font, self.palette.ink)),
             Some((_, lines)) => {
@@ -281,6 +282,34 @@ impl SentenceView<'_> {
                 Stroke::new(1.5, self.palette.accent),
                 StrokeKind::Middle,
             );
+        }
+    }
+
+    /// A stroke over each word that voted most, in the colour of its bar in the inspector.
+    fn mark_voters(&self, ui: &Ui, scene: &mut Scene<'_>) {
+        let Some(inspection) = scene.bench.inspection().ok().flatten() else { return };
+        for (span, is_for) in inspection.voting_words() {
+            let Some(index) = self.shown.sentence.token_index(span.start) else { continue };
+            let token = &self.shown.sentence.tokens[index];
+            let word = self.placed(self.layout.words[index]);
+
+            // A symbol's voters are characters, which may be only a part of a word.
+            let x = |at: usize| {
+                let share = (at.min(token.end) - token.start) as f32 / token.span().len() as f32;
+                egui::lerp(word.x_range(), share)
+            };
+            let stroke = Rect::from_x_y_ranges(
+                x(span.start) + 1.0..=x(span.end) - 1.0,
+                word.top() - 2.0..=word.top() + 1.0,
+            );
+            ui.painter().rect_filled(stroke, 1.5, self.palette.series[usize::from(!is_for)]);
+
+            let name = if is_for { tr("{} voted for it") } else { tr("{} voted against it") };
+            let name = name.replace("{}", &self.shown.sentence.slice(span.clone()));
+            let id = ui.scope_id().with((self.key, span.start, "voter"));
+            let response = ui.interact(stroke, id, Sense::hover());
+            response.widget_info(|| WidgetInfo::labeled(egui::Role::Label, true, &name));
+            response.on_hover_text(name);
         }
     }
 
@@ -462,7 +491,11 @@ impl SentenceView<'_> {
             ui.painter().rect_filled(
                 bar,
                 0.0,
-                if score >= 1.0 { color } else { self.palette.pencil.gamma_multiply(0.55) },
+                if scores.iter().all(|&other| other <= score) {
+                    color
+                } else {
+                    self.palette.pencil.gamma_multiply(0.55)
+                },
             );
         }
     }

@@ -71,10 +71,7 @@ pub fn confirm(ui: &mut Ui, label: &str) -> Option<bool> {
     ui.add_space(8.0);
     let (yes, no) = ui
         .horizontal(|ui| {
-            (
-                ui.add(egui::Button::new(label).selected(true)).clicked(),
-                ui.button(tr("Cancel")).clicked(),
-            )
+            (super::kit::primary(ui, label).clicked(), ui.button(tr("Cancel")).clicked())
         })
         .inner;
     // Enter on a focused control belongs to that control. A text field has let go of the focus by now.

@@ -5,9 +5,9 @@ use egui::{Button, Ui};
 use super::{Dialog, SearchList};
 use crate::text::fold;
 use crate::ui::command::{Entry, Menu};
+use crate::ui::kit::section;
 use crate::ui::request::Scene;
 use crate::ui::strings::tr;
-use crate::ui::widgets::section;
 
 #[derive(Default)]
 pub struct Palette(SearchList);

@@ -6,9 +6,9 @@ use egui::Ui;
 
 use super::Files;
 use crate::project::{backup_folder, backups_in};
+use crate::ui::kit::section;
 use crate::ui::request::{Dialog, Request, Scene};
 use crate::ui::strings::tr;
-use crate::ui::widgets::section;
 use crate::workbench::Workbench;
 
 /// The backups of each project, the open one's first. Another's are needed when it no longer opens.

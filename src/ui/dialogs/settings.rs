@@ -8,9 +8,11 @@ use crate::tagging::settings::{
     self, Decoder, InverseFrequency, LastRule, Location, Polysemy, Scoring, SymbolModelKind,
     TermFrequency, Unit, Variant,
 };
+use crate::ui::kit::section;
 use crate::ui::request::Scene;
 use crate::ui::strings::tr;
-use crate::ui::widgets::{self, section};
+use crate::ui::table;
+use crate::ui::widgets;
 use crate::workbench::{Action, Workbench};
 
 fn choice<T: PartialEq + Clone, const N: usize>(
@@ -194,7 +196,7 @@ impl Dialog for LookUp {
         egui::ScrollArea::vertical().max_height(420.0).min_scrolled_height(420.0).show(ui, |ui| {
             ui.columns(2, |columns| {
                 for (ui, table) in columns.iter_mut().zip(&tables) {
-                    _ = widgets::table(ui, scene, table, false);
+                    _ = table::figures(ui, scene, table, false);
                 }
             });
         });

@@ -110,10 +110,7 @@ pub fn lines(
 
 /// Hwang's Figure 1: each candidate's score as the voters are counted one by one.
 pub fn accumulated(ballot: &Ballot, width: f32, palette: Palette) -> Figure {
-    let names = ballot
-        .voters
-        .iter()
-        .map(|voter| if voter.is_token { voter.name.clone() } else { tr(&voter.name).to_owned() });
+    let names = ballot.voters.iter().map(|voter| super::voter_name(voter).to_owned());
     let steps: Vec<String> = [String::new()].into_iter().chain(names).collect();
     // An excluded candidate that would have won is the one that the plot should show.
     let mut shown: Vec<usize> = (0..ballot.candidates.len()).collect();

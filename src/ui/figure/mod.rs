@@ -6,7 +6,7 @@ mod charts;
 use std::fmt::Write;
 
 use anyhow::{Context, Result};
-pub use bars::{Caption, bars, small_bars};
+pub use bars::{Caption, bars, percent, reasons, small_bars, voter_name};
 pub use charts::{accumulated, flow, lines, matrix};
 use egui::{Align, Align2, Color32, FontId, Pos2, Rect, Sense, Stroke, Ui, Vec2, WidgetInfo};
 use resvg::{tiny_skia, usvg};
@@ -45,7 +45,7 @@ pub struct Figure {
 
 /// Roughly how wide a text is, in multiples of its size. A saved figure has no fonts to ask.
 pub fn ems(text: &str) -> f32 {
-    const EMS_IN_A_COLUMN: f32 = 0.52;
+    const EMS_IN_A_COLUMN: f32 = 0.53;
     unicode_width::UnicodeWidthStr::width(text) as f32 * EMS_IN_A_COLUMN
 }
 
@@ -305,7 +305,7 @@ mod tests {
         let ballot = Ballot::count(
             "",
             names.map(Candidate::named).to_vec(),
-            vec![Voter::token("x", vec![-1.0, -4.0])],
+            vec![Voter::named("x", vec![-1.0, -4.0])],
         );
         let figure = bars(&ballot, |_| Default::default(), 200.0, crate::ui::theme::LIGHT);
         assert!(figure.to_svg("").contains(names[0]) && figure.stretch() > 2.0);
@@ -313,7 +313,7 @@ mod tests {
         let widths = figure.marks.iter().filter_map(|mark| {
             if let Mark::Box(rect, _) = mark { Some(rect.width().round()) } else { None }
         });
-        assert_eq!(widths.collect::<Vec<_>>(), [52.0, 5.0]);
+        assert_eq!(widths.collect::<Vec<_>>(), [50.0, 5.0]);
     }
 
     #[test]
@@ -321,12 +321,12 @@ mod tests {
         let ballot = Ballot::count(
             "",
             vec![Candidate::named("<b>&")],
-            vec![Voter::token("\u{1}", vec![1.0])],
+            vec![Voter::named("\u{1}", vec![1.0])],
         );
         let svg =
             bars(&ballot, |_| Default::default(), 300.0, crate::ui::theme::LIGHT).to_svg("a < b");
         assert!(svg.contains(">&lt;b&gt;&amp;</text>") && svg.contains(">a &lt; b</text>"));
-        let accent = crate::ui::theme::LIGHT.accent;
+        let accent = crate::ui::theme::LIGHT.series[0];
         assert!(rasterise(&svg, 1.0).unwrap().pixels().iter().any(|pixel| (
             pixel.red(),
             pixel.blue()

@@ -4,11 +4,13 @@ use egui::{Key, Modifiers, Ui};
 
 use crate::corpus::SetId;
 use crate::ui::command::{Command, ViewId, control};
+use crate::ui::kit::{self, section};
 use crate::ui::labels;
 use crate::ui::request::{Request, Scene};
 use crate::ui::strings::{layer_name, tr, trf};
+use crate::ui::table;
 use crate::ui::view::{Listing, View};
-use crate::ui::widgets::{self, command_button, section};
+use crate::ui::widgets::{self, command_button};
 use crate::workbench::{Action, Cursor};
 
 pub const VIEW: Listing = Listing::of::<Agreement>(ViewId::AGREEMENT, &[control(Key::Num6)]);
@@ -24,7 +26,7 @@ impl View for Agreement {
     }
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
-        widgets::page(ui, |ui| {
+        kit::page(ui, |ui| {
             ui.horizontal(|ui| {
                 command_button(ui, scene, tr("Compare with other projects…"), Command::Compare);
                 command_button(ui, scene, tr("Merge other projects in…"), Command::Merge);
@@ -41,7 +43,7 @@ impl View for Agreement {
                     &[&found.unmatched],
                 ));
             }
-            widgets::table(ui, scene, &table, false);
+            table::figures(ui, scene, &table, false);
             section(
                 ui,
                 &trf(

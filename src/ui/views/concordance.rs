@@ -2,6 +2,7 @@
 
 use egui::{Align2, FontId, Key, Rect, Sense, Ui, WidgetInfo, pos2, vec2};
 
+use crate::ui::kit;
 use crate::ui::view::{Listing, View};
 use strum::VariantArray;
 
@@ -71,7 +72,7 @@ impl View for Concordance {
         if self.shows_context {
             egui::Panel::bottom("context").exact_size(130.0).show(ui, |ui| self.context(ui, scene));
         }
-        widgets::page(ui, |ui| {
+        kit::page(ui, |ui| {
             if self.searched.is_none() {
                 ui.weak(tr(
                     "Search for a word in either script, or leave the field empty and search by tag or status.",

@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use egui::Ui;
 
+use crate::ui::kit;
+use crate::ui::table;
 use crate::ui::view::{Listing, View};
 use strum::VariantArray;
 
@@ -82,10 +84,10 @@ impl View for Errors {
         });
 
         let Some(evaluation) = evaluation else {
-            return widgets::page(ui, |ui| introduce(ui, scene));
+            return kit::page(ui, |ui| introduce(ui, scene));
         };
         widgets::right_panel(ui, "cases", 500.0).show(ui, |ui| self.cases(ui, scene, &evaluation));
-        widgets::page(ui, |ui| {
+        kit::page(ui, |ui| {
             egui::ScrollArea::both()
                 .id_salt("error figures")
                 .auto_shrink(false)
@@ -169,7 +171,7 @@ impl Errors {
         let mut commonest: Vec<(&(String, String), &usize)> =
             counts.iter().filter(|((truth, said), _)| truth != said).collect();
         commonest.sort_by_key(|confusion| std::cmp::Reverse(confusion.1));
-        widgets::section(ui, tr("The commonest confusions"));
+        kit::section(ui, tr("The commonest confusions"));
         for ((truth, said), count) in commonest.into_iter().take(COMMONEST) {
             let listed = Listed::Confused(truth.clone(), said.clone());
             let cases =
@@ -230,13 +232,13 @@ impl Errors {
             row[0] = name.as_str().into();
         }
 
-        if let Some(row) = widgets::table(ui, scene, &summary, true) {
+        if let Some(row) = table::figures(ui, scene, &summary, true) {
             (self.layer, self.listed) = (evaluation.layers[row].0, Listed::Wrong);
         }
         ui.small(tr("Outside: on the fifth of the sentences that training left out. Inside: on those that it saw."));
         self.confusions(ui, scene, trial, width);
         if self.layer.shape == Shape::Tag
-            && let Some(row) = widgets::table(ui, scene, &evaluation.causes(self.layer), true)
+            && let Some(row) = table::figures(ui, scene, &evaluation.causes(self.layer), true)
         {
             self.listed = Listed::ByCause(Cause::VARIANTS[row]);
         }
@@ -266,13 +268,13 @@ impl Errors {
         );
         if self.layer.shape != Shape::Cuts {
             let by_class = trial.by_class(self.layer, &scene.bench.project.schema);
-            if let Some(row) = widgets::table(ui, scene, &by_class, true) {
+            if let Some(row) = table::figures(ui, scene, &by_class, true) {
                 self.listed = Listed::OfTag(by_class.rows[row][0].to_string());
             }
         }
 
         for (_, table) in evaluation.paper_tables.iter().filter(|(layer, _)| *layer == self.layer) {
-            widgets::table(ui, scene, table, false);
+            table::figures(ui, scene, table, false);
         }
         ui.add_space(10.0);
         ui.horizontal(|ui| {

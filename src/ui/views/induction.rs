@@ -7,11 +7,12 @@ use crate::corpus::{Layer, Target};
 use crate::learning::induction;
 use crate::ui::command::{ViewId, control};
 use crate::ui::figure;
+use crate::ui::kit::{self, section};
 use crate::ui::request::{Request, Scene};
 use crate::ui::strings::{tr, trf};
 use crate::ui::theme::Palette;
 use crate::ui::view::{Listing, View};
-use crate::ui::widgets::{self, section};
+use crate::ui::widgets;
 use crate::workbench::{Action, Cursor, WordAction};
 
 pub const VIEW: Listing = Listing::of::<Induction>(ViewId::INDUCTION, &[control(egui::Key::Num4)]);
@@ -34,7 +35,7 @@ impl View for Induction {
             scene.act(Action::Words(WordAction::Count));
         }
 
-        widgets::page(ui, |ui| {
+        kit::page(ui, |ui| {
             egui::ScrollArea::vertical().id_salt("induction").auto_shrink(false).show(ui, |ui| {
                 self.guide.show(ui, scene);
                 self.rounds(ui, scene);

@@ -6,8 +6,10 @@ use crate::corpus::TagId;
 use crate::project::cql::{Cql, exactly};
 use crate::project::study::Question;
 use crate::ui::command::{ViewId, control};
+use crate::ui::kit;
 use crate::ui::request::{Request, Scene};
 use crate::ui::strings::tr;
+use crate::ui::table;
 use crate::ui::view::{Listing, View};
 use crate::ui::widgets::{self, choice, field, or_none, tag_options};
 use crate::workbench::Action;
@@ -38,7 +40,7 @@ impl View for Study {
             ui.add_space(4.0);
         });
 
-        widgets::page(ui, |ui| {
+        kit::page(ui, |ui| {
             let Some(findings) = scene.bench.study.clone() else {
                 ui.label(tr(
                     "Name a word or a class to see where it occurs and which words keep it company, or choose two corpora to see what sets them apart. Each row leads to its sentences.",
@@ -52,7 +54,7 @@ impl View for Study {
                 ));
                 ui.horizontal_top(|ui| {
                     for finding in findings.iter() {
-                        if let Some(row) = ui.vertical(|ui| widgets::table(ui, scene, &finding.table, true)).inner {
+                        if let Some(row) = ui.vertical(|ui| table::figures(ui, scene, &finding.table, true)).inner {
                             let (query, corpus) = finding.searches[row].clone();
                             scene.requests.push(Request::Search(query, corpus));
                         }

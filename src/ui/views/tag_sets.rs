@@ -8,10 +8,11 @@ use crate::project::LayerChange;
 use crate::text::fold;
 use crate::ui::command::{ViewId, control};
 use crate::ui::dialogs::{Prompt, confirm};
+use crate::ui::kit::{self, section};
 use crate::ui::request::{Dialog, Request, Scene};
 use crate::ui::strings::{count, layer_name, tr, trf};
 use crate::ui::view::{Listing, View};
-use crate::ui::widgets::{self, choice, field, or_none, section, tag_options};
+use crate::ui::widgets::{self, choice, field, or_none, tag_options};
 use crate::workbench::Action;
 
 pub const VIEW: Listing = Listing::of::<TagSets>(ViewId("Tag sets"), &[control(egui::Key::Num5)]);
@@ -110,7 +111,7 @@ impl View for TagSets {
                 egui::ScrollArea::vertical().show(ui, |ui| self.patterns(ui, scene, &schema, kind));
             });
         }
-        widgets::page(ui, |ui| {
+        kit::page(ui, |ui| {
             ui.horizontal(|ui| {
                 field(ui, &mut self.sought, tr("Code, name or example word"), 220.0);
                 if ui.button(tr("Add a tag…")).clicked() {

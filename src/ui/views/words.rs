@@ -12,12 +12,13 @@ use crate::text::Script;
 use crate::ui::command::{Command, DIGITS, ViewId, control};
 use crate::ui::dialogs::Picker;
 use crate::ui::figure::{self, Caption};
+use crate::ui::kit::{self, section};
 use crate::ui::labels;
 use crate::ui::request::{Request, Scene};
 use crate::ui::strings::{count, tr, trf};
 use crate::ui::theme::Palette;
 use crate::ui::view::{Listing, View};
-use crate::ui::widgets::{self, choice, command_button, field, or_none, presses, section};
+use crate::ui::widgets::{self, choice, command_button, field, or_none, presses};
 use crate::workbench::{Action, Cursor, WordAction, WordDetail, WordOrder};
 
 pub const VIEW: Listing = Listing::of::<Words>(ViewId::WORDS, &[control(Key::Num7)]);
@@ -94,7 +95,7 @@ impl View for Words {
                     .show(ui, |ui| entry(ui, scene, detail));
             }
         });
-        widgets::page(ui, |ui| self.list(ui, scene));
+        kit::page(ui, |ui| self.list(ui, scene));
     }
 }
 
@@ -351,6 +352,7 @@ fn classes(ui: &mut Ui, scene: &mut Scene<'_>, detail: &WordDetail) {
             key: rank.map_or(String::new(), |rank| (rank + 1).to_string()),
             name: if is_current { format!("✓ {name}") } else { name },
             is_current,
+            is_kept: false,
         }
     };
 
