@@ -111,6 +111,20 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
 }
 
+#[derive(Args)]
+#[group(multiple = false)]
+pub struct Scope {
+    /// Suggest its tags only for these words, with commas between them
+    #[arg(long)]
+    pub words: Option<String>,
+    /// Suggest its tags only for the matches of this query, such as '[pos="v"]'
+    #[arg(long)]
+    pub query: Option<String>,
+    /// Suggest its tags for every word
+    #[arg(long)]
+    pub all_words: bool,
+}
+
 #[derive(Subcommand)]
 pub enum LayerCommand {
     /// Add a layer with a tag on each word, or with labelled spans
@@ -122,6 +136,14 @@ pub enum LayerCommand {
         /// Its tags, with commas between them
         #[arg(long, value_delimiter = ',')]
         tags: Vec<String>,
+        #[command(flatten)]
+        scope: Scope,
+    },
+    /// Say which words a layer of word tags is about. With no flag: those that it is used on
+    Scope {
+        name: String,
+        #[command(flatten)]
+        scope: Scope,
     },
     /// Rename a layer. A built-in one keeps its name in files
     Rename { name: String, new_name: String },

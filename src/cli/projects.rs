@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::arguments::{self, LayerCommand};
 use super::console::{Console, open_source};
-use crate::corpus::{LayerSet, Shape, Status};
+use crate::corpus::{LayerSet, Scope, Shape, Status};
 use crate::formats::{ReadOptions, Style};
 use crate::learning::induction;
 use crate::project::{Edit, Import, LayerChange, Overrides, Project, Slot, Store};
@@ -105,15 +105,26 @@ pub fn use_resources(flags: &arguments::Use, annotator: &str, console: &mut Cons
     Ok(())
 }
 
+fn scope_of(flags: &arguments::Scope) -> Scope {
+    match (&flags.words, &flags.query) {
+        (Some(words), _) => Scope::of_words(words),
+        (_, Some(query)) => Scope::Query(query.clone()),
+        _ if flags.all_words => Scope::All,
+        _ => Scope::Used,
+    }
+}
+
 pub fn change_layer(path: &Path, command: &LayerCommand, annotator: &str) -> Result<()> {
     let mut project = Project::open(path, annotator)?;
     let named = |name: &str| project.schema.layer_named(name);
     let change = match command {
-        LayerCommand::Add { name, spans, tags } => LayerChange::Add {
+        LayerCommand::Add { name, spans, tags, scope } => LayerChange::Add {
             name: name.clone(),
             shape: if *spans { Shape::Span } else { Shape::Tag },
             tags: tags.clone(),
+            scope: scope_of(scope),
         },
+        LayerCommand::Scope { name, scope } => LayerChange::Scope(named(name)?, scope_of(scope)),
         LayerCommand::Rename { name, new_name } => {
             LayerChange::Rename(named(name)?, new_name.clone())
         }

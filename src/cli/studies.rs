@@ -5,9 +5,9 @@ use anyhow::Result;
 use super::arguments;
 use super::console::Console;
 use crate::corpus::SetId;
+use crate::corpus::cql::exactly;
 use crate::learning::Table;
 use crate::project::Project;
-use crate::project::cql::exactly;
 use crate::project::search::{Hit, MOST_HITS, Query};
 use crate::project::study::{Question, Reading};
 

@@ -2,12 +2,22 @@
 
 use anyhow::Result;
 
-use super::{Decision, Layer, Schema, Sentence, SetId};
+use super::{Decision, Layer, Schema, Scope, Sentence, SetId};
 
 impl Schema {
     /// This schema's counterpart of another project's layer, added if it is missing.
     pub fn adopt_layer(&mut self, layer: Layer, from: &Self) -> Result<Layer> {
-        self.find_or_add_layer(&from.layer(layer).name, layer.shape)
+        let theirs = from.layer(layer);
+        let is_new = self.find_layer(&theirs.name).is_none();
+        let ours = self.find_or_add_layer(&theirs.name, layer.shape)?;
+        if is_new {
+            self.layer_mut(ours).scope = theirs.scope.clone();
+            // Their query may name a layer that is not here.
+            if self.check_scopes().is_err() {
+                self.layer_mut(ours).scope = Scope::default();
+            }
+        }
+        Ok(ours)
     }
 
     /// `sets` is the decision's tag set there and here, if it has one.

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use smol_str::SmolStr;
 
-use super::TagSet;
+use super::{Scope, TagSet};
 
 /// What a layer's decisions are made about.
 #[derive(
@@ -79,6 +79,7 @@ pub struct LayerInfo {
     /// The kind of model that serves it, and with that its methods. Empty for the shared learner.
     pub model: SmolStr,
     pub tags: TagSet,
+    pub scope: Scope,
     /// A built-in layer keeps its name in files, and cannot be removed.
     pub built_in: bool,
     /// A hidden layer is still tagged and exported, but is neither shown nor reviewed.

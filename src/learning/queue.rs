@@ -1,8 +1,11 @@
 //! The order of review: least sure first, weighted by how many like cases one decision would settle.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
 use crate::corpus::{Decision, Key, Layer, Sentence, Shape, Target};
+use crate::tagging::Engine;
 use crate::text::{Folded, Kind, hash};
 
 /// Decisions surer than this are not worth keeping in the queue.
@@ -44,21 +47,34 @@ pub fn is_doubtful(decision: &Decision) -> bool {
 
 /// The sentence's open decisions on these layers, with the empty places for tags among them.
 /// The words' come first, in order, then the symbols', then the spans'.
-pub fn open_targets(sentence: &Sentence, layers: &[Layer]) -> Vec<Target> {
+pub fn open_targets(engine: &Engine, sentence: &Sentence, layers: &[Layer]) -> Vec<Target> {
     let mut targets: Vec<Target> =
-        layers.iter().flat_map(|&layer| sentence.targets(layer)).collect();
+        layers.iter().flat_map(|&layer| engine.targets_in_scope(sentence, layer)).collect();
     targets.retain(|&target| !sentence.decision(target).is_some_and(Decision::is_reviewed));
     targets.sort_by_key(|target| (target.layer.shape.max(Shape::Tag), *target));
     targets
 }
 
-pub fn items(key: Key, sentence: &Sentence, layers: &[Layer]) -> Vec<Item> {
+/// Whether the decision is about a plain mark: one with no digit or letter beside it, of which the
+/// machine is not unsure. Their slight doubts would add up, since they are so many.
+fn is_plain_mark(text: &Folded, span: &Range<usize>, decision: Option<&Decision>) -> bool {
+    let around = span.start.saturating_sub(1)..text.len().min(span.end + 1);
+    text.kinds[span.clone()].iter().all(|&kind| kind == Kind::Punctuation)
+        && !text.kinds[around].iter().any(|kind| kind.is_alphanumeric())
+        && decision.is_some_and(|decision| !is_doubtful(decision))
+}
+
+pub fn items(engine: &Engine, key: Key, sentence: &Sentence, layers: &[Layer]) -> Vec<Item> {
     let text = Folded::new(&sentence.text);
     let item = |target: Target| {
         let (decision, mut span) = (sentence.decision(target), sentence.span(target)?);
         if target.layer.shape == Shape::Tag
             && doubt(sentence.decision(Target::new(target.at, Layer::WORD))) > FRAGMENT
         {
+            return None;
+        }
+
+        if is_plain_mark(&text, &span, decision) {
             return None;
         }
 
@@ -75,7 +91,7 @@ pub fn items(key: Key, sentence: &Sentence, layers: &[Layer]) -> Vec<Item> {
         );
         Some(Item { key, target, group, doubt: doubt(decision), weight: 1.0 })
     };
-    open_targets(sentence, layers)
+    open_targets(engine, sentence, layers)
         .into_iter()
         .filter_map(item)
         .filter(|item| 1.0 - item.doubt < SETTLED)
@@ -103,6 +119,20 @@ pub fn rank(items: &mut [Item]) {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::corpus::TagId;
+    use crate::tagging::Method;
+    use crate::testing::{STARTER, tagged};
+
+    #[test]
+    fn a_colon_between_words_is_not_asked_about_unless_it_is_doubtful() {
+        let is_queued = |text: &str, confidence: f32| {
+            let mut sentence = tagged(&STARTER, text, Method::Learned);
+            sentence.symbols[0].sense = Some(Decision::suggested(TagId(0), Some(confidence)));
+            !items(&STARTER, 0, &sentence, &[Layer::SENSE]).is_empty()
+        };
+        assert!(!is_queued("他說：好", 0.8));
+        assert!(is_queued("他說：好", 0.4) && is_queued("比數3：2", 0.8));
+    }
 
     #[test]
     fn a_common_case_goes_first_but_its_copies_do_not_all_follow() {

@@ -1,17 +1,18 @@
-//! Adding, renaming, hiding and removing layers, each as one edit.
+//! Adding, renaming, scoping, hiding and removing layers, each as one edit.
 
 use std::ops::ControlFlow;
 
 use anyhow::{Result, ensure};
 
 use super::{Change, Edit, Project, Slot};
-use crate::corpus::{Layer, SetId, Shape};
-use crate::learning::Table;
+use crate::corpus::{Layer, Scope, SetId, Shape};
+use crate::learning::{Cell, Table};
 use crate::progress::Progress;
 
 #[derive(Clone, Debug)]
 pub enum LayerChange {
-    Add { name: String, shape: Shape, tags: Vec<String> },
+    Add { name: String, shape: Shape, tags: Vec<String>, scope: Scope },
+    Scope(Layer, Scope),
     Rename(Layer, String),
     Hide(Layer, bool),
     Remove(Layer),
@@ -21,12 +22,19 @@ impl Project {
     pub fn layer_edit(&self, change: &LayerChange) -> Result<Edit> {
         let (mut schema, mut changes) = (self.schema.clone(), Vec::new());
         let (verb, layer) = match *change {
-            LayerChange::Add { ref name, shape, ref tags } => {
+            LayerChange::Add { ref name, shape, ref tags, ref scope } => {
                 let layer = schema.add_layer(name, shape)?;
                 for tag in tags {
                     schema.set_mut(SetId::Of(layer)).find_or_add(tag.trim())?;
                 }
+                if *scope != Scope::default() {
+                    schema.set_scope(layer, scope.clone())?;
+                }
                 ("add", layer)
+            }
+            LayerChange::Scope(layer, ref scope) => {
+                schema.set_scope(layer, scope.clone())?;
+                ("change the scope of", layer)
             }
             LayerChange::Rename(layer, ref name) => {
                 schema.rename_layer(layer, name).map(|()| ("rename", layer))?
@@ -45,6 +53,7 @@ impl Project {
                 ("remove", layer)
             }
         };
+        schema.check_scopes()?;
         changes.push(self.change(Slot::Schema, &schema)?);
         Ok(Edit::new(format!("{verb} the layer {}", schema.layer(layer).name), changes))
     }
@@ -84,12 +93,17 @@ impl Project {
                 shape.into(),
                 tags.into(),
                 state.into(),
+                if self.schema.has_scope(layer) {
+                    Cell::Text(info.scope.to_string())
+                } else {
+                    Cell::Empty
+                },
             ]
         };
         Table::new(
             "layers",
             "Layers",
-            &["layer", "title", "shape", "tags", "state"],
+            &["layer", "title", "shape", "tags", "state", "scope"],
             self.schema.layers().into_iter().map(row),
         )
     }

@@ -5,7 +5,6 @@ mod backups;
 mod census;
 mod checks;
 mod checksum;
-pub mod cql;
 mod edit;
 mod export;
 mod file;

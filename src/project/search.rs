@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use regex::Regex;
 
 use super::Store;
-use super::cql::{Cql, word_expression};
+use crate::corpus::cql::{Cql, word_expression};
 use crate::corpus::{Key, Layer, Sentence, SetId, Shape, Status, TagId, Target};
 use crate::learning::trial::hidden_from;
 use crate::progress::Progress;
@@ -71,6 +71,25 @@ pub struct Hit {
     pub status: Status,
     /// What [`Sentence::reviewed_in`] gave for it, by which a later decision there is noticed.
     pub reviewed: u64,
+}
+
+impl Hit {
+    /// Takes in what has been decided about it since the search.
+    pub fn renew(&mut self, sentence: &Sentence) {
+        self.tags = tags_at(sentence, self.target);
+        self.status = sentence.decision(self.target).copied().unwrap_or_default().status;
+        self.reviewed = sentence.reviewed_in(&self.span);
+    }
+}
+
+/// All the tags of a word, or the one of a symbol or a span.
+fn tags_at(sentence: &Sentence, target: Target) -> Vec<(SetId, TagId)> {
+    if !target.layer.is_of_words() {
+        let tag = sentence.decision(target).map(|decision| decision.tag);
+        return sentence.tag_set(target).zip(tag).into_iter().collect();
+    }
+    let tags = sentence.token_at(target.at).into_iter().flat_map(|token| token.tags());
+    tags.map(|(layer, decision)| (SetId::Of(layer), decision.tag)).collect()
 }
 
 struct Matcher<'a> {
@@ -237,19 +256,7 @@ impl<'a> Matcher<'a> {
     ) -> Option<Hit> {
         let (query, decision) =
             (self.query, sentence.decision(target).copied().unwrap_or_default());
-        let tags: Vec<(SetId, TagId)> = if target.layer.is_of_words() {
-            sentence
-                .token_at(target.at)?
-                .tags()
-                .map(|(layer, decision)| (SetId::Of(layer), decision.tag))
-                .collect()
-        } else {
-            sentence
-                .tag_set(target)
-                .zip(sentence.decision(target).map(|decision| decision.tag))
-                .into_iter()
-                .collect()
-        };
+        let tags = tags_at(sentence, target);
 
         let fits = query.tags.iter().all(|wanted| tags.contains(wanted))
             && query.status.is_none_or(|status| status == decision.status)

@@ -7,8 +7,8 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::Store;
-use super::cql::{Cql, exactly};
 use super::search::{Query, lacks_suggestions};
+use crate::corpus::cql::{Cql, exactly};
 use crate::corpus::{Catalog, Layer, Sentence, SetId, Shape, TagId};
 use crate::learning::{Cell, Table};
 use crate::progress::Progress;

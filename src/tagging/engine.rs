@@ -86,6 +86,21 @@ impl Engine {
         ballots
     }
 
+    /// The sentence's places on a layer, less the empty ones that the layer is not about.
+    pub fn targets_in_scope(&self, sentence: &Sentence, layer: Layer) -> Vec<Target> {
+        let mut targets = sentence.targets(layer);
+        if !self.resources.schema.has_scope(layer) {
+            return targets;
+        }
+
+        let example = Example::without_vectors(sentence, Origin::User, &self.resources);
+        let scope = self.suggester(layer, Method::default()).scope(self.on(layer), example.seen());
+        let mut inside = scope.into_iter().flatten();
+        targets
+            .retain(|&target| inside.next().unwrap_or(true) || sentence.decision(target).is_some());
+        targets
+    }
+
     /// Replaces the sentence's suggestions and fills in what is undecided.
     pub fn suggest(&self, sentence: &mut Sentence, request: Request) -> Rankings {
         let layers = self.resources.schema.layers();

@@ -3,6 +3,7 @@
 //! This file is the one place that says which model and which methods serve a layer.
 
 mod ballot;
+mod bounds;
 pub mod context;
 mod engine;
 mod evidence;

@@ -65,6 +65,11 @@ pub trait Suggester: Sync {
         true
     }
 
+    /// Whether the layer is about each word of the sentence. `None` if it is about them all.
+    fn scope(&self, _on: On<'_>, _seen: Seen<'_>) -> Option<Vec<bool>> {
+        None
+    }
+
     /// Whether the settings hold variants of this method, which the inspector can show side by side.
     fn has_variants(&self) -> bool {
         false

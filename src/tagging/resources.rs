@@ -5,6 +5,7 @@ use std::sync::Arc;
 use anyhow::Result;
 use rustc_hash::FxHashMap;
 
+use super::bounds::Bounds;
 use super::context::doubt::Calibration;
 use super::semantic::Dictionary;
 use super::symbols::Guide;
@@ -33,6 +34,8 @@ pub struct Resources {
     pub encoder_fault: Option<String>,
     /// One for each kind of symbol.
     pub guides: Vec<Guide>,
+    /// For each layer that has been given a scope.
+    pub(super) bounds: FxHashMap<Layer, Arc<Bounds>>,
     pos_by_code: FxHashMap<u64, TagId>,
 }
 
@@ -65,7 +68,10 @@ impl Resources {
 
         let codes = schema.pos().iter().flat_map(|(id, tag)| [(&tag.origin, id), (&tag.code, id)]);
         let pos_by_code = codes.map(|(code, id)| (hash::of_str(code), id)).collect();
+        let bounds_of =
+            |layer| Some((layer, Arc::new(Bounds::of(&schema.layer(layer).scope, &schema)?)));
         Ok(Self {
+            bounds: schema.layers().into_iter().filter_map(bounds_of).collect(),
             schema,
             settings,
             lexicon,

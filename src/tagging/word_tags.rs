@@ -1,6 +1,6 @@
 //! A tag on each word, for any layer that has no model of its own: sentiment, register and the like.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use super::context::{Grounds, Uses, doubt};
@@ -10,8 +10,9 @@ use super::sequence::{self, Observer, neighbour, tag_at};
 use super::tally::tag_key;
 use super::{
     Ballot, Example, Fitting, Model, On, Proposal, Request, Resources, Seen, Suggester, Tally,
+    Verdict, word,
 };
-use crate::corpus::{Layer, SetId, Shape, TagId, Target};
+use crate::corpus::{Layer, NONE_CODE, SetId, Shape, TagId, Target};
 use crate::progress::Cancelled;
 
 const TUNING: Tuning = Tuning { rate: 0.25, hint_rate: 0.1, dropout: 0.15, binary: false };
@@ -23,9 +24,16 @@ const FAR: f32 = 0.5;
 const INSIDE: f32 = 0.5;
 const MOST_CHARACTERS: usize = 6;
 
+/// A sentence is tagged throughout if this share of its words are.
+const THROUGHOUT: f32 = 0.8;
+/// A layer with no scope is for all words once such sentences hold this many different ones.
+const WORDS_THAT_SHOW_IT: usize = 8;
+
 #[derive(Clone, Serialize, Deserialize)]
 pub struct TagModel {
     by_word: FxHashMap<u64, Tally>,
+    /// The first few words of the sentences that are tagged throughout.
+    tagged_throughout: FxHashSet<u64>,
     reviewed: Uses,
     learner: Learner,
 }
@@ -34,6 +42,7 @@ struct TagObserver<'a> {
     by_word: &'a FxHashMap<u64, Tally>,
     reviewed: &'a Uses,
     layer: Layer,
+    is_for_all: bool,
     /// The layers of tags that this one rests on.
     earlier: Vec<Layer>,
     seen: Seen<'a>,
@@ -53,6 +62,36 @@ impl TagModel {
         }
     }
 
+    fn is_for_all(&self) -> bool {
+        self.tagged_throughout.len() >= WORDS_THAT_SHOW_IT
+    }
+
+    fn note_coverage(&mut self, example: &Example<'_>, layer: Layer) {
+        if self.is_for_all() {
+            return;
+        }
+
+        let words = example.words.iter().zip(&example.sentence.tokens);
+        let words = words.filter(|(word, _)| word.shape != word::Shape::Punctuation);
+        let tagged = words.clone().filter(|(_, token)| token.truth(layer).is_some());
+
+        let count = tagged.clone().count();
+        // A word that stands alone says nothing of the words round it.
+        if count > 1 && count as f32 >= THROUGHOUT * words.count() as f32 {
+            self.tagged_throughout.extend(tagged.map(|(word, _)| word.key));
+        }
+    }
+
+    /// The scope that the examples show.
+    fn used_on(&self, on: On<'_>, seen: Seen<'_>) -> Option<Vec<bool>> {
+        let none = on.resources.schema.set(SetId::Of(on.layer)).find(NONE_CODE);
+        let has_had_tag = |word: &word::Word| {
+            let tally = self.by_word.get(&word.key);
+            tally.is_some_and(|tally| tally.iter().any(|(tag, _)| Some(tag) != none))
+        };
+        (!self.is_for_all()).then(|| seen.words.iter().map(has_had_tag).collect())
+    }
+
     fn observer<'a>(
         &'a self,
         resources: &Resources,
@@ -65,6 +104,7 @@ impl TagModel {
             by_word: &self.by_word,
             reviewed: &self.reviewed,
             layer,
+            is_for_all: self.is_for_all(),
             earlier,
             seen,
             training: None,
@@ -78,8 +118,14 @@ impl Model for TagModel {
     ) -> Result<Self, Cancelled> {
         let mut learner = Learner::new(resources.schema.set(SetId::Of(layer)).size(), TUNING);
         let reviewed = Uses::of(examples, layer, resources);
-        let mut model = Self { by_word: FxHashMap::default(), reviewed, learner: learner.clone() };
+        let mut model = Self {
+            by_word: FxHashMap::default(),
+            tagged_throughout: FxHashSet::default(),
+            reviewed,
+            learner: learner.clone(),
+        };
         for example in examples {
+            model.note_coverage(example, layer);
             for index in 0..example.words.len() {
                 model.count(example, index, layer);
             }
@@ -106,6 +152,7 @@ impl Model for TagModel {
         let Some(&Target { layer, .. }) = targets.first() else { return };
         let indices = example.indices(targets);
         self.learner.grow(resources.schema.set(SetId::Of(layer)).size());
+        self.note_coverage(example, layer);
         for &index in &indices {
             self.count(example, index, layer);
             self.reviewed.add(example, index, layer, resources);
@@ -140,7 +187,10 @@ impl Observer for TagObserver<'_> {
         evidence.add(Source::At(1), "right pair", [word.key, after.key]);
         evidence.add_faint(Source::At(-2), "before2", [before2.key], FAR);
         evidence.add_faint(Source::At(2), "after2", [after2.key], FAR);
-        evidence.add(Source::Neighbours, "tag before", [tag_at(tags, index, -1)]);
+        // Outside the scope no word has a tag, whatever was said of it on the way here.
+        if self.is_for_all {
+            evidence.add(Source::Neighbours, "tag before", [tag_at(tags, index, -1)]);
+        }
 
         evidence.add(Source::Characters, "outline", [word.outline()]);
         evidence.add(Source::Characters, "last", [word.last.into()]);
@@ -174,8 +224,20 @@ impl Observer for TagObserver<'_> {
 pub struct Learned;
 
 impl Suggester for Learned {
+    fn scope(&self, on: On<'_>, seen: Seen<'_>) -> Option<Vec<bool>> {
+        match on.resources.bounds.get(&on.layer) {
+            Some(bounds) => Some(bounds.hold(seen, &on.resources.schema)),
+            None => TagModel::of(on)?.used_on(on, seen),
+        }
+    }
+
     fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
         let Some(model) = TagModel::of(on) else { return Proposal::Nothing };
+        let scope = self.scope(on, seen);
+        if scope.as_ref().is_some_and(|scope| !scope.contains(&true)) {
+            return Proposal::Nothing;
+        }
+
         let observer = model.observer(on.resources, on.layer, seen);
         let given = seen.kept(on.layer, request.keep);
         let mut verdicts =
@@ -183,11 +245,19 @@ impl Suggester for Learned {
         for (verdict, token) in verdicts.iter_mut().zip(&seen.sentence.tokens) {
             verdict.discount(doubt::footing(token, on.layer));
         }
+        for (verdict, _) in verdicts.iter_mut().zip(scope.iter().flatten()).filter(|pair| !pair.1) {
+            *verdict = Verdict::blank();
+        }
         Proposal::Tags(verdicts)
     }
 
     fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {
         let Some(model) = TagModel::of(on) else { return Vec::new() };
+        let scope = self.scope(on, example.seen()).zip(example.sentence.token_index(target.at));
+        if scope.is_some_and(|(scope, index)| !scope[index]) {
+            return Vec::new();
+        }
+
         let observer = model.observer(on.resources, on.layer, example.seen());
         let mut ballots =
             sequence::ballots(&model.learner, &observer, example, target, on.resources);

@@ -196,7 +196,12 @@ pub const COMMANDS: &[Entry] = {
         entry(Edit, C::Split, "Split the word", &[plain(Key::S)]),
         entry(Edit, C::Join, "Join with the next word", &[plain(Key::J)]),
         entry(Edit, C::JoinWithPrevious, "Join with the word before", &[plain(Key::B)]),
-        entry(Edit, C::RemoveSpan, "Remove the span", &[plain(Key::Delete), plain(Key::Backspace)]),
+        entry(
+            Edit,
+            C::RemoveSpan,
+            "Remove the span, or say that the word has no tag",
+            &[plain(Key::Delete), plain(Key::Backspace)],
+        ),
         entry(Edit, C::SplitSentence, "Start a new sentence here", &[shift(Key::S)]),
         entry(Edit, C::JoinSentences, "Join with the next sentence", &[shift(Key::J)]),
         entry(Edit, C::Flag, "Flag with a note…", &[plain(Key::F)]),

@@ -67,6 +67,8 @@ pub struct Table<'a> {
     pub sorting: Option<Sorting>,
     /// Whether it is as tall as its rows, and scrolls with the page.
     pub is_whole: bool,
+    /// For each row, whether a section starts there. A table with sections has rules in place of stripes.
+    pub sections: Vec<bool>,
 }
 
 #[derive(Default)]
@@ -177,7 +179,7 @@ impl Table<'_> {
             ui.spacing_mut().item_spacing = egui::vec2(CELL_MARGIN, 0.0);
             let widths = self.widths(ui);
             let mut builder = TableBuilder::new(ui)
-                .striped(true)
+                .striped(self.sections.is_empty())
                 .sense(Sense::CLICK)
                 .vscroll(!self.is_whole)
                 .min_scrolled_height(ROW_HEIGHT)
@@ -230,6 +232,7 @@ impl Table<'_> {
         clicked: &mut Clicked,
     ) {
         line.set_selected(self.selected == Some(index));
+        line.set_overline(self.sections.get(index) == Some(&true));
         let named = cells.iter().position(|cell| cell.tick.is_none());
 
         for (place, (cell, column)) in cells.iter().zip(&self.columns).enumerate() {

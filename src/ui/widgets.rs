@@ -9,7 +9,7 @@ use super::request::{Request, Scene};
 use super::strings::{tag_name, tr, trf};
 use super::theme::Palette;
 use super::{fonts, kit};
-use crate::corpus::{TagId, TagSet};
+use crate::corpus::{Schema, SetId, TagId, TagSet};
 use crate::learning::Table;
 use crate::lexicon::readings::{self, Reading};
 use crate::workbench::Cursor;
@@ -100,7 +100,7 @@ pub fn word_facts(ui: &mut Ui, scene: &Scene<'_>, word: &str, script: crate::tex
         format!(
             "{}\u{a0}({})",
             script.write(&crate::text::fold(other)),
-            super::labels::short(schema, crate::corpus::SetId::CLASSES, *class)
+            super::labels::short(schema, SetId::CLASSES, *class)
         )
     };
 
@@ -113,6 +113,19 @@ pub fn word_facts(ui: &mut Ui, scene: &Scene<'_>, word: &str, script: crate::tex
             .wrap(),
         );
     }
+}
+
+/// A button for each tag that a digit gives. Returns the one that was clicked.
+pub fn digit_buttons(ui: &mut Ui, schema: &Schema, set: SetId, tags: &[TagId]) -> Option<TagId> {
+    let mut clicked = None;
+    for (digit, &tag) in (1..).zip(tags) {
+        let button = Button::new(format!("{digit}  {}", super::labels::full(schema, set, tag)));
+        let tint = super::labels::tint(schema, set, tag);
+        if ui.add(if let Some(tint) = tint { button.fill(tint) } else { button }).clicked() {
+            clicked = Some(tag);
+        }
+    }
+    clicked
 }
 
 /// A drop-down list. Returns whether the value changed.

@@ -99,6 +99,8 @@ pub enum Action {
     Search(Query),
     ShowAlike,
     Bulk(Bulk),
+    /// Tags the hit in this row. `None` says that the word has no tag.
+    TagHit(usize, Option<TagId>),
 
     Import(ImportRequest),
     Export(ExportRequest),
@@ -194,7 +196,7 @@ impl Workbench {
             Action::UseEncoder { name, mirror } => self.use_encoder(name, mirror),
             Action::FetchCilin => self.fetch_cilin(),
             Action::Teach(path) => self.teach_file(&path),
-            Action::RemoveSpan => self.remove_span(),
+            Action::RemoveSpan => self.remove(),
             Action::SplitSentence => self.split_sentence(),
             Action::JoinSentences => self.join_sentences(),
             Action::Flag(note) => self.flag(note),
@@ -208,6 +210,7 @@ impl Workbench {
             Action::Search(query) => self.search(query),
             Action::ShowAlike => self.show_alike(),
             Action::Bulk(bulk) => self.bulk(bulk),
+            Action::TagHit(row, tag) => self.tag_hit(row, tag),
 
             Action::Import(request) => self.import(request),
             Action::Export(request) => self.export(request),

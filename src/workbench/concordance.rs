@@ -1,12 +1,14 @@
 //! Searching, and changing many hits in one step.
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
+use rustc_hash::FxHashSet;
 
 use super::jobs::Finish;
 use super::{Bulk, Cursor, JobKind, Workbench};
-use crate::corpus::{Layer, Sentence, SetId, Shape, Stamp, Status, Target};
+use crate::corpus::{Layer, Sentence, SetId, Shape, Stamp, Status, TagId, Target};
 use crate::project::search::{Hit, Query};
 use crate::project::{Change, Edit};
+use crate::tagging::Tally;
 use crate::text::fold;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -16,6 +18,7 @@ pub enum SortBy {
     Left,
     Word,
     Right,
+    Tags,
 }
 
 #[derive(Clone, Default)]
@@ -27,6 +30,10 @@ pub struct Concordance {
     pub sort: SortBy,
     /// The correction that these hits are like.
     pub proposal: Option<Bulk>,
+    /// The tags that the digits give. They stay the same until the next search.
+    pub digits: Option<(SetId, Vec<TagId>)>,
+    /// The row that the keys act on.
+    pub selected: usize,
 }
 
 impl Concordance {
@@ -34,13 +41,26 @@ impl Concordance {
         self.sort = sort;
         self.hits.sort_by_cached_key(|(hit, _)| {
             let text = match sort {
-                SortBy::Place => String::new(),
+                SortBy::Place | SortBy::Tags => String::new(),
                 SortBy::Left => fold(&hit.left).chars().rev().collect(),
                 SortBy::Word => fold(&hit.form),
                 SortBy::Right => fold(&hit.right),
             };
-            (text, hit.key, hit.span.start)
+            let own = hit.tags.iter().find(|(set, _)| set.layer() == hit.target.layer);
+            let tag = own.filter(|_| sort == SortBy::Tags).map(|(_, tag)| *tag);
+            (text, tag, hit.key, hit.span.start)
         });
+    }
+
+    /// Takes the same search's newer hits, and keeps the ticks and the place.
+    fn renew(&mut self, hits: Vec<(Hit, bool)>) {
+        let place = |hit: &Hit| (hit.key, hit.target);
+        let ticked: FxHashSet<_> = self.ticked().map(place).collect();
+        self.hits = hits;
+        for (hit, is_ticked) in &mut self.hits {
+            *is_ticked = ticked.contains(&place(hit));
+        }
+        self.sort_by(self.sort);
     }
 
     pub fn ticked(&self) -> impl Iterator<Item = &Hit> {
@@ -76,7 +96,9 @@ impl Workbench {
                 .map(|hit| (hit, true))
                 .collect();
             Ok(Box::new(move |workbench: &mut Self| {
-                done(workbench, Concordance { query: Some(query), hits, ..Concordance::default() });
+                let mut found = Concordance { query: Some(query), hits, ..Concordance::default() };
+                found.digits = workbench.digits_for(&found);
+                done(workbench, found);
                 Ok(())
             }) as Finish)
         })
@@ -90,7 +112,47 @@ impl Workbench {
     }
 
     pub(super) fn search_again(&mut self) -> Result<()> {
-        self.concordance.query.clone().map_or(Ok(()), |query| self.search(query))
+        let Some(query) = self.concordance.query.clone() else { return Ok(()) };
+        self.start_search(JobKind::Search, query, |workbench, found| {
+            workbench.concordance.renew(found.hits)
+        })
+    }
+
+    /// A small tag set in its own order, and otherwise the tags that the hits most often have.
+    fn digits_for(&self, found: &Concordance) -> Option<(SetId, Vec<TagId>)> {
+        let layer = found.query.as_ref()?.layer;
+        let all = found.hits.iter().flat_map(|(hit, _)| &hit.tags);
+        let own = all.filter(|(set, _)| set.layer() == layer);
+        let set = match layer.shape {
+            Shape::Cuts => return None,
+            Shape::Symbol => own.clone().next()?.0,
+            Shape::Tag | Shape::Span => SetId::Of(layer),
+        };
+
+        let mut used = Tally::default();
+        for &(_, tag) in own.filter(|(of, _)| *of == set) {
+            used.add(tag, 1.0);
+        }
+        let word = found.hits.first().map_or("", |(hit, _)| &hit.form);
+        Some((set, self.tags_for_digits(set, word, used.iter().map(|(tag, _)| tag))))
+    }
+
+    /// Tags one row and moves on. The list is left as it is, so that nothing moves under the hand.
+    pub(super) fn tag_hit(&mut self, row: usize, tag: Option<TagId>) -> Result<()> {
+        let (set, _) = self.concordance.digits.clone().context("choose a layer of tags first")?;
+        let hit = self.concordance.hits.get(row).context("there is no such row")?.0.clone();
+        let tag = tag.map_or_else(|| self.none_tag(set.layer()), Ok)?;
+
+        let changed = self.change_hits(vec![hit.clone()], Bulk::Tag(set, tag))?;
+        ensure!(changed == 1, "this row has changed, or is not one word; search again");
+        self.deed = Some(super::Deed::Tagged(set, tag, hit.form));
+
+        let sentence = self.project.store.sentence(hit.key)?.context("the sentence is gone")?;
+        let (hit, is_ticked) = &mut self.concordance.hits[row];
+        hit.renew(&sentence);
+        *is_ticked = false;
+        self.concordance.selected = (row + 1).min(self.concordance.hits.len() - 1);
+        Ok(())
     }
 
     /// Looks for the unreviewed cases that the correction at `cursor` would also change.
@@ -165,7 +227,8 @@ impl Workbench {
     pub(super) fn change_everywhere(&mut self, query: Query, bulk: Bulk) -> Result<()> {
         self.start_search(JobKind::Alike, query, move |workbench, found| {
             let whole = found.ticked().filter(|hit| !hit.form.contains(' ')).cloned().collect();
-            if let Err(error) = workbench.change_hits(whole, bulk) {
+            let changed = workbench.change_hits(whole, bulk);
+            if let Err(error) = changed.and_then(|_| workbench.search_again()) {
                 workbench.report(&error);
             }
         })
@@ -174,10 +237,18 @@ impl Workbench {
     pub(super) fn bulk(&mut self, bulk: Bulk) -> Result<()> {
         let hits: Vec<Hit> = self.concordance.ticked().cloned().collect();
         ensure!(!hits.is_empty(), "no hit is ticked");
-        self.change_hits(hits, bulk)
+        self.change_hits(hits, bulk)?;
+
+        // Left ticked, they would be overwritten by the next pass.
+        for (_, is_ticked) in &mut self.concordance.hits {
+            *is_ticked = false;
+        }
+        self.concordance.proposal = None;
+        self.search_again()
     }
 
-    fn change_hits(&mut self, mut hits: Vec<Hit>, bulk: Bulk) -> Result<()> {
+    /// Returns how many could be changed.
+    fn change_hits(&mut self, mut hits: Vec<Hit>, bulk: Bulk) -> Result<usize> {
         hits.sort_by_key(|hit| (hit.key, hit.span.start));
         let (mut changes, mut count, stamp) = (Vec::new(), 0, self.project.stamp());
         for hits in hits.chunk_by(|a, b| a.key == b.key) {
@@ -202,10 +273,10 @@ impl Workbench {
         }
         self.commit(&Edit::new(format!("change {count} hits"), changes))?;
         (self.deed, self.alike) = (Some(super::Deed::Bulk(bulk, count)), None);
-        if count < hits.len() {
+        if count < hits.len() && hits.len() > 1 {
             self.tell(format!("{count} / {} ✓", hits.len()));
         }
-        self.search_again()
+        Ok(count)
     }
 }
 

@@ -244,7 +244,7 @@ impl Workbench {
                         || is_at_start
                         || (*target != cursor.target && (*target > cursor.target) == forward)
                 };
-                let found = queue::open_targets(&shown.sentence, &layers)
+                let found = queue::open_targets(&self.engine, &shown.sentence, &layers)
                     .into_iter()
                     .filter(is_onward)
                     .filter(|&target| wanted(&shown.sentence, target));

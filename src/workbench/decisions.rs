@@ -82,7 +82,14 @@ impl Workbench {
         if self.advance_review()? { Ok(()) } else { self.step(Move::Sentences(1)) }
     }
 
-    pub(super) fn remove_span(&mut self) -> Result<()> {
+    /// Removes the span, or says that the word has no tag.
+    pub(super) fn remove(&mut self) -> Result<()> {
+        let layer = self.here()?.target.layer;
+        if layer.shape == Shape::Tag {
+            let none = self.none_tag(layer)?;
+            return self.choose(none);
+        }
+
         self.edit_here("remove a span", |sentence, target, stamp| {
             sentence.reject_span(target, stamp)
         })?;

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use anyhow::Result;
 
 use super::{Cursor, Workbench};
-use crate::corpus::{Key, Layer, Sentence, Shape, TagId, Target};
+use crate::corpus::{Key, Layer, Sentence, SetId, Shape, TagId, Target};
 use crate::speech::Reading;
 use crate::tagging::{Ballot, Candidate, Engine, Keep, Method, Request, Voter};
 use crate::text::{Script, fold, hash};
@@ -14,6 +14,7 @@ use crate::text::{Script, fold, hash};
 const SYNONYMS: usize = 5;
 const OPEN_TAGS: usize = 3;
 const USAGES: usize = 4;
+const DIGITS: usize = 9;
 
 pub struct Shown {
     pub sentence: Sentence,
@@ -195,6 +196,30 @@ impl Workbench {
             self.inspection = Some(Rc::new(Inspection { cursor, shown, ballots, choices, usages }));
         }
         Ok(self.inspection.clone())
+    }
+
+    /// The tags for the digits where many uses are tagged in turn: all of a small set in its own
+    /// order, and otherwise those in use, then those that the word might have.
+    pub(super) fn tags_for_digits(
+        &self,
+        set: SetId,
+        word: &str,
+        in_use: impl Iterator<Item = TagId>,
+    ) -> Vec<TagId> {
+        let all: Vec<TagId> = self.project.schema.set(set).iter().map(|(id, _)| id).collect();
+        if all.len() <= DIGITS {
+            return all;
+        }
+
+        let entry = (set == SetId::CLASSES).then(|| self.engine.entry_ballot(word, None));
+        let likely = entry.iter().flat_map(|ballot| &ballot.candidates).filter_map(|own| own.tag);
+        let mut tags = Vec::new();
+        for tag in in_use.chain(likely).chain(all.iter().copied()) {
+            if tags.len() < DIGITS && all.contains(&tag) && !tags.contains(&tag) {
+                tags.push(tag);
+            }
+        }
+        tags
     }
 
     /// The words that share a class with this one, which tell its senses apart. They come in the word's own script.

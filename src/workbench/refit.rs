@@ -169,7 +169,7 @@ impl Workbench {
             store.retag(&swept, &engine, request, progress, |key, sentence| {
                 summaries.push(Summary::of(key, sentence));
                 if items.len() < MOST_QUEUED {
-                    items.extend(queue::items(key, sentence, &shown));
+                    items.extend(queue::items(&engine, key, sentence, &shown));
                 }
             })?;
             queue::rank(&mut items);

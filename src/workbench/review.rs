@@ -273,8 +273,9 @@ impl Workbench {
             let at = drawn - row.checked_sub(1).map_or(0, |before| ends[before].0);
             let (key, layer) =
                 (ends[row].1, layer.unwrap_or(layers[self.reviewing.random.usize(..layers.len())]));
-            let starting_here =
-                self.shown(key)?.sentence.targets(layer).into_iter().find(|target| target.at == at);
+            let shown = self.shown(key)?;
+            let targets = self.engine.targets_in_scope(&shown.sentence, layer);
+            let starting_here = targets.into_iter().find(|target| target.at == at);
             let Some(cursor) = starting_here.map(|target| Cursor { key, target }) else { continue };
             if self.open_decision(cursor)?.is_some() {
                 return Ok(Some(cursor));

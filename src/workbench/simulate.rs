@@ -72,7 +72,12 @@ impl Simulation<'_> {
         let given: Vec<Sentence> =
             self.gold.iter().map(|sentence| hidden_from(sentence, self.layer)).collect();
         let staged = project.store.stage_sentences("gold", "A", &given)?;
-        project.admit(vec![staged], self.schema, None)?;
+        let mut schema = self.schema.clone();
+        if schema.has_scope(self.layer) {
+            // The gold file may tag any word, and the annotator must be led to them all.
+            schema.set_scope(self.layer, crate::corpus::Scope::All)?;
+        }
+        project.admit(vec![staged], &schema, None)?;
         let mut workbench = Workbench::open(project)?;
         workbench.reviewing.random = fastrand::Rng::with_seed(1);
         let gold: FxHashMap<Key, &Sentence> =

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use anyhow::{Context, Result, ensure};
 
 use super::{JobKind, Workbench};
-use crate::corpus::{Key, Layer, Pattern, Schema, Sentence, SetId, TagId, Target};
+use crate::corpus::{Key, Layer, NONE_CODE, Pattern, Schema, Sentence, SetId, TagId, Target};
 use crate::progress::Progress;
 use crate::project::{Change, Edit, LayerChange, Slot};
 use crate::tagging::symbols::Guide;
@@ -23,6 +23,14 @@ impl Workbench {
         self.jobs.stop(JobKind::Refit);
         self.learning.owe_pass();
         self.commit(&self.project.layer_edit(change)?)
+    }
+
+    /// The tag that says "none" on a layer, which is added when it is first needed.
+    pub(super) fn none_tag(&mut self, layer: Layer) -> Result<TagId> {
+        let mut schema = self.project.schema.clone();
+        ensure!(schema.has_scope(layer), "only on a layer that you added can a word have no tag");
+        let tag = schema.set_mut(SetId::Of(layer)).find_or_add(NONE_CODE)?;
+        self.set_schema("add a tag", &schema).map(|()| tag)
     }
 
     /// Visits the sentences that have the tag, with how many reviewed and suggested uses.

@@ -219,6 +219,9 @@ fn buttons(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection) {
         );
         let others = match inspection.cursor.target.layer.shape {
             Shape::Cuts => vec![(tr("Add to the lexicon"), Command::AddToLexicon), split, join],
+            Shape::Tag if scene.bench.project.schema.has_scope(inspection.cursor.target.layer) => {
+                vec![pick, (tr("No tag"), Command::RemoveSpan), split, join]
+            }
             Shape::Tag => vec![pick, split, join],
             Shape::Symbol => vec![pick, (tr("Always read so"), Command::AlwaysReadSo)],
             Shape::Span => vec![pick, (tr("Remove"), Command::RemoveSpan)],
@@ -245,7 +248,7 @@ fn split_points(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection) {
 
 /// With no examples there is no ballot, but the digits still pick.
 fn first_tags(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection) {
-    section(ui, tr("There are no examples for this layer yet."));
+    section(ui, tr("The machine has no suggestion here."));
     let Some(set) = inspection.shown.sentence.tag_set(inspection.cursor.target) else { return };
     for (rank, &tag) in inspection.choices.iter().enumerate() {
         let label = labels::full(&scene.bench.project.schema, set, tag);

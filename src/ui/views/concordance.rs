@@ -1,22 +1,24 @@
-//! Keyword-in-context rows, and one action for all that are ticked.
+//! Keyword-in-context rows: a digit tags one, and a button changes all that are ticked.
 
-use egui::{Align2, FontId, Key, Rect, Sense, Ui, WidgetInfo, pos2, vec2};
-
-use crate::ui::kit;
-use crate::ui::view::{Listing, View};
+use egui::{Key, Ui};
 use strum::VariantArray;
 
 use crate::corpus::{Schema, SetId, Shape, Status};
-use crate::learning::Table;
+use crate::learning;
 use crate::project::search::{Hit, MOST_HITS, Query};
-use crate::ui::command::{Command, ViewId, control};
+use crate::ui::command::{Command, DIGITS, ViewId, control};
 use crate::ui::dialogs::Picker;
-use crate::ui::labels;
 use crate::ui::request::{Request, Scene};
 use crate::ui::strings::{count, layer_name, layer_options, tr, trf};
+use crate::ui::table::{Cell, Column, Sorting, Table, Width};
 use crate::ui::theme::Palette;
+use crate::ui::view::{Listing, View};
 use crate::ui::widgets::{self, choice, command_button, field, or_none, tag_options};
-use crate::workbench::{Action, Bulk, Cursor, SortBy};
+use crate::ui::{fonts, kit, labels};
+use crate::workbench::{Action, Bulk, Cursor, SortBy, Workbench};
+
+/// What a click on each column's head sorts by, after that of the ticks.
+const SORTS: [SortBy; 5] = [SortBy::Left, SortBy::Word, SortBy::Right, SortBy::Tags, SortBy::Place];
 
 pub const VIEW: Listing =
     Listing::of::<Concordance>(ViewId::CONCORDANCE, &[control(Key::Num2), control(Key::F)]);
@@ -28,8 +30,8 @@ struct Concordance {
     searched: Option<Query>,
     /// Whether the filters were set by "more like this", and not by the user.
     is_prefilled: bool,
-    /// The row that the keys act on.
-    selected: usize,
+    /// The row that the list last scrolled to.
+    followed: usize,
     /// Whether a digit is awaited, to say where to split.
     is_splitting: bool,
     shows_context: bool,
@@ -59,25 +61,24 @@ impl View for Concordance {
         if self.searched != scene.bench.concordance.query {
             self.searched.clone_from(&scene.bench.concordance.query);
             self.draft = self.searched.clone().unwrap_or_default();
-            (self.selected, self.is_prefilled) = (0, scene.bench.concordance.proposal.is_some());
+            self.is_prefilled = scene.bench.concordance.proposal.is_some();
         }
 
-        let has_moved = self.take_keys(ui, scene);
-        egui::Panel::top("query").show(ui, |ui| {
-            ui.add_space(6.0);
-            ui.horizontal_wrapped(|ui| self.query(ui, scene));
-            ui.add_space(4.0);
-        });
+        take_keys(ui, scene);
+        kit::toolbar(ui, "query", |ui| self.query(ui, scene));
 
         if self.shows_context {
             egui::Panel::bottom("context").exact_size(130.0).show(ui, |ui| self.context(ui, scene));
         }
         kit::page(ui, |ui| {
             if self.searched.is_none() {
-                ui.weak(tr(
-                    "Search for a word in either script, or leave the field empty and search by tag or status.",
-                ));
-                ui.weak(tr("For several words in a row, use Sequence, or type CQL:"));
+                kit::title(
+                    ui,
+                    tr(
+                        "Search for a word in either script, or leave the field empty and search by tag or status.",
+                    ),
+                );
+                kit::section(ui, tr("For several words in a row, use Sequence, or type CQL:"));
                 ui.monospace(r#"[pos="v"] []{0,2} [sem="B.*"]"#);
                 return;
             }
@@ -96,14 +97,15 @@ impl View for Concordance {
                     }
                 });
             } else {
-                ui.weak(tr("Up, Down: choose a row  ·  Space: tick or untick it  ·  Enter: show it in the text"));
+                ui.horizontal_wrapped(|ui| digits(ui, scene));
+                kit::note(
+                    ui,
+                    tr(
+                        "Up, Down: choose a row  ·  a digit tags it  ·  Space: tick or untick it  ·  Enter: show it in the text",
+                    ),
+                );
             }
-            ui.separator();
-            let (count, followed) =
-                (scene.bench.concordance.hits.len(), has_moved.then_some(self.selected));
-            widgets::rows_following(ui, "hits", count, followed, |ui, index| {
-                row(ui, scene, index, index == self.selected)
-            });
+            self.hits(ui, scene);
         });
     }
 }
@@ -112,7 +114,7 @@ impl Concordance {
     /// The chosen row's sentence, with the one before it and the one after.
     fn context(&self, ui: &mut Ui, scene: &Scene<'_>) {
         let (bench, palette) = (&*scene.bench, Palette::of(ui));
-        let Some((hit, _)) = bench.concordance.hits.get(self.selected) else { return };
+        let Some((hit, _)) = bench.concordance.hits.get(bench.concordance.selected) else { return };
         let (place, document) =
             (bench.outline.place(hit.key), bench.project.catalog.document_of(hit.key));
         let text_at = |place: usize| {
@@ -128,6 +130,7 @@ impl Concordance {
 
         let [before, own, after] = [place.wrapping_sub(1), place, place + 1]
             .map(|place| text_at(place).unwrap_or_default());
+        let font = fonts::for_text(&own.text, kit::TEXT);
         let mut job = egui::text::LayoutJob::default();
         for (text, color) in [
             (before.text, palette.pencil),
@@ -136,27 +139,57 @@ impl Concordance {
             (own.slice(hit.span.end..usize::MAX), palette.ink),
             (after.text, palette.pencil),
         ] {
-            job.append(&text, 0.0, egui::TextFormat::simple(FontId::proportional(17.0), color));
+            job.append(&text, 0.0, egui::TextFormat::simple(font.clone(), color));
         }
         egui::ScrollArea::vertical()
             .auto_shrink(false)
             .show(ui, |ui| ui.add(egui::Label::new(job).wrap().selectable(true)));
     }
 
-    /// Returns whether another row was chosen.
-    fn take_keys(&mut self, ui: &Ui, scene: &mut Scene<'_>) -> bool {
-        let presses = |key| widgets::presses(ui, key);
-        let (hits, before) = (&mut scene.bench.concordance.hits, self.selected);
-        self.selected = (before + presses(Key::ArrowDown))
-            .saturating_sub(presses(Key::ArrowUp))
-            .min(hits.len().saturating_sub(1));
-        if let Some((hit, is_ticked)) = hits.get_mut(self.selected) {
-            *is_ticked ^= presses(Key::Space) % 2 == 1;
-            if presses(Key::Enter) > 0 {
-                scene.requests.push(Request::Jump(Cursor { key: hit.key, target: hit.target }));
-            }
+    fn hits(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        const WIDE: f32 = 820.0;
+        let found = &scene.bench.concordance;
+        let longest = found.hits.iter().map(|(hit, _)| hit.form.chars().count()).max().unwrap_or(0);
+
+        let mut columns = vec![
+            Column::left("", Width::Points(24.0)),
+            Column::right(tr("before it"), Width::Parts(1.0)),
+            Column::centred(
+                tr("word"),
+                Width::Points((longest.clamp(2, 9) + 1) as f32 * kit::TEXT),
+            ),
+            Column::left(tr("after it"), Width::Parts(1.0)),
+            Column::left(tr("tags"), Width::Parts(0.7)),
+        ];
+        if ui.available_width() > WIDE {
+            columns.push(Column::left(tr("place"), Width::Points(72.0)));
+            columns.push(Column::left(tr("status"), Width::Points(84.0)));
         }
-        self.selected != before
+
+        let sorted = SORTS.iter().position(|&sort| sort == found.sort);
+        let table = Table {
+            name: "hits",
+            columns,
+            rows: found.hits.len(),
+            selected: Some(found.selected),
+            follows: std::mem::replace(&mut self.followed, found.selected) != found.selected,
+            sorting: sorted.map(|place| Sorting { column: place + 1, is_falling: false }),
+            ..Table::default()
+        };
+        let palette = Palette::of(ui);
+        let clicked = table.show(ui, |index| row(scene.bench, index, palette));
+
+        let found = &mut scene.bench.concordance;
+        if let Some(&sort) = clicked.head.and_then(|column| SORTS.get(column.wrapping_sub(1))) {
+            found.sort_by(sort);
+        }
+        if let Some(index) = clicked.tick {
+            found.hits[index].1 ^= true;
+        }
+        found.selected = clicked.row.unwrap_or(found.selected);
+        if clicked.is_double {
+            show_in_text(scene);
+        }
     }
 
     fn query(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
@@ -170,7 +203,8 @@ impl Concordance {
         }
 
         let mut is_asked = text.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-        is_asked |= ui.button(tr("Search")).clicked();
+        is_asked |=
+            kit::button(ui, tr("Search"), scene.bench.concordance.proposal.is_none()).clicked();
         if ui.button(tr("Sequence…")).clicked() {
             scene.requests.push(Request::Dialog(Box::<super::query_form::QueryForm>::default()));
         }
@@ -211,16 +245,6 @@ impl Concordance {
             }
         }
 
-        let mut sort = found.sort;
-        let sorts = [
-            (SortBy::Place, tr("in reading order")),
-            (SortBy::Left, tr("by left context")),
-            (SortBy::Word, tr("by word")),
-            (SortBy::Right, tr("by right context")),
-        ];
-        if choice(ui, tr("Sort"), &mut sort, sorts.map(|(sort, name)| (sort, name.to_owned()))) {
-            found.sort_by(sort);
-        }
         ui.checkbox(&mut self.shows_context, tr("more context"));
 
         let proposal = found.proposal;
@@ -243,12 +267,10 @@ impl Concordance {
                     Bulk::Split(_) => tr("Split").to_owned(),
                     Bulk::Join | Bulk::Accept => tr("Join").to_owned(),
                 };
-                command_button(
-                    ui,
-                    scene,
-                    &trf("Ctrl+Enter: the same for these ({})", &[&what]),
-                    Command::ApplyToAlike,
-                );
+                if kit::primary(ui, &trf("Ctrl+Enter: the same for these ({})", &[&what])).clicked()
+                {
+                    scene.run(Command::ApplyToAlike);
+                }
             }
 
             // Words can be given a tag on any layer, or be made spans.
@@ -285,7 +307,7 @@ impl Concordance {
                         .map(Into::into)
                         .to_vec()
                 };
-                let table = Table::new(
+                let table = learning::Table::new(
                     "concordance",
                     "",
                     &["left", "word", "right", "tags", "status"],
@@ -335,71 +357,69 @@ fn tags(scene: &Scene<'_>, hit: &Hit) -> String {
         .join("  ")
 }
 
-fn row(ui: &mut Ui, scene: &mut Scene<'_>, index: usize, is_selected: bool) {
-    let (hit, is_ticked) = &mut scene.bench.concordance.hits[index];
-    let line = format!("{}[{}]{}", hit.left, hit.form, hit.right);
-    ui.checkbox(is_ticked, "").accessible_name(format!("{}: {line}", tr("Tick")));
-    let (hit, palette) = (&scene.bench.concordance.hits[index].0, Palette::of(ui));
-    let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), 28.0), Sense::click());
-    response.widget_info(|| WidgetInfo::labeled(egui::Role::Button, true, &line));
-    // Only the row that the keys act on is fully lit.
-    if is_selected || response.has_focus() {
-        ui.painter().rect_filled(rect, 3.0, palette.selection);
-    } else if response.hovered() {
-        ui.painter().rect_filled(rect, 3.0, palette.selection.gamma_multiply(0.4));
-    } else if index % 2 == 1 {
-        ui.painter().rect_filled(rect, 3.0, palette.current);
-    }
-
-    let is_wide = rect.width() > 760.0;
-    let (text_area, notes) =
-        rect.split_left_right_at_x(rect.right() - if is_wide { 290.0 } else { 140.0 });
-    let (painter, font, middle) =
-        (ui.painter_at(text_area), FontId::proportional(18.0), rect.center().y);
-    let start = text_area.left() + (text_area.width() * 0.42).min(310.0);
-    painter.text(
-        pos2(start - 8.0, middle),
-        Align2::RIGHT_CENTER,
-        hit.left.replace('\n', " "),
-        font.clone(),
-        palette.ink,
-    );
-    let word: Rect = painter.text(
-        pos2(start, middle),
-        Align2::LEFT_CENTER,
-        &hit.form,
-        font.clone(),
-        palette.accent,
-    );
-    painter.hline(word.x_range(), rect.bottom() - 2.0, egui::Stroke::new(1.0, palette.accent));
-    painter.text(
-        pos2(word.right() + 8.0, middle),
-        Align2::LEFT_CENTER,
-        hit.right.replace('\n', " "),
-        font,
-        palette.ink,
-    );
-    let color = [palette.pencil, palette.ink, palette.vermilion][hit.status as usize];
-    let corpus =
-        scene.bench.project.catalog.document_of(hit.key).map_or("", |document| &document.corpus);
-    let place = format!("{corpus} {}", scene.bench.outline.place(hit.key) + 1);
-    let names: Vec<String> = hit
-        .tags
-        .iter()
-        .map(|&(set, tag)| labels::full(&scene.bench.project.schema, set, tag))
-        .collect();
-    let columns =
-        [(8.0, names.join("  ")), (146.0, tr(hit.status.name()).to_owned()), (226.0, place)];
-    for (x, text) in columns.into_iter().take(if is_wide { 3 } else { 1 }) {
-        ui.painter().text(
-            pos2(notes.left() + x, middle),
-            Align2::LEFT_CENTER,
-            text,
-            FontId::proportional(13.0),
-            color,
-        );
-    }
-    if response.clicked() {
+fn show_in_text(scene: &mut Scene<'_>) {
+    let found = &scene.bench.concordance;
+    if let Some((hit, _)) = found.hits.get(found.selected) {
         scene.requests.push(Request::Jump(Cursor { key: hit.key, target: hit.target }));
     }
+}
+
+fn take_keys(ui: &Ui, scene: &mut Scene<'_>) {
+    let presses = |key| widgets::presses(ui, key);
+    let found = &mut scene.bench.concordance;
+    let moved = (found.selected + presses(Key::ArrowDown)).saturating_sub(presses(Key::ArrowUp));
+    let row = moved.min(found.hits.len().saturating_sub(1));
+    found.selected = row;
+
+    let Some((_, is_ticked)) = found.hits.get_mut(row) else { return };
+    *is_ticked ^= presses(Key::Space) % 2 == 1;
+
+    let tags = found.digits.iter().flat_map(|(_, tags)| tags);
+    if let Some((_, &tag)) = DIGITS.into_iter().zip(tags).find(|(key, _)| presses(*key) > 0) {
+        scene.act(Action::TagHit(row, Some(tag)));
+    }
+    if presses(Key::Delete) > 0 {
+        scene.act(Action::TagHit(row, None));
+    }
+    if presses(Key::Enter) > 0 {
+        show_in_text(scene);
+    }
+}
+
+fn digits(ui: &mut Ui, scene: &mut Scene<'_>) {
+    let Some((set, tags)) = scene.bench.concordance.digits.clone() else { return };
+    let row = scene.bench.concordance.selected;
+    let schema = &scene.bench.project.schema;
+    let has_none = schema.has_scope(set.layer());
+
+    ui.weak(layer_name(schema, set.layer()));
+    if let Some(tag) = widgets::digit_buttons(ui, schema, set, &tags) {
+        scene.act(Action::TagHit(row, Some(tag)));
+    }
+    if has_none && ui.button(tr("Delete: no tag")).clicked() {
+        scene.act(Action::TagHit(row, None));
+    }
+}
+
+fn row(bench: &Workbench, index: usize, palette: Palette) -> (String, Vec<Cell>) {
+    let (hit, is_ticked) = &bench.concordance.hits[index];
+    let line = format!("{}[{}]{}", hit.left, hit.form, hit.right);
+    let color = [palette.pencil, palette.ink, palette.vermilion][hit.status as usize];
+    let corpus = bench.project.catalog.document_of(hit.key).map_or("", |file| &file.corpus);
+
+    // The tag that is being worked on comes first, since the last may be cut off.
+    let mut tags = hit.tags.clone();
+    tags.sort_by_key(|(set, _)| set.layer() != hit.target.layer);
+    let name = |&(set, tag): &(SetId, _)| labels::full(&bench.project.schema, set, tag);
+
+    let cells = vec![
+        Cell::tick(*is_ticked, format!("{}: {line}", tr("Tick"))),
+        Cell::text(&hit.left),
+        Cell::text(&hit.form).color(palette.accent),
+        Cell::text(&hit.right),
+        Cell::new(tags.iter().map(name).collect::<Vec<_>>().join("  ·  ")).color(color),
+        Cell::new(format!("{corpus} {}", bench.outline.place(hit.key) + 1)).color(palette.pencil),
+        Cell::new(tr(hit.status.name())).color(color),
+    ];
+    (line, cells)
 }

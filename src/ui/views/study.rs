@@ -3,7 +3,7 @@
 use egui::{Key, Ui};
 
 use crate::corpus::TagId;
-use crate::project::cql::{Cql, exactly};
+use crate::corpus::cql::{Cql, exactly};
 use crate::project::study::Question;
 use crate::ui::command::{ViewId, control};
 use crate::ui::kit;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use anyhow::{Context, Result, bail, ensure};
 use regex::{Regex, RegexBuilder};
 
-use crate::corpus::{Layer, Schema, Sentence, SetId, Shape, Token};
+use super::{Layer, Schema, Sentence, SetId, Shape, Token};
 use crate::text::{Folded, fold_char};
 
 const MOST_EXPRESSION_BYTES: usize = 1 << 21;
@@ -180,6 +180,11 @@ impl Cql {
         let sequences = parser.sequences();
         let place = text[..text.len() - parser.rest.len()].chars().count() + 1;
         sequences.map(Self).with_context(|| format!("the query, at character {place}"))
+    }
+
+    /// The layers that it looks at.
+    pub fn layers(&self) -> impl Iterator<Item = Layer> {
+        self.0.iter().flatten().flat_map(|step| step.groups.iter().flatten()).map(|test| test.layer)
     }
 
     /// The longest match from each start that no earlier match covers, as places among the tokens.
