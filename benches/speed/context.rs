@@ -77,7 +77,7 @@ fn group(lines: &[String], bench: &Workbench, path: &std::path::Path) -> Result<
     project.admit(vec![staged], &project.schema.clone(), None)?;
 
     let ranges = &project.catalog.ranges(None);
-    let grouping = Grouping { word: GROUPED_WORD, layer: Layer::SEM, ranges, most_groups: None };
+    let grouping = Grouping::new(GROUPED_WORD, Layer::SEM, ranges);
     let (found, time) =
         timed(|| project.store.groups(&bench.engine, request, &grouping, &Progress::default()));
     let uses: usize = found?.groups.iter().map(|group| group.uses.len()).sum();

@@ -167,6 +167,7 @@ fn answer_words(bench: &mut Workbench) -> Result<()> {
 
     let mut times = Vec::new();
     for _ in 0..ANSWERS {
+        bench.perform(Action::Words(WordAction::ShowGroups(false)))?;
         let (shown, time) =
             timed(|| bench.perform(Action::Words(WordAction::Answer)).and_then(|()| screen(bench)));
         times.push(shown.map(|()| time)?);

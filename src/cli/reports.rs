@@ -50,8 +50,11 @@ pub fn eval(path: &Path, report: &Report, console: &Console) -> Result<()> {
     let engine = project.engine(console.resources(&project)?, &console.progress)?;
     let accepted = project.store.accepted(&project.catalog.ranges(None))?;
     crate::learning::encode_for_training(&engine.resources, &accepted, &console.progress)?;
-    let evaluation = evaluation::evaluate(&engine, &accepted, &console.progress)
+    let evaluation = evaluation::evaluate(&engine, accepted, &console.progress)
         .with_context(|| path.display().to_string())?;
+    for part in [evaluation::Part::Curve, evaluation::Part::PaperTables] {
+        evaluation.work_out(part, &engine, &console.progress)?;
+    }
     console.end_progress();
     save(&model_tables::probabilities(&engine), report)?;
     print(&evaluation.tables(&project.schema), report)

@@ -36,7 +36,7 @@ pub fn list(flags: &arguments::Words, console: &Console) -> Result<()> {
         project.store.census(&project.catalog, &engine, request, usize::MAX, &console.progress)?;
     let corpus = census.place_of(flags.corpus.as_deref());
     let mut rows = if flags.ask.is_some() && !flags.new {
-        census.worth_asking(&engine, corpus)
+        census.worth_asking(|row| row.worth_of_classes(corpus))
     } else {
         census.listed(corpus, flags.new)
     };
@@ -61,7 +61,10 @@ pub fn uses(flags: &arguments::Uses, console: &Console) -> Result<()> {
     let mut found = Vec::new();
     for word in &flags.words {
         console.progress.begin("grouping");
-        let grouping = Grouping { word, layer, ranges, most_groups: flags.groups.map(usize::from) };
+        let grouping = Grouping {
+            most_groups: flags.groups.map(usize::from),
+            ..Grouping::new(word, layer, ranges)
+        };
         let groups = project.store.groups(&engine, request, &grouping, &console.progress)?;
         console.warn(
             groups.groups.is_empty().then(|| format!("{word} has no unreviewed use as a word")),

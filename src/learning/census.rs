@@ -6,22 +6,17 @@ use smallvec::SmallVec;
 use smol_str::SmolStr;
 
 use super::new_words;
+use super::questions::{Asking, Question, Subject, Usage};
 use super::{Cell, Table};
-use crate::corpus::{Key, Layer, Sentence, TagId};
+use crate::corpus::{Key, Sentence, TagId};
 use crate::lexicon::readings;
-use crate::tagging::semantic::{Basis, Entry};
-use crate::tagging::{Engine, Tally};
+use crate::tagging::semantic::Entry;
+use crate::tagging::{Ballot, Engine, Resources};
 use crate::text::{Folded, Kind, hash};
 
 const CONTEXTS: usize = 6;
-/// A word that the segmenter is less sure of than this, on average, is likely a fragment.
-const LEAST_WHOLE: f32 = 0.6;
-/// A character that no thesaurus lists, and that the segmenter left alone, is more often a piece of a name than a word.
-const STRAY_IS_WORD: f32 = 0.15;
-/// An answer also teaches the model about words like it, the more so the less was known. In errors removed.
+/// An answer also teaches the model about words like it, the more so the less was known. In uses.
 const TAUGHT_ABOUT_OTHERS: f32 = 0.5;
-/// The classes of these parts of speech follow from the POS itself.
-const NAMES: [&str; 4] = ["nr", "ns", "nt", "q"];
 
 #[derive(Clone, Copy, Debug)]
 pub struct Place {
@@ -46,9 +41,8 @@ pub struct Row {
     pub is_new: bool,
     /// Whether it now stands as several words.
     pub is_in_pieces: bool,
-    pub(super) pos: Tally,
-    /// The sum of the confidences in its boundaries.
-    wholeness: f32,
+    pub usage: Usage,
+    pub asking: Asking,
 }
 
 #[derive(Clone, Default)]
@@ -85,28 +79,42 @@ impl Row {
         in_corpus(&self.open, corpus)
     }
 
-    pub fn usual_pos(&self) -> Option<TagId> {
-        self.pos.top()
+    /// How many of a corpus's tags an answer to its question is expected to change.
+    pub fn worth(&self, corpus: Option<usize>) -> f32 {
+        self.at_rate(self.asking.rate, corpus)
     }
 
-    /// The errors that an answer is expected to remove. It is 0 for a word that has been asked, and for a fragment.
-    pub fn worth(&self, engine: &Engine, corpus: Option<usize>) -> f32 {
-        let is_fragment =
-            self.is_in_pieces || self.wholeness < LEAST_WHOLE * self.count(None) as f32;
-        if is_fragment || self.open(corpus) == 0 || engine.resources.answers.get(self.key).is_some()
-        {
-            return 0.0;
-        }
+    /// The same for an answer that only gives its classes, as one in a file does.
+    pub fn worth_of_classes(&self, corpus: Option<usize>) -> f32 {
+        self.at_rate(self.asking.class_rate, corpus)
+    }
 
-        let is_stray = self.entry.basis == Basis::Guess
-            && self.word.chars().count() == 1
-            && self.wholeness < self.count(None) as f32;
-        let share = if is_stray { STRAY_IS_WORD } else { 1.0 };
-        share * (self.open(corpus) as f32 + TAUGHT_ABOUT_OTHERS) * (1.0 - self.entry.confidence)
+    fn at_rate(&self, rate: f32, corpus: Option<usize>) -> f32 {
+        let is_taught = self.asking.question == Question::Class && self.open(corpus) > 0;
+        rate * (self.count(corpus) as f32 + if is_taught { TAUGHT_ABOUT_OTHERS } else { 0.0 })
     }
 
     pub fn look_up(&mut self, engine: &Engine) {
-        self.entry = engine.entry(&self.word, self.usual_pos());
+        self.entry = engine.entry(&self.word, self.usage.pos.top());
+        let subject = Subject {
+            entry: &self.entry,
+            key: self.key,
+            length: self.word.chars().count(),
+            is_in_pieces: self.is_in_pieces,
+        };
+        self.asking = self.usage.asking(&subject, self.open(None), &engine.resources);
+
+        // The entry goes by the word's form, which says nothing of a name.
+        if self.asking.name.is_some() {
+            self.entry.classes = self.asking.classes.to_vec();
+        }
+    }
+
+    /// The candidates for an answer, among which are all the classes in use.
+    pub fn ballot(&self, engine: &Engine) -> Ballot {
+        let with_share = |&class: &TagId| (class, self.usage.share_by_pos(class));
+        let in_use: Vec<_> = self.asking.classes.iter().map(with_share).collect();
+        engine.entry_ballot(&self.word, self.usage.pos.top(), &in_use)
     }
 
     pub(super) fn note(
@@ -155,24 +163,17 @@ impl Row {
         for place in later.places {
             self.add_place(place);
         }
-        self.pos.add_all(&later.pos);
-        self.wholeness += later.wholeness;
+        self.usage.absorb(&later.usage);
     }
 }
 
 impl Count {
     /// Counts sentences that have been cut into words, on all cores.
     pub fn add(&mut self, engine: &Engine, corpus: usize, sentences: &[(Key, Sentence)]) {
-        let schema = &engine.resources.schema;
-        let names: Vec<TagId> = NAMES
-            .iter()
-            .filter(|_| !schema.blank)
-            .filter_map(|code| schema.pos().find_origin(code))
-            .collect();
         let count_share = |share: &[(Key, Sentence)]| {
             let mut count = Self::default();
             for (key, sentence) in share {
-                count.add_sentence(corpus, *key, sentence, &names, schema.blank);
+                count.add_sentence(corpus, *key, sentence, &engine.resources);
             }
             count
         };
@@ -194,9 +195,9 @@ impl Count {
         corpus: usize,
         key: Key,
         sentence: &Sentence,
-        names: &[TagId],
-        is_blank: bool,
+        resources: &Resources,
     ) {
+        let is_blank = resources.schema.blank;
         let text = Folded::new(&sentence.text);
         for token in &sentence.tokens {
             let kinds = &text.kinds[token.span()];
@@ -207,18 +208,10 @@ impl Count {
             let word = hash::of_chars(&text.chars[token.span()]);
             let row = self.words.entry(word).or_insert_with(|| Row { key: word, ..Row::default() });
             row.note(corpus, key, &text, token.span());
-            row.wholeness +=
-                if token.word.is_reviewed() { 1.0 } else { token.word.confidence().unwrap_or(1.0) };
 
-            let pos = token.tag(Layer::POS);
-            if let Some(pos) = pos {
-                row.pos.add(pos, 1.0);
-            }
-            let is_plain = is_blank
-                || (kinds.contains(&Kind::Han)
-                    && kinds[0] != Kind::Digit
-                    && pos.is_none_or(|pos| !names.contains(&pos)));
-            add_to(&mut row.open, corpus, u32::from(is_plain && token.truth(Layer::SEM).is_none()));
+            let is_open = row.usage.add(token, resources);
+            let is_plain = is_blank || (kinds.contains(&Kind::Han) && kinds[0] != Kind::Digit);
+            add_to(&mut row.open, corpus, u32::from(is_open && is_plain));
         }
         new_words::count_runs(&mut self.runs, corpus, key, sentence, &text);
     }
@@ -237,9 +230,8 @@ impl Census {
     }
 
     /// The rows that are worth asking about, the best first.
-    pub fn worth_asking(&self, engine: &Engine, corpus: Option<usize>) -> Vec<usize> {
-        let mut rows: Vec<(usize, f32)> =
-            self.rows.iter().map(|row| row.worth(engine, corpus)).enumerate().collect();
+    pub fn worth_asking(&self, worth: impl Fn(&Row) -> f32) -> Vec<usize> {
+        let mut rows: Vec<(usize, f32)> = self.rows.iter().map(worth).enumerate().collect();
         rows.retain(|row| row.1 > 0.0);
         rows.sort_by(|a, b| b.1.total_cmp(&a.1));
         rows.into_iter().map(|row| row.0).collect()
@@ -260,7 +252,7 @@ impl Census {
         let by_corpus: Vec<String> = self.corpora.iter().map(|name| format!("in {name}")).collect();
         let mut columns =
             vec!["word", "count", "unreviewed", "classes", "confidence", "source", "worth"];
-        columns.extend(by_corpus.iter().map(String::as_str).chain(["pinyin", "gloss"]));
+        columns.extend(by_corpus.iter().map(String::as_str).chain(["pinyin", "gloss", "question"]));
 
         let cells = |&index: &usize| {
             let row = &self.rows[index];
@@ -279,12 +271,13 @@ impl Census {
                 Cell::Text(classes.join(" ")),
                 Cell::Number(row.entry.confidence.into(), 2),
                 <&str>::from(row.entry.basis).into(),
-                Cell::Number(row.worth(engine, corpus).into(), 1),
+                Cell::Number(row.worth_of_classes(corpus).into(), 1),
             ];
             cells.extend((0..self.corpora.len()).map(|place| Cell::from(row.count(Some(place)))));
             cells.extend([
                 Cell::Text(usual.pinyin),
                 Cell::Text(usual.senses[..usual.senses.len().min(3)].join("; ")),
+                <&str>::from(row.asking.question).into(),
             ]);
             cells
         };

@@ -1,26 +1,37 @@
 //! Every method measured on a project's accepted sentences, inside and outside its training text.
+//!
+//! The scores take one fit. Each further part takes several more, and is worked out when it is wanted.
 
-use std::sync::Arc;
+use std::sync::OnceLock;
 
 use anyhow::{Result, ensure};
 use rayon::prelude::*;
 use strum::VariantArray;
 
 use super::trial::{Cause, Judged, Trial};
-use super::{Cell, Table, Training, paper_tables};
+use super::{Cell, Table, Training, folds, paper_tables};
 use crate::corpus::{Key, Layer, Schema, Sentence, Shape};
 use crate::progress::Progress;
 use crate::tagging::semantic::Lessons;
-use crate::tagging::{Engine, Method, Resources};
+use crate::tagging::{Engine, Method};
 
-use super::folds;
 /// Past this many accepted words, slips are sought in the held-out fifth alone.
 const MOST_WORDS_FOR_ALL_FOLDS: usize = 100_000;
 const MOST_INSIDE_SENTENCES: usize = 4000;
 /// A model must be this sure of another answer before an accepted one is called a slip.
 const SLIP_CONFIDENCE: f32 = 0.85;
 
-#[derive(Default)]
+type Entry = (Key, Sentence);
+/// A number of training sentences, and the learned method's outside figure for each layer.
+type Point = (usize, Vec<Option<f64>>);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Part {
+    Curve,
+    Slips,
+    PaperTables,
+}
+
 pub struct Evaluation {
     /// By method: on the fifth of the sentences that training left out.
     pub outside: [Trial; Method::ALL.len()],
@@ -28,90 +39,135 @@ pub struct Evaluation {
     pub inside: [Trial; Method::ALL.len()],
     /// The layers that were measured, each with its name.
     pub layers: Vec<(Layer, String)>,
-    /// The learned method's outside figure for each layer, by the number of training sentences.
-    pub curve: Vec<(usize, Vec<Option<f64>>)>,
-    /// Accepted decisions that a model fitted without them strongly doubts, the surest first.
-    pub slips: Vec<Judged>,
-    pub paper_tables: Vec<(Layer, Table)>,
     /// The models of the outside figures.
-    pub engine: Option<Engine>,
+    pub engine: Engine,
+
+    pub curve: OnceLock<Vec<Point>>,
+    /// Accepted decisions that a model fitted without them strongly doubts, the surest first.
+    pub slips: OnceLock<Vec<Judged>>,
+    pub paper_tables: OnceLock<Vec<(Layer, Table)>>,
+    folds: Folds,
 }
 
-/// `current` is the project's engine, from which Lua's distributions are read.
-pub fn evaluate(
-    current: &Engine,
-    accepted: &[(Key, Sentence)],
-    progress: &Progress,
-) -> Result<Evaluation> {
+/// The accepted sentences, each with its fold. The last fold is the one that is held out.
+struct Folds {
+    sentences: Vec<(usize, Entry)>,
+    last: usize,
+}
+
+impl Folds {
+    /// Those to train on, and those of the fold.
+    fn split(&self, fold: usize) -> [Vec<&Entry>; 2] {
+        let side = |is_held: bool| {
+            let own = self.sentences.iter().filter(move |(dealt, _)| (*dealt == fold) == is_held);
+            own.map(|(_, entry)| entry).collect()
+        };
+        [side(false), side(true)]
+    }
+}
+
+fn fit(like: &Engine, train: &[&Entry], progress: &Progress) -> Result<Engine> {
+    Training::new(&like.resources, train.iter().map(|(_, sentence)| sentence)).fit(progress)
+}
+
+fn inside_sample<'a>(train: &[&'a Entry]) -> Vec<&'a Entry> {
+    train.iter().copied().step_by(train.len().div_ceil(MOST_INSIDE_SENTENCES)).collect()
+}
+
+/// `current` is the project's engine.
+pub fn evaluate(current: &Engine, accepted: Vec<Entry>, progress: &Progress) -> Result<Evaluation> {
     let dealt = folds::deal(accepted.iter().map(|(_, sentence)| sentence));
-    let last_fold = dealt.iter().copied().max().unwrap_or(0);
-    ensure!(last_fold > 0, "figures need several different sentences with accepted decisions");
-    let resources: &Arc<Resources> = &current.resources;
-    let split = |fold: usize| -> (Vec<_>, Vec<_>) {
-        let (test, train): (Vec<_>, Vec<_>) =
-            accepted.iter().enumerate().partition(|(index, _)| dealt[*index] == fold);
-        (
-            train.into_iter().map(|(_, entry)| entry).collect(),
-            test.into_iter().map(|(_, entry)| entry).collect(),
-        )
-    };
+    let last = dealt.iter().copied().max().unwrap_or(0);
+    ensure!(last > 0, "figures need several different sentences with accepted decisions");
+    let folds = Folds { sentences: dealt.into_iter().zip(accepted).collect(), last };
 
-    let fit = |train: &[&(Key, Sentence)], progress: &Progress| {
-        Training::new(resources, train.iter().map(|(_, sentence)| sentence)).fit(progress)
-    };
-    let fit_as_step = |train: &[&(Key, Sentence)]| progress.step(|progress| fit(train, progress));
-    let (train, test) = split(last_fold);
     progress.begin("fitting");
-    let engine = fit(&train, progress)?;
-    let seen: Vec<_> =
-        train.iter().copied().step_by(train.len().div_ceil(MOST_INSIDE_SENTENCES)).collect();
-    let [outside, inside] = [&test, &seen]
-        .map(|sentences| Method::ALL.map(|method| Trial::of(&engine, method, sentences)));
+    let [train, test] = folds.split(last);
+    let engine = fit(current, &train, progress)?;
+    let [outside, inside] = [test, inside_sample(&train)]
+        .map(|sentences| Method::ALL.map(|method| Trial::of(&engine, method, &sentences)));
 
-    progress.begin("learning curve");
-    let schema = &resources.schema;
-    let layers: Vec<_> = schema
-        .layers()
-        .into_iter()
-        .map(|layer| (layer, schema.layer(layer).name.to_string()))
-        .collect();
-    let point = |size: usize, trial: &Trial| {
-        (size, layers.iter().map(|(layer, _)| trial.score(*layer)).collect())
-    };
-    let steps: Vec<usize> = [8, 4, 2].into_iter().filter(|step| train.len() >= *step).collect();
-    progress.expect(steps.len());
-    let smaller = steps.into_par_iter().map(|step| {
-        let part: Vec<_> = train.iter().copied().step_by(step).collect();
-        Ok(point(part.len(), &Trial::of(&fit_as_step(&part)?, Method::Learned, &test)))
-    });
-    let mut curve: Vec<_> = smaller.collect::<Result<_>>()?;
-    curve.push(point(train.len(), &outside[0]));
-
-    progress.begin("looking for slips");
-    let words: usize = accepted.iter().map(|(_, sentence)| sentence.tokens.len()).sum();
-    let folds = if words <= MOST_WORDS_FOR_ALL_FOLDS { last_fold } else { 0 };
-    progress.expect(folds);
-    let other_folds = (0..folds).into_par_iter().map(|fold| {
-        let (train, test) = split(fold);
-        Ok(Trial::of(&fit_as_step(&train)?, Method::Learned, &test).judged)
-    });
-
-    let others: Vec<Vec<Judged>> = other_folds.collect::<Result<_>>()?;
-    let doubted = others
-        .iter()
-        .flatten()
-        .chain(&outside[0].judged)
-        .filter(|judged| !judged.is_right() && judged.confidence >= SLIP_CONFIDENCE);
-    let mut slips: Vec<Judged> = doubted.cloned().collect();
-    slips.sort_by(|a, b| b.confidence.total_cmp(&a.confidence));
-
-    progress.begin("the papers' tables");
-    let paper_tables =
-        paper_tables::all(&engine, current, &train, &seen, &test, &outside[Method::Paper as usize]);
-    Ok(Evaluation { outside, inside, layers, curve, slips, paper_tables, engine: Some(engine) })
+    let schema = &current.resources.schema;
+    let named = |layer| (layer, schema.layer(layer).name.to_string());
+    Ok(Evaluation {
+        outside,
+        inside,
+        layers: schema.layers().into_iter().map(named).collect(),
+        engine,
+        curve: OnceLock::new(),
+        slips: OnceLock::new(),
+        paper_tables: OnceLock::new(),
+        folds,
+    })
 }
 
 impl Evaluation {
+    /// `current` is the project's engine, from which Lua's distributions are read.
+    pub fn work_out(&self, part: Part, current: &Engine, progress: &Progress) -> Result<()> {
+        match part {
+            Part::Curve => _ = self.curve.set(self.learning_curve(progress)?),
+            Part::Slips => _ = self.slips.set(self.doubted(progress)?),
+            Part::PaperTables => {
+                progress.begin("the papers' tables");
+                let [train, test] = self.folds.split(self.folds.last);
+                let trial = &self.outside[Method::Paper as usize];
+                let seen = inside_sample(&train);
+                _ = self.paper_tables.set(paper_tables::all(
+                    &self.engine,
+                    current,
+                    &train,
+                    &seen,
+                    &test,
+                    trial,
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    fn trial(&self, train: &[&Entry], test: &[&Entry], progress: &Progress) -> Result<Trial> {
+        let engine = progress.step(|progress| fit(&self.engine, train, progress))?;
+        Ok(Trial::of(&engine, Method::Learned, test))
+    }
+
+    fn learning_curve(&self, progress: &Progress) -> Result<Vec<Point>> {
+        let [train, test] = self.folds.split(self.folds.last);
+        let point = |size: usize, trial: &Trial| {
+            (size, self.layers.iter().map(|(layer, _)| trial.score(*layer)).collect())
+        };
+        let steps: Vec<usize> = [8, 4, 2].into_iter().filter(|step| train.len() >= *step).collect();
+
+        progress.begin("learning curve");
+        progress.expect(steps.len());
+        let smaller = steps.into_par_iter().map(|step| {
+            let part: Vec<_> = train.iter().copied().step_by(step).collect();
+            Ok(point(part.len(), &self.trial(&part, &test, progress)?))
+        });
+        let mut curve: Vec<_> = smaller.collect::<Result<_>>()?;
+        curve.push(point(train.len(), &self.outside[0]));
+        Ok(curve)
+    }
+
+    fn doubted(&self, progress: &Progress) -> Result<Vec<Judged>> {
+        let sentences = self.folds.sentences.iter();
+        let words: usize = sentences.map(|(_, (_, sentence))| sentence.tokens.len()).sum();
+        let folds = if words <= MOST_WORDS_FOR_ALL_FOLDS { self.folds.last } else { 0 };
+
+        progress.begin("looking for slips");
+        progress.expect(folds);
+        let other_folds = (0..folds).into_par_iter().map(|fold| {
+            let [train, test] = self.folds.split(fold);
+            Ok(self.trial(&train, &test, progress)?.judged)
+        });
+        let others: Vec<Vec<Judged>> = other_folds.collect::<Result<_>>()?;
+
+        let is_slip = |judged: &&Judged| !judged.is_right() && judged.confidence >= SLIP_CONFIDENCE;
+        let all = others.iter().flatten().chain(&self.outside[0].judged);
+        let mut slips: Vec<Judged> = all.filter(is_slip).cloned().collect();
+        slips.sort_by(|a, b| b.confidence.total_cmp(&a.confidence));
+        Ok(slips)
+    }
+
     pub fn summary(&self) -> Table {
         let row = |(layer, name): &(Layer, String)| {
             let trials = self
@@ -157,19 +213,25 @@ impl Evaluation {
     }
 
     pub fn curve_table(&self) -> Table {
-        let row = |(size, scores): &(usize, Vec<Option<f64>>)| {
+        let row = |(size, scores): &Point| {
             [(*size).into()].into_iter().chain(scores.iter().copied().map(Cell::percent)).collect()
         };
         let columns: Vec<&str> = ["sentences"]
             .into_iter()
             .chain(self.layers.iter().map(|(_, name)| name.as_str()))
             .collect();
-        Table::new("learning_curve", "Learning curve", &columns, self.curve.iter().map(row))
+        Table::new(
+            "learning_curve",
+            "Learning curve",
+            &columns,
+            self.curve.get().into_iter().flatten().map(row),
+        )
     }
 
     pub fn tables(&self, schema: &Schema) -> Vec<Table> {
         let mut tables = vec![self.summary(), self.causes(Lessons::LAYER), self.curve_table()];
-        tables.extend(self.paper_tables.iter().map(|(_, table)| table.clone()));
+        tables
+            .extend(self.paper_tables.get().into_iter().flatten().map(|(_, table)| table.clone()));
         for &(layer, _) in self.layers.iter().filter(|(layer, _)| layer.shape != Shape::Cuts) {
             tables.push(self.outside[0].by_class(layer, schema));
         }

@@ -193,11 +193,7 @@ fn hold_out<'a>(
 }
 
 /// For each reviewed class of the example, whether the machine would have said the same.
-pub(super) fn outcomes(
-    engine: &Engine,
-    method: Method,
-    example: &Example<'_>,
-) -> Vec<Option<bool>> {
+fn outcomes(engine: &Engine, method: Method, example: &Example<'_>) -> Vec<Option<bool>> {
     let request = Request { method, keep: Keep::Nothing, detail: Detail::Winner };
     let said = engine.propose(Layer::SEM, example.seen(), request).into_tags();
     let is_right = |(index, truth): (usize, Option<TagId>)| {

@@ -2,9 +2,9 @@
 
 pub mod agreement;
 pub mod census;
+pub mod checks;
 pub mod evaluation;
 mod folds;
-pub mod growth;
 mod hmm;
 pub mod induction;
 mod lessons;
@@ -13,6 +13,7 @@ mod model_file;
 pub mod model_tables;
 mod new_words;
 mod paper_tables;
+pub mod questions;
 pub mod queue;
 mod starter;
 mod starter_cache;

@@ -130,6 +130,8 @@ mod tests {
             sentence.symbols[0].sense = Some(Decision::suggested(TagId(0), Some(confidence)));
             !items(&STARTER, 0, &sentence, &[Layer::SENSE]).is_empty()
         };
+        let colon = &tagged(&STARTER, "他說：好", Method::Learned).tokens[2];
+        assert!(doubt(colon.decision(Layer::SEM)) < 0.1);
         assert!(!is_queued("他說：好", 0.8));
         assert!(is_queued("他說：好", 0.4) && is_queued("比數3：2", 0.8));
     }

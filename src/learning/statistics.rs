@@ -23,12 +23,19 @@ impl Proportion {
 
     /// Wilson's 95% interval.
     pub fn interval(self) -> Option<(f64, f64)> {
-        const Z: f64 = 1.96;
-        let (share, n) = (self.share()?, self.total as f64);
-        let (centre, scale) = (share + Z * Z / (2.0 * n), 1.0 + Z * Z / n);
-        let spread = Z * (share * (1.0 - share) / n + Z * Z / (4.0 * n * n)).sqrt();
-        Some((((centre - spread) / scale).max(0.0), ((centre + spread) / scale).min(1.0)))
+        Some(wilson(self.share()?, self.total as f64))
     }
+}
+
+/// The standard errors on each side of a 95% interval.
+pub const Z: f64 = 1.96;
+
+/// Wilson's 95% interval for a share of `n` cases.
+pub fn wilson(share: f64, n: f64) -> (f64, f64) {
+    let centre = share + Z * Z / (2.0 * n);
+    let scale = 1.0 + Z * Z / n;
+    let spread = Z * (share * (1.0 - share) / n + Z * Z / (4.0 * n * n)).sqrt();
+    (((centre - spread) / scale).max(0.0), ((centre + spread) / scale).min(1.0))
 }
 
 impl FromIterator<bool> for Proportion {

@@ -1,4 +1,4 @@
-use super::evaluation::evaluate;
+use super::evaluation::{Part, evaluate};
 use super::induction::{Corpus, Round, induce};
 use super::trial::Cause;
 use super::*;
@@ -167,16 +167,16 @@ fn evaluation_finds_the_slip_and_the_gap_in_the_dictionary() {
     let engine = Training::new(&resources(schema), accepted.iter().map(|entry| &entry.1))
         .fit(&Progress::default())
         .unwrap();
-    let evaluation = evaluate(&engine, &accepted, &Progress::default()).unwrap();
+    let evaluation = evaluate(&engine, accepted, &Progress::default()).unwrap();
     assert_eq!(evaluation.outside[0].hits(Layer::SEM), Proportion { hits: 30, total: 31 });
     let wrong = evaluation.outside[1].on(Layer::SEM).find(|judged| !judged.is_right()).unwrap();
     assert_eq!((wrong.key, wrong.cause), (9, Some(Cause::Dictionary)));
-    assert!(
-        evaluation
-            .slips
-            .iter()
-            .any(|slip| (slip.key, slip.target.at, slip.target.layer) == (7, 1, Layer::SEM))
-    );
+    evaluation.work_out(Part::Slips, &engine, &Progress::default()).unwrap();
+    assert!(evaluation.slips.get().unwrap().iter().any(|slip| (
+        slip.key,
+        slip.target.at,
+        slip.target.layer
+    ) == (7, 1, Layer::SEM)));
 }
 
 #[test]
@@ -217,6 +217,6 @@ fn span_f1_counts_both_a_missed_span_and_a_false_one() {
     let engine = Training::new(&resources, []).fit(&Progress::default()).unwrap();
 
     // Of the four held out, three of four spans are found, and a fourth is made up.
-    let evaluation = evaluate(&engine, &accepted, &Progress::default()).unwrap();
+    let evaluation = evaluate(&engine, accepted, &Progress::default()).unwrap();
     assert_eq!(evaluation.outside[0].score(layer), Some(0.75));
 }

@@ -36,6 +36,11 @@ impl Part {
         (Self::Locative, "loc f"),
     ];
 
+    /// Whether its words carry a meaning of their own. With no POS to go by, any word may.
+    pub fn is_content(self) -> bool {
+        matches!(self, Self::Noun | Self::Name | Self::Verb | Self::Adjective | Self::Unknown)
+    }
+
     pub fn named(name: &str) -> Self {
         let has_name = |names: &str| names.split(' ').any(|own| own.eq_ignore_ascii_case(name));
         Self::NAMES.iter().find(|(_, names)| has_name(names)).map_or(Self::Unknown, |found| found.0)

@@ -3,6 +3,7 @@
 //! CC-CEDICT lists a word's entries by the alphabet, so 說 starts with shuì. It has no counts, but a
 //! usual reading is the one that the HSK teaches earliest, and after that the one with most senses.
 
+use std::cmp::Reverse;
 use std::sync::LazyLock;
 
 use chinese_dictionary::WordEntry;
@@ -13,6 +14,16 @@ use crate::text::fold;
 
 /// A sense that starts so says nothing of the meaning.
 const POINTERS: [&str; 6] = ["variant of", "old variant", "see ", "CL:", "also pr", "used in "];
+
+/// Common characters whose usual reading the dictionary gives no level, or a later one than another's.
+const USUAL: [(&str, &str); 6] = [
+    ("行", "xing2"),
+    ("重", "zhong4"),
+    ("相", "xiang1"),
+    ("空", "kong1"),
+    ("数", "shu4"),
+    ("么", "me5"),
+];
 
 static TAIWAN: LazyLock<Regex> = LazyLock::new(|| pattern(r"^Taiwan pr\. \[([^\]]+)\]$"));
 /// `個|个[ge4]`, `好[hao3]` or `[ge4]`.
@@ -71,11 +82,10 @@ fn senses_of(entry: &WordEntry) -> impl Iterator<Item = String> {
     entry.english.iter().filter(is_meaning).map(|sense| plain(sense))
 }
 
-/// The earliest level at which the reading is taught, and past the last if it is not.
-fn level(entry: &WordEntry) -> usize {
-    let hsk = &entry.hsk;
-    let levels = hsk.proficiency_standard_2021.iter().chain(&hsk.hsk_exam_syllabus_2025);
-    levels.chain(&hsk.hsk_2015).map(|&level| level as usize).min().unwrap_or(usize::MAX)
+/// The earliest level at which each of the two HSK lists that tell readings apart teaches this one.
+fn levels(entry: &WordEntry) -> [usize; 2] {
+    let lists = [&entry.hsk.proficiency_standard_2021, &entry.hsk.hsk_exam_syllabus_2025];
+    lists.map(|levels| levels.iter().map(|&level| level as usize).min().unwrap_or(usize::MAX))
 }
 
 /// For a word as it is written, in either script.
@@ -92,7 +102,9 @@ pub fn of(word: &str) -> Vec<Reading> {
     }
     entries.sort_by_cached_key(|entry| {
         let senses = senses_of(entry).count();
-        (senses == 0, is_proper(entry), level(entry), std::cmp::Reverse(senses))
+        let is_usual = USUAL.contains(&(&entry.simplified, &entry.pinyin_numbers));
+        let is_variant = entry.traditional != word;
+        (senses == 0, is_proper(entry), !is_usual, levels(entry), is_variant, Reverse(senses))
     });
 
     let mut readings: Vec<Reading> = Vec::new();
@@ -137,6 +149,7 @@ mod tests {
         let [usual, other] = &of("說")[..] else { panic!() };
         assert!(has(usual, "to speak") && !has(other, "to speak") && has(other, "to persuade"));
 
+        assert_eq!(of("年")[0].senses[0], "year");
         assert_eq!(of("垃圾")[0].taiwan.as_deref(), Some("lè sè"));
     }
 

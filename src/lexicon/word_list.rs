@@ -114,7 +114,11 @@ impl WordList {
         self.has_phrases |= word.contains(&' ');
         let cost =
             frequency.map_or(DEFAULT_COST, |count| (LOG_TOTAL - (count + 1.0).ln()).max(1.0));
-        self.words.entry(&word, || Entry { cost, seams: Lengths::default(), pos: intern(&pos) });
+        let entry = self.words.entry(&word, || Entry { cost, seams: Lengths::default(), pos: "" });
+        // A project's lists stand end to end, and the latest has the last word.
+        if let Some(entry) = entry.filter(|_| !pos.is_empty()) {
+            entry.pos = intern(&pos);
+        }
         Ok(())
     }
 

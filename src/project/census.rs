@@ -12,7 +12,7 @@ use crate::tagging::{Engine, Keep, Request};
 
 impl Store {
     /// Counts at most about `most_chars` of each corpus.
-    /// Text with no words or POS yet is counted as it would be tagged.
+    /// Text with no words, POS or classes yet is counted as it would be tagged.
     pub fn census(
         &self,
         catalog: &Catalog,
@@ -21,9 +21,9 @@ impl Store {
         most_chars: usize,
         progress: &Progress,
     ) -> Result<Census> {
-        let lacks_words = |sentence: &Sentence| {
-            !sentence.is_cut()
-                || sentence.tokens.iter().all(|token| token.tag(Layer::POS).is_none())
+        let is_untagged = |sentence: &Sentence| {
+            let lacks = |layer| sentence.tokens.iter().all(|token| token.tag(layer).is_none());
+            !sentence.is_cut() || lacks(Layer::POS) || lacks(Layer::SEM)
         };
         let mut count = Count::default();
 
@@ -33,7 +33,7 @@ impl Store {
                 let untagged = batch
                     .iter_mut()
                     .map(|(_, sentence)| sentence)
-                    .filter(|sentence| lacks_words(sentence));
+                    .filter(|sentence| is_untagged(sentence));
                 engine.suggest_all(untagged, Request { keep: Keep::All, ..request });
                 count.add(engine, corpus, &batch);
 

@@ -1,58 +1,211 @@
-//! What the machine had said of the words that were drawn at random, by which its doubt is calibrated.
+//! Each corpus's round as it is stored: what its tags were at the start, and the samples checked since.
+//!
+//! None of it is an edit. It stays with its project, and is neither merged nor exported.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
 
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use super::Store;
-use crate::corpus::{Key, TagId, Target};
-use crate::tagging::Calibrations;
+use crate::corpus::{Key, Layer, Sentence, Token};
+use crate::learning::Proportion;
+use crate::learning::checks::{Drawn, LAYER, Outcome, Sample, Tagged};
+use crate::progress::Progress;
 use crate::tagging::context::doubt::Calibration;
+use crate::tagging::{Calibrations, Engine, Method, Request};
+use crate::text::Kind;
 
 const CHECKS: &str = "checks";
+/// What release 2 measured, from samples of another kind.
+const EARLIER_CURVES: &str = "growth";
 /// Older checks speak of older models.
-const MOST_CHECKS: usize = 300;
+const MOST_CALIBRATING: usize = 300;
+/// A larger corpus is followed in an even sample of its sentences.
+const MOST_FOLLOWED_CHARS: usize = 100_000;
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Check {
-    pub key: Key,
-    pub target: Target,
-    pub said: TagId,
-    /// Before any calibration.
-    pub confidence: f32,
+/// The classes that the machine gave a corpus when its round began.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Baseline {
+    sentences: BTreeMap<Key, Vec<Tagged>>,
+    /// One in this many of the corpus's sentences is among them.
+    pub step: usize,
+}
+
+/// One round of work on one corpus.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Course {
+    /// The corpus's files. A renamed corpus is thus the same, and one with other files is not.
+    pub ranges: Vec<Range<Key>>,
+    pub is_closed: bool,
+    /// How many answers there were when it began.
+    pub answers: usize,
+    /// The oldest first.
+    pub samples: Vec<Sample>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Checks(Vec<Course>);
+
+#[derive(Deserialize)]
+pub struct EarlierCurve {
+    pub corpus: String,
+    /// By the number of answers.
+    pub curve: Vec<(usize, Proportion)>,
+}
+
+impl Checks {
+    pub fn of(&self, ranges: &[Range<Key>]) -> Option<&Course> {
+        self.0.iter().find(|course| !course.is_closed && course.ranges == ranges)
+    }
+
+    pub fn of_mut(&mut self, ranges: &[Range<Key>]) -> Option<&mut Course> {
+        self.0.iter_mut().find(|course| !course.is_closed && course.ranges == ranges)
+    }
+
+    /// A round whose corpus has since had other files is over, since its baseline is replaced.
+    pub fn begin(&mut self, course: Course) {
+        for earlier in self.0.iter_mut().filter(|own| own.ranges.first() == course.ranges.first()) {
+            earlier.is_closed = true;
+        }
+        self.0.retain(|own| !own.is_closed || !own.samples.is_empty());
+        self.0.push(course);
+    }
+
+    /// Judges again the drawn words of the sentences that `is_touched`. Returns whether there were any.
+    pub fn judge(&mut self, store: &Store, is_touched: impl Fn(Key) -> bool) -> bool {
+        let samples = self.0.iter_mut().flat_map(|course| &mut course.samples);
+        let mut has_judged = false;
+        for drawn in samples.flat_map(Sample::asked_mut).filter(|drawn| is_touched(drawn.key)) {
+            // A damaged sentence is reported where it is shown, and must not keep the project shut.
+            drawn.judge(store.sentence(drawn.key).ok().flatten().as_ref());
+            has_judged = true;
+        }
+        has_judged
+    }
+
+    pub fn calibrations(&self) -> Calibrations {
+        let outcome = |drawn: &Drawn| match drawn.outcome {
+            Outcome::Checked { is_right, .. } => Some((drawn.confidence?, is_right)),
+            _ => None,
+        };
+        let samples = self.0.iter().flat_map(|course| &course.samples);
+        let latest =
+            samples.flat_map(Sample::asked).rev().filter_map(outcome).take(MOST_CALIBRATING);
+
+        let outcomes: Vec<(f32, bool)> = latest.collect();
+        (!outcomes.is_empty()).then(|| (LAYER, Calibration::fit(&outcomes))).into_iter().collect()
+    }
+}
+
+fn baseline_name(ranges: &[Range<Key>]) -> String {
+    format!("baseline {}", ranges.first().map_or(0, |keys| keys.start))
+}
+
+fn tagged(token: &Token) -> Option<Tagged> {
+    Some((token.span(), token.tag(LAYER)?))
 }
 
 impl Store {
-    /// The oldest first.
-    pub fn checks(&self) -> Result<Vec<Check>> {
-        self.optional_json(CHECKS)
+    /// With every drawn word judged.
+    pub fn checks(&self) -> Result<Checks> {
+        let mut checks: Checks = self.optional_json(CHECKS)?;
+        checks.judge(self, |_| true);
+        Ok(checks)
     }
 
-    /// The tag that a person has since given the word.
-    fn outcome(&self, check: &Check) -> Option<TagId> {
-        // A damaged sentence is reported where it is shown, and must not keep the project shut.
-        let sentence = self.sentence(check.key).ok()??;
-        sentence.span(check.target).filter(|span| span.start == check.target.at)?;
-        sentence.decision(check.target)?.truth()
+    pub fn save_checks(&self, checks: &Checks) -> Result<()> {
+        self.set_value(CHECKS, &serde_json::to_vec(checks)?)
     }
 
-    /// Notes a new draw. Words of earlier ones that nobody checked are forgotten.
-    pub fn add_checks(&self, drawn: Vec<Check>) -> Result<()> {
-        let mut checks = self.checks()?;
-        checks.retain(|check| self.outcome(check).is_some());
-        checks.drain(..checks.len().saturating_sub(MOST_CHECKS));
-        checks.extend(drawn.into_iter().take(MOST_CHECKS));
-        self.set_value(CHECKS, &serde_json::to_vec(&checks)?)
+    pub fn earlier_curves(&self) -> Result<Vec<EarlierCurve>> {
+        self.optional_json(EARLIER_CURVES)
     }
 
-    /// Worked out from the decisions as they stand, so that an undo takes a check back.
-    pub fn calibrations(&self) -> Result<Calibrations> {
-        let mut outcomes = std::collections::BTreeMap::<_, Vec<_>>::new();
-        for check in self.checks()? {
-            if let Some(truth) = self.outcome(&check) {
-                let of_layer = outcomes.entry(check.target.layer).or_default();
-                of_layer.push((check.confidence, truth == check.said));
+    pub fn baseline(&self, ranges: &[Range<Key>]) -> Result<Baseline> {
+        self.optional_json(&baseline_name(ranges))
+    }
+
+    pub fn save_baseline(&self, ranges: &[Range<Key>], baseline: &Baseline) -> Result<()> {
+        self.set_value(&baseline_name(ranges), &serde_json::to_vec(baseline)?)
+    }
+
+    /// As the live models tag them, since the stored suggestions may be behind.
+    fn retagged(
+        &self,
+        keys: impl Iterator<Item = Key>,
+        engine: &Engine,
+        request: Request,
+    ) -> Result<Vec<(Key, Sentence)>> {
+        let mut sentences = self.sentences(keys)?;
+        engine.suggest_all(sentences.iter_mut().map(|(_, sentence)| sentence), request);
+        Ok(sentences)
+    }
+
+    pub fn take_baseline(
+        &self,
+        ranges: &[Range<Key>],
+        engine: &Engine,
+        request: Request,
+    ) -> Result<Baseline> {
+        let mut open = self.summaries(ranges)?;
+        open.retain(|summary| summary.is_open([LAYER].into_iter().collect()));
+        let chars: usize = open.iter().map(|summary| summary.length as usize).sum();
+        let step = chars.div_ceil(MOST_FOLLOWED_CHARS).max(1);
+
+        let keys = open.iter().step_by(step).map(|summary| summary.key);
+        let classes = |(key, sentence): (Key, Sentence)| {
+            (key, sentence.tokens.iter().filter_map(tagged).collect())
+        };
+        let sentences = self.retagged(keys, engine, request)?.into_iter().map(classes).collect();
+        Ok(Baseline { sentences, step })
+    }
+
+    /// The unreviewed Chinese words of the baseline's sentences, each with its class then and now.
+    pub fn words_to_check(
+        &self,
+        baseline: &Baseline,
+        engine: &Engine,
+        request: Request,
+        only_content: bool,
+        progress: &Progress,
+    ) -> Result<Vec<Drawn>> {
+        let calibration = engine.resources.calibration(LAYER, request.method);
+        let is_content =
+            |token: &Token| engine.resources.dictionary.part_of(token.tag(Layer::POS)).is_content();
+        let keys = baseline.sentences.keys().copied();
+
+        let mut words = Vec::new();
+        for (key, sentence) in self.retagged(keys, engine, request)? {
+            progress.advance(0)?;
+            let earlier = &baseline.sentences[&key];
+
+            for token in sentence.tokens.iter().filter(|token| is_content(token) || !only_content) {
+                let Some(decision) = token.decision(LAYER).filter(|own| !own.is_reviewed()) else {
+                    continue;
+                };
+                let word = sentence.slice(token.span());
+                // Marks and numbers are nearly always right, and would flatter the estimate.
+                if !word.starts_with(|first| Kind::of(first).is_han()) {
+                    continue;
+                }
+
+                let confidence =
+                    decision.confidence().filter(|_| request.method == Method::Learned);
+                words.push(Drawn {
+                    key,
+                    word: word.into(),
+                    said: (token.span(), decision.tag),
+                    confidence: confidence.map(|shown| calibration.undo(shown)),
+                    before: earlier.iter().find(|own| own.0.contains(&token.start)).cloned(),
+                    is_skipped: false,
+                    outcome: Outcome::Waiting,
+                });
             }
         }
-        Ok(outcomes.into_iter().map(|(layer, found)| (layer, Calibration::fit(&found))).collect())
+        Ok(words)
     }
 }

@@ -3,7 +3,7 @@
 mod answers;
 mod backups;
 mod census;
-mod checks;
+pub mod checks;
 mod checksum;
 mod edit;
 mod export;
@@ -30,7 +30,6 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result};
 pub use backups::{backup_folder, backups_in};
-pub use checks::Check;
 pub use edit::{Change, Edit, Slot};
 pub use import::Import;
 pub use layers::LayerChange;

@@ -6,7 +6,6 @@ use anyhow::{Context, Result, bail};
 
 use super::{Change, Edit, Project, Slot, Store, Summary};
 use crate::corpus::{Key, Layer, LayerSet, Schema, Sentence};
-use crate::learning::growth::{self, Grown, Growth};
 use crate::learning::induction::{self, Corpus, Round};
 use crate::learning::{Training, decode_models, encode_models};
 use crate::lexicon::{Lexicon, Thesaurus, WordList};
@@ -19,9 +18,6 @@ const MODELS_REVISION: &str = "models revision";
 /// Induction takes its lessons from an even sample of about this many characters of each corpus, and then tags all of
 /// it.
 const MOST_INDUCED_CHARS: usize = 1_000_000;
-
-const GROWTH: &str = "growth";
-const DRAWN: &str = "drawn";
 
 pub struct OpenCorpus {
     pub name: String,
@@ -113,7 +109,7 @@ impl Project {
 
     /// Adds what the user has taught beside their decisions: the answers, and the random checks.
     pub fn with_own_findings(&self, resources: Resources) -> Result<Arc<Resources>> {
-        let calibrations = self.store.calibrations()?;
+        let calibrations = self.store.checks()?.calibrations();
         Ok(Arc::new(resources.with_answers(self.answers.clone()).with_calibrations(calibrations)))
     }
 
@@ -278,40 +274,6 @@ impl Store {
             .value(name)?
             .and_then(|bytes| serde_json::from_slice(&bytes).ok())
             .unwrap_or_default())
-    }
-
-    /// The start of every word that has been drawn at random to be checked.
-    pub fn drawn(&self) -> Result<Vec<(Key, usize)>> {
-        self.optional_json(DRAWN)
-    }
-
-    pub fn save_drawn(&self, drawn: &[(Key, usize)]) -> Result<()> {
-        self.set_value(DRAWN, &serde_json::to_vec(drawn)?)
-    }
-
-    /// The last measurement of each corpus.
-    pub fn growth(&self) -> Result<Vec<Growth>> {
-        self.optional_json(GROWTH)
-    }
-
-    /// Measures what the answers have bought in one corpus, and returns the measurements of all.
-    pub fn measure_growth(
-        &self,
-        engine: &Engine,
-        accepted: &[(Key, Sentence)],
-        corpus: &OpenCorpus,
-        method: Method,
-        progress: &Progress,
-    ) -> Result<Vec<Growth>> {
-        let mut drawn = self.drawn()?;
-        drawn.retain(|(key, _)| corpus.keys.iter().any(|keys| keys.contains(key)));
-        let grown = Grown { corpus: &corpus.name, sentences: &self.sample(corpus)?, drawn: &drawn };
-
-        let mut all = self.growth()?;
-        all.retain(|other| other.corpus != corpus.name);
-        all.push(growth::measure(engine, accepted, &grown, method, progress)?);
-        self.set_value(GROWTH, &serde_json::to_vec(&all)?)?;
-        Ok(all)
     }
 
     /// Runs the loop, and stores its rounds and its suggestions.

@@ -24,6 +24,8 @@ const MOST_ROWS: usize = 200;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Question {
     Tags,
+    /// The corpora's sizes, and their commonest content words and classes.
+    Overview,
     /// About the matches of a query in CQL.
     Around(String),
     /// Between two corpora.
@@ -116,6 +118,7 @@ impl Reading<'_> {
     pub fn answer(&self, question: &Question) -> Result<Vec<Finding>> {
         match question {
             Question::Tags => Ok(vec![self.tags(&self.count_tags()?)]),
+            Question::Overview => self.overview(),
             Question::Around(query) => self.around(query),
             Question::Contrast(first, second) => self.contrast([first, second]),
         }
@@ -163,6 +166,58 @@ impl Reading<'_> {
             ),
             searches,
         }
+    }
+
+    fn overview(&self) -> Result<Vec<Finding>> {
+        let resources = &self.engine.resources;
+        let mut words = Counts::default();
+        let mut classes = Counts::default();
+        let mut sizes = Vec::new();
+
+        for corpus in &self.catalog.corpora {
+            let mut size = [0, 0];
+            self.each_sentence(Some(corpus), |sentence| {
+                let text = Folded::new(&sentence.text);
+                size[0] += 1;
+                for token in sentence.tokens.iter().filter(|token| is_word(&text, token)) {
+                    size[1] += 1;
+                    if !resources.dictionary.part_of(token.tag(Layer::POS)).is_content() {
+                        continue;
+                    }
+
+                    let side = usize::from(token.truth(Layer::SEM).is_none());
+                    words.add(text.slice(token.span()), || text.as_written(token.span()), side);
+                    if let Some(class) = token.tag(Layer::SEM) {
+                        let code = resources.schema.classes().code(class);
+                        classes.add(code.to_owned(), || code.to_owned(), side);
+                    }
+                }
+            })?;
+            sizes.push(vec![corpus.as_str().into(), size[0].into(), size[1].into()]);
+        }
+
+        let commonest = |id: &str, title: &str, [column, attribute]: [&str; 2], counts: &Counts| {
+            let ranked = counts.ranked(|[reviewed, open]| Some((reviewed + open) as f64));
+            let rows = ranked.iter().map(|&(name, [reviewed, open], _)| {
+                vec![name.into(), (reviewed + open).into(), reviewed.into()]
+            });
+            Finding {
+                table: Table::new(id, title, &[column, "uses", "reviewed"], rows),
+                searches: ranked
+                    .iter()
+                    .map(|row| searching(exactly(attribute, row.0), None))
+                    .collect(),
+            }
+        };
+        let everything = |corpus: &String| searching(String::new(), Some(corpus));
+        Ok(vec![
+            Finding {
+                table: Table::new("sizes", "Corpora", &["corpus", "sentences", "words"], sizes),
+                searches: self.catalog.corpora.iter().map(everything).collect(),
+            },
+            commonest("words", "The commonest content words", ["word", "word"], &words),
+            commonest("classes", "Their commonest classes", ["class", "sem"], &classes),
+        ])
     }
 
     fn around(&self, query: &str) -> Result<Vec<Finding>> {

@@ -11,10 +11,9 @@ use crate::learning::{Cell, Table};
 use crate::progress::Progress;
 use crate::tagging::context::Place;
 use crate::tagging::context::groups::{Described, group};
-use crate::tagging::{Engine, Example, Keep, Origin, Request};
+use crate::tagging::{Engine, Example, Keep, Origin, Request, Tally};
 use crate::text::fold;
 
-/// Past this, an even sample of the sentences stands for them all.
 const MOST_SENTENCES: usize = 20_000;
 
 pub struct Grouping<'a> {
@@ -23,11 +22,22 @@ pub struct Grouping<'a> {
     pub ranges: &'a [Range<Key>],
     /// `None` for as many as suit the uses.
     pub most_groups: Option<usize>,
+    /// Past this, an even sample of the sentences stands for them all.
+    pub most_sentences: usize,
 }
 
+impl<'a> Grouping<'a> {
+    pub fn new(word: &'a str, layer: Layer, ranges: &'a [Range<Key>]) -> Self {
+        Self { word, layer, ranges, most_groups: None, most_sentences: MOST_SENTENCES }
+    }
+}
+
+/// A sentence, and a stretch of it.
+pub type Use = (Key, Range<usize>);
+
 pub struct Group {
-    /// Each a sentence and a stretch of it, the most typical first.
-    pub uses: Vec<(Key, Range<usize>)>,
+    /// The most typical first.
+    pub uses: Vec<Use>,
     /// The sentence of the most typical use, and the tag that is now suggested there.
     pub text: String,
     pub tag: Option<TagId>,
@@ -62,7 +72,7 @@ impl Store {
         let resources = &*engine.resources;
         let word: Vec<char> = fold(grouping.word.trim()).chars().collect();
         let keys = self.keys_holding(grouping.ranges, &word, progress)?;
-        let step = keys.len().div_ceil(MOST_SENTENCES).max(1);
+        let step = keys.len().div_ceil(grouping.most_sentences).max(1);
 
         let mut sentences = self.sentences(keys.into_iter().step_by(step))?;
         engine.fill_before(grouping.layer, sentences.iter_mut().map(|(_, sentence)| sentence));
@@ -95,6 +105,28 @@ impl Store {
             groups: group(&described, grouping.most_groups).into_iter().filter_map(named).collect(),
             is_sample: step > 1,
         })
+    }
+}
+
+impl Store {
+    /// The tags that these uses have, or that the models now suggest for them.
+    pub fn tags_now(
+        &self,
+        engine: &Engine,
+        request: Request,
+        layer: Layer,
+        uses: &[Use],
+    ) -> Result<Tally> {
+        let mut tally = Tally::default();
+        for (key, span) in uses {
+            let Some(mut sentence) = self.sentence(*key)? else { continue };
+            engine.suggest(&mut sentence, request);
+            let token = sentence.token_at(span.start).filter(|token| token.span() == *span);
+            if let Some(tag) = token.and_then(|token| token.tag(layer)) {
+                tally.add(tag, 1.0);
+            }
+        }
+        Ok(tally)
     }
 }
 

@@ -138,6 +138,21 @@ impl Ballot {
         self.reordered(&order)
     }
 
+    /// The likeliest candidates, among which are all of `kept`.
+    pub fn likeliest_with(self, count: usize, kept: &[TagId]) -> Self {
+        let chance = |index: usize| self.candidates[index].chance.unwrap_or(0.0);
+        let by_chance = |&a: &usize, &b: &usize| chance(b).total_cmp(&chance(a));
+        let is_kept =
+            |index: usize| self.candidates[index].tag.is_some_and(|tag| kept.contains(&tag));
+
+        let mut order: Vec<usize> = (0..self.candidates.len()).collect();
+        order.retain(|&index| self.candidates[index].excluded.is_none());
+        order.sort_by(|a, b| is_kept(*b).cmp(&is_kept(*a)).then(by_chance(a, b)));
+        order.truncate(count);
+        order.sort_by(by_chance);
+        self.reordered(&order)
+    }
+
     /// Puts a candidate first, for a reason other than its total.
     pub fn decided_for(self, tag: TagId, remark: impl Into<String>) -> Self {
         let mut order: Vec<usize> = (0..self.candidates.len()).collect();

@@ -16,6 +16,7 @@ use super::{
 use crate::corpus::{Layer, TagId, Target};
 use crate::lexicon::MORPHOLOGY;
 use crate::progress::Cancelled;
+use crate::text::Folded;
 
 const TUNING: Tuning = Tuning { rate: 0.2, hint_rate: 0.1, dropout: 0.15, binary: false };
 
@@ -45,6 +46,7 @@ pub struct PosModel {
 struct PosObserver<'a> {
     by_outline: &'a FxHashMap<u64, Tally>,
     resources: &'a Resources,
+    text: &'a Folded,
     words: &'a [Word],
     shares: Vec<Shares>,
 }
@@ -74,7 +76,7 @@ impl Model for PosModel {
                 let example = examples[index];
                 let own = |index| example.own_count(index, layer);
                 sequence::present(
-                    &model.observer(resources, &example.words, own),
+                    &model.observer(resources, example.seen(), own),
                     example,
                     layer,
                     lesson,
@@ -91,7 +93,7 @@ impl Model for PosModel {
             self.count(example, index);
         }
 
-        let observer = self.observer(resources, &example.words, |_| None);
+        let observer = self.observer(resources, example.seen(), |_| None);
         for (evidence, truth, is_correction) in
             sequence::reviewed(&observer, example, Layer::POS, &indices)
         {
@@ -121,7 +123,7 @@ impl PosModel {
     fn observer<'a>(
         &'a self,
         resources: &'a Resources,
-        words: &'a [Word],
+        Seen { text, words, .. }: Seen<'a>,
         own: impl Fn(usize) -> Option<(TagId, f32)>,
     ) -> PosObserver<'a> {
         let shares = |(index, word): (usize, &Word)| {
@@ -130,17 +132,27 @@ impl PosModel {
         PosObserver {
             by_outline: &self.by_outline,
             resources,
+            text,
             words,
             shares: words.iter().enumerate().map(|w| shares(w).unwrap_or_default()).collect(),
         }
     }
 
     /// The best counts that there are for a word, and where they come from.
-    fn most_frequent(&self, resources: &Resources, word: &Word) -> (&'static str, Tally) {
+    fn most_frequent(
+        &self,
+        resources: &Resources,
+        text: &Folded,
+        word: &Word,
+    ) -> (&'static str, Tally) {
+        let mut tally = Tally::default();
+        if let Some(tag) = resources.given_pos(word, text) {
+            tally.add(tag, 1.0);
+            return ("your words", tally);
+        }
         if let Some(tally) = self.by_word.get(&word.key) {
             return ("accepted text", tally.clone());
         }
-        let mut tally = Tally::default();
         if let Some(tag) = resources.listed_pos(word) {
             tally.add(tag, 1.0);
             return ("lexicon", tally);
@@ -163,7 +175,7 @@ pub struct Learned;
 impl Suggester for Learned {
     fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
         let Some(model) = PosModel::of(on) else { return Proposal::Nothing };
-        let observer = model.observer(on.resources, seen.words, |_| None);
+        let observer = model.observer(on.resources, seen, |_| None);
         Proposal::Tags(sequence::decode(
             &model.learner,
             &observer,
@@ -176,7 +188,7 @@ impl Suggester for Learned {
 
     fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {
         let Some(model) = PosModel::of(on) else { return Vec::new() };
-        let observer = model.observer(on.resources, &example.words, |_| None);
+        let observer = model.observer(on.resources, example.seen(), |_| None);
         sequence::ballots(&model.learner, &observer, example, target, on.resources)
     }
 }
@@ -188,7 +200,7 @@ impl Suggester for MostFrequent {
     fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
         let Some(model) = PosModel::of(on) else { return Proposal::Nothing };
         let verdict = |(word, given): (&Word, Option<TagId>)| {
-            let (_, tally) = model.most_frequent(on.resources, word);
+            let (_, tally) = model.most_frequent(on.resources, seen.text, word);
             Verdict::among(given.or(tally.top()).unwrap_or_default(), tally.iter(), request.detail)
         };
         Proposal::Tags(
@@ -201,7 +213,8 @@ impl Suggester for MostFrequent {
         else {
             return Vec::new();
         };
-        let (source, tally) = model.most_frequent(on.resources, &example.words[index]);
+        let (source, tally) =
+            model.most_frequent(on.resources, &example.text, &example.words[index]);
         let set = on.resources.schema.pos();
         let (candidates, shares) = tally
             .iter()
@@ -215,6 +228,11 @@ impl Suggester for MostFrequent {
 
 impl Observer for PosObserver<'_> {
     fn observe(&self, index: usize, tags: &[Option<TagId>], evidence: &mut Evidence) {
+        if let Some(given) = self.resources.given_pos(&self.words[index], self.text) {
+            evidence.allowed.push(given);
+            evidence.limit = "you gave this word another";
+        }
+
         if self.shares[index].is_settled(SETTLED_AFTER) {
             evidence.hint(
                 Source::Accepted,

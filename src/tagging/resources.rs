@@ -9,7 +9,7 @@ use super::bounds::Bounds;
 use super::context::doubt::Calibration;
 use super::semantic::Dictionary;
 use super::symbols::Guide;
-use super::{Method, Settings, Word};
+use super::{Method, Name, Settings, Word};
 use crate::corpus::{Answers, Layer, Schema, Sentence, TagId};
 use crate::encoder::{Encoder, Vectors};
 use crate::lexicon::{Lexicon, Thesaurus, WordList};
@@ -27,6 +27,7 @@ pub struct Resources {
     /// The thesaurus that the user loaded, if any.
     pub thesaurus: Option<Arc<Thesaurus>>,
     pub dictionary: Arc<Dictionary>,
+    pub names: Vec<Name>,
     pub answers: Arc<Answers>,
     pub calibrations: Calibrations,
     pub encoder: Option<Arc<Encoder>>,
@@ -71,6 +72,7 @@ impl Resources {
         let bounds_of =
             |layer| Some((layer, Arc::new(Bounds::of(&schema.layer(layer).scope, &schema)?)));
         Ok(Self {
+            names: Name::all(&schema, &dictionary),
             bounds: schema.layers().into_iter().filter_map(bounds_of).collect(),
             schema,
             settings,
@@ -166,7 +168,12 @@ impl Resources {
 
     /// The lexicon's POS for the word, if the tag set has it.
     pub fn listed_pos(&self, word: &Word) -> Option<TagId> {
-        self.pos_by_code.get(&word.listed_pos).copied()
+        self.pos_with_code(word.listed_pos)
+    }
+
+    /// By the hash of the code.
+    pub(super) fn pos_with_code(&self, code: u64) -> Option<TagId> {
+        self.pos_by_code.get(&code).copied()
     }
 
     /// The thesauri in use, the loaded one first.

@@ -103,6 +103,9 @@ impl App {
         if self.dialog.is_none() && std::mem::take(&mut self.bench.asks_about_classes) {
             self.dialog = Some(Box::new(dialogs::StarterClasses));
         }
+        if std::mem::take(&mut self.bench.checking.has_ended) {
+            self.handle(&context, Request::Run(Command::View(ViewId::INDUCTION)));
+        }
         while self.dialog.is_none()
             && let Some(command) =
                 self.keys.next(&context, views::commands(), self.view, self.views.get(self.view))
@@ -137,9 +140,13 @@ impl App {
         }
         menus::show(ui, scene, self.view, can_retrace);
         status_bar::show(ui, scene);
+        let docked =
+            self.dialog.take_if(|own| own.is_docked() && !dialogs::dock(own.as_mut(), ui, scene));
         self.views.get(self.view).show(ui, scene);
-        if self.dialog.take_if(|dialog| !dialogs::show(dialog.as_mut(), &context, scene)).is_some()
-        {
+        let floating = self
+            .dialog
+            .take_if(|own| !own.is_docked() && !dialogs::show(own.as_mut(), &context, scene));
+        if docked.or(floating).is_some() {
             context.memory_mut(|memory| memory.stop_text_input());
             context.request_repaint();
         }

@@ -9,7 +9,7 @@ use super::request::{Dialog, Request};
 use super::strings::tr;
 use crate::corpus::Shape;
 use crate::tagging::Method;
-use crate::workbench::{Action, Cursor, Move, Preferences, Review};
+use crate::workbench::{Action, Cursor, GroupAction, Move, Preferences, Review};
 
 const WORDS_IN_A_LEAP: isize = 5;
 
@@ -115,6 +115,8 @@ impl App {
             Command::Glossary => open(dialogs::Help::Glossary),
             Command::About => open(dialogs::Help::About),
             Command::View(view) => {
+                // The Words view is wanted whole, and not one word's groups.
+                self.bench.grouped.take_if(|grouped| grouped.is_alone);
                 self.views.get(view).enter();
                 self.view = view;
                 return Ok(None);
@@ -196,6 +198,11 @@ impl App {
             Command::ShowAlike => {
                 self.bench.perform(Action::ShowAlike)?;
                 self.view = ViewId::CONCORDANCE;
+                return Ok(None);
+            }
+            Command::ShowUses => {
+                self.bench.perform(Action::Groups(GroupAction::AtCursor))?;
+                self.view = ViewId::WORDS;
                 return Ok(None);
             }
             Command::ApplyToAlike => {

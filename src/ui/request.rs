@@ -16,6 +16,11 @@ pub trait Dialog {
         false
     }
 
+    /// Whether it takes a strip of its own at the foot of the window, and so covers nothing.
+    fn is_docked(&self) -> bool {
+        false
+    }
+
     fn width(&self) -> f32 {
         560.0
     }

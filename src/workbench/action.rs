@@ -5,7 +5,10 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 
-use super::{Cursor, ExportRequest, Filter, ImportRequest, JobKind, Review, WordAction, Workbench};
+use super::{
+    CheckAction, Cursor, ExportRequest, Filter, GroupAction, ImportRequest, JobKind, Review,
+    WordAction, Workbench,
+};
 use crate::corpus::{Catalog, Key, Layer, Schema, SetId, Shape, TagId};
 use crate::project::search::Query;
 use crate::project::{LayerChange, Slot};
@@ -94,7 +97,7 @@ pub enum Action {
 
     Review(Option<Review>),
     Skip,
-    CheckSample(usize),
+    Check(CheckAction),
 
     Search(Query),
     ShowAlike,
@@ -118,6 +121,7 @@ pub enum Action {
     SetWordClass(TagId, bool),
 
     Words(WordAction),
+    Groups(GroupAction),
     /// Takes in a file of answers.
     Teach(PathBuf),
     UseEncoder {
@@ -132,6 +136,7 @@ pub enum Action {
     /// Undoes this round of induction and those after it.
     UndoRound(usize),
     Evaluate,
+    EvaluateFurther(crate::learning::evaluation::Part),
     Cancel(JobKind),
 
     Compare(Vec<PathBuf>),
@@ -193,6 +198,7 @@ impl Workbench {
             Action::JoinWithPrevious => self
                 .recut("join words", |sentence, at, stamp| sentence.join_with_previous(at, stamp)),
             Action::Words(action) => self.perform_on_words(action),
+            Action::Groups(action) => self.perform_on_groups(action),
             Action::UseEncoder { name, mirror } => self.use_encoder(name, mirror),
             Action::FetchCilin => self.fetch_cilin(),
             Action::Teach(path) => self.teach_file(&path),
@@ -205,7 +211,7 @@ impl Workbench {
 
             Action::Review(review) => self.start_review(review),
             Action::Skip => self.skip(),
-            Action::CheckSample(size) => self.check_sample(size),
+            Action::Check(action) => self.perform_on_checks(action),
 
             Action::Search(query) => self.search(query),
             Action::ShowAlike => self.show_alike(),
@@ -233,6 +239,7 @@ impl Workbench {
             Action::Induce => self.induce(),
             Action::UndoRound(round) => self.undo_round(round),
             Action::Evaluate => self.evaluate(),
+            Action::EvaluateFurther(part) => self.evaluate_further(part),
             Action::Cancel(kind) => {
                 self.jobs.cancel(kind);
                 Ok(())

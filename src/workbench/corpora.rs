@@ -109,6 +109,7 @@ impl Workbench {
         let mut input = Input::open(path, None)?;
         let text = input.rest_as_lines()?;
         let (edit, notes) = self.project.teaching(&input.name, &text)?;
+        self.begin_round()?;
         self.commit(&edit)?;
         self.tell_all(input.warnings().into_iter().chain(notes).collect());
         Ok(())

@@ -129,7 +129,7 @@ impl Workbench {
             .take_if(|_| filter == self.outline.filter || corpus != self.outline.corpus);
         (self.outline.corpus, self.outline.filter) = (corpus, filter);
         self.outline.list(&self.project.catalog);
-        self.list_words();
+        self.list_words()?;
         self.cursor.take_if(|cursor| {
             filter == Filter::LeastSure || self.outline.row_of(cursor.key).is_none()
         });

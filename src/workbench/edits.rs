@@ -175,10 +175,11 @@ impl Workbench {
             }
         }
 
-        self.recalibrate_after(edit.changes.iter().filter_map(|change| match change {
+        let key_of = |change: &Change| match change {
             Change::Sentence { key, .. } => Some(*key),
             _ => None,
-        }))?;
+        };
+        self.follow_checks(&edit.changes.iter().filter_map(key_of).collect());
 
         if is_undo {
             self.unlearn()
@@ -230,8 +231,9 @@ impl Workbench {
         self.alike = None;
         self.follow(&edit, is_undo)?;
         if let Some(word) = edit.answered_words().next() {
-            self.return_to_word(word);
+            self.return_to_word(word)?;
         }
+        self.follow_groups()?;
         self.deed = Some(if is_undo { Deed::Undone } else { Deed::Redone }(edit.label.clone()));
 
         let changed = edit.changes.iter().find_map(|change| match change {

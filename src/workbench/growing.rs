@@ -1,20 +1,19 @@
 //! Where a guided round stands: which corpus is being grown, and what the work on it has settled.
 
 use super::Workbench;
+use crate::tagging::semantic::Basis;
 
-/// Once the best question is expected to put right fewer words than this, checking tokens pays as well.
-const LEAST_WORTH: f32 = 3.0;
+/// Once the best question is expected to change fewer tags than this, reviewing tokens pays as well.
+const LEAST_WORTH: f32 = 1.0;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Standing {
     /// Running words, punctuation aside.
     pub words: usize,
-    /// Answers about words that this corpus has.
-    pub answers: usize,
-    /// The running words that they are about.
-    pub settled: usize,
-    /// The errors that the next answer is expected to remove.
+    /// The tags that the best question is expected to change.
     pub next_worth: f32,
+    /// The different words whose class is only guessed at.
+    pub guessed: usize,
 }
 
 impl Standing {
@@ -42,12 +41,10 @@ impl Workbench {
 
         for row in census.rows.iter().filter(|row| !row.is_in_pieces && row.count(corpus) > 0) {
             standing.words += row.count(corpus);
-            standing.next_worth = standing.next_worth.max(row.worth(&self.engine, corpus));
-            if self.project.answers.get(row.key).is_some_and(|answer| !answer.classes.is_empty()) {
-                standing.answers += 1;
-                standing.settled += row.count(corpus);
-            }
+            standing.guessed +=
+                usize::from(row.entry.basis == Basis::Guess && row.open(corpus) > 0);
         }
+        standing.next_worth = census.rows.iter().map(|row| row.worth(corpus)).fold(0.0, f32::max);
         Some(standing)
     }
 }

@@ -211,7 +211,7 @@ impl Workbench {
             return all;
         }
 
-        let entry = (set == SetId::CLASSES).then(|| self.engine.entry_ballot(word, None));
+        let entry = (set == SetId::CLASSES).then(|| self.engine.entry_ballot(word, None, &[]));
         let likely = entry.iter().flat_map(|ballot| &ballot.candidates).filter_map(|own| own.tag);
         let mut tags = Vec::new();
         for tag in in_use.chain(likely).chain(all.iter().copied()) {

@@ -29,6 +29,16 @@ pub enum JobKind {
     Compare,
     #[strum(serialize = "counting words")]
     Census,
+    #[strum(serialize = "grouping")]
+    Group,
+    #[strum(serialize = "grouping")]
+    FollowGroups,
+    #[strum(serialize = "measuring")]
+    Baseline,
+    #[strum(serialize = "measuring")]
+    CountChanges,
+    #[strum(serialize = "drawing a sample")]
+    Draw,
     #[strum(serialize = "counting")]
     Study,
     #[strum(serialize = "counting tags")]
@@ -166,8 +176,15 @@ impl Workbench {
         }
     }
 
+    pub(super) fn wait_for(&mut self, kind: JobKind) {
+        if let Some(place) = self.jobs.running.iter().position(|job| job.kind == kind) {
+            let outcome = self.jobs.running.remove(place).outcome.recv().ok();
+            self.finish(kind, outcome);
+        }
+    }
+
     fn finish(&mut self, kind: JobKind, outcome: Option<Result<Finish>>) {
-        if matches!(kind, JobKind::Refit | JobKind::Induce | JobKind::Import) {
+        if matches!(kind, JobKind::Refit | JobKind::Induce | JobKind::Import | JobKind::Baseline) {
             self.keeping.note_write();
         }
         let outcome =

@@ -1,6 +1,7 @@
 //! Everything the window does, without egui: the open project, the cursor, actions and background jobs.
 
 mod action;
+mod checking;
 mod concordance;
 mod corpora;
 mod cursor;
@@ -8,6 +9,7 @@ mod decisions;
 mod downloads;
 mod edits;
 mod encoding;
+mod groups;
 mod growing;
 mod inspection;
 mod jobs;
@@ -35,9 +37,12 @@ use std::sync::Arc;
 
 pub use action::{Action, Bulk, Deed, Move};
 use anyhow::{Context, Result};
+pub use checking::CheckAction;
 pub use concordance::{Concordance, SortBy};
 pub use corpora::{ExportRequest, ImportRequest};
 pub use cursor::Cursor;
+pub use groups::{GroupAction, Grouped};
+pub use growing::Standing;
 pub use inspection::{Inspection, Shown};
 pub use jobs::JobKind;
 pub use outline::Filter;
@@ -49,7 +54,6 @@ pub use words::{WordAction, WordDetail, WordOrder};
 use crate::corpus::{Key, Layer};
 use crate::learning::agreement::Agreement;
 use crate::learning::evaluation::Evaluation;
-use crate::learning::growth::Growth;
 use crate::learning::induction::Round;
 use crate::learning::{Proportion, Training};
 use crate::progress::Progress;
@@ -90,9 +94,10 @@ pub struct Workbench {
     pub alike: Option<Concordance>,
     pub evaluation: Option<Arc<Evaluation>>,
     pub rounds: Vec<Round>,
-    /// The last measurement of each corpus.
-    pub growth: Vec<Growth>,
+    pub checking: checking::Checking,
     pub words: words::Wordbook,
+    /// The word whose uses are shown in groups.
+    pub grouped: Option<Grouped>,
     likeness: Option<Likeness>,
     encoding: encoding::Encoding,
     pub cilin: downloads::CilinSource,
@@ -140,8 +145,9 @@ impl Workbench {
         let mut workbench = Self {
             outline: outline::Outline::load(&project)?,
             rounds: project.store.rounds()?,
-            growth: project.store.growth()?,
+            checking: checking::Checking::new(&project)?,
             words: words::Wordbook::default(),
+            grouped: None,
             likeness: None,
             encoding: encoding::Encoding::default(),
             learning: refit::Learning::new(if is_current {
@@ -151,7 +157,7 @@ impl Workbench {
             }),
             taught: lessons::Taught::new(engine.models.clone()),
             keeping: keeping::Keeping::default(),
-            reviewing: review::Reviewing::new(&project)?,
+            reviewing: review::Reviewing::default(),
             project,
             engine,
             cursor: None,

@@ -9,7 +9,7 @@ use anyhow::{Result, ensure};
 use super::jobs::Finish;
 use super::{JobKind, Workbench};
 use crate::corpus::{Key, Layer};
-use crate::learning::{Training, evaluation, queue};
+use crate::learning::{Training, queue};
 use crate::project::Summary;
 use crate::tagging::{Engine, Models};
 
@@ -178,11 +178,9 @@ impl Workbench {
                 workbench.learning.has_unsaved_models |= !layers.is_empty();
                 workbench.take_models(engine, revision)?;
                 workbench.take_summaries(summaries, revision)?;
-                workbench.rerank_words();
+                workbench.follow_groups()?;
                 workbench.encoding.is_owed |= !layers.is_empty();
-                if layers.contains(&Layer::WORD) && workbench.words.census.is_some() {
-                    workbench.count_words(false)?;
-                }
+                workbench.recount_words(&layers)?;
                 if in_full {
                     workbench.save_models().and_then(|()| workbench.refresh_all())
                 } else {
@@ -239,10 +237,11 @@ impl Workbench {
         ensure!(!self.jobs.is_running(JobKind::Induce), "already inducing");
         self.jobs.stop(JobKind::Refit);
         self.release_file_tags()?;
+        self.begin_round()?;
         self.begin_fit();
         let (resources, keys, corpora, method) =
             (self.resources(), self.training_keys(), self.project.open_corpora()?, self.method());
-        let (revision, growing) = (self.project.revision()?, self.growing());
+        let revision = self.project.revision()?;
 
         self.start(JobKind::Induce, move |store, progress| {
             let accepted = store.sentences(keys)?;
@@ -250,17 +249,6 @@ impl Workbench {
             let (engine, rounds) =
                 store.induce(&resources, &accepted, &corpora, method, progress)?;
             store.save_models(&engine.models, Some(revision))?;
-
-            let has_work = !resources.answers.is_empty() || !store.drawn()?.is_empty();
-            let growth = match corpora
-                .iter()
-                .find(|corpus| has_work && Some(&corpus.name) == growing.as_ref())
-            {
-                Some(corpus) => {
-                    store.measure_growth(&engine, &accepted, corpus, method, progress)?
-                }
-                None => store.growth()?,
-            };
 
             Ok(Box::new(move |workbench: &mut Self| {
                 workbench.tell(match rounds.iter().any(|round| round.rolled_back) {
@@ -270,11 +258,12 @@ impl Workbench {
                     true => "Induction is done. A round did worse, and was rolled back.",
                     false => "Induction is done.",
                 });
-                (workbench.rounds, workbench.growth, workbench.words.is_stale) =
-                    (rounds, growth, true);
+                workbench.rounds = rounds;
+ workbench.words.is_stale = true;
                 workbench.take_models(engine, revision)?;
                 workbench.outline.reload(&workbench.project)?;
                 workbench.learning.owe_pass();
+                workbench.count_changes()?;
                 workbench.settle_cursor()
             }) as Finish)
         })
@@ -287,16 +276,5 @@ impl Workbench {
         self.writing(|project| project.store.save_rounds(&kept))?;
         self.rounds = kept;
         self.retrain()
-    }
-
-    pub(super) fn evaluate(&mut self) -> Result<()> {
-        let (engine, keys) = (self.engine.clone(), self.training_keys());
-        self.start(JobKind::Evaluate, move |store, progress| {
-            let evaluation = evaluation::evaluate(&engine, &store.sentences(keys)?, progress)?;
-            Ok(Box::new(move |workbench: &mut Self| {
-                workbench.evaluation = Some(Arc::new(evaluation));
-                Ok(())
-            }) as Finish)
-        })
     }
 }

@@ -1,14 +1,11 @@
 //! Leading the user from one open decision to the next: by the queue, at random, or in reading order.
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use rustc_hash::FxHashSet;
 
 use super::{Cursor, Workbench};
-use crate::corpus::{Decision, Key, Layer, Shape, TagId, Target};
-use crate::learning::Proportion;
+use crate::corpus::{Decision, Layer, Shape, Target};
 use crate::learning::queue::{self, Item};
-use crate::project::{Check, Project};
-use crate::tagging::{Method, Resources};
 
 /// How many items at the head of the queue are scored again by the live model before one is chosen.
 const RESCORED: usize = 10;
@@ -39,20 +36,11 @@ pub struct Review {
     pub layer: Option<Layer>,
 }
 
-/// Words drawn at random, each with the class that the machine gave it before any of them was looked at.
 #[derive(Default)]
-pub struct Sample {
-    pub drawn: Vec<(Cursor, TagId)>,
-    pub hits: Proportion,
-}
-
 pub struct Reviewing {
     pub active: Option<Review>,
     /// The layer of the last review, which the next one starts with.
     pub layer: Option<Layer>,
-    pub sample: Option<Sample>,
-    /// Whether the sample, and not the order, says what comes next.
-    pub is_checking: bool,
     pub(super) queue: Vec<Item>,
     /// How many questions this review has moved on from.
     pub done: usize,
@@ -60,51 +48,18 @@ pub struct Reviewing {
     /// The decision that the review last led to.
     asked: Option<Cursor>,
     last_group: u64,
-    /// The sentences that have a word which was drawn to be checked.
-    checked: FxHashSet<Key>,
     pub(super) random: fastrand::Rng,
-}
-
-impl Reviewing {
-    fn checked_in(project: &Project) -> Result<FxHashSet<Key>> {
-        Ok(project.store.checks()?.into_iter().map(|check| check.key).collect())
-    }
-
-    pub(super) fn new(project: &Project) -> Result<Self> {
-        Ok(Self {
-            checked: Self::checked_in(project)?,
-            active: None,
-            layer: None,
-            sample: None,
-            is_checking: false,
-            queue: Vec::new(),
-            done: 0,
-            passed: FxHashSet::default(),
-            asked: None,
-            last_group: 0,
-            random: fastrand::Rng::new(),
-        })
-    }
 }
 
 impl Workbench {
     pub(super) fn start_review(&mut self, review: Option<Review>) -> Result<()> {
-        (self.reviewing.active, self.reviewing.is_checking) = (review, false);
+        self.reviewing.active = review;
+        self.checking.active = None;
         self.reviewing.layer = review.map_or(self.reviewing.layer, |review| review.layer);
         self.reviewing.passed.clear();
         self.reviewing.asked = None;
         self.advance_review()?;
         self.reviewing.done = 0;
-        Ok(())
-    }
-
-    /// Lets the confidences follow the random checks, if one of these sentences has any.
-    pub(super) fn recalibrate_after(&mut self, mut keys: impl Iterator<Item = Key>) -> Result<()> {
-        if keys.any(|key| self.reviewing.checked.contains(&key)) {
-            let resources = Resources::clone(&self.engine.resources);
-            let calibrations = self.project.store.calibrations()?;
-            self.engine.set_resources(resources.with_calibrations(calibrations).into());
-        }
         Ok(())
     }
 
@@ -127,6 +82,7 @@ impl Workbench {
 
     /// Moves a review on without an answer.
     pub(super) fn leave_open(&mut self) -> Result<()> {
+        self.skip_check()?;
         self.reviewing.passed.extend(self.reviewing.asked.take());
         self.advance_review().map(drop)
     }
@@ -137,6 +93,10 @@ impl Workbench {
         else {
             return Ok(false);
         };
+        if self.checking.active.is_some() {
+            return self.advance_check().map(|()| true);
+        }
+
         self.reviewing.passed.extend(self.cursor);
         // Mending a neighbour or another layer on the way leaves the question standing.
         if let Some(asked) = self
@@ -149,7 +109,6 @@ impl Workbench {
         }
         self.reviewing.done += 1;
         let next = match order {
-            _ if self.reviewing.is_checking => self.next_of_sample()?,
             Order::LeastSure => self.next_of_queue(layer)?,
             Order::Random => self.draw(layer)?,
             Order::Reading => None,
@@ -159,21 +118,11 @@ impl Workbench {
         match next {
             Some(cursor) => self.go(cursor)?,
             // The queue holds only what is in doubt, and a draw may miss the last few.
-            None if !self.reviewing.is_checking && self.seek(true, usize::MAX, is_wanted)? => {}
-            None if !self.reviewing.is_checking
-                && order != Order::Reading
-                && self.seek(false, usize::MAX, is_wanted)? => {}
+            None if self.seek(true, usize::MAX, is_wanted)? => {}
+            None if order != Order::Reading && self.seek(false, usize::MAX, is_wanted)? => {}
             None => {
-                let estimate = self
-                    .reviewing
-                    .sample
-                    .as_ref()
-                    .filter(|_| self.reviewing.is_checking)
-                    .map(|sample| sample.hits);
-                self.tell(estimate.map_or("Nothing is left to review here.".to_owned(), |hits| {
-                    format!("{} / {}: {hits}", hits.hits, hits.total)
-                }));
-                (self.reviewing.active, self.reviewing.is_checking) = (None, false);
+                self.tell("Nothing is left to review here.");
+                self.reviewing.active = None;
             }
         }
         self.reviewing.asked = self.cursor;
@@ -282,71 +231,5 @@ impl Workbench {
             }
         }
         Ok(None)
-    }
-
-    pub(super) fn check_sample(&mut self, size: usize) -> Result<()> {
-        let mut sample = Sample::default();
-        let mut checks = Vec::new();
-        let calibration = self.engine.resources.calibration(Layer::SEM, self.method());
-        self.reviewing.passed.clear();
-        while sample.drawn.len() < size
-            && let Some(cursor) = self.draw(Some(Layer::SEM))?
-        {
-            let Some(decision) = self.open_decision(cursor)?.flatten() else { break };
-            self.reviewing.passed.insert(cursor);
-
-            // Marks and numbers are nearly always right, and would flatter the estimate.
-            let first = self.shown(cursor.key)?.sentence.text.chars().nth(cursor.target.at);
-            if first.is_some_and(|c| crate::text::Kind::of(c).is_han()) {
-                sample.drawn.push((cursor, decision.tag));
-                checks.extend(decision.confidence().map(|shown| Check {
-                    key: cursor.key,
-                    target: cursor.target,
-                    said: decision.tag,
-                    confidence: calibration.undo(shown),
-                }));
-            }
-        }
-        ensure!(!sample.drawn.is_empty(), "there are no suggested classes to check");
-        self.reviewing.passed.clear();
-        let mut drawn = self.project.store.drawn()?;
-        drawn.extend(sample.drawn.iter().map(|(cursor, _)| (cursor.key, cursor.target.at)));
-        drawn.sort_unstable();
-        drawn.dedup();
-        self.writing(|project| project.store.save_drawn(&drawn))?;
-        if self.method() == Method::Learned {
-            self.writing(|project| project.store.add_checks(checks))?;
-            self.reviewing.checked = Reviewing::checked_in(&self.project)?;
-        }
-
-        let first = sample.drawn[0].0;
-        (self.reviewing.sample, self.reviewing.asked) = (Some(sample), Some(first));
-        (self.reviewing.active, self.reviewing.is_checking) =
-            (Some(Review { order: Order::Random, layer: Some(Layer::SEM) }), true);
-        self.go(first)
-    }
-
-    /// Counts the sample's reviewed words, and finds the first that is still open.
-    fn next_of_sample(&mut self) -> Result<Option<Cursor>> {
-        let Some(mut sample) = self.reviewing.sample.take() else { return Ok(None) };
-        let mut next = None;
-        sample.hits = Proportion::default();
-        for &(cursor, said) in &sample.drawn {
-            if !self.reviewing.passed.contains(&cursor) && self.open_decision(cursor)?.is_some() {
-                next = Some(cursor);
-                break;
-            }
-
-            let truth = self
-                .project
-                .store
-                .sentence(cursor.key)?
-                .and_then(|sentence| sentence.decision(cursor.target)?.truth());
-            if let Some(truth) = truth {
-                sample.hits.add(truth == said);
-            }
-        }
-        self.reviewing.sample = Some(sample);
-        Ok(next)
     }
 }

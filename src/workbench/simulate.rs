@@ -3,7 +3,7 @@
 use anyhow::{Context, Result, bail};
 use rustc_hash::FxHashMap;
 
-use super::{Action, Cursor, JobKind, Order, Review, WordAction, Workbench};
+use super::{Action, Cursor, GroupAction, JobKind, Order, Review, WordAction, Workbench};
 use crate::corpus::{Key, Layer, Schema, Sentence, Shape};
 use crate::learning::trial::hidden_from;
 use crate::learning::{Cell, Proportion, Table};
@@ -140,7 +140,7 @@ impl Simulation<'_> {
 
         let Point { mut looked_at, mut keys, mut right } = points[0];
         while right.share().is_some_and(|share| share < self.target) {
-            workbench.words.detail = None;
+            workbench.words.is_in_use = false;
             workbench.count_words(false)?;
             workbench.wait();
             if workbench.standing(None).is_none_or(|standing| standing.should_stop_answering()) {
@@ -148,6 +148,13 @@ impl Simulation<'_> {
             }
 
             for _ in 0..(next_scoring(looked_at) - looked_at).min(workbench.words.rows.len()) {
+                if workbench.words.wants_groups {
+                    let groups = self.answer_groups(workbench, gold)?;
+                    looked_at += groups;
+                    keys += groups;
+                    continue;
+                }
+
                 let word = workbench.words.detail.as_ref().context("no word is listed")?.row.key;
                 let classes = known.get(&word).cloned().unwrap_or_default();
                 for (class, _) in classes.iter() {
@@ -164,6 +171,25 @@ impl Simulation<'_> {
             points.push(Point { looked_at, keys, right });
         }
         Ok(())
+    }
+
+    /// Gives the typical use of each group of the word in hand its gold tag. Returns how many there were.
+    fn answer_groups(
+        &self,
+        workbench: &mut Workbench,
+        gold: &FxHashMap<Key, &Sentence>,
+    ) -> Result<usize> {
+        workbench.perform(Action::Words(WordAction::ShowGroups(true)))?;
+        workbench.wait();
+        let groups = workbench.grouped.iter().flat_map(|grouped| grouped.groups.iter().flatten());
+        let typical: Vec<_> = groups.map(|group| group.uses[0].clone()).collect();
+
+        for (key, span) in &typical {
+            let truth = gold[key].token_at(span.start).and_then(|token| token.truth(self.layer));
+            let action = truth.map_or(GroupAction::Step(true), GroupAction::Give);
+            workbench.perform(Action::Groups(action))?;
+        }
+        Ok(typical.len().max(1))
     }
 
     /// Gives the gold answer and returns the keys that took, or skips a place that the gold file leaves undecided.

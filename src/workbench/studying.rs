@@ -1,11 +1,12 @@
-//! Counting in the background, for the Study view and Tag sets.
+//! Counting and measuring in the background, for Study, Errors and Tag sets.
 
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use super::jobs::Finish;
 use super::{JobKind, Workbench};
+use crate::learning::evaluation::{self, Part};
 use crate::project::study::{Question, Reading};
 
 impl Workbench {
@@ -20,6 +21,28 @@ impl Workbench {
                 workbench.study = Some(Arc::new(findings));
                 Ok(())
             }) as Finish)
+        })
+    }
+
+    pub(super) fn evaluate(&mut self) -> Result<()> {
+        let engine = self.engine.clone();
+        let keys = self.training_keys();
+        self.jobs.abandon(JobKind::Evaluate);
+        self.start(JobKind::Evaluate, move |store, progress| {
+            let evaluation = evaluation::evaluate(&engine, store.sentences(keys)?, progress)?;
+            Ok(Box::new(move |workbench: &mut Self| {
+                workbench.evaluation = Some(Arc::new(evaluation));
+                Ok(())
+            }) as Finish)
+        })
+    }
+
+    pub(super) fn evaluate_further(&mut self, part: Part) -> Result<()> {
+        let evaluation = self.evaluation.clone().context("nothing has been measured yet")?;
+        let engine = self.engine.clone();
+        self.start_apart(JobKind::Evaluate, move |progress| {
+            evaluation.work_out(part, &engine, progress)?;
+            Ok(Box::new(|_: &mut Self| Ok(())) as Finish)
         })
     }
 

@@ -41,6 +41,11 @@ impl Workbench {
         class_of(&self.row(row), word, &self.project.schema)
     }
 
+    fn draw_checks(&mut self, size: usize) {
+        self.perform(Action::Check(CheckAction::Draw { size, only_content: false })).unwrap();
+        self.wait();
+    }
+
     fn settle(&mut self) {
         self.refit(false).unwrap();
         self.wait();
@@ -61,7 +66,7 @@ fn random_checks_recalibrate_the_confidence_until_they_are_undone() {
 
     bench.reviewing.random = fastrand::Rng::with_seed(1);
     bench.perform(Action::Show(Some("A".into()), Filter::All)).unwrap();
-    bench.perform(Action::CheckSample(CHECKS)).unwrap();
+    bench.draw_checks(CHECKS);
     for _ in 0..CHECKS {
         bench.give("Hl");
     }
@@ -295,15 +300,13 @@ fn a_word_loses_and_gains_classes() {
 #[test]
 fn a_sample_counts_what_the_machine_said_before_any_correction() {
     let (_folder, mut bench) = bench(false, &[("A", "貓\n貓\n貓\n貓")]);
-    bench.perform(Action::CheckSample(3)).unwrap();
+    bench.draw_checks(3);
     bench.give("Hk");
     // The model now says Hk too, but what is accepted is not what it said when the sample was drawn.
     bench.give("Hk");
     bench.give("Bi");
-    assert_eq!(
-        (bench.reviewing.sample.as_ref().unwrap().hits, bench.reviewing.active),
-        (Proportion { hits: 1, total: 3 }, None)
-    );
+    let estimate = bench.sample("A").unwrap().estimate();
+    assert_eq!((estimate.left.right, estimate.checked(), bench.reviewing.active), (1, 3, None));
 }
 
 #[test]

@@ -4,21 +4,23 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::jobs::Finish;
 use super::{Bulk, JobKind, Workbench};
 use crate::corpus::{Layer, Status, TagId};
 use crate::learning::census::{Census, Row};
-use crate::project::Edit;
+use crate::learning::questions::Question;
 use crate::project::search::Query;
-use crate::tagging::Ballot;
+use crate::project::{Edit, Slot};
 use crate::tagging::semantic::Basis;
+use crate::tagging::{Ballot, Name, NameKind};
 use crate::text::fold;
 
 /// A project larger than this is first counted in part, so that the list is there at once.
 const MOST_CHARS_AT_FIRST: usize = 300_000;
-/// How many of the coming words are looked up again after each answer.
-const RERANKED: usize = 150;
+/// A project up to this size is counted again after every refit.
+const MOST_CHARS_RECOUNTED: usize = 1_000_000;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, strum::IntoStaticStr, strum::VariantArray)]
 pub enum WordOrder {
@@ -50,6 +52,10 @@ pub enum WordAction {
     List(WordListing),
     Select(usize),
     Tick(TagId),
+    /// Ticks the class of this kind of name. If that is the whole answer, the POS follows.
+    TickName(NameKind),
+    /// Shows the word's uses in groups, or with `false` its classes.
+    ShowGroups(bool),
     /// With the ticked classes. A string that stands in pieces is first made a word.
     Answer,
     NotKnown,
@@ -77,31 +83,83 @@ pub struct Wordbook {
     pub ticked: Vec<TagId>,
     /// Whether the ticks are the user's. The first of those replaces what the machine had ticked.
     has_own_ticks: bool,
+    /// The kind of name that was ticked by its key, or by the machine.
+    name: Option<Name>,
     pub detail: Option<Rc<WordDetail>>,
+    /// Whether the user has begun on the list, whose order must then stay as it is.
+    pub(super) is_in_use: bool,
+    /// Whether the word in hand is best asked about in groups, and has not been grouped yet.
+    pub wants_groups: bool,
     /// Whether the text or its cutting has changed since the count.
     pub(super) is_stale: bool,
 }
 
+impl Wordbook {
+    fn rows_listed(&self) -> impl Iterator<Item = &Row> {
+        self.census.iter().flat_map(|census| self.rows.iter().map(|&index| &census.rows[index]))
+    }
+
+    /// The kind of name that the ticks make of every use.
+    fn sole_name(&self, names: &[Name]) -> Option<Name> {
+        let is_meant = |name: &&Name| name.follows_from_class() || self.name == Some(**name);
+        names.iter().filter(is_meant).find(|name| self.ticked == [name.class]).copied()
+    }
+
+    fn tick(&mut self, class: TagId) {
+        if !std::mem::replace(&mut self.has_own_ticks, true) {
+            self.ticked.clear();
+            self.name = None;
+        }
+        match self.ticked.iter().position(|&ticked| ticked == class) {
+            Some(place) => _ = self.ticked.remove(place),
+            None => self.ticked.push(class),
+        }
+    }
+}
+
 impl Workbench {
     pub(super) fn perform_on_words(&mut self, action: WordAction) -> Result<()> {
+        let is_looking = matches!(action, WordAction::ShowGroups(_)) && self.words.wants_groups;
+        self.words.is_in_use |= !is_looking;
+        self.words.wants_groups = false;
         match action {
-            WordAction::Count if self.jobs.is_running(JobKind::Census) => {}
-            WordAction::Count if self.words.census.is_some() && !self.words.is_stale => {
-                self.list_words()
+            WordAction::Count => {
+                self.list_words()?;
+                let is_current = self.words.census.is_some() && !self.words.is_stale;
+                if !is_current && !self.jobs.is_running(JobKind::Census) {
+                    self.count_words(self.words.census.is_none())?;
+                } else {
+                    self.count_changes()?;
+                }
             }
-            WordAction::Count => self.count_words(self.words.census.is_none())?,
             WordAction::List(listing) => {
                 self.words.listing = listing;
-                self.list_words();
+                self.list_words()?;
             }
-            WordAction::Select(row) => self.select_word(row),
-            WordAction::Tick(class) => self.tick(class),
+            WordAction::Select(row) => self.select_word(row)?,
+            WordAction::Tick(class) => {
+                self.stop_grouping();
+                self.words.tick(class);
+            }
+            WordAction::TickName(kind) => {
+                let name = self.engine.resources.names.iter().find(|name| name.kind == kind);
+                let name = *name.context("this project's tags have no such kind of name")?;
+                self.stop_grouping();
+                self.words.tick(name.class);
+                self.words.name = Some(name);
+            }
+            WordAction::ShowGroups(true) => self.group_selected()?,
+            WordAction::ShowGroups(false) => self.stop_grouping(),
             WordAction::Answer => {
                 ensure!(!self.words.ticked.is_empty(), "tick a class first");
                 self.answer(self.words.ticked.clone())?;
             }
             WordAction::NotKnown => self.answer(Vec::new())?,
-            WordAction::Add(word) => self.add_word(&word)?,
+            WordAction::Add(word) => {
+                self.begin_round()?;
+                self.add_word(&word)?;
+                self.select_word(self.words.selected + 1)?;
+            }
             WordAction::Split(length) => {
                 let query = Query {
                     text: self.word_selected()?.word.to_string(),
@@ -109,8 +167,9 @@ impl Workbench {
                     status: Some(Status::Suggested),
                     ..Query::default()
                 };
+                self.begin_round()?;
                 self.change_everywhere(query, Bulk::Split(length))?;
-                self.select_word(self.words.selected + 1);
+                self.select_word(self.words.selected + 1)?;
             }
         }
         Ok(())
@@ -119,36 +178,62 @@ impl Workbench {
     pub(super) fn count_words(&mut self, is_first: bool) -> Result<()> {
         let (catalog, engine, request) =
             (self.project.catalog.clone(), self.engine.clone(), self.request());
-        let size: usize =
-            self.outline.summaries().iter().map(|summary| summary.length as usize).sum();
-        let is_partial = is_first && size > MOST_CHARS_AT_FIRST;
+        let is_partial = is_first && self.size() > MOST_CHARS_AT_FIRST;
         let most =
             if is_partial { MOST_CHARS_AT_FIRST / catalog.corpora.len() } else { usize::MAX };
 
         self.words.is_stale = false;
+        self.count_changes()?;
         self.jobs.abandon(JobKind::Census);
         self.start(JobKind::Census, move |store, progress| {
             let census = store.census(&catalog, &engine, request, most, progress)?;
             Ok(Box::new(move |workbench: &mut Self| {
-                workbench.take_census(census, is_partial);
+                workbench.take_census(census, is_partial)?;
                 if is_partial { workbench.count_words(false) } else { Ok(()) }
             }) as Finish)
         })
     }
 
-    /// The word in hand stays selected, with its ticks.
-    fn take_census(&mut self, census: Census, is_partial: bool) {
-        let in_hand =
-            (self.words.detail.clone(), self.words.ticked.clone(), self.words.has_own_ticks);
-        let key = in_hand.0.as_ref().map(|detail| detail.row.key);
-        let place = census.rows.iter().position(|row| Some(row.key) == key);
+    /// In characters.
+    fn size(&self) -> usize {
+        self.outline.summaries().iter().map(|summary| summary.length as usize).sum()
+    }
 
-        (self.words.census, self.words.is_partial) = (Some(census), is_partial);
-        self.list_words();
-        if let Some(row) = self.words.rows.iter().position(|&index| Some(index) == place) {
-            self.words.selected = row;
-            (self.words.detail, self.words.ticked, self.words.has_own_ticks) = in_hand;
+    /// Follows a refit of these layers, if the words have been counted at all.
+    pub(super) fn recount_words(&mut self, layers: &[Layer]) -> Result<()> {
+        self.words.is_stale = true;
+        let is_cheap = self.size() <= MOST_CHARS_RECOUNTED;
+        let is_wanted = self.words.census.is_some() && (is_cheap || layers.contains(&Layer::WORD));
+        if is_wanted { self.count_words(false) } else { self.count_changes() }
+    }
+
+    /// A list that is in use keeps its order and its word in hand. New words go to its end.
+    fn take_census(&mut self, census: Census, is_partial: bool) -> Result<()> {
+        self.words.is_partial = is_partial;
+        if !self.words.is_in_use && self.grouped.as_ref().is_none_or(|own| !own.is_alone) {
+            self.words.census = Some(census);
+            return self.list_words();
         }
+
+        let listed: Vec<Row> = self.words.rows_listed().cloned().collect();
+        let places: FxHashMap<u64, usize> =
+            census.rows.iter().map(|row| row.key).zip(0..).collect();
+        self.words.census = Some(census);
+        let fresh = self.ranked_words();
+
+        // A word that has been joined or split away keeps its line.
+        let census = self.words.census.get_or_insert_default();
+        let mut place = |row: Row| {
+            places.get(&row.key).copied().unwrap_or_else(|| {
+                census.rows.push(Row { word: row.word, key: row.key, ..Row::default() });
+                census.rows.len() - 1
+            })
+        };
+        let mut rows: Vec<usize> = listed.into_iter().map(&mut place).collect();
+        let kept: FxHashSet<usize> = rows.iter().copied().collect();
+        rows.extend(fresh.into_iter().filter(|index| !kept.contains(index)));
+        self.words.rows = rows;
+        Ok(())
     }
 
     /// The place in the census of the corpus on screen.
@@ -156,8 +241,15 @@ impl Workbench {
         self.words.census.as_ref()?.place_of(self.outline.corpus.as_deref())
     }
 
-    pub(super) fn list_words(&mut self) {
-        let (Some(census), corpus) = (&self.words.census, self.corpus_of_words()) else { return };
+    pub(super) fn list_words(&mut self) -> Result<()> {
+        self.words.rows = self.ranked_words();
+        self.words.is_in_use = false;
+        self.select_word(0)
+    }
+
+    fn ranked_words(&self) -> Vec<usize> {
+        let Some(census) = &self.words.census else { return Vec::new() };
+        let corpus = self.corpus_of_words();
         let WordListing { order, sought, basis } = &self.words.listing;
         let (code, sought) =
             (self.project.schema.classes().find(sought.trim()), fold(sought.trim()));
@@ -165,7 +257,7 @@ impl Workbench {
         // A word that is searched for is wanted even if it is not worth asking about.
         let mut rows = match order {
             WordOrder::Worth if sought.is_empty() && basis.is_none() => {
-                census.worth_asking(&self.engine, corpus)
+                census.worth_asking(|row| row.worth(corpus))
             }
             _ => census.listed(corpus, *order == WordOrder::New),
         };
@@ -185,11 +277,11 @@ impl Workbench {
             WordOrder::Class => rows.sort_by_key(|&index| entry(index).classes.first().copied()),
             _ => {}
         }
-        self.words.rows = rows;
-        self.select_word(0);
+        rows
     }
 
-    fn select_word(&mut self, row: usize) {
+    pub(super) fn select_word(&mut self, row: usize) -> Result<()> {
+        self.stop_grouping();
         let words = &mut self.words;
         words.selected = row.min(words.rows.len().saturating_sub(1));
         let found = words
@@ -199,63 +291,67 @@ impl Workbench {
             .map(|(census, &index)| &mut census.rows[index]);
         let Some(row) = found else {
             words.detail = None;
-            return;
+            return Ok(());
         };
 
         row.look_up(&self.engine);
-        let known = if row.entry.basis < Basis::Guess { usize::MAX } else { 1 };
-        (words.ticked, words.has_own_ticks) =
-            (row.entry.classes.iter().copied().take(known).collect(), false);
-        words.detail = Some(Rc::new(WordDetail {
-            ballot: self.engine.entry_ballot(&row.word, row.usual_pos()),
-            row: row.clone(),
-        }));
+        words.ticked = row.asking.classes.to_vec();
+        words.name = row.asking.name;
+        words.has_own_ticks = false;
+        words.detail =
+            Some(Rc::new(WordDetail { ballot: row.ballot(&self.engine), row: row.clone() }));
+
+        // Grouping waits for the view, since the list is also made while no one is looking at it.
+        words.wants_groups = row.asking.question == Question::Senses;
+        Ok(())
+    }
+
+    fn group_selected(&mut self) -> Result<()> {
+        let detail = self.words.detail.clone().context("there is no word here")?;
+        let digits =
+            detail.ballot.candidates.iter().filter_map(|candidate| candidate.tag).collect();
+        self.start_grouping(detail.row.word.to_string(), Layer::SEM, digits, false)
+    }
+
+    /// How many suggestions, in all the corpora, the ticked classes would rule out.
+    pub fn changed_by_ticks(&self) -> usize {
+        let Some(row) = self.words.detail.as_ref().map(|detail| &detail.row) else { return 0 };
+        if row.is_in_pieces {
+            return row.count(None);
+        }
+
+        let is_name = self.words.sole_name(&self.engine.resources.names).is_some();
+        row.usage.ruled_out(&self.words.ticked, row.word.chars().count() == 1 && !is_name)
     }
 
     fn word_selected(&self) -> Result<Row> {
         Ok(self.words.detail.as_ref().context("there is no word here")?.row.clone())
     }
 
-    fn tick(&mut self, class: TagId) {
-        let words = &mut self.words;
-        if !std::mem::replace(&mut words.has_own_ticks, true) {
-            words.ticked.clear();
-        }
-        match words.ticked.iter().position(|&ticked| ticked == class) {
-            Some(place) => _ = words.ticked.remove(place),
-            None => words.ticked.push(class),
-        }
-    }
-
     fn answer(&mut self, classes: Vec<TagId>) -> Result<()> {
         let row = self.word_selected()?;
         let mut changes = self.project.answer_changes([(row.word.to_string(), classes.clone())]);
-        if row.is_in_pieces && !classes.is_empty() {
-            changes.extend(
-                self.project.resource_changes(crate::project::Slot::Words, &row.word, &row.word)?.0,
-            );
+        if let Some(line) = self.line_for_word_list(&row).filter(|_| !classes.is_empty()) {
+            changes.extend(self.project.resource_changes(Slot::Words, &row.word, &line)?.0);
         }
 
+        self.begin_round()?;
         self.commit(&Edit::new(format!("answer {}", row.word), changes))?;
-        self.rerank_words();
-        self.select_word(self.words.selected + 1);
-        Ok(())
+        self.select_word(self.words.selected + 1)
     }
 
-    /// Puts the coming words in the order of what the model now knows.
-    pub(super) fn rerank_words(&mut self) {
-        let (corpus, words) = (self.corpus_of_words(), &mut self.words);
-        let Some(census) = &mut words.census else { return };
-        let start = (words.selected + 1).min(words.rows.len());
-        let coming = &mut words.rows[start..];
-        let count = coming.len().min(RERANKED);
-
-        for &index in &coming[..count] {
-            census.rows[index].look_up(&self.engine);
-        }
-        if words.listing == WordListing::default() {
-            let worth = |index: usize| census.rows[index].worth(&self.engine, corpus);
-            coming[..count].sort_by(|&a, &b| worth(b).total_cmp(&worth(a)));
+    /// What an answer says beside the classes: that the string is a word, or an organisation's name.
+    fn line_for_word_list(&self, row: &Row) -> Option<String> {
+        let name = self.words.sole_name(&self.engine.resources.names);
+        match name.filter(|name| !name.follows_from_class()) {
+            Some(name) => {
+                Some(format!("{} {}", row.word, self.project.schema.pos().code(name.pos)))
+            }
+            None => {
+                let is_in_doubt =
+                    row.asking.question == Question::Word && row.word.chars().count() > 1;
+                (row.is_in_pieces || is_in_doubt).then(|| row.word.to_string())
+            }
         }
     }
 
@@ -264,7 +360,7 @@ impl Workbench {
         self.engine.set_answers(Arc::clone(&self.project.answers), &[]);
         self.learning.note([Layer::SEM]);
 
-        let keys: rustc_hash::FxHashSet<u64> =
+        let keys: FxHashSet<u64> =
             answered.iter().map(|word| crate::text::hash::of_str(word)).collect();
         for row in self
             .words
@@ -278,13 +374,10 @@ impl Workbench {
     }
 
     /// Selects a word whose answer was just undone or redone, if it is listed.
-    pub(super) fn return_to_word(&mut self, folded: &str) {
-        let (key, Some(census)) = (crate::text::hash::of_str(folded), &self.words.census) else {
-            return;
-        };
-        if let Some(row) = self.words.rows.iter().position(|&index| census.rows[index].key == key) {
-            self.select_word(row);
-        }
+    pub(super) fn return_to_word(&mut self, folded: &str) -> Result<()> {
+        let key = crate::text::hash::of_str(folded);
+        let place = self.words.rows_listed().position(|row| row.key == key);
+        place.map_or(Ok(()), |row| self.select_word(row))
     }
 
     /// The listed words that are most like this one, each with its likeliest class. Empty until they have been indexed.

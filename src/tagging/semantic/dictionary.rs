@@ -316,11 +316,14 @@ impl Dictionary {
 
     /// By the word's POS, or with none by the lexicon's.
     pub fn part(&self, word: &Word, pos: Option<TagId>) -> Part {
-        let part = match pos {
-            Some(pos) => self.parts.get(pos.index()),
-            None => self.listed_parts.get(&word.listed_pos),
-        };
-        part.copied().unwrap_or_default()
+        match pos {
+            Some(_) => self.part_of(pos),
+            None => self.listed_parts.get(&word.listed_pos).copied().unwrap_or_default(),
+        }
+    }
+
+    pub fn part_of(&self, pos: Option<TagId>) -> Part {
+        pos.and_then(|pos| self.parts.get(pos.index())).copied().unwrap_or_default()
     }
 
     pub fn has_cilin(&self) -> bool {

@@ -47,6 +47,8 @@ pub struct Entry {
     pub basis: Basis,
     /// That a suggestion for the word is among the classes that a person would give it.
     pub confidence: f32,
+    /// How many of its uses the examples have, one of the starter's counting for less.
+    pub support: f32,
 }
 
 /// How far a class can be trusted when only starter data speaks for it.
@@ -187,11 +189,15 @@ impl Engine {
                 }
             }
         };
-        Entry { classes, basis, confidence }
+        let support = model.accepted.classes_of(key).map_or(0.0, |tally| tally.total());
+        Entry { classes, basis, confidence, support }
     }
 
     /// An answer is left out of it, so that the person can see what speaks for the other classes.
-    pub fn entry_ballot(&self, word: &str, pos: Option<TagId>) -> Ballot {
+    ///
+    /// The classes `in_use` are sure to be among the candidates. Each comes with the share of the
+    /// word's uses that have it by their POS, as a name does, of which the entry knows nothing.
+    pub fn entry_ballot(&self, word: &str, pos: Option<TagId>, in_use: &[(TagId, f32)]) -> Ballot {
         let chars: Vec<char> = fold(word).chars().collect();
         if chars.is_empty() {
             return Ballot::default();
@@ -207,18 +213,22 @@ impl Engine {
             |_| 0..0,
         );
 
-        // The classes that it is known to have must each have a digit, however little speaks for them.
-        for class in model.known_classes(resources, hash::of_chars(&chars)) {
-            if ballot
-                .candidates
-                .iter()
-                .skip(SHOWN_CLASSES / 2)
-                .any(|candidate| candidate.tag == Some(class))
-            {
-                ballot = Ballot { remark: None, ..ballot.decided_for(class, "") };
-            }
+        let key = hash::of_chars(&chars);
+        if model.rests_on_starter && model.basis(resources, key) >= Basis::Starter {
+            let winner = ballot.winner().and_then(|winner| winner.tag).unwrap_or_default();
+            ballot.discount(starter_reliability(&model.guess(resources, key, &chars), winner));
         }
-        ballot.best(SHOWN_CLASSES.min(resources.schema.classes().iter().count()))
+
+        ballot.discount(1.0 - in_use.iter().map(|class| class.1).sum::<f32>());
+        for candidate in &mut ballot.candidates {
+            let own = in_use.iter().find(|class| Some(class.0) == candidate.tag);
+            candidate.chance = candidate.chance.map(|chance| chance + own.map_or(0.0, |own| own.1));
+        }
+
+        let mut kept = model.known_classes(resources, key);
+        kept.truncate(SHOWN_CLASSES.saturating_sub(in_use.len()));
+        kept.extend(in_use.iter().map(|class| class.0));
+        ballot.likeliest_with(SHOWN_CLASSES, &kept)
     }
 
     /// Takes in answers that were just given or taken back, about these words.

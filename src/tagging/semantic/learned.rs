@@ -171,6 +171,19 @@ impl<'a> SemanticObserver<'a> {
         let word = &self.words[index];
         self.model.limit(self.resources, word.key, evidence);
 
+        // A mark that has never been anything else leaves nothing to be unsure of.
+        let seen = &self.facts[index].shares.best;
+        if word.shape == Shape::Punctuation
+            && evidence.allowed.is_empty()
+            && let Some(mark) = self.dictionary.defined_class(word, None)
+            && seen.iter().all(|share| share.0 == mark)
+            && (self.model.rests_on_starter || !seen.is_empty())
+        {
+            evidence.allowed.push(mark);
+            evidence.limit = "it is a mark";
+            return;
+        }
+
         // What is said of a common word does not speak of the surname or the measure word that is written like it.
         let is_answered = self.resources.answers.get(word.key).is_some();
         if !evidence.allowed.is_empty()

@@ -217,12 +217,13 @@ fn buttons(ui: &mut Ui, scene: &mut Scene<'_>, inspection: &Inspection) {
             (tr("Split"), Command::Split),
             (tr("Join"), Command::Join),
         );
+        let uses = (tr("Uses"), Command::ShowUses);
         let others = match inspection.cursor.target.layer.shape {
             Shape::Cuts => vec![(tr("Add to the lexicon"), Command::AddToLexicon), split, join],
             Shape::Tag if scene.bench.project.schema.has_scope(inspection.cursor.target.layer) => {
-                vec![pick, (tr("No tag"), Command::RemoveSpan), split, join]
+                vec![pick, (tr("No tag"), Command::RemoveSpan), uses]
             }
-            Shape::Tag => vec![pick, split, join],
+            Shape::Tag => vec![pick, split, join, uses],
             Shape::Symbol => vec![pick, (tr("Always read so"), Command::AlwaysReadSo)],
             Shape::Span => vec![pick, (tr("Remove"), Command::RemoveSpan)],
         };

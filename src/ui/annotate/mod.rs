@@ -88,9 +88,12 @@ fn hint(ui: &mut Ui, scene: &mut Scene<'_>) {
             tr("Press the number of characters to keep before the split."),
         );
     } else if let Some(review) = reviewing.active {
-        ui.strong(match reviewing.sample.as_ref().filter(|_| reviewing.is_checking) {
+        let checked =
+            scene.bench.checking.active.as_ref().and_then(|corpus| scene.bench.sample(corpus));
+        ui.strong(match checked {
             Some(sample) => {
-                trf("Sample: {} of {} checked", &[&sample.hits.total, &sample.drawn.len()])
+                let asked = sample.asked().len();
+                trf("Check {} of {}", &[&(asked - sample.estimate().waiting() + 1), &asked])
             }
             None => {
                 let layer =

@@ -460,6 +460,7 @@ impl SentenceView<'_> {
             let commands = [
                 Command::Pick,
                 Command::Accept,
+                Command::ShowUses,
                 Command::Split,
                 Command::Join,
                 Command::JoinWithPrevious,

@@ -71,6 +71,13 @@ fn legend(ui: &mut Ui) {
             palette.vermilion,
             tr("Red and ringed: a person corrected it. Retraining never changes ink or red."),
         ),
+        (
+            "▔▔",
+            palette.accent,
+            tr(
+                "A stroke over a word: it voted most for the suggestion under the cursor. Orange is against.",
+            ),
+        ),
         ("date*", palette.pencil, tr("Starred among the bars: a rule excludes this sense.")),
         ("⚑", palette.vermilion, tr("A flag on the sentence, or a note on one of its words.")),
     ] {

@@ -62,6 +62,14 @@ pub fn show(dialog: &mut dyn Dialog, context: &Context, scene: &mut Scene<'_>) -
     response.inner && !response.should_close()
 }
 
+/// Returns whether it stays open.
+pub fn dock(dialog: &mut dyn Dialog, ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
+    let fill = super::theme::Palette::of(ui).selection;
+    let frame = egui::Frame::new().fill(fill).inner_margin(egui::Margin::symmetric(18, 8));
+    let strip = egui::Panel::bottom("docked dialog").frame(frame).resizable(false);
+    strip.show(ui, |ui| dialog.show(ui, scene)).inner && !pressed(ui, Key::Escape)
+}
+
 fn pressed(ui: &Ui, key: Key) -> bool {
     ui.input_mut(|input| input.consume_key(Modifiers::NONE, key))
 }

@@ -4,11 +4,11 @@ use anyhow::{Context, Result};
 use egui::{Button, RichText, Ui};
 
 use super::{Dialog, SearchList};
-use crate::corpus::{SetId, Shape, Tag, TagId, Target};
+use crate::corpus::{Layer, SetId, Shape, Tag, TagId, Target};
 use crate::text::{Script, fold};
 use crate::ui::request::Scene;
 use crate::ui::strings::{tr, trf};
-use crate::workbench::{Action, Bulk, Workbench};
+use crate::workbench::{Action, Bulk, GroupAction, Workbench};
 
 pub struct Picker {
     set: SetId,
@@ -59,6 +59,12 @@ impl Picker {
     pub fn for_answer(word: &str) -> Self {
         let action = |_, class| Action::Words(crate::workbench::WordAction::Tick(class));
         Self { word: Some(word.to_owned()), action, ..Self::for_hits(SetId::CLASSES) }
+    }
+
+    /// Tags the use in hand among a word's groups.
+    pub fn for_group(word: &str, layer: Layer) -> Self {
+        let action = |_, tag| Action::Groups(GroupAction::Give(tag));
+        Self { word: Some(word.to_owned()), action, ..Self::for_hits(SetId::Of(layer)) }
     }
 
     /// Lower is better, and `None` is no match.

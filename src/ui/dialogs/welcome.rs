@@ -2,10 +2,10 @@
 
 use egui::Ui;
 
-use crate::ui::command::Command;
-use crate::ui::opening;
+use crate::ui::command::{Command, ViewId};
 use crate::ui::request::{Dialog, Request, Scene};
 use crate::ui::strings::{tr, trf};
+use crate::ui::{kit, opening};
 
 const RECENT_SHOWN: usize = 4;
 
@@ -15,27 +15,32 @@ pub struct Welcome {
     stop: Option<usize>,
 }
 
-fn stops() -> [(&'static str, &'static str); 4] {
+/// Each with the view that it is about.
+fn stops() -> [(ViewId, &'static str, &'static str); 4] {
     [
         (
+            ViewId::ANNOTATE,
             tr("Read"),
             tr(
                 "Under each word stand its part of speech and its class. Grey is the machine's suggestion, and amber with a question mark is where it is unsure.",
             ),
         ),
         (
+            ViewId::ANNOTATE,
             tr("Correct"),
             tr(
                 "Tab goes to the next doubt. The bars on the right say why, and a digit picks one. Enter accepts the sentence. Every key is saved at once, and Ctrl+Z undoes it.",
             ),
         ),
         (
+            ViewId::WORDS,
             tr("Answer"),
             tr(
-                "The Words view asks about the words that matter most. One answer settles every place where the word occurs.",
+                "The Words view asks about the words that matter most. It says how many tags an answer will change before you give it.",
             ),
         ),
         (
+            ViewId::INDUCTION,
             tr("Grow"),
             tr(
                 "The Induction view leads you through a round on the next corpus, and measures what your time has bought. F1 lists all the keys.",
@@ -46,26 +51,31 @@ fn stops() -> [(&'static str, &'static str); 4] {
 
 impl Dialog for Welcome {
     fn title(&self) -> String {
-        self.stop.map_or(tr("Welcome to Zhupi").to_owned(), |_| tr("A short tour").to_owned())
+        tr("Welcome to Zhupi").to_owned()
     }
 
     fn width(&self) -> f32 {
-        if self.stop.is_some() { 350.0 } else { 620.0 }
+        620.0
     }
 
-    fn is_beside(&self) -> bool {
+    fn is_docked(&self) -> bool {
         self.stop.is_some()
     }
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
         match self.stop {
-            Some(stop) => self.tour(ui, stop),
+            Some(stop) => self.tour(ui, scene, stop),
             None => self.choices(ui, scene),
         }
     }
 }
 
 impl Welcome {
+    #[cfg(test)]
+    pub fn touring() -> Self {
+        Self { stop: Some(0) }
+    }
+
     fn choices(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) -> bool {
         ui.label(tr(
             "Zhupi proposes words, parts of speech, classes and the senses of symbols. You correct them, and it learns.",
@@ -74,7 +84,7 @@ impl Welcome {
 
         let asked = scene.requests.len();
         let (wants_tour, wants_sample) = (
-            ui.add(egui::Button::new(tr("Tour the sample")).selected(true)).clicked(),
+            kit::primary(ui, tr("Tour the sample")).clicked(),
             ui.button(tr("Open the sample, with no tour")).clicked(),
         );
         if wants_tour || wants_sample {
@@ -110,21 +120,23 @@ impl Welcome {
         wants_tour || !has_chosen
     }
 
-    fn tour(&mut self, ui: &mut Ui, stop: usize) -> bool {
-        let (stops, mut is_over) = (stops(), false);
-        ui.strong(format!("{} / {}   {}", stop + 1, stops.len(), stops[stop].0));
-        ui.label(stops[stop].1);
-        ui.add_space(8.0);
+    fn tour(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, stop: usize) -> bool {
+        let stops = stops();
+        let (_, title, text) = stops[stop];
+        let next = stops.get(stop + 1).map(|next| next.0);
+        let mut is_over = false;
 
         ui.horizontal(|ui| {
-            let is_last = stop + 1 == stops.len();
-            let button =
-                egui::Button::new(if is_last { tr("Begin") } else { tr("Next") }).selected(true);
-            if ui.add(button).clicked() || super::pressed(ui, egui::Key::Enter) {
-                (self.stop, is_over) = (Some(stop + 1), is_last);
+            kit::title(ui, &format!("{} / {}   {title}", stop + 1, stops.len()));
+            let label = if next.is_some() { tr("Next") } else { tr("Begin") };
+            if kit::primary(ui, label).clicked() || super::pressed(ui, egui::Key::Enter) {
+                self.stop = Some(stop + 1);
+                is_over = next.is_none();
+                scene.requests.extend(next.map(|view| Request::Run(Command::View(view))));
             }
-            is_over |= !is_last && ui.button(tr("Skip the tour")).clicked();
+            is_over |= next.is_some() && ui.button(tr("Skip the tour")).clicked();
         });
+        ui.label(text);
         !is_over
     }
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use egui::{Align, Pos2, Rect, pos2, vec2};
 
 use super::{Figure, Mark, ems};
+use crate::learning::checks::Interval;
 use crate::learning::induction::Round;
 use crate::tagging::{Ballot, Candidate};
 use crate::ui::strings::{tr, trf};
@@ -34,6 +35,77 @@ pub(super) fn legend<'a>(
 /// In ems.
 const LONGEST_STEP_NAME: f32 = 6.0;
 
+/// Round values that take in `low` and `high`, in at most five steps of 1, 2 or 5 times a power of ten.
+fn round_ticks(low: f32, high: f32) -> Vec<f32> {
+    const MOST_STEPS: f32 = 4.0;
+    const LEAST_RANGE: f32 = 0.1;
+
+    let least_step = (high - low).max(LEAST_RANGE) / MOST_STEPS;
+    let power = 10f32.powf(least_step.log10().floor());
+    let mut steps = [1.0, 2.0, 5.0].into_iter().map(|factor| factor * power);
+    let step = steps.find(|&step| step >= least_step).unwrap_or(10.0 * power);
+
+    let first = (low / step).floor() as i32;
+    let last = ((high / step).ceil() as i32).max(first + 1);
+    (first..=last).map(|count| count as f32 * step).collect()
+}
+
+/// Rules the plot at round values, and returns the height of any value.
+fn value_axis(
+    figure: &mut Figure,
+    plot: Rect,
+    values: &mut dyn Iterator<Item = f32>,
+) -> impl Fn(f32) -> f32 + use<> {
+    let widen = |(low, high): (f32, f32), value: f32| (low.min(value), high.max(value));
+    let (low, high) = values.fold((f32::MAX, f32::MIN), widen);
+    let ticks = if low > high { vec![0.0, 1.0] } else { round_ticks(low, high) };
+
+    let range = ticks[0]..=ticks[ticks.len() - 1];
+    let y = move |value: f32| egui::remap(value, range.clone(), plot.bottom()..=plot.top());
+    let palette = figure.palette;
+    for tick in ticks {
+        let label = ((tick * 100.0).round() / 100.0).to_string();
+        figure.line([pos2(plot.left(), y(tick)), pos2(plot.right(), y(tick))], 1.0, palette.rule);
+        figure.text(pos2(plot.left() - 5.0, y(tick)), Align::Max, label, 11.5, palette.pencil);
+    }
+    y
+}
+
+/// A line through shares, in percent, inside the band of their intervals.
+pub fn band(points: &[(String, Interval)], width: f32, palette: Palette) -> Figure {
+    const INSET: f32 = 44.0;
+    let plot = Rect::from_min_max(pos2(34.0, 8.0), pos2(width - 12.0, 138.0));
+    let percent = |share: f64| share as f32 * 100.0;
+    let x = |step: usize| {
+        let share = step as f32 / (points.len().max(2) - 1) as f32;
+        egui::lerp(plot.left() + INSET..=plot.right() - INSET, share)
+    };
+
+    let mut rules = Figure::new(vec2(width, 0.0), palette);
+    let ends = points.iter().flat_map(|(_, own)| [own.low, own.high]);
+    let y = value_axis(&mut rules, plot, &mut ends.map(percent));
+    let at = |step: usize, share: f64| pos2(x(step), y(percent(share)));
+
+    let mut figure = Figure::new(vec2(width, plot.bottom() + 24.0), palette);
+    for (step, pair) in points.windows(2).enumerate() {
+        let [from, to] = [pair[0].1, pair[1].1];
+        let corners =
+            [at(step, from.high), at(step + 1, to.high), at(step + 1, to.low), at(step, from.low)];
+        figure.marks.push(Mark::Area(corners.to_vec(), palette.selection));
+    }
+    figure.include(rules, egui::Vec2::ZERO);
+
+    let mut line = Vec::new();
+    for (step, (name, own)) in points.iter().enumerate() {
+        let point = at(step, own.value);
+        figure.marks.push(Mark::Box(Rect::from_center_size(point, vec2(7.0, 7.0)), palette.accent));
+        figure.text(pos2(point.x, plot.bottom() + 13.0), Align::Center, name, 11.5, palette.pencil);
+        line.push(point);
+    }
+    figure.line(line, 2.4, palette.accent);
+    figure
+}
+
 /// A line for each series over named steps. A series may lack a value at a step.
 pub fn lines(
     steps: &[String],
@@ -43,25 +115,13 @@ pub fn lines(
 ) -> Figure {
     let mut figure = Figure::new(vec2(width, 0.0), palette);
     let plot = Rect::from_min_max(pos2(34.0, 8.0), pos2(width - 12.0, 128.0));
-    let (low, high) = series
-        .iter()
-        .flat_map(|(_, values)| values)
-        .flatten()
-        .fold((f32::MAX, f32::MIN), |(low, high), &v| (low.min(v), high.max(v)));
-    let (low, high) = if low > high { (0.0, 1.0) } else { (low, high.max(low + 0.1)) };
+    let y = value_axis(
+        &mut figure,
+        plot,
+        &mut series.iter().flat_map(|(_, values)| values).flatten().copied(),
+    );
     let x =
         |step: usize| plot.left() + plot.width() * step as f32 / (steps.len().max(2) - 1) as f32;
-    let y = |value: f32| plot.bottom() - plot.height() * (value - low) / (high - low);
-    for value in [low, (low + high) / 2.0, high] {
-        figure.line([pos2(plot.left(), y(value)), pos2(plot.right(), y(value))], 1.0, palette.rule);
-        figure.text(
-            pos2(plot.left() - 5.0, y(value)),
-            Align::Max,
-            format!("{value:.1}"),
-            11.0,
-            palette.pencil,
-        );
-    }
 
     // Names go on whichever of three rows has room, and are left out where none has.
     let (mut free_from, mut rows_used) = ([f32::MIN; 3], 1);
@@ -223,70 +283,58 @@ pub fn matrix(
     (figure, pairs)
 }
 
-/// A → B → C → Z, with each round's figures. `names` has the corpora, some of which may have no round yet.
-pub fn flow(
-    names: &[&str],
-    rounds: &[Round],
-    selected: usize,
-    width: f32,
-    palette: Palette,
-) -> Figure {
+/// A → B → C → Z, with what each round changed.
+pub fn flow(rounds: &[Round], selected: usize, width: f32, palette: Palette) -> Figure {
     const ARROW: f32 = 36.0;
-    let mut figure = Figure::new(vec2(width, 136.0), palette);
+    const HEIGHT: f32 = 84.0;
+    let mut figure = Figure::new(vec2(width, HEIGHT + 4.0), palette);
     let size =
-        vec2(((width + ARROW) / names.len().max(1) as f32 - ARROW).clamp(60.0, 230.0), 132.0);
-    for (index, name) in names.iter().enumerate() {
+        vec2(((width + ARROW) / rounds.len().max(1) as f32 - ARROW).clamp(60.0, 260.0), HEIGHT);
+    let room = size.x - 20.0;
+
+    for (index, round) in rounds.iter().enumerate() {
         let card = Rect::from_min_size(pos2(index as f32 * (size.x + ARROW), 2.0), size);
-        let (round, room) = (rounds.get(index), size.x - 20.0);
-        figure.marks.push(Mark::Box(
-            card.shrink(2.0),
-            if index == selected && round.is_some() { palette.selection } else { palette.panel },
-        ));
-        figure.text(card.min + vec2(12.0, 22.0), Align::Min, *name, 22.0, palette.ink);
+        let fill = if index == selected { palette.selection } else { palette.panel };
+        figure.marks.push(Mark::Box(card.shrink(2.0), fill));
+        figure.text(card.min + vec2(12.0, 20.0), Align::Min, &round.corpus, 18.0, palette.ink);
         figure.fit(room * 0.6);
-        figure.spots.push((card, trf("round {}", &[name])));
+        figure.spots.push((card, trf("round {}", &[&round.corpus])));
         if index > 0 {
             let tip = card.left_center() - vec2(5.0, 0.0);
             figure.line([tip - vec2(ARROW - 10.0, 0.0), tip], 1.6, palette.pencil);
             figure.line([tip - vec2(7.0, 5.0), tip, tip - vec2(7.0, -5.0)], 1.6, palette.pencil);
         }
 
-        let Some(round) = round else { continue };
-        let percent = |part: crate::learning::Proportion| {
-            part.share().map_or("–".to_owned(), |share| format!("{:.1}%", share * 100.0))
-        };
         let (outcome, color) = match index {
             0 => (tr("the seed"), palette.pencil),
             _ if round.rolled_back => (tr("rolled back"), palette.vermilion),
             _ => (tr("kept"), palette.pencil),
         };
-        figure.text(pos2(card.right() - 12.0, card.top() + 22.0), Align::Max, outcome, 12.5, color);
-        let facts = match index {
-            0 => vec![
-                trf("held out {}", &[&round.held_out]),
-                trf("in the dictionary {}", &[&percent(round.coverage)]),
-            ],
-            _ => vec![
-                tr(round.paired.finding().into()).to_owned(),
-                trf(
-                    "{} checked: +{} −{}",
-                    &[&round.paired.checked, &round.paired.mended, &round.paired.broken],
-                ),
-                trf("in the dictionary {}", &[&percent(round.coverage)]),
-                trf("{} tags changed", &[&(round.agreement.total - round.agreement.hits)]),
-            ],
-        };
+        figure.text(pos2(card.right() - 12.0, card.top() + 20.0), Align::Max, outcome, 12.5, color);
 
-        for (line, fact) in facts.iter().enumerate() {
-            figure.text(
-                card.min + vec2(12.0, 54.0 + line as f32 * 20.0),
-                Align::Min,
-                fact,
-                12.5,
-                palette.ink,
-            );
+        let changed = round.agreement.total - round.agreement.hits;
+        let listed = round.coverage.share().map(|share| super::percent(share as f32));
+        let facts = [
+            (index > 0).then(|| trf("{} tags changed", &[&changed])),
+            listed.map(|listed| trf("in the dictionary {}", &[&listed])),
+        ];
+        for (line, fact) in facts.into_iter().flatten().enumerate() {
+            let at = card.min + vec2(12.0, 46.0 + line as f32 * 20.0);
+            figure.text(at, Align::Min, fact, 12.5, palette.ink);
             figure.fit(room);
         }
     }
     figure
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_axis_has_round_ticks_that_take_in_every_value() {
+        assert_eq!(round_ticks(82.6, 95.1), [80.0, 85.0, 90.0, 95.0, 100.0]);
+        assert_eq!(round_ticks(-0.3, 2.9), [-1.0, 0.0, 1.0, 2.0, 3.0]);
+        assert_eq!(round_ticks(100.0, 100.0).len(), 2);
+    }
 }

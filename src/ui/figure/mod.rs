@@ -7,7 +7,7 @@ use std::fmt::Write;
 
 use anyhow::{Context, Result};
 pub use bars::{Caption, bars, percent, reasons, small_bars, voter_name};
-pub use charts::{accumulated, flow, lines, matrix};
+pub use charts::{accumulated, band, flow, lines, matrix};
 use egui::{Align, Align2, Color32, FontId, Pos2, Rect, Sense, Stroke, Ui, Vec2, WidgetInfo};
 use resvg::{tiny_skia, usvg};
 
@@ -24,6 +24,8 @@ const FONT_FAMILIES: &str = "'Noto Sans CJK TC', 'PingFang TC', 'Microsoft Jheng
 enum Mark {
     Box(Rect, Color32),
     Line(Vec<Pos2>, Stroke),
+    /// A convex shape.
+    Area(Vec<Pos2>, Color32),
     /// In the window, a text is cut to its `room`. A saved figure grows until all of it fits.
     Text {
         at: Pos2,
@@ -115,7 +117,7 @@ impl Figure {
         for mut mark in other.marks {
             match &mut mark {
                 Mark::Box(rect, _) => *rect = rect.translate(offset),
-                Mark::Line(points, _) => {
+                Mark::Line(points, _) | Mark::Area(points, _) => {
                     *points = points.iter().map(|point| *point + offset).collect()
                 }
                 Mark::Text { at, .. } => *at += offset,
@@ -178,6 +180,10 @@ impl Figure {
                 Mark::Line(points, stroke) => {
                     _ = painter.line(points.iter().map(|point| *point + offset).collect(), *stroke)
                 }
+                Mark::Area(points, color) => {
+                    let points = points.iter().map(|point| *point + offset).collect();
+                    painter.add(egui::Shape::convex_polygon(points, *color, Stroke::NONE));
+                }
                 Mark::Text { at, align, text, size, color, room } => {
                     _ = painter.text(
                         *at + offset,
@@ -218,6 +224,11 @@ impl Figure {
         const TITLE_SIZE: f32 = 13.0;
         let hex = |color: Color32| format!("#{:02x}{:02x}{:02x}", color.r(), color.g(), color.b());
         let stretch = self.stretch();
+        let listed = |points: &[Pos2]| {
+            let written =
+                points.iter().map(|point| format!("{:.1},{:.1}", point.x * stretch, point.y));
+            written.collect::<Vec<_>>().join(" ")
+        };
         let (width, height) = (
             (self.size.x * stretch).max(ems(title) * TITLE_SIZE) + MARGIN * 2.0,
             self.size.y + TOP + MARGIN,
@@ -250,17 +261,19 @@ impl Figure {
                     r.height(),
                     hex(*color)
                 ),
-                Mark::Line(points, stroke) => {
-                    let points: Vec<String> = points
-                        .iter()
-                        .map(|point| format!("{:.1},{:.1}", point.x * stretch, point.y))
-                        .collect();
+                Mark::Line(points, stroke) => writeln!(
+                    svg,
+                    r#"<polyline points="{}" fill="none" stroke="{}" stroke-width="{}"/>"#,
+                    listed(points),
+                    hex(stroke.color),
+                    stroke.width
+                ),
+                Mark::Area(points, color) => {
                     writeln!(
                         svg,
-                        r#"<polyline points="{}" fill="none" stroke="{}" stroke-width="{}"/>"#,
-                        points.join(" "),
-                        hex(stroke.color),
-                        stroke.width
+                        r#"<polygon points="{}" fill="{}"/>"#,
+                        listed(points),
+                        hex(*color)
                     )
                 }
                 Mark::Text { at, align, text, size, color, .. } => {

@@ -73,17 +73,13 @@ fn a_note_a_reading_and_the_bars_are_shown() {
     window.answer("再查");
     window.bench().perform(Action::CorrectReading("會議在三月四號舉行。".to_owned())).unwrap();
     window.settle();
-    window.expect(&[
-        "⚑ 會議: 再查",
-        "reads: 會議在三月四號舉行。",
-        "議在3[/]4舉行: date ",
-        "議在3[/]4舉行: path* ",
-    ]);
+    window.expect(&["⚑ 會議: 再查", "reads: 會議在三月四號舉行。", "議在3[/]4舉行: date "]);
+    assert!(!window.shows("舉行: path"));
 
     let key = window.bench().cursor.unwrap().key;
     let shown = window.bench().shown(key).unwrap();
     assert!(
-        crate::ui::annotate::picture(&shown, window.bench()).to_svg("").contains(">path*</text>")
+        crate::ui::annotate::picture(&shown, window.bench()).to_svg("").contains(">date</text>")
     );
 }
 

@@ -4,7 +4,7 @@ use super::Window;
 
 impl Window {
     /// Leaves the cursor on the new layer.
-    fn add_layer(&mut self, button: &str, name: &str, tags: &str) {
+    pub(super) fn add_layer(&mut self, button: &str, name: &str, tags: &str) {
         self.chord(Modifiers::COMMAND, Key::Num5);
         self.click(button);
         self.write(name);

@@ -1,8 +1,12 @@
 //! The window, driven by keys and clicks through egui_kittest. No display, GPU or font is needed.
 
 mod annotate;
+mod checks;
 mod day;
 mod layers;
+mod look;
+mod questions;
+mod scopes;
 mod tables;
 mod views;
 mod words;
@@ -86,6 +90,12 @@ impl Window {
         self.settle();
     }
 
+    /// The same for a control that would have to be scrolled to.
+    fn click_unseen(&mut self, label: &str) {
+        self.harness.get_by_label(label).click_accesskit();
+        self.settle();
+    }
+
     fn shows(&self, label: &str) -> bool {
         self.harness.query_all_by_label_contains(label).next().is_some()
     }
@@ -102,6 +112,15 @@ impl Window {
         for label in labels.iter() {
             assert!(self.shows(label), "no `{label}` in {:?}", self.labels());
         }
+    }
+
+    fn class(&mut self, row: usize, word: &str) -> String {
+        crate::testing::class_of(&self.bench().row(row), word, &self.bench().project.schema)
+    }
+
+    /// Has the refit happen now, which would otherwise wait for a pause.
+    fn refit(&mut self) {
+        self.chord(Modifiers::SHIFT, Key::F5);
     }
 
     fn path(&self, name: &str) -> String {

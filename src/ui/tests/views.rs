@@ -75,10 +75,11 @@ fn a_tag_is_renamed_and_removing_it_shows_its_count() {
     let mut window = Window::over(&[("A", "還剩3/‹fraction›4")]);
     window.chord(Modifiers::COMMAND, Key::Num5);
     window.click("slash");
+    window.click("fraction: 1 reviewed");
     window.click("Edit fraction");
     window.click("Code");
     window.answer("s");
-    window.click("Merge or remove fractions");
+    window.click("Merge or remove…");
     window.expect(&["It is used in 1 reviewed decisions"]);
     window.click("Remove");
     assert!(!window.bench().row(0).has_reviewed() && !window.shows("Edit fractions"));

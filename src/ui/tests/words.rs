@@ -1,13 +1,7 @@
 use egui::{Key, Modifiers};
 
 use super::Window;
-use crate::testing::{class_of, words};
-
-impl Window {
-    fn class(&mut self, row: usize, word: &str) -> String {
-        class_of(&self.bench().row(row), word, &self.bench().project.schema)
-    }
-}
+use crate::testing::words;
 
 #[test]
 fn one_answer_settles_every_use_in_both_scripts_and_undo_takes_it_back() {
@@ -20,7 +14,7 @@ fn one_answer_settles_every_use_in_both_scripts_and_undo_takes_it_back() {
     window.press(&[Key::T]);
     window.answer("Bi");
     window.press(&[Key::Enter]);
-    window.expect(&["部落格 3 動物", "1 answers settle 3 of"]);
+    window.expect(&["部落格 3 動物"]);
     assert_eq!([1, 2].map(|row| window.class(row, "部落格")), ["Bi", "Bi"]);
     assert!(!window.bench().row(1).has_reviewed());
 
@@ -51,25 +45,6 @@ fn a_string_in_pieces_is_found_and_one_key_makes_it_a_word() {
 
     window.press(&[Key::L]);
     assert_eq!(words(&window.bench().row(1)), "蒜焗蟹 很 貴 。");
-}
-
-#[test]
-fn the_guided_round_measures_what_an_answer_bought() {
-    let text: Vec<String> = (0..8).map(|number| format!("部落格{number}")).collect();
-    let mut window = Window::over(&[("A", "貓/n/Bi"), ("B", &text.join("\n"))]);
-    window.chord(Modifiers::COMMAND, Key::Num4);
-    window.expect(&["1  Tag", "Z is all the corpora"]);
-
-    window.click("Answer words");
-    window.press(&[Key::T]);
-    window.answer("Bi");
-    window.press(&[Key::Enter]);
-
-    window.chord(Modifiers::COMMAND, Key::Num4);
-    window.click("Check a random sample");
-    window.press(&[Key::Space; 8]);
-    window.press(&[Key::F5]);
-    window.expect(&["B is about 100.0%", "8 were mended and 0 broken: better"]);
 }
 
 #[test]

@@ -26,14 +26,22 @@ impl View for Agreement {
     }
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
-        kit::page(ui, |ui| {
-            ui.horizontal(|ui| {
-                command_button(ui, scene, tr("Compare with other projects…"), Command::Compare);
-                command_button(ui, scene, tr("Merge other projects in…"), Command::Merge);
-            });
+        kit::toolbar(ui, "agreement", |ui| {
+            if kit::primary(ui, tr("Compare with other projects…")).clicked() {
+                scene.run(Command::Compare);
+            }
+            command_button(ui, scene, tr("Merge other projects in…"), Command::Merge);
+        });
 
+        kit::page(ui, |ui| {
             let Some(found) = &scene.bench.agreement else {
-                ui.weak(tr("Compare this project with other people's on the same text."));
+                kit::title(ui, tr("Compare this project with other people's on the same text."));
+                kit::note(
+                    ui,
+                    tr(
+                        "You will see how far you agree on each layer, and can settle each disagreement with a digit.",
+                    ),
+                );
                 return;
             };
             let (table, count) = (found.table.clone(), found.disagreements.len());

@@ -10,7 +10,7 @@ use crate::ui::view::{Listing, View};
 use strum::VariantArray;
 
 use crate::corpus::{Layer, Schema, SetId, Shape};
-use crate::learning::evaluation::Evaluation;
+use crate::learning::evaluation::{Evaluation, Part};
 use crate::learning::trial::{Cause, Judged, Trial, hidden_from};
 use crate::learning::{Table, model_tables};
 use crate::tagging::{Ballot, Method, Request as Tagging};
@@ -18,12 +18,15 @@ use crate::ui::command::{Command, ViewId, control};
 use crate::ui::figure;
 use crate::ui::labels::{self, MAJOR_CLASSES};
 use crate::ui::request::{Request, Scene};
-use crate::ui::strings::{layer_name, layer_options, tr, trf};
+use crate::ui::strings::{count, layer_name, layer_options, tr, trf};
 use crate::ui::theme::Palette;
-use crate::ui::widgets::{self, command_button};
-use crate::workbench::{Cursor, JobKind};
+use crate::ui::widgets;
+use crate::workbench::{Action, Cursor, JobKind};
 
 pub const VIEW: Listing = Listing::of::<Errors>(ViewId::ERRORS, &[control(egui::Key::Num3)]);
+
+/// With fewer accepted sentences, the view does not measure unasked.
+const FEWEST_SENTENCES: usize = 20;
 
 /// Which decisions the list on the right holds.
 #[derive(Clone, Default, PartialEq)]
@@ -44,6 +47,7 @@ struct Errors {
     is_folded: bool,
     /// A decision from the list, and the ballot of the model that had not seen it.
     selected: Option<(Cursor, Option<Ballot>)>,
+    has_asked: bool,
 }
 
 impl Default for Errors {
@@ -54,6 +58,7 @@ impl Default for Errors {
             listed: Listed::Wrong,
             is_folded: false,
             selected: None,
+            has_asked: false,
         }
     }
 }
@@ -61,26 +66,33 @@ impl Default for Errors {
 impl View for Errors {
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         let evaluation = scene.bench.evaluation.clone();
-        egui::Panel::top("errors").show(ui, |ui| {
-            ui.add_space(6.0);
-            ui.horizontal_wrapped(|ui| {
-                ui.add_enabled_ui(!scene.bench.jobs.is_running(JobKind::Evaluate), |ui| {
-                    command_button(ui, scene, tr("Measure"), Command::Evaluate)
-                });
-                ui.separator();
-                let before = (self.layer, self.method);
-                for (layer, name) in layer_options(&scene.bench.project.schema) {
-                    ui.selectable_value(&mut self.layer, layer, name);
-                }
-                ui.separator();
-                for method in Method::ALL {
-                    ui.selectable_value(&mut self.method, method, tr(method.name()));
-                }
-                if before != (self.layer, self.method) {
-                    (self.listed, self.selected) = (Listed::Wrong, None);
-                }
-            });
-            ui.add_space(4.0);
+        if !std::mem::replace(&mut self.has_asked, true)
+            && evaluation.is_none()
+            && !is_busy(scene)
+            && accepted(scene) >= FEWEST_SENTENCES
+        {
+            scene.run(Command::Evaluate);
+        }
+
+        kit::toolbar(ui, "errors", |ui| {
+            let before = (self.layer, self.method);
+            for (layer, name) in layer_options(&scene.bench.project.schema) {
+                ui.selectable_value(&mut self.layer, layer, name);
+            }
+            ui.separator();
+            for method in Method::ALL {
+                ui.selectable_value(&mut self.method, method, tr(method.name()));
+            }
+            if before != (self.layer, self.method) {
+                self.listed = Listed::Wrong;
+                self.selected = None;
+            }
+
+            ui.separator();
+            let label = if evaluation.is_some() { tr("Measure again") } else { tr("Measure") };
+            if ui.add_enabled_ui(!is_busy(scene), |ui| kit::primary(ui, label)).inner.clicked() {
+                scene.run(Command::Evaluate);
+            }
         });
 
         let Some(evaluation) = evaluation else {
@@ -88,41 +100,77 @@ impl View for Errors {
         };
         widgets::right_panel(ui, "cases", 500.0).show(ui, |ui| self.cases(ui, scene, &evaluation));
         kit::page(ui, |ui| {
+            let width = ui.available_width() - 12.0;
             egui::ScrollArea::both()
                 .id_salt("error figures")
                 .auto_shrink(false)
-                .show(ui, |ui| self.figures(ui, scene, &evaluation));
+                .show(ui, |ui| self.figures(ui, scene, &evaluation, width));
         });
     }
 }
 
-fn introduce(ui: &mut Ui, scene: &mut Scene<'_>) {
-    ui.heading(tr("Where does the machine go wrong?"));
-    for paragraph in [
-        tr(
-            "Measure fits both methods on four in five of the accepted sentences, and judges them on the fifth.",
-        ),
-        tr(
-            "You will see a score for each layer, which tags are taken for which, how the score grows with more sentences, and each error in its sentence.",
-        ),
-        tr(
-            "It also lists accepted decisions that may be slips. It changes nothing in the project.",
-        ),
-    ] {
-        ui.add_space(4.0);
-        ui.label(paragraph);
+fn is_busy(scene: &Scene<'_>) -> bool {
+    scene.bench.jobs.is_running(JobKind::Evaluate)
+}
+
+fn accepted(scene: &Scene<'_>) -> usize {
+    scene.bench.outline.summaries().iter().filter(|summary| summary.reviewed > 0).count()
+}
+
+/// What is known before anything has been measured.
+fn introduce(ui: &mut Ui, scene: &Scene<'_>) {
+    let ink = Palette::of(ui).ink;
+    kit::title(ui, tr("Where does the machine go wrong?"));
+    kit::headline(
+        ui,
+        &count(accepted(scene)),
+        ink,
+        tr("sentences have accepted decisions. With fewer than a hundred, the figures are rough."),
+    );
+    if let errors @ 1.. = scene.bench.errors_queued() {
+        kit::headline(
+            ui,
+            &count(errors),
+            ink,
+            tr("of the suggestions in the review queue are wrong, by the machine's own estimate."),
+        );
     }
 
-    let accepted =
-        scene.bench.outline.summaries().iter().filter(|summary| summary.reviewed > 0).count();
-    ui.add_space(4.0);
-    ui.weak(trf(
-        "{} sentences have accepted decisions. With fewer than a hundred, the figures are rough.",
-        &[&accepted],
-    ));
-    ui.add_enabled_ui(!scene.bench.jobs.is_running(JobKind::Evaluate), |ui| {
-        command_button(ui, scene, tr("Measure both methods"), Command::Evaluate)
-    });
+    ui.add_space(kit::GAP);
+    ui.label(tr("Measure fits both methods on four in five of the accepted sentences, and judges them on the fifth."));
+    if is_busy(scene) {
+        ui.colored_label(Palette::of(ui).accent, tr("Measuring…"));
+    }
+}
+
+/// A button that has a further part worked out.
+fn offer(ui: &mut Ui, scene: &mut Scene<'_>, label: &str, part: Part) {
+    ui.add_space(kit::GAP);
+    if ui.add_enabled(!is_busy(scene), egui::Button::new(label)).clicked() {
+        scene.act(Action::EvaluateFurther(part));
+    }
+}
+
+fn learning_curve(
+    ui: &mut Ui,
+    scene: &mut Scene<'_>,
+    evaluation: &Evaluation,
+    names: Vec<String>,
+    width: f32,
+) {
+    let Some(curve) = evaluation.curve.get() else {
+        return offer(ui, scene, tr("Draw the learning curve"), Part::Curve);
+    };
+
+    let steps: Vec<String> = curve.iter().map(|point| point.0.to_string()).collect();
+    let line = |(place, name): (usize, String)| {
+        let scores = curve.iter().map(|point| point.1[place].map(|share| share as f32 * 100.0));
+        (name, scores.collect())
+    };
+    let lines: Vec<_> = names.into_iter().enumerate().map(line).collect();
+    let title = tr("Learning curve: held-out score by training sentences");
+    figure::lines(&steps, &lines, width.min(560.0), Palette::of(ui))
+        .show(ui, scene, title, || evaluation.curve_table());
 }
 
 impl Errors {
@@ -156,12 +204,6 @@ impl Errors {
     fn confusions(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, trial: &Trial, width: f32) {
         const COMMONEST: usize = 6;
         let schema = &scene.bench.project.schema;
-        if self.can_fold(schema)
-            && ui.checkbox(&mut self.is_folded, tr("Fold to major classes")).changed()
-        {
-            self.listed = Listed::Wrong;
-        }
-
         let mut counts = BTreeMap::new();
         for ((truth, said), count) in trial.confusion(self.layer, schema) {
             *counts.entry((self.group(truth, schema), self.group(said, schema))).or_default() +=
@@ -200,6 +242,12 @@ impl Errors {
             }
         }
 
+        ui.add_space(kit::GAP);
+        if self.can_fold(schema)
+            && ui.checkbox(&mut self.is_folded, tr("Fold to major classes")).changed()
+        {
+            self.listed = Listed::Wrong;
+        }
         let (matrix, pairs) =
             figure::matrix(&counts, |label| self.name(label, schema), width, Palette::of(ui));
         let rows = counts
@@ -216,56 +264,57 @@ impl Errors {
         }
     }
 
-    fn figures(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, evaluation: &Evaluation) {
-        let (trial, palette, width) = (
-            &evaluation.outside[self.method as usize],
-            Palette::of(ui),
-            ui.available_width() - 12.0,
-        );
+    /// The one figure that most people came for.
+    fn plain_figure(&self, ui: &mut Ui, trial: &Trial) {
+        let Some(score) = trial.score(self.layer) else {
+            return kit::title(
+                ui,
+                tr("The held-out sentences have no accepted decision on this layer."),
+            );
+        };
+
+        let held = count(trial.truths(self.layer));
+        let meaning = match self.layer.shape {
+            Shape::Cuts | Shape::Span => {
+                trf("is the F1 on {} accepted items that training had not seen.", &[&held])
+            }
+            Shape::Tag | Shape::Symbol => trf(
+                "of {} accepted tags that training had not seen were suggested rightly, with the earlier layers given.",
+                &[&held],
+            ),
+        };
+        kit::headline(ui, &format!("{:.1}%", score * 100.0), Palette::of(ui).ink, &meaning);
+    }
+
+    fn figures(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, evaluation: &Evaluation, width: f32) {
+        let trial = &evaluation.outside[self.method as usize];
+        ui.set_max_width(width);
+        self.plain_figure(ui, trial);
+        self.confusions(ui, scene, trial, width);
+
+        let schema = &scene.bench.project.schema;
+        let names: Vec<String> =
+            evaluation.layers.iter().map(|(layer, _)| layer_name(schema, *layer)).collect();
         let mut summary = evaluation.summary();
-        let names: Vec<String> = evaluation
-            .layers
-            .iter()
-            .map(|(layer, _)| layer_name(&scene.bench.project.schema, *layer))
-            .collect();
         for (row, name) in summary.rows.iter_mut().zip(&names) {
             row[0] = name.as_str().into();
         }
-
         if let Some(row) = table::figures(ui, scene, &summary, true) {
-            (self.layer, self.listed) = (evaluation.layers[row].0, Listed::Wrong);
+            self.layer = evaluation.layers[row].0;
+            self.listed = Listed::Wrong;
         }
-        ui.small(tr("Outside: on the fifth of the sentences that training left out. Inside: on those that it saw."));
-        self.confusions(ui, scene, trial, width);
+        kit::note(
+            ui,
+            tr(
+                "Outside: on the fifth of the sentences that training left out. Inside: on those that it saw.",
+            ),
+        );
+
         if self.layer.shape == Shape::Tag
             && let Some(row) = table::figures(ui, scene, &evaluation.causes(self.layer), true)
         {
             self.listed = Listed::ByCause(Cause::VARIANTS[row]);
         }
-
-        let steps: Vec<String> = evaluation.curve.iter().map(|point| point.0.to_string()).collect();
-        let line = |(place, name): (usize, String)| {
-            (
-                name,
-                evaluation
-                    .curve
-                    .iter()
-                    .map(|point| point.1[place].map(|share| share as f32 * 100.0))
-                    .collect(),
-            )
-        };
-        figure::lines(
-            &steps,
-            &names.into_iter().enumerate().map(line).collect::<Vec<_>>(),
-            width.min(560.0),
-            palette,
-        )
-        .show(
-            ui,
-            scene,
-            tr("Learning curve: held-out score by training sentences"),
-            || evaluation.curve_table(),
-        );
         if self.layer.shape != Shape::Cuts {
             let by_class = trial.by_class(self.layer, &scene.bench.project.schema);
             if let Some(row) = table::figures(ui, scene, &by_class, true) {
@@ -273,18 +322,25 @@ impl Errors {
             }
         }
 
-        for (_, table) in evaluation.paper_tables.iter().filter(|(layer, _)| *layer == self.layer) {
-            table::figures(ui, scene, table, false);
+        learning_curve(ui, scene, evaluation, names, width);
+        if scene.bench.project.schema.layer(self.layer).built_in {
+            self.paper_tables(ui, scene, evaluation);
         }
-        ui.add_space(10.0);
-        ui.horizontal(|ui| {
-            for (index, name) in
-                ["P(S|P)", "P(S|W)", "P(S|S)", "P(P|W)", "P(P|P)"].into_iter().enumerate()
-            {
-                if self.layer.shape == Shape::Tag
-                    && scene.bench.project.schema.layer(self.layer).built_in
-                    && ui.button(format!("{name} CSV")).clicked()
-                {
+    }
+
+    fn paper_tables(&self, ui: &mut Ui, scene: &mut Scene<'_>, evaluation: &Evaluation) {
+        let Some(tables) = evaluation.paper_tables.get() else {
+            return offer(ui, scene, tr("Work out the papers' tables"), Part::PaperTables);
+        };
+        for (_, own) in tables.iter().filter(|(layer, _)| *layer == self.layer) {
+            table::figures(ui, scene, own, false);
+        }
+
+        ui.add_space(kit::GAP);
+        ui.horizontal_wrapped(|ui| {
+            let names = ["P(S|P)", "P(S|W)", "P(S|S)", "P(P|W)", "P(P|P)"];
+            for (index, name) in names.into_iter().enumerate() {
+                if self.layer.shape == Shape::Tag && ui.button(format!("{name} CSV")).clicked() {
                     widgets::save_csv(
                         &model_tables::probabilities(&scene.bench.engine)[index],
                         scene,
@@ -313,7 +369,7 @@ impl Errors {
     fn cases(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, evaluation: &Evaluation) {
         ui.add_space(6.0);
         let source = if self.listed == Listed::Slips {
-            &evaluation.slips
+            evaluation.slips.get().map_or(&[][..], Vec::as_slice)
         } else {
             &evaluation.outside[self.method as usize].judged
         };
@@ -337,6 +393,9 @@ impl Errors {
             ui.weak(trf("{} listed", &[&cases.len()]));
         });
 
+        if self.listed == Listed::Slips && evaluation.slips.get().is_none() {
+            return offer(ui, scene, tr("Look for slips"), Part::Slips);
+        }
         if let Some((cursor, ballot)) = &self.selected {
             if ui.button(tr("Show in the text")).clicked() {
                 scene.requests.push(Request::Jump(*cursor));
@@ -382,8 +441,8 @@ impl Errors {
     }
 
     fn ballot(&self, scene: &Scene<'_>, evaluation: &Evaluation, cursor: Cursor) -> Option<Ballot> {
-        let (engine, sentence) =
-            (evaluation.engine.as_ref()?, scene.bench.project.store.sentence(cursor.key).ok()??);
+        let engine = &evaluation.engine;
+        let sentence = scene.bench.project.store.sentence(cursor.key).ok()??;
         let mut hidden = hidden_from(&sentence, cursor.target.layer);
         engine.suggest(&mut hidden, Tagging::new(self.method));
         engine.explain(&hidden, cursor.target, self.method).pop()

@@ -1,39 +1,49 @@
-//! The four steps of a round, and what they have bought.
+//! The four steps of a round, of which the next one has the primary button.
 
 use egui::{RichText, Ui};
 
-use crate::learning::growth::Growth;
-use crate::learning::{Finding, Proportion};
 use crate::ui::command::{Command, ViewId};
-use crate::ui::figure;
+use crate::ui::kit;
 use crate::ui::request::Scene;
 use crate::ui::strings::{count, tr, trf};
-use crate::ui::theme::Palette;
-use crate::ui::widgets::command_button;
-use crate::workbench::{Action, Filter, JobKind};
+use crate::workbench::{Action, CheckAction, Filter, JobKind, Standing, Workbench};
+
+/// Thirty of them are changed tags, among which 15 mended against 5 broken is a verdict.
+const USUAL_SAMPLE: usize = 50;
+/// Under this width, the steps stand two and two.
+const ROOM_FOR_FOUR_STEPS: f32 = 900.0;
+const STEP_HEIGHT: f32 = 150.0;
 
 pub struct Guide {
     sample_size: usize,
+    only_content: bool,
 }
 
 impl Default for Guide {
     fn default() -> Self {
-        Self { sample_size: 100 }
+        Self { sample_size: USUAL_SAMPLE, only_content: true }
     }
 }
 
-fn step(ui: &mut Ui, title: &str, explanation: &str, contents: impl FnOnce(&mut Ui)) {
-    egui::Frame::new().fill(Palette::of(ui).panel).inner_margin(10).corner_radius(4).show(
-        ui,
-        |ui| {
-            ui.set_min_size(egui::vec2(ui.available_width(), 150.0));
-            ui.with_layout(egui::Layout::top_down(egui::Align::Min), |ui| {
-                ui.label(RichText::new(title).size(17.0));
-                ui.label(RichText::new(explanation).small().weak());
-                contents(ui);
-            });
-        },
-    );
+#[derive(Clone, Copy, PartialEq)]
+enum Step {
+    Tag,
+    Answer,
+    Retrain,
+    Check,
+    GoOn,
+}
+
+fn next_step(bench: &Workbench, corpus: &str) -> Step {
+    let has_answered =
+        bench.course(corpus).is_some_and(|own| bench.project.answers.len() > own.answers);
+    match bench.sample(corpus) {
+        Some(sample) if sample.next().is_some() => Step::Check,
+        Some(sample) if sample.answers == bench.project.answers.len() => Step::GoOn,
+        _ if !has_answered => Step::Answer,
+        _ if bench.rounds.is_empty() => Step::Retrain,
+        _ => Step::Check,
+    }
 }
 
 /// Every view then shows this corpus.
@@ -41,182 +51,183 @@ fn turn_to(scene: &mut Scene<'_>, corpus: &str) {
     scene.act(Action::Show(Some(corpus.to_owned()), Filter::All));
 }
 
+/// Leads to the words that are to be checked in the growing corpus.
+pub fn check(scene: &mut Scene<'_>, action: CheckAction) {
+    if let Some(corpus) = scene.bench.growing() {
+        turn_to(scene, &corpus);
+    }
+    scene.act(Action::Check(action));
+    scene.run(Command::View(ViewId::ANNOTATE));
+}
+
+/// What further answers are likely to gain, and what they have yet to reach.
+pub fn prospect(standing: Standing) -> String {
+    let guessed = count(standing.guessed);
+    match standing.should_stop_answering() {
+        true => trf(
+            "Each further answer changes one tag at most, on average. {} words are still only guessed at.",
+            &[&guessed],
+        ),
+        false => {
+            trf("The best question left should change about {}.", &[&standing.next_worth.round()])
+        }
+    }
+}
+
 impl Guide {
     pub fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         let Some(corpus) = scene.bench.growing() else {
-            ui.label(tr("Import some text, and this view leads you through growing it into a tagged corpus."));
-            return command_button(ui, scene, tr("Import…"), Command::Import);
+            kit::title(
+                ui,
+                tr(
+                    "Import some text, and this view leads you through growing it into a tagged corpus.",
+                ),
+            );
+            if kit::primary(ui, tr("Import…")).clicked() {
+                scene.run(Command::Import);
+            }
+            return;
         };
 
-        ui.horizontal_wrapped(|ui| {
-            ui.heading(tr("Grow corpus"));
-            for name in scene.bench.project.catalog.corpora.clone() {
-                if ui.selectable_label(name == corpus, RichText::new(&name).size(17.0)).clicked() {
-                    turn_to(scene, &name);
-                }
-            }
-        });
-        ui.columns(4, |columns| {
-            tag(&mut columns[0], scene, &corpus);
-            answer(&mut columns[1], scene, &corpus);
-            self.check(&mut columns[2], scene, &corpus);
-            retrain(&mut columns[3], scene, &corpus);
-        });
+        let next = next_step(scene.bench, &corpus);
+        ui.horizontal_wrapped(|ui| corpora(ui, scene, &corpus, next));
+        ui.add_space(kit::GAP / 2.0);
 
-        if let Some(growth) =
-            scene.bench.growth.iter().find(|growth| growth.corpus == corpus).cloned()
-        {
-            gain(ui, scene, &growth);
+        let in_a_row = if ui.available_width() < ROOM_FOR_FOUR_STEPS { 2 } else { 4 };
+        for steps in [Step::Tag, Step::Answer, Step::Retrain, Step::Check].chunks(in_a_row) {
+            ui.columns(in_a_row, |columns| {
+                for (ui, &step) in columns.iter_mut().zip(steps) {
+                    kit::card(ui, |ui| self.step(ui, scene, &corpus, step, step == next));
+                }
+            });
         }
+
+        super::gain::show(ui, scene, &corpus);
         crate::ui::offers::show(ui, scene);
     }
 
-    fn check(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, corpus: &str) {
-        let explanation = tr(
-            "Accept or correct words drawn at random. Only they can tell how good the corpus is.",
-        );
-        step(ui, tr("3  Check"), explanation, |ui| {
-            if let Some(sample) =
-                scene.bench.reviewing.sample.as_ref().filter(|sample| sample.hits.total > 0)
-            {
-                ui.label(trf(
-                    "{} of {} checked words were right: {}",
-                    &[&sample.hits.hits, &sample.hits.total, &sample.hits],
-                ));
-            }
-            ui.horizontal(|ui| {
-                ui.add(egui::DragValue::new(&mut self.sample_size).range(1..=5000))
-                    .labelled_by(ui.label(tr("words")).id)
-            });
+    fn step(
+        &mut self,
+        ui: &mut Ui,
+        scene: &mut Scene<'_>,
+        corpus: &str,
+        step: Step,
+        is_next: bool,
+    ) {
+        ui.set_min_height(STEP_HEIGHT);
+        match step {
+            Step::Tag => tag(ui, scene, corpus),
+            Step::Answer => answer(ui, scene, corpus, is_next),
+            Step::Retrain => retrain(ui, scene, is_next),
+            Step::Check | Step::GoOn => self.check(ui, scene, corpus, is_next),
+        }
+    }
 
-            if ui.button(tr("Check a random sample")).clicked() {
-                turn_to(scene, corpus);
-                scene.act(Action::CheckSample(self.sample_size));
-                scene.run(Command::View(ViewId::ANNOTATE));
+    fn check(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, corpus: &str, is_next: bool) {
+        kit::title(ui, tr("4  Check"));
+        kit::note(
+            ui,
+            tr(
+                "Accept or correct words drawn at random, most of them from those that the round changed.",
+            ),
+        );
+        ui.horizontal_wrapped(|ui| {
+            ui.add(egui::DragValue::new(&mut self.sample_size).range(1..=5000))
+                .accessible_name(tr("words"));
+            ui.checkbox(&mut self.only_content, tr("content words only"));
+        });
+
+        let sample = scene.bench.sample(corpus);
+        let waiting = sample.map_or(0, |sample| sample.estimate().waiting());
+        let is_current = sample.is_some_and(|own| own.answers == scene.bench.project.answers.len());
+        let has_more = is_current && sample.is_some_and(|sample| sample.has_reserve());
+        let draw =
+            if sample.is_some() { tr("Check a new sample") } else { tr("Check a random sample") };
+
+        ui.add_enabled_ui(!scene.bench.jobs.is_running(JobKind::Induce), |ui| {
+            if waiting > 0
+                && kit::button(ui, &trf("Check the {} that are left", &[&waiting]), is_next)
+                    .clicked()
+            {
+                check(scene, CheckAction::GoOn(0));
+            }
+            if waiting == 0
+                && has_more
+                && ui.button(trf("Check {} more", &[&self.sample_size])).clicked()
+            {
+                check(scene, CheckAction::GoOn(self.sample_size));
+            }
+            if kit::button(ui, draw, is_next && waiting == 0).clicked() {
+                check(
+                    scene,
+                    CheckAction::Draw { size: self.sample_size, only_content: self.only_content },
+                );
             }
         });
     }
 }
 
-fn tag(ui: &mut Ui, scene: &mut Scene<'_>, corpus: &str) {
-    step(
-        ui,
-        tr("1  Tag"),
-        tr("The machine does this by itself, from all that you have accepted so far."),
-        |ui| {
-            match scene.bench.standing(Some(corpus)) {
-                Some(standing) => ui.label(trf("{} words are tagged.", &[&count(standing.words)])),
-                None => ui.weak(tr("Counting the words…")),
-            };
+fn corpora(ui: &mut Ui, scene: &mut Scene<'_>, corpus: &str, next: Step) {
+    let names = scene.bench.project.catalog.corpora.clone();
+    kit::title(ui, tr("Grow corpus"));
+    for name in &names {
+        if ui.selectable_label(name == corpus, RichText::new(name).size(kit::TEXT)).clicked() {
+            turn_to(scene, name);
+            scene.run(Command::View(ViewId::INDUCTION));
+        }
+    }
 
-            if crate::ui::offers::has_any(scene.bench) {
-                ui.small(tr("It does better with what is offered below."));
-            }
-        },
-    );
+    let following = names.iter().skip_while(|name| *name != corpus).nth(1);
+    if let Some(following) = following.filter(|_| next == Step::GoOn)
+        && kit::primary(ui, &trf("Go on to {}", &[following])).clicked()
+    {
+        turn_to(scene, following);
+        scene.run(Command::View(ViewId::INDUCTION));
+    }
 }
 
-fn answer(ui: &mut Ui, scene: &mut Scene<'_>, corpus: &str) {
-    step(
-        ui,
-        tr("2  Answer"),
-        tr("Say which classes the common words can have. One answer settles every use."),
-        |ui| {
-            if let Some(standing) = scene.bench.standing(Some(corpus)) {
-                ui.label(trf(
-                    "{} answers settle {} of {} words.",
-                    &[&standing.answers, &count(standing.settled), &count(standing.words)],
-                ));
-                ui.small(match standing.should_stop_answering() {
-                    true => tr("More answers will gain little. Go on with the round").to_owned(),
-                    false => trf(
-                        "The next is expected to put about {} right.",
-                        &[&standing.next_worth.round()],
-                    ),
-                });
-            }
-
-            if ui.button(tr("Answer words")).clicked() {
-                turn_to(scene, corpus);
-                scene.run(Command::View(ViewId::WORDS));
-            }
-        },
-    );
-}
-
-fn retrain(ui: &mut Ui, scene: &mut Scene<'_>, corpus: &str) {
-    step(
-        ui,
-        tr("4  Retrain"),
-        tr(
-            "Carries your work through every corpus, and measures what it bought. Accepted decisions never change.",
-        ),
-        |ui| {
-            ui.add_enabled_ui(!scene.bench.jobs.is_running(JobKind::Induce), |ui| {
-                command_button(ui, scene, tr("Retrain and measure"), Command::Induce)
-            });
-
-            let next = scene
-                .bench
-                .project
-                .catalog
-                .corpora
-                .iter()
-                .skip_while(|name| *name != corpus)
-                .nth(1)
-                .cloned();
-            if let Some(next) = next
-                && ui.button(trf("Go on to {}", &[&next])).clicked()
-            {
-                turn_to(scene, &next);
-            }
-        },
-    );
-}
-
-fn gain(ui: &mut Ui, scene: &mut Scene<'_>, growth: &Growth) {
-    ui.add_space(8.0);
-    let Proportion { hits, total } = growth.put_right;
-    ui.strong(trf(
-        "Your answers put right {} of the {} unreviewed words that they are about.",
-        &[&count(hits), &count(total)],
-    ));
-
-    let (Some(first), Some(last)) = (growth.curve.first(), growth.curve.last()) else {
-        ui.label(tr("Check a random sample, and retrain, to learn how good the corpus is."));
-        return;
+fn tag(ui: &mut Ui, scene: &Scene<'_>, corpus: &str) {
+    kit::title(ui, tr("1  Tag"));
+    kit::note(ui, tr("The machine does this by itself, from all that you have accepted so far."));
+    match scene.bench.standing(Some(corpus)) {
+        Some(standing) => ui.label(trf("{} words are tagged.", &[&count(standing.words)])),
+        None => ui.weak(tr("Counting the words…")),
     };
-    let (paired, finding) = (growth.paired, growth.paired.finding());
-    ui.label(trf(
-        "{} is about {} right, from {} words checked at random. With no answers it was {}.",
-        &[&growth.corpus, &last.1, &last.1.total, &first.1],
-    ));
-    ui.horizontal_wrapped(|ui| {
-        ui.label(trf(
-            "Of those, {} were mended and {} broken: {}.",
-            &[&paired.mended, &paired.broken, &tr(finding.into())],
-        ));
-        if finding == Finding::TooFew {
-            ui.weak(tr("Step 3 checks more."));
+    if crate::ui::offers::has_any(scene.bench) {
+        kit::note(ui, tr("It does better with what is offered below."));
+    }
+}
+
+fn answer(ui: &mut Ui, scene: &mut Scene<'_>, corpus: &str, is_next: bool) {
+    kit::title(ui, tr("2  Answer"));
+    kit::note(
+        ui,
+        tr(
+            "Say what class a word has, which sense where, or that it is a name. Its other uses follow.",
+        ),
+    );
+    if let Some(standing) = scene.bench.standing(Some(corpus)) {
+        ui.label(prospect(standing));
+    }
+    if kit::button(ui, tr("Answer words"), is_next).clicked() {
+        turn_to(scene, corpus);
+        scene.run(Command::View(ViewId::WORDS));
+    }
+}
+
+fn retrain(ui: &mut Ui, scene: &mut Scene<'_>, is_next: bool) {
+    kit::title(ui, tr("3  Retrain"));
+    kit::note(
+        ui,
+        tr(
+            "Carries your work through every corpus, and learns from the raw text. Accepted decisions never change.",
+        ),
+    );
+    let is_running = scene.bench.jobs.is_running(JobKind::Induce);
+    ui.add_enabled_ui(!is_running, |ui| {
+        let label = if is_running { tr("Retraining…") } else { tr("Retrain (F5)") };
+        if kit::button(ui, label, is_next).clicked() {
+            scene.run(Command::Induce);
         }
     });
-
-    let steps: Vec<String> = growth.curve.iter().map(|point| point.0.to_string()).collect();
-    let line = |name: &str, value: fn(Proportion) -> Option<f64>| {
-        (
-            name.to_owned(),
-            growth
-                .curve
-                .iter()
-                .map(|point| value(point.1).map(|share| share as f32 * 100.0))
-                .collect(),
-        )
-    };
-    let series = [
-        line(tr("% right"), Proportion::share),
-        line(tr("top of the 95% interval"), |right| Some(right.interval()?.1)),
-        line(tr("bottom of it"), |right| Some(right.interval()?.0)),
-    ];
-    let curve = figure::lines(&steps, &series, ui.available_width().min(560.0), Palette::of(ui));
-    curve.show(ui, scene, tr("Checked words right, by the number of answers"), || growth.table());
 }

@@ -7,7 +7,7 @@ use crate::corpus::{Layer, Target};
 use crate::learning::induction;
 use crate::ui::command::{ViewId, control};
 use crate::ui::figure;
-use crate::ui::kit::{self, section};
+use crate::ui::kit;
 use crate::ui::request::{Request, Scene};
 use crate::ui::strings::{tr, trf};
 use crate::ui::theme::Palette;
@@ -50,30 +50,23 @@ impl Induction {
     }
 
     fn rounds(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
-        section(
+        let rounds = &scene.bench.rounds;
+        if rounds.is_empty() {
+            return;
+        }
+
+        ui.add_space(kit::GAP * 2.0);
+        kit::title(ui, tr("What the last retraining took from raw text"));
+        kit::note(
             ui,
             tr(
-                "Retraining also learns from the unreviewed text, one corpus a round. Z is all the corpora after the seed, taken together. A round is judged on the words checked in its corpus, and is rolled back only if they show it to be worse.",
+                "It learns from the unreviewed text, one corpus a round. Z is all the corpora after the seed, taken together. A round is rolled back only if the words reviewed in its corpus show it to be worse.",
             ),
         );
-        let (rounds, corpora) = (&scene.bench.rounds, &scene.bench.project.catalog.corpora);
-        let planned = corpora.iter().map(String::as_str).chain((corpora.len() > 2).then_some("Z"));
-        let names: Vec<&str> = if rounds.is_empty() {
-            planned.collect()
-        } else {
-            rounds.iter().map(|round| round.corpus.as_str()).collect()
-        };
 
-        let (flow, table) = (
-            figure::flow(
-                &names,
-                rounds,
-                self.selected(),
-                ui.available_width() - 14.0,
-                Palette::of(ui),
-            ),
-            induction::table(rounds),
-        );
+        let flow =
+            figure::flow(rounds, self.selected(), ui.available_width() - 14.0, Palette::of(ui));
+        let table = induction::table(rounds);
         self.selected = flow.show(ui, scene, tr("Rounds of induction"), || table).or(self.selected);
         ui.allocate_ui(egui::vec2(ui.available_width(), 340.0), |ui| self.changes(ui, scene));
     }

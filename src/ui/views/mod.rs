@@ -3,6 +3,7 @@
 mod agreement;
 mod concordance;
 mod errors;
+mod gain;
 mod guide;
 mod induction;
 mod query_form;

@@ -4,7 +4,7 @@ use egui::{Key, Ui};
 
 use crate::corpus::TagId;
 use crate::corpus::cql::{Cql, exactly};
-use crate::project::study::Question;
+use crate::project::study::{Finding, Question};
 use crate::ui::command::{ViewId, control};
 use crate::ui::kit;
 use crate::ui::request::{Request, Scene};
@@ -16,57 +16,82 @@ use crate::workbench::Action;
 
 pub const VIEW: Listing = Listing::of::<Study>(ViewId("Study"), &[control(Key::Num8)]);
 
+/// About as much as a table takes.
+const TABLE_WIDTH: f32 = 400.0;
+
 #[derive(Default)]
 struct Study {
     word: String,
     class: Option<TagId>,
     corpora: [String; 2],
     wants_focus: bool,
+    /// What the tables answer. `None` until the view has asked for its overview.
+    asked: Option<Question>,
 }
 
 impl View for Study {
     fn enter(&mut self) {
         self.wants_focus = true;
+        // The counts may have changed since.
+        self.asked.take_if(|asked| *asked == Question::Overview);
     }
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
-        egui::Panel::top("study").show(ui, |ui| {
-            ui.add_space(6.0);
-            ui.horizontal_wrapped(|ui| {
-                self.ask_about_word(ui, scene);
-                ui.separator();
-                self.ask_about_corpora(ui, scene);
-            });
-            ui.add_space(4.0);
+        if self.asked.is_none() {
+            self.ask(scene, Question::Overview);
+        }
+        kit::toolbar(ui, "study", |ui| {
+            self.ask_about_word(ui, scene);
+            ui.separator();
+            self.ask_about_corpora(ui, scene);
         });
 
         kit::page(ui, |ui| {
+            kit::note(ui, self.advice());
             let Some(findings) = scene.bench.study.clone() else {
-                ui.label(tr(
-                    "Name a word or a class to see where it occurs and which words keep it company, or choose two corpora to see what sets them apart. Each row leads to its sentences.",
-                ));
-                return;
+                return drop(ui.weak(tr("Counting the words…")));
             };
 
+            let in_a_row = ((ui.available_width() / TABLE_WIDTH) as usize).max(1);
             egui::ScrollArea::both().id_salt("findings").auto_shrink(false).show(ui, |ui| {
-                ui.weak(tr(
-                    "logDice is 14 for words that never occur apart, and one less for each halving. A log-likelihood over 10.83 is unlikely to be chance (p < 0.001).",
-                ));
-                ui.horizontal_top(|ui| {
-                    for finding in findings.iter() {
-                        if let Some(row) = ui.vertical(|ui| table::figures(ui, scene, &finding.table, true)).inner {
-                            let (query, corpus) = finding.searches[row].clone();
-                            scene.requests.push(Request::Search(query, corpus));
-                        }
-                        ui.add_space(30.0);
-                    }
-                });
+                for findings in findings.chunks(in_a_row) {
+                    ui.horizontal_top(|ui| {
+                        findings.iter().for_each(|finding| show(ui, scene, finding))
+                    });
+                }
             });
         });
     }
 }
 
+fn show(ui: &mut Ui, scene: &mut Scene<'_>, finding: &Finding) {
+    if let Some(row) = ui.vertical(|ui| table::figures(ui, scene, &finding.table, true)).inner {
+        let (query, corpus) = finding.searches[row].clone();
+        scene.requests.push(Request::Search(query, corpus));
+    }
+    ui.add_space(kit::GAP * 4.0);
+}
+
 impl Study {
+    fn ask(&mut self, scene: &mut Scene<'_>, question: Question) {
+        self.asked = Some(question.clone());
+        scene.act(Action::Study(question));
+    }
+
+    fn advice(&self) -> &'static str {
+        match self.asked {
+            Some(Question::Around(_)) => {
+                tr("logDice is 14 for words that never occur apart, and one less for each halving.")
+            }
+            Some(Question::Contrast(..)) => {
+                tr("A log-likelihood over 10.83 is unlikely to be chance (p < 0.001).")
+            }
+            _ => tr(
+                "Name a word or a class to see where it occurs and which words keep it company, or choose two corpora to see what sets them apart. Each row leads to its sentences.",
+            ),
+        }
+    }
+
     fn ask_about_word(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
         let text = field(ui, &mut self.word, tr("Word or query"), 150.0);
         if std::mem::take(&mut self.wants_focus) {
@@ -75,13 +100,10 @@ impl Study {
 
         let is_entered = text.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
         let word = self.word.trim();
-        if (ui.button(tr("Study it")).clicked() || is_entered) && !word.is_empty() {
+        if (kit::primary(ui, tr("Study it")).clicked() || is_entered) && !word.is_empty() {
+            let query = if Cql::is_meant(word) { word.to_owned() } else { exactly("word", word) };
             self.class = None;
-            scene.act(Action::Study(Question::Around(if Cql::is_meant(word) {
-                word.to_owned()
-            } else {
-                exactly("word", word)
-            })));
+            self.ask(scene, Question::Around(query));
         }
 
         let classes = scene.bench.project.schema.classes();
@@ -93,7 +115,7 @@ impl Study {
         ) && let Some(query) = self.class.map(|class| exactly("sem", classes.code(class)))
         {
             self.word.clear();
-            scene.act(Action::Study(Question::Around(query)));
+            self.ask(scene, Question::Around(query));
         }
     }
 
@@ -110,7 +132,7 @@ impl Study {
 
         if ui.button(tr("Contrast them")).clicked() {
             let [first, second] = self.corpora.clone();
-            scene.act(Action::Study(Question::Contrast(first, second)));
+            self.ask(scene, Question::Contrast(first, second));
         }
     }
 }
