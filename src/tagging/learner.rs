@@ -242,12 +242,16 @@ impl Learner {
         }
 
         // Hints that share a key are one feature, whose gradient is their sum.
-        for group in evidence.hints.chunk_by(|a, b| a.key == b.key) {
-            let gradient = group
-                .iter()
-                .map(|hint| gradients.get(hint.tag.index()).unwrap_or(&0.0) * hint.value)
-                .sum();
-            self.trust.entry(group[0].key).or_default().step(gradient, self.tuning.hint_rate);
+        let mut sums: smallvec::SmallVec<[(u64, f32); 16]> = smallvec::SmallVec::new();
+        for hint in &evidence.hints {
+            let gradient = gradients.get(hint.tag.index()).unwrap_or(&0.0) * hint.value;
+            match sums.iter_mut().find(|sum| sum.0 == hint.key) {
+                Some(sum) => sum.1 += gradient,
+                None => sums.push((hint.key, gradient)),
+            }
+        }
+        for (key, gradient) in sums {
+            self.trust.entry(key).or_default().step(gradient, self.tuning.hint_rate);
         }
         probability
     }
@@ -495,6 +499,19 @@ mod tests {
             Learner::new(2, TUNING).decide(&evidence, None, Detail::Confidence, &mut Vec::new());
         assert_eq!(verdict.tag, TagId(1));
         assert!((verdict.confidence.unwrap() - 0.75).abs() < 1e-6);
+    }
+
+    #[test]
+    fn a_hint_for_both_tags_learns_nothing_even_with_another_between_its_votes() {
+        let mut evidence = Evidence::default();
+        evidence.hint(Source::Dictionary, "listed", [], (TagId(0), 1.0), 1.0);
+        evidence.hint(Source::Pos, "fits", [], (TagId(0), 1.0), 0.0);
+        evidence.hint(Source::Dictionary, "listed", [], (TagId(1), 1.0), 1.0);
+
+        let mut learner = Learner::new(2, TUNING);
+        learner.teach(&evidence, TagId(0), false);
+        let trust = |place: usize| learner.trust[&evidence.hints[place].key].weight;
+        assert!(trust(0) == 0.0 && trust(1) > 0.0);
     }
 
     #[test]
