@@ -6,6 +6,11 @@ pub const fn mix(seed: u64, value: u64) -> u64 {
     (product >> 64) as u64 ^ product as u64
 }
 
+/// For small numbers. [`mix`] alone would give 1 with 2 the hash of 2 with 1, and of 0 with 3.
+pub const fn of_pair(first: u64, second: u64) -> u64 {
+    mix(mix(0, first), second)
+}
+
 #[inline]
 pub fn of_chars(chars: &[char]) -> u64 {
     chars.iter().fold(0, |hash, &c| mix(hash, c as u64))

@@ -123,7 +123,7 @@ impl Guesser {
             .filter(|(_, listings)| teaches(listings) && !listings.written.is_empty());
         let words: Vec<Known> = listed.map(|(_, listings)| Known::listed(listings)).collect();
 
-        let mut fingerprint = hash::mix(tags as u64, resources.lexicon.size() as u64);
+        let mut fingerprint = hash::of_pair(tags as u64, resources.lexicon.size() as u64);
         for Known { word, classes } in &words {
             fingerprint =
                 classes.iter().fold(hash::mix(fingerprint, hash::of_chars(word)), |sum, class| {

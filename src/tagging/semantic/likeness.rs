@@ -12,6 +12,10 @@ const SAME_LAST_CHARACTER: f32 = 1.3;
 const SAME_CHARACTER: f32 = 1.0;
 const MOST_SENSES: usize = 6;
 
+// The kinds of trait that a character gives.
+const HOLDS: u64 = 1;
+const ENDS_IN: u64 = 2;
+
 /// The listed words that have each trait.
 #[derive(Default)]
 pub struct Likeness(FxHashMap<u64, Vec<u64>>);
@@ -22,8 +26,10 @@ fn traits(folded: &str) -> Vec<(u64, f32)> {
         gloss.senses().take(MOST_SENSES).map(without_brackets).filter(|sense| !sense.is_empty());
     let mut traits: Vec<(u64, f32)> =
         senses.map(|sense| (hash::of_str(&sense), SAME_SENSE)).collect();
-    traits.extend(folded.chars().map(|c| (hash::mix(1, c.into()), SAME_CHARACTER)));
-    traits.extend(folded.chars().last().map(|c| (hash::mix(2, c.into()), SAME_LAST_CHARACTER)));
+    traits.extend(folded.chars().map(|c| (hash::of_pair(HOLDS, c.into()), SAME_CHARACTER)));
+    traits.extend(
+        folded.chars().last().map(|c| (hash::of_pair(ENDS_IN, c.into()), SAME_LAST_CHARACTER)),
+    );
 
     traits.sort_by_key(|found| found.0);
     traits.dedup_by_key(|found| found.0);
@@ -57,5 +63,16 @@ impl Likeness {
         let mut ranked: Vec<(u64, f32)> = scores.into_iter().collect();
         ranked.sort_by(|a, b| b.1.total_cmp(&a.1).then(a.0.cmp(&b.0)));
         ranked.into_iter().take(count).map(|(key, _)| key).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn words_with_no_character_or_sense_in_common_share_no_trait() {
+        let others = traits("国家");
+        assert!(traits("地图").iter().all(|own| others.iter().all(|other| other.0 != own.0)));
     }
 }
