@@ -38,25 +38,33 @@ pub fn show(ui: &mut Ui, scene: &mut Scene<'_>) {
     Panel::bottom("status").show(ui, |ui| {
         ui.horizontal(|ui| {
             ui.style_mut().override_text_style = Some(egui::TextStyle::Small);
-            let width = ui.available_width();
-            let is_wide =
-                width >= FULL_WIDTH + if scene.bench.deed.is_some() { DEED_WIDTH } else { 0.0 };
-
-            source(ui, scene);
-            if let Some(deed) = deed(scene.bench) {
-                ui.colored_label(Palette::of(ui).accent, deed);
-                ui.separator();
-            }
-            if width >= FULL_WIDTH || scene.bench.deed.is_none() {
-                progress(ui, scene.bench, is_wide);
-            }
-            saving(ui, scene.bench);
-            if is_wide {
-                thesaurus(ui, scene);
-            }
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| jobs(ui, scene));
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                jobs(ui, scene);
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| state(ui, scene));
+            });
         });
     });
+}
+
+/// It has the room that the jobs leave.
+fn state(ui: &mut Ui, scene: &mut Scene<'_>) {
+    ui.shrink_clip_rect(ui.available_rect_before_wrap().expand2(egui::vec2(0.0, 10.0)));
+    let width = ui.available_width();
+    let is_wide = width >= FULL_WIDTH + if scene.bench.deed.is_some() { DEED_WIDTH } else { 0.0 };
+
+    source(ui, scene);
+    saving(ui, scene.bench);
+    ui.separator();
+    if let Some(deed) = deed(scene.bench) {
+        ui.colored_label(Palette::of(ui).accent, deed);
+        ui.separator();
+    }
+    if width >= FULL_WIDTH || scene.bench.deed.is_none() {
+        progress(ui, scene.bench, is_wide);
+    }
+    if is_wide {
+        thesaurus(ui, scene);
+    }
 }
 
 /// The file, line and encoding of the sentence at the cursor.
@@ -88,10 +96,9 @@ fn progress(ui: &mut Ui, bench: &Workbench, is_wide: bool) {
 
     let kept = bench.suggestions_kept();
     if let Some(share) = kept.share().filter(|_| is_wide) {
-        ui.label(trf(
-            "{}% of the last {} suggestions kept",
-            &[&(share * 100.0).round(), &kept.total],
-        ));
+        let percent = (share * 100.0).round();
+        ui.label(trf("{}% of the last {} suggestions kept", &[&percent, &kept.total]))
+            .on_hover_text(tr("Cuts, parts of speech, classes and senses all count."));
         ui.separator();
     }
 }
@@ -113,7 +120,6 @@ fn thesaurus(ui: &mut Ui, scene: &mut Scene<'_>) {
     let advice = tr(
         "The starter thesaurus is model-labelled, and nearly one content word in four gets another class than CILIN's. Click to see how to get CILIN.",
     );
-    ui.separator();
     if ui.link(tr("starter thesaurus only")).on_hover_text(advice).clicked() {
         scene.run(Command::View(ViewId::INDUCTION));
     }

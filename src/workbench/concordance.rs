@@ -118,6 +118,18 @@ impl Workbench {
         })
     }
 
+    /// Shows the suggestions that a refit has stored. No row comes, goes or moves.
+    pub(super) fn follow_hits(&mut self) -> Result<()> {
+        const MOST_ROWS: usize = 1000;
+        let first = self.concordance.selected.saturating_sub(MOST_ROWS / 2);
+        for (hit, _) in self.concordance.hits.iter_mut().skip(first).take(MOST_ROWS) {
+            if let Some(sentence) = self.project.store.sentence(hit.key)? {
+                hit.renew(&sentence);
+            }
+        }
+        Ok(())
+    }
+
     /// A small tag set in its own order, and otherwise the tags that the hits most often have.
     fn digits_for(&self, found: &Concordance) -> Option<(SetId, Vec<TagId>)> {
         let layer = found.query.as_ref()?.layer;

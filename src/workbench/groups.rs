@@ -226,7 +226,7 @@ impl Workbench {
         let change = Change::Sentence { key, before: Some(before), after: Some(after) };
         self.commit(&Edit::new("choose a tag", [change]))?;
         self.deed = Some(Deed::Tagged(SetId::Of(layer), tag, word));
-        self.words.is_in_use = true;
+        self.words.awaits_count = false;
         // The sentence under the cursor is not on screen as such, and must follow too.
         self.refresh_all()?;
         self.follow_groups()?;

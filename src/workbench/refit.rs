@@ -179,6 +179,7 @@ impl Workbench {
                 workbench.take_models(engine, revision)?;
                 workbench.take_summaries(summaries, revision)?;
                 workbench.follow_groups()?;
+                workbench.follow_hits()?;
                 workbench.encoding.is_owed |= !layers.is_empty();
                 workbench.recount_words(&layers)?;
                 if in_full {
@@ -259,7 +260,7 @@ impl Workbench {
                     false => "Induction is done.",
                 });
                 workbench.rounds = rounds;
- workbench.words.is_stale = true;
+                workbench.words.is_stale = true;
                 workbench.take_models(engine, revision)?;
                 workbench.outline.reload(&workbench.project)?;
                 workbench.learning.owe_pass();

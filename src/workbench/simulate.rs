@@ -140,7 +140,7 @@ impl Simulation<'_> {
 
         let Point { mut looked_at, mut keys, mut right } = points[0];
         while right.share().is_some_and(|share| share < self.target) {
-            workbench.words.is_in_use = false;
+            workbench.words.awaits_count = true;
             workbench.count_words(false)?;
             workbench.wait();
             if workbench.standing(None).is_none_or(|standing| standing.should_stop_answering()) {

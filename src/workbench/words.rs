@@ -15,12 +15,14 @@ use crate::project::search::Query;
 use crate::project::{Edit, Slot};
 use crate::tagging::semantic::Basis;
 use crate::tagging::{Ballot, Name, NameKind};
-use crate::text::fold;
+use crate::text::{Kind, fold};
 
 /// A project larger than this is first counted in part, so that the list is there at once.
 const MOST_CHARS_AT_FIRST: usize = 300_000;
 /// A project up to this size is counted again after every refit.
 const MOST_CHARS_RECOUNTED: usize = 1_000_000;
+/// So many words after the one in hand keep their places through a recount. Those further on are ranked anew.
+const STEADY_ROWS: usize = 10;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, strum::IntoStaticStr, strum::VariantArray)]
 pub enum WordOrder {
@@ -86,8 +88,11 @@ pub struct Wordbook {
     /// The kind of name that was ticked by its key, or by the machine.
     name: Option<Name>,
     pub detail: Option<Rc<WordDetail>>,
-    /// Whether the user has begun on the list, whose order must then stay as it is.
-    pub(super) is_in_use: bool,
+    /// Whether the list was opened before its count was in, and the user has not begun on it.
+    /// Only then may a count put another word in hand.
+    pub(super) awaits_count: bool,
+    /// The words that have been made since the count, which it still has in pieces.
+    joined: Vec<String>,
     /// Whether the word in hand is best asked about in groups, and has not been grouped yet.
     pub wants_groups: bool,
     /// Whether the text or its cutting has changed since the count.
@@ -95,6 +100,12 @@ pub struct Wordbook {
 }
 
 impl Wordbook {
+    /// Whether the row is a piece of a word that has just been made.
+    pub fn is_joined(&self, row: &Row) -> bool {
+        let is_piece = row.word.chars().count() > 1 || row.asking.question == Question::Word;
+        is_piece && self.joined.iter().any(|word| word.contains(row.word.as_str()))
+    }
+
     fn rows_listed(&self) -> impl Iterator<Item = &Row> {
         self.census.iter().flat_map(|census| self.rows.iter().map(|&index| &census.rows[index]))
     }
@@ -119,8 +130,12 @@ impl Wordbook {
 
 impl Workbench {
     pub(super) fn perform_on_words(&mut self, action: WordAction) -> Result<()> {
-        let is_looking = matches!(action, WordAction::ShowGroups(_)) && self.words.wants_groups;
-        self.words.is_in_use |= !is_looking;
+        let is_looking = match action {
+            WordAction::ShowGroups(_) => self.words.wants_groups,
+            WordAction::List(_) => true,
+            _ => false,
+        };
+        self.words.awaits_count &= is_looking;
         self.words.wants_groups = false;
         match action {
             WordAction::Count => {
@@ -131,6 +146,7 @@ impl Workbench {
                 } else {
                     self.count_changes()?;
                 }
+                self.words.awaits_count = self.jobs.is_running(JobKind::Census);
             }
             WordAction::List(listing) => {
                 self.words.listing = listing;
@@ -158,7 +174,8 @@ impl Workbench {
             WordAction::Add(word) => {
                 self.begin_round()?;
                 self.add_word(&word)?;
-                self.select_word(self.words.selected + 1)?;
+                self.words.joined.push(word);
+                self.select_next_word()?;
             }
             WordAction::Split(length) => {
                 let query = Query {
@@ -169,7 +186,7 @@ impl Workbench {
                 };
                 self.begin_round()?;
                 self.change_everywhere(query, Bulk::Split(length))?;
-                self.select_word(self.words.selected + 1)?;
+                self.select_next_word()?;
             }
         }
         Ok(())
@@ -207,15 +224,18 @@ impl Workbench {
         if is_wanted { self.count_words(false) } else { self.count_changes() }
     }
 
-    /// A list that is in use keeps its order and its word in hand. New words go to its end.
+    /// A list that is in use keeps its word in hand, and the order of the words round it.
     fn take_census(&mut self, census: Census, is_partial: bool) -> Result<()> {
         self.words.is_partial = is_partial;
-        if !self.words.is_in_use && self.grouped.as_ref().is_none_or(|own| !own.is_alone) {
+        let is_untouched = self.words.awaits_count || self.words.detail.is_none();
+        self.words.awaits_count &= is_partial;
+        if is_untouched && self.grouped.as_ref().is_none_or(|own| !own.is_alone) {
             self.words.census = Some(census);
             return self.list_words();
         }
 
-        let listed: Vec<Row> = self.words.rows_listed().cloned().collect();
+        let steady = self.words.selected + 1 + STEADY_ROWS;
+        let listed: Vec<Row> = self.words.rows_listed().take(steady).cloned().collect();
         let places: FxHashMap<u64, usize> =
             census.rows.iter().map(|row| row.key).zip(0..).collect();
         self.words.census = Some(census);
@@ -243,7 +263,7 @@ impl Workbench {
 
     pub(super) fn list_words(&mut self) -> Result<()> {
         self.words.rows = self.ranked_words();
-        self.words.is_in_use = false;
+        self.words.joined.clear();
         self.select_word(0)
     }
 
@@ -278,6 +298,14 @@ impl Workbench {
             _ => {}
         }
         rows
+    }
+
+    /// Passes over the words that have been joined or split away.
+    fn select_next_word(&mut self) -> Result<()> {
+        let words = &self.words;
+        let next = words.selected + 1;
+        let is_gone = |row: &&Row| row.count(None) == 0 || words.is_joined(row);
+        self.select_word(next + words.rows_listed().skip(next).take_while(is_gone).count())
     }
 
     pub(super) fn select_word(&mut self, row: usize) -> Result<()> {
@@ -337,7 +365,7 @@ impl Workbench {
 
         self.begin_round()?;
         self.commit(&Edit::new(format!("answer {}", row.word), changes))?;
-        self.select_word(self.words.selected + 1)
+        self.select_next_word()
     }
 
     /// What an answer says beside the classes: that the string is a word, or an organisation's name.
@@ -348,9 +376,12 @@ impl Workbench {
                 Some(format!("{} {}", row.word, self.project.schema.pos().code(name.pos)))
             }
             None => {
-                let is_in_doubt =
-                    row.asking.question == Question::Word && row.word.chars().count() > 1;
-                (row.is_in_pieces || is_in_doubt).then(|| row.word.to_string())
+                // Otherwise a later fit could cut the word in two, and the answer would be lost on it.
+                let chars: Vec<char> = fold(&row.word).chars().collect();
+                let is_unlisted = self.engine.resources.lexicon.entry(&chars, row.key).is_none()
+                    && chars.iter().all(|&c| Kind::of(c) == Kind::Han);
+                let is_in_doubt = is_unlisted || row.asking.question == Question::Word;
+                (row.is_in_pieces || (is_in_doubt && chars.len() > 1)).then(|| row.word.to_string())
             }
         }
     }

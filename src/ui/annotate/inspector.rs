@@ -300,6 +300,10 @@ fn voters(ui: &mut Ui, scene: &mut Scene<'_>, ballot: &Ballot, set: Option<SetId
     let width = ui.available_width() - 6.0;
     let table = || Table::of_ballot("", ballot);
     match &named.candidates[..] {
+        // The votes between the two decided nothing.
+        [first, Candidate { label, excluded: Some(reason), .. }, ..] if first.chance.is_some() => {
+            ui.weak(trf("{} is ruled out: {}", &[&tr(label), &tr(reason)]));
+        }
         [first, second, ..] if first.chance.is_some() => {
             let names = [first, second].map(|candidate| tr(&candidate.label));
             let figure = figure::reasons(ballot, names, width, Palette::of(ui));

@@ -76,9 +76,11 @@ pub fn shows_corpora(preferences: &crate::workbench::Preferences, context: &egui
 
 /// One line that is always there, so that the text above it never moves.
 fn hint(ui: &mut Ui, scene: &mut Scene<'_>) {
-    if let Some(found) = scene.bench.alike.as_ref().map(|alike| alike.hits.len()) {
+    if let Some(alike) = &scene.bench.alike {
+        let found = alike.hits.len();
         let found = format!("{}{}", count(found), if found == MOST_HITS { "+" } else { "" });
-        command_button(ui, scene, &trf("M: {} more like this", &[&found]), Command::ShowAlike);
+        let word = alike.query.as_ref().map_or("", |query| &query.text);
+        command_button(ui, scene, &trf("M: {} more like {}", &[&found, &word]), Command::ShowAlike);
     }
 
     let reviewing = &scene.bench.reviewing;

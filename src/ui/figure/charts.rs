@@ -315,7 +315,7 @@ pub fn flow(rounds: &[Round], selected: usize, width: f32, palette: Palette) -> 
         let changed = round.agreement.total - round.agreement.hits;
         let listed = round.coverage.share().map(|share| super::percent(share as f32));
         let facts = [
-            (index > 0).then(|| trf("{} tags changed", &[&changed])),
+            (index > 0).then(|| trf("{} changed by induction", &[&changed])),
             listed.map(|listed| trf("in the dictionary {}", &[&listed])),
         ];
         for (line, fact) in facts.into_iter().flatten().enumerate() {

@@ -18,7 +18,7 @@ fn checking() -> Window {
     window.answer("Bi");
     window.press(&[Key::Enter]);
     window.refit();
-    window.expect(&["This round: 1 words answered, 8 tags changed in B."]);
+    window.expect(&["Words answered in this round: 1. Tags changed: 8 in B."]);
 
     window.chord(Modifiers::COMMAND, Key::Num4);
     window.click("Check a random sample");

@@ -139,13 +139,46 @@ fn neither_the_list_nor_the_candidates_move_under_the_hand() {
 }
 
 #[test]
+fn the_first_question_keeps_its_digits_through_a_refit() {
+    let mut window = Window::over(&[("A", "稜線、直球、文蛤和魚塭。\n魚塭旁的稜線。")]);
+    window.chord(Modifiers::COMMAND, Key::Num7);
+    let before = window.bench().words.detail.clone().unwrap();
+
+    window.refit();
+    assert!(std::rc::Rc::ptr_eq(&before, window.bench().words.detail.as_ref().unwrap()));
+}
+
+#[test]
+fn an_answer_keeps_whole_a_word_that_no_lexicon_has() {
+    let mut window = Window::over(&[("A", "浪菁/n/_ 很/d/_ 貴/a/_")]);
+    window.ask_about("浪菁");
+    window.press(&[Key::Enter]);
+    let lexicon = window.bench().engine.resources.lexicon.clone();
+    assert!(lexicon.user().entry(&['浪', '菁']).is_some());
+}
+
+#[test]
+fn the_inspector_says_that_an_answer_ruled_the_rival_out() {
+    let mut window = Window::over(&[("A", "他被保送。")]);
+    window.ask_about("保送");
+    window.press(&[Key::T]);
+    window.answer("Hh");
+    window.press(&[Key::Enter]);
+
+    window.chord(Modifiers::COMMAND, Key::Num1);
+    window.click("保送 class");
+    window.expect(&["is ruled out: not in the answer about this word"]);
+    assert!(!window.shows("What spoke most"));
+}
+
+#[test]
 fn a_digit_answers_for_a_group_by_reviewing_one_use_and_the_group_follows() {
     let flowers = (1..=4).map(|day| format!("山上/s/_ 的/u/_ 櫻花/n/_ 開放/v/_ 了/u/_ {day}/m/_"));
     let doors = (1..=5).map(|day| format!("圖書館/n/_ 照常/d/_ 開放/v/_ 到/v/_ {day}/m/_ 點/q/_"));
     let mut window = Window::over(&[("A", &flowers.chain(doors).collect::<Vec<_>>().join("\n"))]);
     window.click("開放 class");
     window.chord(Modifiers::SHIFT, Key::G);
-    window.expect(&["9 unreviewed uses", "group of 5", "group of 4"]);
+    window.expect(&["9 uses to answer for", "group of 5", "group of 4"]);
 
     window.press(&[Key::T]);
     window.answer("Hc");

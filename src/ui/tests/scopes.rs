@@ -99,6 +99,16 @@ fn a_layer_is_for_all_words_once_whole_sentences_have_been_tagged() {
 }
 
 #[test]
+fn the_other_rows_show_what_a_refit_suggests() {
+    let (mut window, layer) = with_layer(Scope::Used);
+    window.press(&[Key::Num1]);
+    window.refit();
+
+    let hits = &window.bench().concordance.hits;
+    assert!(hits.iter().all(|(hit, _)| hit.tags.iter().any(|(set, _)| set.layer() == layer)));
+}
+
+#[test]
 fn rows_are_not_ticked_again_after_a_pass() {
     let (mut window, _) = with_layer(Scope::Used);
     window.press(&[Key::Space]);
@@ -116,7 +126,7 @@ fn a_words_uses_are_grouped_on_the_users_own_layer_too() {
     let (mut window, layer) = with_layer(Scope::Used);
     window.press(&[Key::Enter]);
     window.chord(Modifiers::SHIFT, Key::G);
-    window.expect(&["use  ·  all corpora  ·  3 unreviewed uses", "2  figurative"]);
+    window.expect(&["use  ·  all corpora  ·  3 uses to answer for", "2  figurative"]);
 
     window.press(&[Key::Num2]);
     assert!(window.tagged(layer).iter().all(|found| found.starts_with("打 figurative")));

@@ -40,7 +40,7 @@ fn more_like_this_is_one_key_away() {
     let mut window = Window::over(&[("A", "音樂很美。\n他在听音乐。\n音樂停了。")]);
     window.press(&[Key::T]);
     window.answer("Hh");
-    window.expect(&["M: 2 more like this"]);
+    window.expect(&["M: 2 more like"]);
     window.press(&[Key::M]);
     window.chord(Modifiers::COMMAND, Key::Enter);
     window.expect(&["音乐 class Hh"]);

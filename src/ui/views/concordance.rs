@@ -210,6 +210,7 @@ impl Concordance {
         }
         is_asked |= ui.checkbox(&mut query.is_part, tr("part of a word")).changed();
         is_asked |= ui.checkbox(&mut query.is_expression, tr("regular expression")).changed();
+        ui.weak(tr("Layer"));
         is_asked |= choice(ui, tr("Layer"), &mut query.layer, layer_options(schema));
         is_asked |= tag_filters(ui, schema, query);
         is_asked |= choice(

@@ -26,7 +26,7 @@ pub fn changes(bench: &Workbench, corpus: &str) -> Option<String> {
     let answers = bench.project.answers.len().saturating_sub(bench.course(corpus)?.answers);
     let changed = count(bench.changed_in(corpus)?);
     Some(trf(
-        "This round: {} words answered, {} tags changed in {}.",
+        "Words answered in this round: {}. Tags changed: {} in {}.",
         &[&answers, &changed, &corpus],
     ))
 }

@@ -68,9 +68,10 @@ pub fn prospect(standing: Standing) -> String {
             "Each further answer changes one tag at most, on average. {} words are still only guessed at.",
             &[&guessed],
         ),
-        false => {
-            trf("The best question left should change about {}.", &[&standing.next_worth.round()])
-        }
+        false => trf(
+            "The best question left should mend about {} tags.",
+            &[&standing.next_worth.round()],
+        ),
     }
 }
 

@@ -107,8 +107,8 @@ fn size(bench: &Workbench, grouped: &Grouped) -> String {
     let Some(groups) = &grouped.groups else { return tr("Grouping its uses…").to_owned() };
     let uses = count(groups.iter().map(|group| group.uses.len()).sum());
     let size = match grouped.is_sample {
-        true => trf("a sample of {} unreviewed uses", &[&uses]),
-        false => trf("{} unreviewed uses", &[&uses]),
+        true => trf("a sample of {} uses to answer for", &[&uses]),
+        false => trf("{} uses to answer for", &[&uses]),
     };
     let corpus = bench.outline.corpus.as_deref().unwrap_or(tr("all corpora"));
     format!("{}  ·  {corpus}  ·  {size}", layer_name(&bench.project.schema, grouped.layer))

@@ -148,7 +148,7 @@ impl Words {
             Column::left("", Width::Points(20.0)),
             Column::left(tr("word"), Width::Parts(1.0)),
             Column::right(tr("uses"), Width::Points(50.0)),
-            Column::right(tr("to change"), Width::Points(78.0)),
+            Column::right(tr("likely wrong"), Width::Points(92.0)),
         ];
         if ui.available_width() > WIDE_LIST {
             columns.push(Column::left(tr("question"), Width::Points(92.0)));
@@ -243,7 +243,12 @@ fn row(bench: &Workbench, index: usize, palette: Palette) -> (String, Vec<Cell>)
     };
     let corpus = bench.corpus_of_words();
     let answer = bench.project.answers.get(row.key);
-    let mark = answer.map_or("", |answer| if answer.classes.is_empty() { "?" } else { "✓" });
+    let mark = match answer {
+        Some(answer) if answer.classes.is_empty() => "?",
+        Some(_) => "✓",
+        None if words.is_joined(row) || row.count(None) == 0 => "–",
+        None => "",
+    };
 
     let name = |&class: &TagId| labels::short(&bench.project.schema, SetId::CLASSES, class);
     let classes = row.asking.classes.iter().map(name).collect::<Vec<_>>().join(", ");
