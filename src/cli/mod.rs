@@ -22,6 +22,7 @@ pub fn run() -> ExitCode {
     let arguments = Arguments::parse();
     let mut console = Console::new();
     let outcome = dispatch(arguments, &mut console);
+    crate::lexicon::gloss::save_cache();
     console.finish(outcome)
 }
 

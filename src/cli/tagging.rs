@@ -2,13 +2,15 @@
 
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
+use std::sync::Arc;
+use std::thread::JoinHandle;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use rustc_hash::FxHashMap;
 
 use super::arguments;
 use super::console::{Console, open_input, open_source};
-use crate::corpus::{Schema, Sentence};
+use crate::corpus::{Rankings, Schema, Sentence};
 use crate::formats::{Format, Style, Writer};
 use crate::learning::starter_engine;
 use crate::progress::Progress;
@@ -81,6 +83,35 @@ pub fn load(flags: &arguments::Models, console: &Console) -> Result<(Engine, Opt
     Ok((engine, project))
 }
 
+type Tagged = (Vec<Sentence>, Vec<Rankings>);
+
+/// Tags one batch while the caller writes the one before it and reads the one after.
+struct Pipeline {
+    engine: Arc<Engine>,
+    request: Request,
+    running: Option<JoinHandle<Result<Tagged>>>,
+}
+
+impl Pipeline {
+    /// Starts on a batch, and returns the one before it.
+    fn exchange(&mut self, mut batch: Vec<Sentence>) -> Result<Option<Tagged>> {
+        let earlier = self.finish()?;
+        let engine = self.engine.clone();
+        let request = self.request;
+        self.running = Some(std::thread::Builder::new().spawn(move || {
+            engine.resources.encode(batch.iter(), &Progress::default())?;
+            let rankings = engine.suggest_all(batch.iter_mut(), request);
+            Ok((batch, rankings))
+        })?);
+        Ok(earlier)
+    }
+
+    fn finish(&mut self) -> Result<Option<Tagged>> {
+        let ended = self.running.take().map(JoinHandle::join);
+        ended.map(|ended| ended.map_err(|_| anyhow!("tagging stopped unexpectedly"))?).transpose()
+    }
+}
+
 pub fn tag(flags: &arguments::Tag, console: &mut Console) -> Result<()> {
     if flags.to == Format::BRAT {
         super::usage("brat is two files: import the text, and export it with -o");
@@ -111,10 +142,10 @@ pub fn tag(flags: &arguments::Tag, console: &mut Console) -> Result<()> {
     );
     // The input's own labels are added to this copy, after the ids that the models know.
     let mut schema = engine.resources.schema.clone();
-    let mut flush = |batch: &mut Vec<Sentence>, schema: &Schema| {
-        engine.resources.encode(batch.iter(), &Progress::default())?;
-        let rankings = engine.suggest_all(batch.iter_mut(), request);
-        writer.write(&std::mem::take(batch), if with_scores { &rankings } else { &[] }, schema)
+    let mut pipeline = Pipeline { engine: engine.into(), request, running: None };
+    let mut write = |tagged: Option<Tagged>, schema: &Schema| {
+        let Some((sentences, rankings)) = tagged else { return Ok(()) };
+        writer.write(&sentences, if with_scores { &rankings } else { &[] }, schema)
     };
     console.each_file(&flags.files, |console, path| {
         let mut source = open_source(path, flags.reading.options())?;
@@ -132,12 +163,14 @@ pub fn tag(flags: &arguments::Tag, console: &mut Console) -> Result<()> {
             batch.push(sentence);
             if bytes >= BATCH_BYTES {
                 console.progress.advance(std::mem::take(&mut bytes))?;
-                flush(&mut batch, schema)?;
+                write(pipeline.exchange(std::mem::take(&mut batch))?, schema)?;
             }
             Ok(())
         });
         console.tell(source.warnings());
-        flush(&mut batch, &schema).and(read.context("tagging stopped short"))
+        write(pipeline.exchange(batch)?, &schema)?;
+        write(pipeline.finish()?, &schema)?;
+        read.context("tagging stopped short")
     })?;
     console.tell(writer.finish(&schema)?);
     Ok(())

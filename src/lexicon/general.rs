@@ -1,11 +1,9 @@
 //! The general lexicon: jieba's dictionary, with its tags mapped and its long compounds taken apart, our own list of
 //! Taiwanese and recent words, and CC-CEDICT for the words that both lack.
 
-use std::cell::RefCell;
 use std::sync::LazyLock;
 
 use jieba_rs::Jieba;
-use rustc_hash::FxHashMap;
 
 use super::gloss::{self, Gloss};
 use super::{Lengths, MORPHOLOGY, Role, Trie};
@@ -21,8 +19,6 @@ pub(super) const RARE_COST: f32 = 14.0;
 const PHRASE_GAP: f32 = 2.0;
 /// The longest of CC-CEDICT's entries that are words and not phrases.
 const LONGEST_GLOSSED: usize = 4;
-/// Text with endless new words must not grow the cache without bound.
-const MAX_CACHED: usize = 200_000;
 
 static JIEBA: LazyLock<Jieba> = LazyLock::new(Jieba::new);
 
@@ -128,24 +124,10 @@ fn glossed(word: &[char]) -> Option<Entry> {
     })
 }
 
-/// jieba's entries cannot be listed, and asking for one is slow, so each thread remembers the answers.
-pub fn entry(word: &[char], hash: u64) -> Option<Entry> {
-    thread_local!(static CACHE: RefCell<FxHashMap<u64, Option<Entry>>> = RefCell::default());
-    CACHE.with_borrow_mut(|cache| {
-        if let Some(known) = cache.get(&hash) {
-            return *known;
-        }
-
-        if cache.len() >= MAX_CACHED {
-            cache.clear();
-        }
-        let found = own(word)
-            .or_else(|| look_up(word))
-            .or_else(|| glossed(word))
-            .map(|entry| Entry { seams: seams(word, entry), ..entry });
-        cache.insert(hash, found);
-        found
-    })
+/// This is slow, and the table of words asks once for each.
+pub fn entry(word: &[char]) -> Option<Entry> {
+    let found = own(word).or_else(|| look_up(word)).or_else(|| glossed(word));
+    found.map(|entry| Entry { seams: seams(word, entry), ..entry })
 }
 
 fn look_up(word: &[char]) -> Option<Entry> {
@@ -297,7 +279,7 @@ mod tests {
 
     fn seams_of(word: &str) -> Vec<usize> {
         let chars: Vec<char> = word.chars().collect();
-        entry(&chars, crate::text::hash::of_chars(&chars)).unwrap().seams.into_iter().collect()
+        entry(&chars).unwrap().seams.into_iter().collect()
     }
 
     #[test]

@@ -1,6 +1,11 @@
 //! CC-CEDICT: a word's English senses and measure words, as evidence for the taggers.
 
 use chinese_dictionary::WordEntry;
+use serde::{Deserialize, Serialize};
+
+use super::gloss_cache;
+pub use super::gloss_cache::save as save_cache;
+use crate::text::hash;
 
 /// Senses that point to another entry, or tell how to say the word, and so say nothing of its meaning.
 const POINTERS: [&str; 9] = [
@@ -15,7 +20,7 @@ const POINTERS: [&str; 9] = [
     "surname ",
 ];
 
-/// Loads the dictionary on another thread, so that the first look-up seldom waits for it.
+/// Loads the whole dictionary on another thread, so that the first look-up seldom waits for it.
 pub fn warm_up() {
     static ONCE: std::sync::Once = std::sync::Once::new();
     // With no thread to be had, the first look-up loads it.
@@ -39,7 +44,26 @@ pub fn has(word: &str) -> bool {
 
 /// All the entries of one word.
 #[derive(Default)]
-pub struct Gloss(Vec<&'static WordEntry>);
+pub struct Gloss(Vec<Item<'static>>);
+
+/// As much of an entry as the taggers use.
+#[derive(Serialize, Deserialize)]
+struct Item<'a> {
+    is_proper: bool,
+    #[serde(borrow)]
+    english: Vec<&'a str>,
+    measure_words: Vec<&'a str>,
+}
+
+impl Item<'static> {
+    fn of(entry: &'static WordEntry) -> Self {
+        Self {
+            is_proper: is_proper(entry),
+            english: entry.english.iter().map(String::as_str).collect(),
+            measure_words: entry.measure_words.iter().map(|own| own.simplified.as_str()).collect(),
+        }
+    }
+}
 
 pub(super) fn is_proper(entry: &WordEntry) -> bool {
     entry.pinyin_numbers.starts_with(char::is_uppercase)
@@ -47,13 +71,20 @@ pub(super) fn is_proper(entry: &WordEntry) -> bool {
 
 impl Gloss {
     pub fn of(folded: &str) -> Self {
+        let key = hash::of_str(folded);
+        if let Some(items) = gloss_cache::get(key).and_then(|kept| postcard::from_bytes(kept).ok())
+        {
+            return Self(items);
+        }
         if !has(folded) {
             return Self::default();
         }
 
-        let mut entries = chinese_dictionary::query_by_simplified(folded);
-        entries.sort_by_key(|entry| is_proper(entry));
-        Self(entries)
+        let entries = chinese_dictionary::query_by_simplified(folded);
+        let mut items: Vec<Item<'_>> = entries.into_iter().map(Item::of).collect();
+        items.sort_by_key(|item| item.is_proper);
+        gloss_cache::add(key, || postcard::to_stdvec(&items).ok());
+        Self(items)
     }
 
     /// Those of the common word come before those of a name that is written the same.
@@ -68,14 +99,11 @@ impl Gloss {
     }
 
     pub fn has_name(&self) -> bool {
-        self.0.iter().any(|entry| is_proper(entry))
+        self.0.iter().any(|entry| entry.is_proper)
     }
 
     pub fn measure_words(&self) -> impl Iterator<Item = &'static str> + '_ {
-        self.0
-            .iter()
-            .flat_map(|entry| &entry.measure_words)
-            .map(|measure| measure.simplified.as_str())
+        self.0.iter().flat_map(|entry| &entry.measure_words).copied()
     }
 
     /// The Peking University tag that the wording of the first sense suggests, or nothing.
@@ -87,7 +115,7 @@ impl Gloss {
         let (Some(entry), Some(first)) = (self.0.first(), self.senses().next()) else { return "" };
         let all = entry.english.join(" ").to_lowercase();
 
-        match is_proper(entry) {
+        match entry.is_proper {
             true if all.contains("(1") || all.contains("(c. ") => "nr",
             true if PLACES.iter().any(|kind| all.contains(kind)) => "ns",
             true => "nz",

@@ -2,6 +2,7 @@
 
 mod general;
 pub mod gloss;
+mod gloss_cache;
 mod morphology;
 pub mod pip;
 mod ranked;
@@ -10,6 +11,7 @@ mod table;
 mod thesaurus;
 mod trie;
 mod word_list;
+mod words;
 
 use std::sync::Arc;
 
@@ -19,19 +21,38 @@ pub use ranked::Part;
 pub use thesaurus::Thesaurus;
 pub use trie::{Lengths, Trie};
 pub use word_list::WordList;
+pub use words::{Lookup, MOST_WORDS, WordId};
 
 use crate::text::Folded;
 
 /// The general lexicon, or the list that replaces it, and the user's own words.
 #[derive(Clone, Default)]
 pub struct Lexicon {
-    pub replacement: Option<Arc<WordList>>,
-    pub user: Arc<WordList>,
+    replacement: Option<Arc<WordList>>,
+    user: Arc<WordList>,
     /// What the thesauri add to the general lexicon.
-    pub listed: Arc<WordList>,
+    listed: Arc<WordList>,
+    table: Arc<words::WordTable>,
 }
 
 impl Lexicon {
+    pub fn new(replacement: Option<WordList>, user: WordList) -> Self {
+        Self { replacement: replacement.map(Arc::new), user: Arc::new(user), ..Self::default() }
+    }
+
+    /// With the words of thesauri, and so with a new table.
+    pub fn with_listed(self, listed: WordList) -> Self {
+        Self { listed: Arc::new(listed), table: Arc::default(), ..self }
+    }
+
+    pub fn user(&self) -> &WordList {
+        &self.user
+    }
+
+    pub fn replacement(&self) -> Option<&WordList> {
+        self.replacement.as_deref()
+    }
+
     /// How many words the user has supplied.
     pub fn size(&self) -> usize {
         self.user.len() + self.replacement.as_ref().map_or(0, |list| list.len())
@@ -62,9 +83,13 @@ impl Lexicon {
 
     /// What is known of a folded word, given its hash.
     pub fn entry(&self, word: &[char], hash: u64) -> Option<Entry> {
+        self.lookup().known(word, hash).entry
+    }
+
+    fn ask_each_list(&self, word: &[char]) -> Option<Entry> {
         let general = || match &self.replacement {
             Some(list) => list.entry(word),
-            None => match (self.listed.entry(word), general::entry(word, hash)) {
+            None => match (self.listed.entry(word), general::entry(word)) {
                 (Some(listed), Some(general)) if listed.pos.is_empty() => Some(Entry {
                     cost: listed.cost.min(general.cost),
                     seams: listed.seams,

@@ -50,13 +50,8 @@ impl Overrides {
         let thesaurus = text(Slot::Thesaurus, &self.thesaurus)?
             .map(|text| Thesaurus::parse(&text))
             .transpose()?;
-        let replacement =
-            text(Slot::Lexicon, &self.lexicon)?.map(|text| Arc::new(WordList::parse(&text).0));
-        let lexicon = Lexicon {
-            replacement,
-            user: Arc::new(WordList::parse(&own(Slot::Words)?).0),
-            ..Lexicon::default()
-        };
+        let replacement = text(Slot::Lexicon, &self.lexicon)?.map(|text| WordList::parse(&text).0);
+        let lexicon = Lexicon::new(replacement, WordList::parse(&own(Slot::Words)?).0);
         Resources::new(
             schema,
             settings,

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::context::Precedent;
 use super::context::doubt::Calibration;
-use super::learner::softmax;
+use super::verdict::softmax;
 use crate::corpus::{TagId, TagSet};
 use crate::text::Folded;
 

@@ -216,7 +216,7 @@ impl Engine {
 
     /// A word of the user's may hold a space, where a segmenter would always cut.
     fn keep_phrases(&self, draft: &mut Draft<'_>) {
-        let (words, tokens) = (&self.resources.lexicon.user, &mut draft.sentence.tokens);
+        let (words, tokens) = (self.resources.lexicon.user(), &mut draft.sentence.tokens);
         if !words.has_phrases {
             return;
         }

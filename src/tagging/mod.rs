@@ -18,10 +18,12 @@ mod probe;
 mod regression;
 mod request;
 mod resources;
+mod rows;
 pub mod semantic;
 mod sequence;
 pub mod settings;
 mod spans;
+mod sum;
 pub mod symbols;
 mod tally;
 #[cfg(test)]

@@ -42,7 +42,7 @@ impl Resources {
     /// The part of speech that the user has given the word for all its uses: by answering that it
     /// is a name and nothing else, or in their word list.
     pub fn given_pos(&self, word: &Word, text: &Folded) -> Option<TagId> {
-        if self.answers.is_empty() && self.lexicon.user.len() == 0 {
+        if self.answers.is_empty() && self.lexicon.user().len() == 0 {
             return None;
         }
 
@@ -52,7 +52,7 @@ impl Resources {
             return Some(name.pos);
         }
 
-        let listed = self.lexicon.user.entry(&text.chars[word.span()])?;
+        let listed = self.lexicon.user().entry(&text.chars[word.span()])?;
         let pos = self.pos_with_code(hash::of_str(listed.pos))?;
         let is_denied =
             |name: &Name| name.pos == pos && !answered.is_empty() && answered != [name.class];

@@ -1,11 +1,16 @@
 //! Parts of speech: the word's most frequent tag, and the learned tagger.
 
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::evidence::{Evidence, Source};
 use super::learner::{Learner, Tuning};
+use super::rows::{Memo, Rows};
 use super::sequence::{self, Observer, neighbour, tag_at};
+use super::sum::Sum;
 use super::tally::Shares;
 use super::verdict::Verdict;
 use super::word::Shape;
@@ -41,14 +46,36 @@ pub struct PosModel {
     /// The tags of each outline of word, counting a word once: the best guess for a new one.
     by_outline: FxHashMap<u64, Tally>,
     learner: Learner,
+    #[serde(skip)]
+    memo: Memo<Row>,
+}
+
+/// Where a word stands from the one that is being tagged, for each of its summed parts.
+const AROUND: [isize; 4] = [-1, 1, -2, 2];
+
+/// What is worked out of a word once.
+#[derive(Default)]
+struct Row {
+    counted: OnceLock<Counted>,
+    sum: OnceLock<Sum>,
+    /// What it adds to a word beside it, for each place. Most words add nothing.
+    around: OnceLock<[Option<Box<[f32]>>; 4]>,
+}
+
+#[derive(Clone)]
+struct Counted {
+    shares: Shares,
+    /// Whether any example has it. Otherwise no feature that names it has a weight.
+    is_met: bool,
 }
 
 struct PosObserver<'a> {
-    by_outline: &'a FxHashMap<u64, Tally>,
+    model: &'a PosModel,
     resources: &'a Resources,
     text: &'a Folded,
     words: &'a [Word],
-    shares: Vec<Shares>,
+    /// Each word's counts, and its row. In training there are no rows.
+    known: Vec<(Cow<'a, Counted>, Option<&'a Row>)>,
 }
 
 impl Model for PosModel {
@@ -60,6 +87,7 @@ impl Model for PosModel {
             by_word: FxHashMap::default(),
             by_outline: FxHashMap::default(),
             learner: learner.clone(),
+            memo: Memo::default(),
         };
         for example in examples {
             for index in 0..example.words.len() {
@@ -76,7 +104,7 @@ impl Model for PosModel {
                 let example = examples[index];
                 let own = |index| example.own_count(index, layer);
                 sequence::present(
-                    &model.observer(resources, example.seen(), own),
+                    &model.observer(resources, example.seen(), None, own),
                     example,
                     layer,
                     lesson,
@@ -93,7 +121,8 @@ impl Model for PosModel {
             self.count(example, index);
         }
 
-        let observer = self.observer(resources, example.seen(), |_| None);
+        self.memo.forget();
+        let observer = self.observer(resources, example.seen(), None, |_| None);
         for (evidence, truth, is_correction) in
             sequence::reviewed(&observer, example, Layer::POS, &indices)
         {
@@ -124,18 +153,22 @@ impl PosModel {
         &'a self,
         resources: &'a Resources,
         Seen { text, words, .. }: Seen<'a>,
+        rows: Option<&'a Rows<Row>>,
         own: impl Fn(usize) -> Option<(TagId, f32)>,
     ) -> PosObserver<'a> {
-        let shares = |(index, word): (usize, &Word)| {
-            self.by_word.get(&word.key).map(|tally| tally.shares(own(index)))
+        let known = |(index, word): (usize, &Word)| {
+            let count = || {
+                let tally = self.by_word.get(&word.key);
+                let shares = tally.map(|tally| tally.shares(own(index))).unwrap_or_default();
+                Counted { shares, is_met: tally.is_some() }
+            };
+            match rows.and_then(|rows| rows.of(word.id)) {
+                Some(row) => (Cow::Borrowed(row.counted.get_or_init(count)), Some(row)),
+                None => (Cow::Owned(count()), None),
+            }
         };
-        PosObserver {
-            by_outline: &self.by_outline,
-            resources,
-            text,
-            words,
-            shares: words.iter().enumerate().map(|w| shares(w).unwrap_or_default()).collect(),
-        }
+        let known = words.iter().enumerate().map(known).collect();
+        PosObserver { model: self, resources, text, words, known }
     }
 
     /// The best counts that there are for a word, and where they come from.
@@ -175,7 +208,8 @@ pub struct Learned;
 impl Suggester for Learned {
     fn propose(&self, on: On<'_>, seen: Seen<'_>, request: Request) -> Proposal {
         let Some(model) = PosModel::of(on) else { return Proposal::Nothing };
-        let observer = model.observer(on.resources, seen, |_| None);
+        let rows = model.memo.rows(on.resources);
+        let observer = model.observer(on.resources, seen, Some(&rows), |_| None);
         Proposal::Tags(sequence::decode(
             &model.learner,
             &observer,
@@ -188,7 +222,7 @@ impl Suggester for Learned {
 
     fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {
         let Some(model) = PosModel::of(on) else { return Vec::new() };
-        let observer = model.observer(on.resources, example.seen(), |_| None);
+        let observer = model.observer(on.resources, example.seen(), None, |_| None);
         sequence::ballots(&model.learner, &observer, example, target, on.resources)
     }
 }
@@ -226,52 +260,134 @@ impl Suggester for MostFrequent {
     }
 }
 
+/// The evidence of a word that stands at one of the places [`AROUND`] the one being tagged.
+fn observe_neighbour(word: &Word, distance: isize, evidence: &mut Evidence) {
+    match distance {
+        -1 => evidence.add(Source::At(-1), "before", [word.key]),
+        1 => evidence.add(Source::At(1), "after", [word.key]),
+        -2 => evidence.add(Source::At(-2), "before2", [word.key]),
+        _ => evidence.add(Source::At(2), "after2", [word.key]),
+    }
+}
+
 impl Observer for PosObserver<'_> {
     fn observe(&self, index: usize, tags: &[Option<TagId>], evidence: &mut Evidence) {
-        if let Some(given) = self.resources.given_pos(&self.words[index], self.text) {
+        self.observe_word(index, evidence);
+        if !self.is_settled(index) {
+            for distance in AROUND {
+                observe_neighbour(neighbour(self.words, index, distance), distance, evidence);
+            }
+            self.observe_sequence(index, tags, evidence);
+            self.observe_form(index, evidence);
+        }
+    }
+
+    fn sum(&self, index: usize) -> Option<&Sum> {
+        Some(self.known[index].1?.sum.get_or_init(|| {
+            let mut evidence = Evidence::default();
+            self.observe_word(index, &mut evidence);
+            if !self.is_settled(index) {
+                self.observe_form(index, &mut evidence);
+            }
+            Sum::of(&self.model.learner, &evidence)
+        }))
+    }
+
+    fn observe_context(&self, index: usize, tags: &[Option<TagId>], evidence: &mut Evidence) {
+        if self.is_settled(index) {
+            return;
+        }
+        for distance in AROUND.into_iter().filter(|&distance| self.row(index, distance).is_none()) {
+            observe_neighbour(neighbour(self.words, index, distance), distance, evidence);
+        }
+        self.observe_sequence(index, tags, evidence);
+    }
+
+    fn neighbours(&self, index: usize) -> [Option<&[f32]>; 4] {
+        if self.is_settled(index) {
+            return [None; 4];
+        }
+
+        std::array::from_fn(|place| {
+            let word = neighbour(self.words, index, AROUND[place]);
+            let summed = |distance: isize| {
+                let mut evidence = Evidence::default();
+                let mut scores = Vec::new();
+                observe_neighbour(word, distance, &mut evidence);
+                self.model.learner.score(&evidence, &mut scores);
+                scores.iter().any(|&score| score != 0.0).then(|| scores.into())
+            };
+            self.row(index, AROUND[place])?.around.get_or_init(|| AROUND.map(summed))[place]
+                .as_deref()
+        })
+    }
+
+    fn is_contested(&self, _: usize) -> bool {
+        false
+    }
+}
+
+impl PosObserver<'_> {
+    fn row(&self, index: usize, distance: isize) -> Option<&Row> {
+        self.known.get(index.wrapping_add_signed(distance))?.1
+    }
+
+    fn is_settled(&self, index: usize) -> bool {
+        self.known[index].0.shares.is_settled(SETTLED_AFTER)
+    }
+
+    /// The tags that a word can have, which stand in for the tag that it will get.
+    fn can_have(&self, index: usize) -> [u64; 2] {
+        match self.known.get(index).map(|known| &known.0.shares) {
+            Some(shares) if shares.best.is_empty() => [self.words[index].listed_pos, 2],
+            Some(shares) => [shares.key(0), if shares.best[0].1 < 0.9 { shares.key(1) } else { 0 }],
+            None => [0, 1],
+        }
+    }
+
+    fn observe_word(&self, index: usize, evidence: &mut Evidence) {
+        let word = &self.words[index];
+        if let Some(given) = self.resources.given_pos(word, self.text) {
             evidence.allowed.push(given);
             evidence.limit = "you gave this word another";
         }
-
-        if self.shares[index].is_settled(SETTLED_AFTER) {
-            evidence.hint(
-                Source::Accepted,
-                "settled",
-                [],
-                self.shares[index].best[0],
-                SETTLED_PRIOR,
-            );
-            return evidence.add(Source::At(0), "word", [self.words[index].key]);
+        if self.is_settled(index) {
+            let only = self.known[index].0.shares.best[0];
+            evidence.hint(Source::Accepted, "settled", [], only, SETTLED_PRIOR);
         }
-
-        let [before2, before, word, after, after2] =
-            [-2, -1, 0, 1, 2].map(|distance| neighbour(self.words, index, distance));
-        let (tag_before, tag_before2) = (tag_at(tags, index, -1), tag_at(tags, index, -2));
-        let own = &self.shares[index];
-        // The tags that a word can have stand in for the tag that it will get.
-        let ahead = |distance: usize| match self.shares.get(index + distance) {
-            Some(shares) if shares.best.is_empty() => [self.words[index + distance].listed_pos, 2],
-            Some(shares) => [shares.key(0), if shares.best[0].1 < 0.9 { shares.key(1) } else { 0 }],
-            None => [0, 1],
-        };
-        let ([likely, second], [next, next_second], [next2, _]) = (ahead(0), ahead(1), ahead(2));
-
         evidence.add(Source::At(0), "word", [word.key]);
-        evidence.add(Source::At(-1), "before", [before.key]);
-        evidence.add(Source::At(1), "after", [after.key]);
-        evidence.add(Source::At(-2), "before2", [before2.key]);
-        evidence.add(Source::At(2), "after2", [after2.key]);
-        evidence.add(Source::At(-1), "left pair", [before.key, word.key]);
-        evidence.add(Source::At(1), "right pair", [word.key, after.key]);
+    }
+
+    fn observe_sequence(&self, index: usize, tags: &[Option<TagId>], evidence: &mut Evidence) {
+        let [before, word, after] =
+            [-1, 0, 1].map(|distance| neighbour(self.words, index, distance));
+        let [tag_before, tag_before2] = [-1, -2].map(|distance| tag_at(tags, index, distance));
+        let [[likely, second], [next, next_second], [next2, _]] =
+            [0, 1, 2].map(|distance| self.can_have(index + distance));
+        let is_met = self.known[index].0.is_met;
+
+        if is_met {
+            evidence.add(Source::At(-1), "left pair", [before.key, word.key]);
+            evidence.add(Source::At(1), "right pair", [word.key, after.key]);
+        }
         evidence.add(Source::At(-1), "before, can", [before.key, likely, second]);
         evidence.add(Source::At(1), "can, after", [likely, second, after.key]);
         evidence.add(Source::Neighbours, "two tags", [tag_before2, tag_before]);
-        evidence.add(Source::Neighbours, "tag, word", [tag_before, word.key]);
-        evidence.add(Source::Neighbours, "word, next", [word.key, next]);
+        if is_met {
+            evidence.add(Source::Neighbours, "tag, word", [tag_before, word.key]);
+            evidence.add(Source::Neighbours, "word, next", [word.key, next]);
+        }
         evidence.add(Source::Neighbours, "round", [tag_before, likely, next]);
         evidence.add(Source::Neighbours, "can, nexts", [likely, next, next2]);
         evidence.add(Source::Neighbours, "next can", [next, next_second]);
         evidence.add(Source::Neighbours, "tag, outline", [tag_before, word.outline()]);
+    }
+
+    fn observe_form(&self, index: usize, evidence: &mut Evidence) {
+        let word = &self.words[index];
+        let own = &self.known[index].0.shares;
+        let [likely, second] = self.can_have(index);
+
         evidence.add(Source::Accepted, "can", [likely, second]);
         evidence.add(Source::Lexicon, "listed", [word.listed_pos, own.support().min(2)]);
         evidence.add(Source::Characters, "first", [word.first.into(), word.outline()]);
@@ -300,6 +416,7 @@ impl Observer for PosObserver<'_> {
         if own.best.is_empty() {
             let prior = if word.shape == Shape::Punctuation { MARK_PRIOR } else { ALIKE_PRIOR };
             for &share in &self
+                .model
                 .by_outline
                 .get(&word.outline())
                 .map(|tally| tally.shares(None))

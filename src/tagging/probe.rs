@@ -63,7 +63,7 @@ pub fn fit(
 /// For each tag, the logarithm of its probability over the floor, which is never below zero.
 pub fn votes(regression: &Regression, numbers: &[f32]) -> Vec<f32> {
     let mut scores = regression.scores(numbers);
-    super::learner::softmax(&mut scores, 1.0);
+    super::verdict::softmax(&mut scores, 1.0);
     scores.into_iter().map(|share| (share / FLOOR).ln_1p()).collect()
 }
 

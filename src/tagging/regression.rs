@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
-use super::learner::softmax;
+use super::verdict::softmax;
 use crate::matrix::{dot, product, rows_of};
 use crate::progress::{Cancelled, Progress};
 

@@ -1,6 +1,7 @@
 //! What the taggers consult besides their fitted models.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use anyhow::Result;
 use rustc_hash::FxHashMap;
@@ -21,6 +22,8 @@ pub type Calibrations = std::collections::BTreeMap<Layer, Calibration>;
 
 #[derive(Clone)]
 pub struct Resources {
+    /// Tells these resources from any others under which a word could be tagged differently.
+    pub serial: u64,
     pub schema: Schema,
     pub settings: Settings,
     pub lexicon: Lexicon,
@@ -40,14 +43,18 @@ pub struct Resources {
     pos_by_code: FxHashMap<u64, TagId>,
 }
 
+fn next_serial() -> u64 {
+    static GIVEN: AtomicU64 = AtomicU64::new(0);
+    GIVEN.fetch_add(1, Ordering::Relaxed)
+}
+
 impl Resources {
     pub fn new(
         schema: Schema,
         settings: Settings,
-        mut lexicon: Lexicon,
+        lexicon: Lexicon,
         thesaurus: Option<Arc<Thesaurus>>,
     ) -> Result<Self> {
-        crate::lexicon::gloss::warm_up();
         let thesauri =
             thesaurus.as_deref().into_iter().chain((!schema.blank).then(Thesaurus::starter));
         let ((dictionary, guides), listed) = rayon::join(
@@ -59,7 +66,7 @@ impl Resources {
             },
             || WordList::of_thesauri(thesauri),
         );
-        lexicon.listed = Arc::new(listed);
+        let lexicon = lexicon.with_listed(listed);
         let opened = settings.encoder.as_deref().map(Encoder::open);
         let encoder_fault = opened
             .as_ref()
@@ -72,6 +79,7 @@ impl Resources {
         let bounds_of =
             |layer| Some((layer, Arc::new(Bounds::of(&schema.layer(layer).scope, &schema)?)));
         Ok(Self {
+            serial: next_serial(),
             names: Name::all(&schema, &dictionary),
             bounds: schema.layers().into_iter().filter_map(bounds_of).collect(),
             schema,
@@ -126,7 +134,7 @@ impl Resources {
     }
 
     pub fn with_answers(self, answers: Arc<Answers>) -> Self {
-        Self { answers, ..self }
+        Self { answers, serial: next_serial(), ..self }
     }
 
     pub fn with_calibrations(self, calibrations: Calibrations) -> Self {

@@ -1,11 +1,16 @@
 //! Tagging a sentence's words from left to right with the learner, as every layer of word tags is.
+//!
+//! Training and the inspector see a word's whole evidence. Tagging starts from the [`Sum`] of what the
+//! word itself gives, and reads the sentence only if that could change the winner.
 
 use super::context::{Contest, Grounds, Place};
 use super::evidence::Evidence;
 use super::learner::{Learner, Lesson};
-use super::verdict::{Detail, Verdict};
+use super::sum::Sum;
+use super::verdict::{Detail, Verdict, highest, softmax};
 use super::{Ballot, Example, On, Resources, Seen, Word};
 use crate::corpus::{Layer, SetId, Status, TagId, Target};
+use crate::matrix::add_scaled;
 
 pub const SHOWN_CANDIDATES: usize = 9;
 
@@ -13,6 +18,24 @@ pub const SHOWN_CANDIDATES: usize = 9;
 pub trait Observer {
     /// The evidence for the word at `index`. Only the `tags` before it may be looked at.
     fn observe(&self, index: usize, tags: &[Option<TagId>], evidence: &mut Evidence);
+
+    /// The sum of all the evidence that does not depend on the sentence. With `None`, it is observed afresh.
+    fn sum(&self, _index: usize) -> Option<&Sum> {
+        None
+    }
+
+    /// The rest of the evidence, for a word that has a sum.
+    fn observe_context(&self, _index: usize, _tags: &[Option<TagId>], _evidence: &mut Evidence) {}
+
+    /// What the words round it add, where that too has been summed and is left out of its context.
+    fn neighbours(&self, _index: usize) -> [Option<&[f32]>; 4] {
+        [None; 4]
+    }
+
+    /// Whether the word's tags go to a contest.
+    fn is_contested(&self, index: usize) -> bool {
+        self.grounds(index).is_open()
+    }
 
     /// What there is to choose among the word's tags by, beyond the learner.
     fn grounds(&self, _index: usize) -> Grounds<'_> {
@@ -53,19 +76,46 @@ pub fn decode(
             return Verdict::bare(tag);
         }
         evidence.clear();
-        observer.observe(index, &tags, &mut evidence);
-        evidence.sight = seen.sight_of_word(index, layer);
+        let sum = observer.sum(index);
+        let is_contested = observer.is_contested(index);
 
-        let grounds = observer.grounds(index);
-        let verdict = if grounds.is_open() {
-            learner.shares(&evidence, &mut scores);
+        // Only the winner is wanted, and no other voter is to be heard.
+        let leader = sum.filter(|_| detail == Detail::Winner && !is_contested);
+        if let Some(only) = leader.filter(|sum| sum.margin == f32::INFINITY) {
+            tags[index] = Some(only.top);
+            return Verdict::bare(only.top);
+        }
+
+        evidence.sight = seen.sight_of_word(index, layer);
+        if let Some(sum) = sum {
+            observer.observe_context(index, &tags, &mut evidence);
+            let neighbours = observer.neighbours(index).into_iter().flatten();
+            let lead = |row: &[f32]| highest(row) - row[sum.top.index()];
+            let reach =
+                || learner.reach(&evidence, sum.top) + neighbours.clone().map(lead).sum::<f32>();
+            if *BOUND && leader.is_some() && sum.margin > reach() {
+                tags[index] = Some(sum.top);
+                return Verdict::bare(sum.top);
+            }
+
+            sum.start(learner.tags(), &mut scores, &mut evidence);
+            neighbours.for_each(|row| add_scaled(&mut scores, row, 1.0));
+        } else {
+            observer.observe(index, &tags, &mut evidence);
+            scores.clear();
+            scores.resize(learner.tags(), 0.0);
+        }
+
+        let sharpness = learner.finish(&evidence, &mut scores);
+        let verdict = if is_contested {
+            softmax(&mut scores, sharpness);
             let place = Place { resources, seen, index };
-            match Contest::hold(place, &grounds, &evidence, &scores) {
+            match Contest::hold(place, &observer.grounds(index), &evidence, &scores) {
                 Some(contest) => contest.verdict(given[index], detail),
                 None => Verdict::of_shares(&scores, given[index], detail),
             }
         } else {
-            learner.decide(&evidence, given[index], detail, &mut scores)
+            Verdict::of_scores(&mut scores, sharpness, given[index], detail)
         };
         tags[index] = Some(verdict.tag);
         verdict
@@ -154,3 +204,5 @@ pub fn passes(examples: &[&Example<'_>]) -> usize {
         _ => 4,
     }
 }
+static BOUND: std::sync::LazyLock<bool> =
+    std::sync::LazyLock::new(|| std::env::var_os("NOBOUND").is_none());

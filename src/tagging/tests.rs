@@ -67,7 +67,7 @@ fn a_compound_made_by_rule_is_one_token_only_if_the_setting_says_so() {
 #[test]
 fn a_word_of_the_users_is_never_split() {
     let engine = with(&STARTER, |resources| {
-        resources.lexicon.user = Arc::new(WordList::parse("经济发展\n朱批").0)
+        resources.lexicon = crate::lexicon::Lexicon::new(None, WordList::parse("经济发展\n朱批").0)
     });
     for method in Method::ALL {
         assert_eq!(words(&tagged(&engine, "用朱批看經濟發展", method)), "用 朱批 看 經濟發展");

@@ -38,6 +38,21 @@ impl Verdict {
         Self::among(given.unwrap_or_else(|| TagId::at(arg_max(shares))), by_tag(shares), detail)
     }
 
+    /// The same among scores, which this may turn into probabilities.
+    #[inline]
+    pub fn of_scores(
+        scores: &mut [f32],
+        sharpness: f32,
+        given: Option<TagId>,
+        detail: Detail,
+    ) -> Self {
+        let tag = given.unwrap_or_else(|| TagId::at(arg_max(scores)));
+        if detail > Detail::Winner {
+            softmax(scores, sharpness);
+        }
+        Self::among(tag, by_tag(scores), detail)
+    }
+
     /// Allows for the chance that what the model learned from is itself wrong.
     pub fn discount(&mut self, reliability: f32) {
         self.confidence = self.confidence.map(|confidence| confidence * reliability);
@@ -105,4 +120,19 @@ pub fn highest(scores: &[f32]) -> f32 {
 
 pub fn by_tag(scores: &[f32]) -> impl Iterator<Item = (TagId, f32)> + Clone {
     scores.iter().enumerate().map(|(index, &score)| (TagId::at(index), score))
+}
+
+/// Turns scores into probabilities.
+pub fn softmax(scores: &mut [f32], sharpness: f32) {
+    let best = highest(scores);
+    let mut total = 0.0;
+    for score in scores.iter_mut() {
+        let gap = (*score - best) * sharpness;
+        // Most tags are far behind, and the exponential is the dearest step of learning.
+        *score = if gap < -14.0 { 0.0 } else { gap.exp() };
+        total += *score;
+    }
+    for score in scores.iter_mut() {
+        *score /= total;
+    }
 }

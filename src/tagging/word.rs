@@ -1,7 +1,7 @@
 //! What the taggers need to know of a word, worked out once.
 
 use crate::corpus::Token;
-use crate::lexicon::Lexicon;
+use crate::lexicon::{Lexicon, WordId};
 use crate::text::{Folded, Kind, hash};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,6 +18,7 @@ pub enum Shape {
 pub struct Word {
     /// The hash of the folded form.
     pub key: u64,
+    pub id: Option<WordId>,
     pub start: usize,
     pub length: usize,
     pub first: char,
@@ -33,6 +34,7 @@ pub struct Word {
 impl Word {
     pub const BLANK: Self = Self {
         key: 0,
+        id: None,
         start: 0,
         length: 0,
         first: '\0',
@@ -44,11 +46,14 @@ impl Word {
     };
 
     pub fn all(text: &Folded, tokens: &[Token], lexicon: &Lexicon) -> Vec<Self> {
+        let lookup = lexicon.lookup();
         let word = |token: &Token| {
             let chars = &text.chars[token.span()];
             let key = hash::of_chars(chars);
+            let known = lookup.known(chars, key);
             Self {
                 key,
+                id: known.id,
                 start: token.start,
                 length: chars.len(),
                 first: chars[0],
@@ -56,7 +61,7 @@ impl Word {
                 head: hash::of_chars(&chars[..chars.len().min(2)]),
                 tail: hash::of_chars(&chars[chars.len().saturating_sub(2)..]),
                 shape: shape(&text.kinds[token.span()]),
-                listed_pos: lexicon.entry(chars, key).map_or(1, |entry| hash::of_str(entry.pos)),
+                listed_pos: known.pos_key,
             }
         };
         tokens.iter().map(word).collect()

@@ -59,6 +59,8 @@ fn show_failure(error: &anyhow::Error) {
 fn open_window(paths: &[PathBuf], annotator: Option<&str>) -> Result<()> {
     let preferences = Preferences::load();
     let annotator = annotator.map_or_else(|| preferences.annotator(), str::to_owned);
+    // The inspector shows readings, which are not in the cache.
+    crate::lexicon::gloss::warm_up();
     let finding_fonts = std::thread::spawn(fonts::find_chinese);
     let workbench = opening::at_start(paths, &preferences, &annotator)?;
     // Without them, the system chooses the fonts.

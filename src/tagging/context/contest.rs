@@ -8,7 +8,7 @@ use super::surroundings::Query;
 use super::{Induced, Place, Precedent, WordUses};
 use crate::corpus::TagId;
 use crate::tagging::evidence::Evidence;
-use crate::tagging::learner::softmax;
+use crate::tagging::verdict::softmax;
 use crate::tagging::verdict::{arg_max, highest};
 use crate::tagging::{Ballot, Candidate, Detail, Verdict, Voter};
 

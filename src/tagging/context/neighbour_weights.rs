@@ -10,8 +10,8 @@ use super::surroundings::Surroundings;
 use crate::corpus::TagId;
 use crate::matrix::{add_scaled, dot, signed_bytes};
 use crate::progress::{Cancelled, Progress};
-use crate::tagging::learner::softmax;
 use crate::tagging::regression::Case;
+use crate::tagging::verdict::softmax;
 
 /// The commonest features get rows, as many as fit in this many weights.
 const MOST_WEIGHTS: usize = 4_000_000;

@@ -175,7 +175,7 @@ impl Engine {
                 classes.retain(|&class| class != verdict.tag);
                 classes.insert(0, verdict.tag);
 
-                let guess = || model.guesser.guess(resources, &model.lessons, &chars);
+                let guess = || model.guess(resources, key, &chars);
                 let reliability = if model.rests_on_starter {
                     starter_reliability(&guess(), verdict.tag)
                 } else {

@@ -1,16 +1,20 @@
 //! The evidence that the learned semantic tagger goes by.
 
-use std::rc::Rc;
+use std::borrow::Cow;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::SemanticModel;
 use super::counts::Estimates;
-use super::dictionary::{Dictionary, Listings};
+use super::dictionary::Dictionary;
+use super::row::{Facts, Row, WithPos};
 use crate::corpus::{Layer, Ranking, TagId};
 use crate::tagging::context::Grounds;
 use crate::tagging::evidence::{Evidence, Source};
+use crate::tagging::rows::Rows;
 use crate::tagging::sequence::{Observer, neighbour, tag_at};
+use crate::tagging::sum::Sum;
 use crate::tagging::tally::{Shares, tag_key};
 use crate::tagging::word::Shape;
 use crate::tagging::{Example, Origin, Resources, Seen, Word};
@@ -68,28 +72,25 @@ const ANYWHERE: f32 = 0.7;
 const IN_CLAUSE: f32 = 0.6;
 const HALVING_DISTANCE: f32 = 6.0;
 
-pub(super) struct Facts<'a> {
-    /// Whether the learner has been kept from the user's decisions on this word.
-    pub is_held_back: bool,
-    pub shares: Shares,
-    /// In the user's own decisions, where starter examples would otherwise outnumber them.
-    users_shares: Shares,
-    listings: Option<&'a Listings>,
-    /// The best guess without context, which stands in for a neighbour's class before it is decided.
-    likeliest: Option<TagId>,
+#[derive(Clone, Copy)]
+pub enum Occasion<'a> {
+    /// On this example, with guesses for the user's words that were made without them.
+    Training(&'a Example<'a>, &'a FxHashMap<u64, Ranking>),
+    Tagging(&'a Rows<Row>),
+    /// Teaching or explaining, for which all the evidence is observed afresh.
+    Showing,
 }
 
 pub struct SemanticObserver<'a> {
     pub(super) model: &'a SemanticModel,
     pub(super) resources: &'a Resources,
     pub(super) seen: Seen<'a>,
-    /// In training: guesses for the user's words that were made without them.
-    held_out: Option<&'a FxHashMap<u64, Ranking>>,
+    pub(super) occasion: Occasion<'a>,
     pub(super) dictionary: &'a Dictionary,
     estimates: &'a Estimates,
     pub(super) words: &'a [Word],
     pub(super) pos: &'a [Option<TagId>],
-    pub(super) facts: Vec<Facts<'a>>,
+    pub(super) facts: Vec<Cow<'a, Facts>>,
     /// Lets a word mean one thing in the starter examples and another in the user's text.
     is_users: bool,
     /// Whether the example that is being learned from is the user's own.
@@ -97,20 +98,27 @@ pub struct SemanticObserver<'a> {
     pub(super) has_thesaurus: bool,
 }
 
+impl<'a> Occasion<'a> {
+    pub(super) fn row(self, word: &Word) -> Option<&'a Row> {
+        if let Self::Tagging(rows) = self { rows.of(word.id) } else { None }
+    }
+}
+
 impl<'a> SemanticObserver<'a> {
-    /// `training` is the example itself while it is being learned from, with the guesses to go by.
     pub fn new(
         model: &'a SemanticModel,
         resources: &'a Resources,
         seen: Seen<'a>,
         pos: &'a [Option<TagId>],
-        training: Option<(&Example<'_>, &'a FxHashMap<u64, Ranking>)>,
+        occasion: Occasion<'a>,
     ) -> Self {
-        let (words, (training, held_out)) = (seen.words, training.unzip());
+        let words = seen.words;
+        let training =
+            if let Occasion::Training(example, _) = occasion { Some(example) } else { None };
         let dictionary = &*resources.dictionary;
         let is_users = !resources.schema.blank
             && training.is_none_or(|example| example.origin != Origin::Starter);
-        let facts = |(index, word): (usize, &Word)| {
+        let work_out = |index: usize, word: &Word| {
             let own = training.and_then(|example| example.own_count(index, Layer::SEM));
             let is_held_back = model.holds_back(resources, word.key);
             let shares = match (model.accepted.classes_of(word.key), model.own.get(&word.key)) {
@@ -139,16 +147,21 @@ impl<'a> SemanticObserver<'a> {
                 likeliest: accepted.or(answered.first().copied()).or_else(listed),
                 shares,
                 users_shares,
-                listings,
+                is_met: !model.lessons.examples.is_empty()
+                    || model.accepted.classes_of(word.key).is_some(),
             }
         };
 
+        let facts = |(index, word): (usize, &Word)| match occasion.row(word) {
+            Some(row) => Cow::Borrowed(row.facts.get_or_init(|| work_out(index, word))),
+            None => Cow::Owned(work_out(index, word)),
+        };
         let facts = words.iter().enumerate().map(facts).collect();
         Self {
             model,
             resources,
             seen,
-            held_out,
+            occasion,
             dictionary,
             estimates: model.lua(resources).estimates,
             words,
@@ -160,11 +173,36 @@ impl<'a> SemanticObserver<'a> {
         }
     }
 
-    pub(super) fn guess(&self, word: &Word) -> Rc<Ranking> {
-        match self.held_out.and_then(|guesses| guesses.get(&word.key)) {
-            Some(guess) => Rc::new(guess.clone()),
-            None => self.model.guess(self.resources, word.key, &self.seen.text.chars[word.span()]),
+    pub(super) fn guess(&self, word: &Word) -> Arc<Ranking> {
+        if let Occasion::Training(_, held_out) = self.occasion
+            && let Some(guess) = held_out.get(&word.key)
+        {
+            return Arc::new(guess.clone());
         }
+
+        let known = self.occasion.row(word).and_then(|row| row.guess.get().cloned());
+        let chars = &self.seen.text.chars[word.span()];
+        known.unwrap_or_else(|| self.model.guess(self.resources, word.key, chars))
+    }
+
+    /// `None` for a word that has no row.
+    #[inline]
+    pub(super) fn with_pos(&self, index: usize) -> Option<&'a WithPos> {
+        let work_out = || {
+            let mut evidence = Evidence::default();
+            self.observe_word(index, &mut evidence);
+            self.observe_form(index, &mut evidence);
+            self.hint(index, &mut evidence);
+            self.limit(index, &mut evidence);
+
+            let meanings = self.meanings(index);
+            WithPos {
+                sum: Sum::of(&self.model.learner, &evidence),
+                is_contested: self.grounds_with(index, meanings.clone()).is_open(),
+                meanings,
+            }
+        };
+        Some(self.occasion.row(&self.words[index])?.with_pos(self.pos[index], work_out))
     }
 
     fn limit(&self, index: usize, evidence: &mut Evidence) {
@@ -249,7 +287,9 @@ impl<'a> SemanticObserver<'a> {
 
     /// PICK's and TAG's evidence, as votes for particular classes.
     fn hint(&self, index: usize, evidence: &mut Evidence) {
-        let (word, Facts { shares, listings, .. }) = (&self.words[index], &self.facts[index]);
+        let word = &self.words[index];
+        let shares = &self.facts[index].shares;
+        let listings = self.dictionary.listings(word.key);
         let (pos, seen) = (self.pos[index], shares.support().min(1));
         let given_pos = self.estimates.given_pos(pos);
         // A word that has been seen more often has weights of its own, and P(S|W) would count it twice.
@@ -381,48 +421,88 @@ impl<'a> SemanticObserver<'a> {
 }
 
 impl Observer for SemanticObserver<'_> {
+    fn observe(&self, index: usize, tags: &[Option<TagId>], evidence: &mut Evidence) {
+        self.observe_word(index, evidence);
+        self.observe_neighbours(index, tags, evidence);
+        self.observe_form(index, evidence);
+        self.observe_clause(index, tags, evidence);
+        self.hint(index, evidence);
+        self.limit(index, evidence);
+    }
+
+    fn sum(&self, index: usize) -> Option<&Sum> {
+        self.with_pos(index).map(|own| &own.sum)
+    }
+
+    fn observe_context(&self, index: usize, tags: &[Option<TagId>], evidence: &mut Evidence) {
+        self.observe_neighbours(index, tags, evidence);
+        self.observe_clause(index, tags, evidence);
+    }
+
+    fn is_contested(&self, index: usize) -> bool {
+        self.with_pos(index).map_or_else(|| self.grounds(index).is_open(), |own| own.is_contested)
+    }
+
     fn grounds(&self, index: usize) -> Grounds<'_> {
-        self.grounds_of(index)
+        let kept = self.with_pos(index).map(|own| own.meanings.clone());
+        self.grounds_with(index, kept.unwrap_or_else(|| self.meanings(index)))
     }
 
     fn is_learned(&self, index: usize) -> bool {
         !(self.is_reviewed_by_user && self.facts[index].is_held_back)
     }
+}
 
-    fn observe(&self, index: usize, tags: &[Option<TagId>], evidence: &mut Evidence) {
-        if self.facts[index].shares.is_settled(SETTLED_AFTER) {
-            evidence.hint(
-                Source::Accepted,
-                "settled",
-                [],
-                self.facts[index].shares.best[0],
-                SETTLED_PRIOR,
-            );
-            evidence.add(Source::At(0), "word", [self.words[index].key]);
-            self.hint(index, evidence);
-            return self.limit(index, evidence);
+impl SemanticObserver<'_> {
+    fn is_settled(&self, index: usize) -> bool {
+        self.facts[index].shares.is_settled(SETTLED_AFTER)
+    }
+
+    /// Weakens the features from `start` on, which hold for words in general, if this one is unseen.
+    fn temper(&self, index: usize, start: usize, evidence: &mut Evidence) {
+        if self.has_thesaurus && self.facts[index].shares.total == 0.0 {
+            for feature in &mut evidence.features[start..] {
+                feature.value *= GENERAL_WHEN_UNSEEN;
+            }
+        }
+    }
+
+    fn observe_word(&self, index: usize, evidence: &mut Evidence) {
+        let word = &self.words[index];
+        if self.is_settled(index) {
+            let only = self.facts[index].shares.best[0];
+            evidence.hint(Source::Accepted, "settled", [], only, SETTLED_PRIOR);
+            return evidence.add(Source::At(0), "word", [word.key]);
         }
 
-        let [before2, before, word, after, after2] =
-            [-2, -1, 0, 1, 2].map(|distance| neighbour(self.words, index, distance));
-        let [pos_before, pos, pos_after, pos_after2] =
-            [-1, 0, 1, 2].map(|distance| tag_at(self.pos, index, distance));
-        let facts = &self.facts[index];
-        let class_before = tag_at(tags, index, -1);
-        let class_after = tag_key(self.facts.get(index + 1).and_then(|next| next.likeliest));
-
+        let pos = tag_key(self.pos[index]);
         evidence.add(Source::Pos, "pos", [pos]);
         evidence.add(Source::At(0), "word", [word.key]);
         evidence.add(Source::At(0), "word, pos", [word.key, pos]);
         if self.is_users {
             evidence.add(Source::At(0), "user's word", [word.key]);
         }
-        evidence.add(Source::At(-1), "left pair", [before.key, word.key]);
-        evidence.add(Source::At(1), "right pair", [word.key, after.key]);
-        evidence.add(Source::At(-1), "pos, word", [pos_before, word.key]);
-        evidence.add(Source::At(1), "word, next pos", [word.key, pos_after]);
-        evidence.add(Source::Neighbours, "class, word", [class_before, word.key]);
-        evidence.add(Source::Neighbours, "word, class", [word.key, class_after]);
+    }
+
+    fn observe_neighbours(&self, index: usize, tags: &[Option<TagId>], evidence: &mut Evidence) {
+        if self.is_settled(index) {
+            return;
+        }
+        let [before2, before, word, after, after2] =
+            [-2, -1, 0, 1, 2].map(|distance| neighbour(self.words, index, distance));
+        let [pos_before, pos, pos_after, pos_after2] =
+            [-1, 0, 1, 2].map(|distance| tag_at(self.pos, index, distance));
+        let class_before = tag_at(tags, index, -1);
+        let class_after = tag_key(self.facts.get(index + 1).and_then(|next| next.likeliest));
+
+        if self.facts[index].is_met {
+            evidence.add(Source::At(-1), "left pair", [before.key, word.key]);
+            evidence.add(Source::At(1), "right pair", [word.key, after.key]);
+            evidence.add(Source::At(-1), "pos, word", [pos_before, word.key]);
+            evidence.add(Source::At(1), "word, next pos", [word.key, pos_after]);
+            evidence.add(Source::Neighbours, "class, word", [class_before, word.key]);
+            evidence.add(Source::Neighbours, "word, class", [word.key, class_after]);
+        }
 
         let general = evidence.features.len();
         evidence.add(Source::At(-1), "before", [before.key, pos]);
@@ -433,39 +513,41 @@ impl Observer for SemanticObserver<'_> {
         evidence.add(Source::Neighbours, "class after", [class_after, pos]);
         evidence.add(Source::Pos, "pos round", [pos_before, pos, pos_after]);
         evidence.add(Source::Pos, "pos ahead", [pos, pos_after, pos_after2]);
+        self.temper(index, general, evidence);
+    }
+
+    fn observe_form(&self, index: usize, evidence: &mut Evidence) {
+        if self.is_settled(index) {
+            return;
+        }
+        let word = &self.words[index];
+        let pos = tag_key(self.pos[index]);
+        let is_seen = self.facts[index].shares.support().min(1);
+
+        let general = evidence.features.len();
         evidence.add(Source::Characters, "last", [word.last.into()]);
         evidence.add(Source::Characters, "first", [word.first.into()]);
-        evidence.add(
-            Source::Characters,
-            "outline",
-            [word.outline(), pos, facts.shares.support().min(1)],
-        );
+        evidence.add(Source::Characters, "outline", [word.outline(), pos, is_seen]);
         evidence.add(Source::Lexicon, "listed", [word.listed_pos, pos]);
-        if let Some(code) = facts.listings.map(|listings| listings.code).filter(|&code| code != 0) {
+        let code = self.dictionary.listings(word.key).map(|listings| listings.code);
+        if let Some(code) = code.filter(|&code| code != 0) {
             evidence.add(Source::Dictionary, "code", [code]);
         }
 
-        for (place, tally) in
-            self.model.lessons.profiles.get(&word.key).into_iter().flatten().enumerate()
-        {
+        let profile = self.model.lessons.profiles.get(&word.key);
+        for (place, tally) in profile.into_iter().flatten().enumerate() {
             let Shares { best, total } = tally.shares(None);
             for (other, share) in best {
+                let parts = [place as u64, other.0.into(), pos];
                 evidence.add_faint(
                     Source::Induced,
                     "usual pos",
-                    [place as u64, other.0.into(), pos],
+                    parts,
                     share * total / (total + 1.0),
                 );
             }
         }
         self.observe_characters(index, evidence);
-        if self.has_thesaurus && facts.shares.total == 0.0 {
-            for feature in &mut evidence.features[general..] {
-                feature.value *= GENERAL_WHEN_UNSEEN;
-            }
-        }
-        self.observe_clause(index, tags, evidence);
-        self.hint(index, evidence);
-        self.limit(index, evidence);
+        self.temper(index, general, evidence);
     }
 }

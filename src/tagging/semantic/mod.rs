@@ -11,11 +11,10 @@ mod joint;
 mod learned;
 mod likeness;
 mod lua;
+mod row;
 mod senses;
 mod signs;
 
-use std::cell::RefCell;
-use std::rc::Rc;
 use std::sync::{Arc, OnceLock};
 
 pub use column::PICKED;
@@ -31,10 +30,11 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use self::guesser::{Guesser, Known};
-use self::learned::SemanticObserver;
+use self::learned::{Occasion, SemanticObserver};
 use super::context::{Induced, Uses};
 use super::learner::{Learner, Tuning};
 use super::model::SetUp;
+use super::rows::Memo;
 use super::word::Shape;
 use super::{
     Ballot, Example, Fitting, Keep, Model, Models, On, Origin, Proposal, Request, Resources, Seen,
@@ -48,9 +48,6 @@ use crate::text::hash;
 const TUNING: Tuning = Tuning { rate: 0.25, hint_rate: 0.1, dropout: 0.15, binary: false };
 /// The examples hold few of a thesaurus's words, so they must not soon change how far it is trusted.
 const HINT_RATE_BESIDE_THESAURUS: f32 = 0.02;
-
-/// Text with endless new words must not grow the cache of guesses without bound.
-const MOST_CACHED_GUESSES: usize = 100_000;
 
 /// What induction took from the unreviewed corpora. It outlives refits, and never counts as truth.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -104,6 +101,8 @@ pub struct SemanticModel {
     learner: Learner,
     #[serde(skip)]
     estimates: OnceLock<Estimates>,
+    #[serde(skip)]
+    memo: Memo<row::Row>,
 }
 
 impl Model for SemanticModel {
@@ -140,6 +139,7 @@ impl Model for SemanticModel {
             lessons: lessons.clone(),
             learner: learner.clone(),
             estimates: OnceLock::new(),
+            memo: Memo::default(),
         };
 
         let mut fit = |examples: &[&Example<'_>], passes: usize, has_vectors: bool| {
@@ -156,7 +156,7 @@ impl Model for SemanticModel {
                             resources,
                             example.seen(),
                             &pos,
-                            Some((example, &held_out)),
+                            Occasion::Training(example, &held_out),
                         ),
                         example,
                         Layer::SEM,
@@ -190,7 +190,8 @@ impl Model for SemanticModel {
         }
 
         let pos = example.tags(Layer::POS);
-        let observer = SemanticObserver::new(self, resources, example.seen(), &pos, None);
+        let observer =
+            SemanticObserver::new(self, resources, example.seen(), &pos, Occasion::Showing);
         for (evidence, truth, is_correction) in
             sequence::reviewed(&observer, example, Layer::SEM, indices)
         {
@@ -212,6 +213,7 @@ impl Model for SemanticModel {
 
     fn forget_derived(&mut self) {
         self.estimates = OnceLock::new();
+        self.memo.forget();
     }
 }
 
@@ -269,19 +271,14 @@ impl SemanticModel {
         Self::of(on).or_else(|| on.model::<Self>().filter(can_use_it))
     }
 
-    /// What the word's form, gloss and company say. It is worked out once for each word and thread.
-    fn guess(&self, resources: &Resources, key: u64, word: &[char]) -> Rc<Ranking> {
-        thread_local!(static GUESSES: RefCell<FxHashMap<u64, Rc<Ranking>>> = RefCell::default());
-        let key = hash::mix(key, self.lua(resources).estimates.serial);
-        GUESSES.with_borrow_mut(|guesses| {
-            if guesses.len() >= MOST_CACHED_GUESSES {
-                guesses.clear();
-            }
-            guesses
-                .entry(key)
-                .or_insert_with(|| Rc::new(self.guesser.guess(resources, &self.lessons, word)))
-                .clone()
-        })
+    /// What the word's form, gloss and company say.
+    fn guess(&self, resources: &Resources, key: u64, word: &[char]) -> Arc<Ranking> {
+        let guess = || Arc::new(self.guesser.guess(resources, &self.lessons, word));
+        let id = resources.lexicon.lookup().known(word, key).id;
+        self.memo
+            .rows(resources)
+            .of(id)
+            .map_or_else(guess, |row| row.guess.get_or_init(guess).clone())
     }
 
     /// Lua's tagger for one sentence. By a setting, the entry of a word that no dictionary has stands in for one.
@@ -342,7 +339,9 @@ impl Suggester for Learned {
         let Some(model) = SemanticModel::of_learned(on) else { return Proposal::Nothing };
         let pos = seen.kept(Layer::POS, Keep::All);
         let given = seen.kept(on.layer, request.keep);
-        let observer = SemanticObserver::new(model, on.resources, seen, &pos, None);
+        let rows = model.memo.rows(on.resources);
+        let observer =
+            SemanticObserver::new(model, on.resources, seen, &pos, Occasion::Tagging(&rows));
         let mut verdicts =
             sequence::decode(&model.learner, &observer, on, seen, &given, request.detail);
 
@@ -359,7 +358,8 @@ impl Suggester for Learned {
     fn explain(&self, on: On<'_>, example: &Example<'_>, target: Target) -> Vec<Ballot> {
         let Some(model) = SemanticModel::of_learned(on) else { return Vec::new() };
         let pos = example.tags(Layer::POS);
-        let observer = SemanticObserver::new(model, on.resources, example.seen(), &pos, None);
+        let observer =
+            SemanticObserver::new(model, on.resources, example.seen(), &pos, Occasion::Showing);
         let mut ballots =
             sequence::ballots(&model.learner, &observer, example, target, on.resources);
 

@@ -1,11 +1,8 @@
 //! What the class layer brings to a contest: a word's possible classes, and how far to trust them.
 
-use std::cell::RefCell;
-
-use rustc_hash::FxHashMap;
-
 use super::entry::starter_reliability;
 use super::learned::SemanticObserver;
+use super::row::Meanings;
 use super::{Basis, SemanticModel};
 use crate::corpus::{Layer, TagId};
 use crate::lexicon::Part;
@@ -40,19 +37,6 @@ const ALSO_A_NAME: f32 = 0.3;
 const CHARACTER_AFTER_A_NAME: f32 = 0.3;
 /// A character with this many examples is only half as likely to be such a piece.
 const COMMON_AFTER: f32 = 10.0;
-const MOST_CACHED_NAMES: usize = 100_000;
-
-/// Whether CC-CEDICT has a name that is written so. It is looked up once for each word and thread.
-fn is_also_a_name(word: &Word, chars: &[char]) -> bool {
-    thread_local!(static KNOWN: RefCell<FxHashMap<u64, bool>> = RefCell::default());
-    KNOWN.with_borrow_mut(|known| {
-        if known.len() >= MOST_CACHED_NAMES {
-            known.clear();
-        }
-        let look_up = || Gloss::of(&chars[word.span()].iter().collect::<String>()).has_name();
-        *known.entry(word.key).or_insert_with(look_up)
-    })
-}
 
 impl SemanticModel {
     /// The classes that the word is said to have, by an answer or else by a dictionary or an example.
@@ -145,31 +129,50 @@ impl SemanticModel {
 }
 
 impl<'a> SemanticObserver<'a> {
-    pub(super) fn grounds_of(&self, index: usize) -> Grounds<'a> {
+    pub(super) fn meanings(&self, index: usize) -> Meanings {
         let model = self.model;
         let word = &self.words[index];
-        let reviewed = model.reviewed.get(word.key);
-        let is_held_back = self.facts[index].is_held_back;
-        let mut grounds = Grounds {
-            support: self.facts[index].shares.total,
-            reviewed,
-            is_left_to_uses: is_held_back || reviewed.is_some_and(WordUses::has_fresh_correction),
-            ..Grounds::default()
-        };
 
         // The class of a particle, a name or a numeral goes by what it is, and not by its sentence.
         let defined = self.dictionary.defined_class(word, self.pos[index]);
-        if word.shape == Shape::Punctuation || (defined.is_some() && !is_held_back) {
-            return grounds;
+        if word.shape == Shape::Punctuation
+            || (defined.is_some() && !self.facts[index].is_held_back)
+        {
+            return Meanings::default();
         }
-        grounds.senses = model.senses(self.resources, word, self.pos[index]);
-        grounds.belief = model.belief(self.resources, word.key);
-        if defined.is_none() {
-            grounds.is_listed = model.listed_classes(self.resources, word.key).next().is_some();
-            grounds.induced = Some(&*model.lessons.induced).filter(|induced| !induced.is_empty());
-            grounds.examples = model.examples.get(word.key);
+        Meanings {
+            senses: model.senses(self.resources, word, self.pos[index]),
+            belief: model.belief(self.resources, word.key),
+            is_listed: defined.is_none()
+                && model.listed_classes(self.resources, word.key).next().is_some(),
+            hears_others: defined.is_none(),
         }
-        grounds
+    }
+
+    pub(super) fn grounds_with(&self, index: usize, meanings: Meanings) -> Grounds<'a> {
+        let Meanings { senses, belief, is_listed, hears_others } = meanings;
+        let model = self.model;
+        let word = self.words[index].key;
+        let reviewed = model.reviewed.get(word);
+
+        Grounds {
+            senses,
+            belief,
+            is_listed,
+            support: self.facts[index].shares.total,
+            reviewed,
+            is_left_to_uses: self.facts[index].is_held_back
+                || reviewed.is_some_and(WordUses::has_fresh_correction),
+            induced: Some(&*model.lessons.induced)
+                .filter(|induced| hears_others && !induced.is_empty()),
+            examples: model.examples.get(word).filter(|_| hears_others),
+        }
+    }
+
+    /// Whether CC-CEDICT has a name that is written so.
+    fn is_also_a_name(&self, word: &Word) -> bool {
+        let look_up = || Gloss::of(&self.seen.text.slice(word.span())).has_name();
+        self.occasion.row(word).map_or_else(look_up, |row| *row.is_also_a_name.get_or_init(look_up))
     }
 
     /// The chance that all that the choice rested on is sound.
@@ -222,7 +225,7 @@ impl<'a> SemanticObserver<'a> {
             0.0
         } else if is_tagged_as_name(index) {
             NAME_BY_ITS_POS
-        } else if word.length > 1 && is_also_a_name(word, &self.seen.text.chars) {
+        } else if word.length > 1 && self.is_also_a_name(word) {
             ALSO_A_NAME
         } else if word.length == 1 && index > 0 && is_tagged_as_name(index - 1) {
             // 在 or 說 follows a name all the time.
@@ -236,11 +239,7 @@ impl<'a> SemanticObserver<'a> {
     pub fn leaves_blank(&self, index: usize, class: TagId) -> bool {
         let word = &self.words[index];
         let dictionary = self.dictionary;
-        if self.resources.answered(word.key).contains(&class) {
-            return false;
-        }
-
-        let is_known = self.model.basis(self.resources, word.key) < Basis::Starter;
+        let is_known = || self.model.basis(self.resources, word.key) < Basis::Starter;
         let has_only_thesaurus = !self.model.has_examples() && self.resources.answered_nothing();
         let can_be_guessed = match word.shape {
             Shape::Punctuation if dictionary.is_whole_tag_set() => self.model.has_tagged_marks,
@@ -248,6 +247,7 @@ impl<'a> SemanticObserver<'a> {
             Shape::Latin if has_only_thesaurus => false,
             _ => dictionary.is_whole_tag_set() || !has_only_thesaurus,
         };
-        dictionary.is_set_aside(class) || !(is_known || can_be_guessed)
+        (dictionary.is_set_aside(class) || !(can_be_guessed || is_known()))
+            && !self.resources.answered(word.key).contains(&class)
     }
 }

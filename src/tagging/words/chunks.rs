@@ -253,7 +253,6 @@ impl<'a> Lattice<'a> {
 
 #[cfg(test)]
 mod tests {
-    use std::sync::Arc;
 
     use super::*;
     use crate::lexicon::WordList;
@@ -261,8 +260,8 @@ mod tests {
     /// The first word chosen in `text`, and the rule that chose it.
     fn first_word(listed: &str, text: &str, last_rule: LastRule) -> (String, Rule) {
         let mut resources = Resources::built_in().unwrap();
-        resources.lexicon.replacement =
-            Some(Arc::new(WordList::parse(&listed.replace(',', "\n")).0));
+        let listed = WordList::parse(&listed.replace(',', "\n")).0;
+        resources.lexicon = crate::lexicon::Lexicon::new(Some(listed), WordList::default());
         resources.settings.words.last_rule = last_rule;
         let (text, vocabulary) = (Folded::new(text), Vocabulary::default());
         let gaps = super::super::settled_gaps(&text, [].iter());

@@ -1,7 +1,7 @@
 //! The learned segmenter: each gap between two characters is cut or joined, from left to right.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::chunks::Lattice;
 use super::short::{self, Gap};
@@ -13,12 +13,14 @@ use crate::lexicon::{Lengths, MORPHOLOGY};
 use crate::tagging::Seen;
 use crate::tagging::evidence::{Evidence, Source};
 use crate::tagging::learner::Learner;
-use crate::tagging::verdict::Detail;
+use crate::tagging::rows::Rows;
+use crate::tagging::verdict::{Detail, Verdict};
 use crate::tagging::{Ballot, Candidate, Example, Resources};
 use crate::text::{Folded, Kind, hash};
 
 const CUT: TagId = TagId(1);
 const MOST_BALLOTS: usize = 6;
+const FEATURES_OF_A_GAP: usize = 40;
 /// Blank characters on each side, so that no window leaves the text.
 const PADDING: usize = 3;
 
@@ -74,6 +76,51 @@ impl Reach {
     }
 }
 
+/// The evidence that goes by one character at a gap, and by the gap's bond.
+#[derive(Clone, Copy)]
+enum Lone {
+    FarLeft,
+    Left,
+    Right,
+    FarRight,
+    PlainLeft,
+    PlainRight,
+}
+
+impl Lone {
+    const ALL: [Self; 6] =
+        [Self::FarLeft, Self::Left, Self::Right, Self::FarRight, Self::PlainLeft, Self::PlainRight];
+
+    #[inline(always)]
+    fn observe(self, c: u64, bond: u64, evidence: &mut Evidence) {
+        match self {
+            Self::FarLeft => evidence.add(Source::At(-2), "l2", [c]),
+            Self::Left => evidence.add(Source::At(-1), "l1", [c, bond]),
+            Self::Right => evidence.add(Source::At(0), "r1", [c, bond]),
+            Self::FarRight => evidence.add(Source::At(1), "r2", [c]),
+            Self::PlainLeft => evidence.add(Source::At(-1), "plain l1", [c, bond]),
+            Self::PlainRight => evidence.add(Source::At(0), "plain r1", [c, bond]),
+        }
+    }
+}
+
+/// A character's weight for a cut, by the bond and by its place at the gap.
+type Weights = [[f32; Lone::ALL.len()]; short::Bond::COUNT];
+pub type CharacterRow = OnceLock<Box<Weights>>;
+
+#[cold]
+fn weights_of(c: u64, learner: &Learner) -> Box<Weights> {
+    let mut evidence = Evidence::default();
+    let mut weight = |lone: Lone, bond: usize| {
+        let mut scores = [0.0; 2];
+        evidence.clear();
+        lone.observe(c, bond as u64, &mut evidence);
+        learner.finish(&evidence, &mut scores);
+        scores[CUT.index()]
+    };
+    Box::new(std::array::from_fn(|bond| Lone::ALL.map(|lone| weight(lone, bond))))
+}
+
 /// What the lexicons and the other methods make of one sentence.
 pub struct Survey<'a> {
     text: &'a Folded,
@@ -99,7 +146,7 @@ impl<'a> Survey<'a> {
         fold: Option<Folds>,
     ) -> Self {
         let mut listed = resources.lexicon.general_matches(text);
-        let user = resources.lexicon.user.matches(&text.chars);
+        let user = resources.lexicon.user().matches(&text.chars);
         for (all, own) in listed.iter_mut().zip(&user) {
             *all |= *own;
         }
@@ -154,6 +201,19 @@ impl<'a> Survey<'a> {
 
     /// The evidence for the gap before `at`, in a word that began at `start`.
     fn observe(&self, at: usize, start: usize, evidence: &mut Evidence) {
+        self.observe_with(at, start, evidence, Lone::observe);
+    }
+
+    /// The same, with `lone` to deal with the evidence of single characters.
+    /// Returns what that evidence is to be multiplied by.
+    #[inline(always)]
+    fn observe_with(
+        &self,
+        at: usize,
+        start: usize,
+        evidence: &mut Evidence,
+        mut lone: impl FnMut(Lone, u64, u64, &mut Evidence),
+    ) -> f32 {
         evidence.clear();
         evidence.sight = Sight::of(self.vectors, Focus::Gap(at));
         let [l2, l1, r1, r2] = std::array::from_fn(|offset| self.chars[at + 1 + offset]);
@@ -171,15 +231,16 @@ impl<'a> Survey<'a> {
         evidence.hint(Source::ShortWords, "short", [], (CUT, vote), SHORT_WORDS_PRIOR);
         if self.is_plain(at) {
             evidence.add(Source::Characters, "l1 r1", [l1, r1]);
-            evidence.add(Source::At(-1), "plain l1", [l1, bond]);
-            evidence.add(Source::At(0), "plain r1", [r1, bond]);
-            return evidence.add(Source::Accepted, "plain", [known.key(), state, chunk_cut, bond]);
+            lone(Lone::PlainLeft, l1, bond, evidence);
+            lone(Lone::PlainRight, r1, bond, evidence);
+            evidence.add(Source::Accepted, "plain", [known.key(), state, chunk_cut, bond]);
+            return 1.0;
         }
 
-        evidence.add(Source::At(-2), "l2", [l2]);
-        evidence.add(Source::At(-1), "l1", [l1, bond]);
-        evidence.add(Source::At(0), "r1", [r1, bond]);
-        evidence.add(Source::At(1), "r2", [r2]);
+        lone(Lone::FarLeft, l2, bond, evidence);
+        lone(Lone::Left, l1, bond, evidence);
+        lone(Lone::Right, r1, bond, evidence);
+        lone(Lone::FarRight, r2, bond, evidence);
         evidence.add(Source::At(-2), "l2 l1", [l2, l1]);
         evidence.add(Source::Characters, "l1 r1", [l1, r1]);
         evidence.add(Source::At(1), "r1 r2", [r1, r2]);
@@ -274,6 +335,7 @@ impl<'a> Survey<'a> {
                 prior,
             );
         }
+        if self.ambiguous[at].is_some() { GENERAL_WHEN_AMBIGUOUS } else { 1.0 }
     }
 
     /// Whether nothing known speaks against the short-word cut, so that the two characters at the gap are evidence
@@ -358,25 +420,46 @@ impl<'a> Survey<'a> {
     }
 
     /// For each gap: whether it is cut, and how sure that is.
-    pub fn cut(&self, learner: &Learner, gaps: &Gaps, detail: Detail) -> Vec<(bool, f32)> {
-        let (mut evidence, mut scores, mut start) = (Evidence::default(), Vec::new(), 0);
+    pub fn cut(
+        &self,
+        learner: &Learner,
+        characters: &Rows<CharacterRow>,
+        gaps: &Gaps,
+        detail: Detail,
+    ) -> Vec<(bool, f32)> {
+        let mut evidence =
+            Evidence { features: Vec::with_capacity(FEATURES_OF_A_GAP), ..Evidence::default() };
+        let mut start = 0;
         let natural = (detail == Detail::Ranking).then(|| settled_gaps(self.text, [].iter()));
         let decide = |(at, &settled): (usize, &Option<bool>)| {
-            let decided = match natural.as_ref().map_or(settled, |natural| natural[at].and(settled))
-            {
-                Some(is_cut) => (is_cut, 1.0),
-                None => {
-                    self.observe(at, start, &mut evidence);
-                    let given = settled.map(|is_cut| TagId(is_cut.into()));
-                    let verdict = learner.decide(
-                        &evidence,
-                        given,
-                        detail.min(Detail::Confidence),
-                        &mut scores,
-                    );
-                    (verdict.tag == CUT, verdict.confidence.unwrap_or(1.0))
-                }
-            };
+            let decided =
+                match natural.as_ref().map_or(settled, |natural| natural[at].and(settled)) {
+                    Some(is_cut) => (is_cut, 1.0),
+                    None => {
+                        let mut summed = 0.0;
+                        let add = |lone: Lone, c: u64, bond: u64, evidence: &mut Evidence| {
+                            match characters.at(c as usize) {
+                                Some(row) => {
+                                    summed += row.get_or_init(|| weights_of(c, learner))
+                                        [bond as usize][lone as usize]
+                                }
+                                None => lone.observe(c, bond, evidence),
+                            }
+                        };
+                        let factor = self.observe_with(at, start, &mut evidence, add);
+
+                        let mut scores = [0.0, summed * factor];
+                        let sharpness = learner.finish(&evidence, &mut scores);
+                        let given = settled.map(|is_cut| TagId(is_cut.into()));
+                        let verdict = Verdict::of_scores(
+                            &mut scores,
+                            sharpness,
+                            given,
+                            detail.min(Detail::Confidence),
+                        );
+                        (verdict.tag == CUT, verdict.confidence.unwrap_or(1.0))
+                    }
+                };
             start = if decided.0 { at } else { start };
             decided
         };

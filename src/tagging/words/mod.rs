@@ -23,6 +23,7 @@ use self::vocabulary::Vocabulary;
 use super::evidence::Evidence;
 use super::learner::{Learner, Lesson, Tuning};
 use super::model::SetUp;
+use super::rows::Memo;
 use super::verdict::Detail;
 use super::{
     Ballot, Example, Fitting, Model, Models, On, Proposal, Request, Resources, Seen, Suggester,
@@ -44,6 +45,9 @@ pub struct WordModel {
     vocabulary: Vocabulary,
     covering: Covering,
     learner: Learner,
+    /// By the character's code.
+    #[serde(skip)]
+    characters: Memo<learned::CharacterRow>,
 }
 
 impl Model for WordModel {
@@ -82,11 +86,12 @@ impl Model for WordModel {
             fitting.has_vectors(),
             present,
         )?;
-        Ok(Self { vocabulary, covering, learner: learner.packed() })
+        Ok(Self { vocabulary, covering, learner: learner.packed(), characters: Memo::default() })
     }
 
     fn teach(&mut self, resources: &Resources, example: &Example<'_>, targets: &[Target]) {
         let (tokens, indices) = (&example.sentence.tokens, example.indices(targets));
+        self.characters.forget();
         for &index in indices.iter() {
             self.vocabulary.count(example, index, vocabulary::EVERY_FOLD);
         }
@@ -162,7 +167,12 @@ impl Suggester for Learned {
         let survey = Survey::new(on.resources, &model.vocabulary, seen, None);
         words_between(
             seen.text,
-            &survey.cut(&model.learner, &gaps, request.detail),
+            &survey.cut(
+                &model.learner,
+                &model.characters.rows(on.resources),
+                &gaps,
+                request.detail,
+            ),
             &gaps,
             request.detail,
         )

@@ -18,7 +18,7 @@ fn lattice<'a>(
 ) -> Lattice<'a> {
     let mut listed = resources.lexicon.matches(text);
     // A replacement lexicon is a closed test: it alone says what is a word.
-    if resources.lexicon.replacement.is_none() {
+    if resources.lexicon.replacement().is_none() {
         for (all, known) in
             listed.iter_mut().zip(model.vocabulary.words.matches(&text.chars, |_| true))
         {
@@ -61,7 +61,7 @@ pub fn cut(
         gap.0 = settled.unwrap_or(gap.0);
     }
 
-    if resources.lexicon.replacement.is_none() {
+    if resources.lexicon.replacement().is_none() {
         model.covering.resolve(resources, text, &mut decided);
     }
     decided

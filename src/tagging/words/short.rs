@@ -1,7 +1,7 @@
 //! Short words with nothing trained: the likeliest path through the lexicon, its compounds then taken apart.
 
 use super::units;
-use crate::lexicon::{Lengths, Lexicon, MORPHOLOGY, Role, UNKNOWN_COST};
+use crate::lexicon::{Lengths, Lexicon, Lookup, MORPHOLOGY, Role, UNKNOWN_COST};
 use crate::text::{Folded, Kind, hash};
 
 // What a word that only a rule offers costs, as the negative logarithm of a probability, like the lexicon's words.
@@ -47,6 +47,10 @@ pub enum Bond {
     ForeignName,
 }
 
+impl Bond {
+    pub const COUNT: usize = Self::ForeignName as usize + 1;
+}
+
 #[derive(Clone, Copy, Default)]
 pub struct Gap {
     pub bond: Bond,
@@ -79,7 +83,7 @@ impl Gap {
 }
 
 pub fn gaps(lexicon: &Lexicon, text: &Folded, matches: &[Lengths]) -> Vec<Gap> {
-    let edges = edges(lexicon, text, matches);
+    let edges = edges(&lexicon.lookup(), text, matches);
     let mut forward = vec![(f32::INFINITY, 0); text.len() + 1];
     forward[0].0 = 0.0;
     for (index, edge) in edges.iter().enumerate() {
@@ -145,7 +149,7 @@ fn is_pair(text: &Folded, first: &Edge, second: &Edge) -> bool {
 }
 
 /// Every word that may stand in the text, in order of start.
-fn edges(lexicon: &Lexicon, text: &Folded, matches: &[Lengths]) -> Vec<Edge> {
+fn edges(lookup: &Lookup<'_>, text: &Folded, matches: &[Lengths]) -> Vec<Edge> {
     let mut edges = Vec::with_capacity(text.len() * 2);
     let mut unit_reaches = 0;
     let mut number_reaches = 0;
@@ -156,7 +160,7 @@ fn edges(lexicon: &Lexicon, text: &Folded, matches: &[Lengths]) -> Vec<Edge> {
         for length in 1..=lengths.longest() {
             key = hash::mix(key, text.chars[start + length - 1].into());
             if lengths.contains(length) && (length > 1 || alone) {
-                let entry = lexicon.entry(&text.chars[start..start + length], key);
+                let entry = lookup.known(&text.chars[start..start + length], key).entry;
                 let (cost, seams, pos) = entry
                     .map_or((UNKNOWN_COST, Lengths::default(), ""), |e| (e.cost, e.seams, e.pos));
                 edges.push(Edge {

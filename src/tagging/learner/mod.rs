@@ -1,18 +1,18 @@
 //! The sparse linear learner that all layers share: online logistic regression with AdaGrad and dropout.
 
+mod with_probe;
+
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::evidence::{Evidence, Source};
 use super::packed::Packed;
-use super::probe::{self, Opinions, Probe};
-use super::regression::Case;
-use super::verdict::{Detail, Verdict, arg_max, by_tag, highest};
+use super::probe::Probe;
+use super::verdict::{Detail, Verdict, arg_max, softmax};
 use super::weights::{Cell, Row};
 use super::{Ballot, Candidate, Voter};
 use crate::corpus::{TagId, TagSet};
@@ -25,11 +25,6 @@ const MOST_CALIBRATION_SENTENCES: usize = 400;
 /// A correction is repeated until the model is this sure of it.
 const TAUGHT: f32 = 0.7;
 const MOST_REPEATS: usize = 40;
-/// The encoder's vote is weighed on fifths of the sentences, as many as give this many decisions.
-const FOLDS: usize = 5;
-const ENOUGH_HELD_OUT: usize = 5000;
-/// The probe is fitted on an even sample of the decisions that holds at most this many numbers.
-const MOST_PROBE_NUMBERS: usize = 40_000_000;
 /// More than any tag can lead by.
 const RULED_OUT: f32 = 1000.0;
 
@@ -73,6 +68,10 @@ impl Learner {
         }
     }
 
+    pub fn tags(&self) -> usize {
+        self.tags
+    }
+
     pub fn has_tags(&self) -> bool {
         self.tags > 0
     }
@@ -87,6 +86,11 @@ impl Learner {
     pub fn score(&self, evidence: &Evidence, scores: &mut Vec<f32>) -> f32 {
         scores.clear();
         scores.resize(self.tags, 0.0);
+        self.add(evidence, scores)
+    }
+
+    #[inline]
+    fn add(&self, evidence: &Evidence, scores: &mut [f32]) -> f32 {
         self.fitted.add_to(&evidence.features, scores);
         for feature in if self.rows.is_empty() { &[][..] } else { &evidence.features } {
             if let Some(row) = self.rows.get(&feature.key) {
@@ -105,14 +109,28 @@ impl Learner {
         vote.and_then(|(probe, sight)| probe.vote(sight, scores)).unwrap_or(self.sharpness)
     }
 
+    /// The most that these features can add to any other tag, beside what they add to `tag`.
+    /// It is infinite once teaching has added weights, which are not laid out for this.
     #[inline]
-    fn score_allowed(&self, evidence: &Evidence, scores: &mut Vec<f32>) -> f32 {
-        let sharpness = self.score(evidence, scores);
+    pub fn reach(&self, evidence: &Evidence, tag: TagId) -> f32 {
+        let is_bounded =
+            self.rows.is_empty() && evidence.hints.is_empty() && evidence.sight.is_none();
+        if is_bounded { self.fitted.reach(&evidence.features, tag.0) } else { f32::INFINITY }
+    }
+
+    /// Adds the evidence to scores that have been started, and rules out the tags that it does not allow.
+    #[inline]
+    pub fn finish(&self, evidence: &Evidence, scores: &mut [f32]) -> f32 {
+        let sharpness = self.add(evidence, scores);
         if !evidence.allowed.is_empty() {
-            for (_, score) in
-                scores.iter_mut().enumerate().filter(|(tag, _)| !evidence.allows(TagId::at(*tag)))
-            {
-                *score -= RULED_OUT;
+            let allowed = evidence
+                .allowed
+                .iter()
+                .filter_map(|tag| Some((tag.index(), *scores.get(tag.index())?)));
+            let kept: smallvec::SmallVec<[_; 8]> = allowed.collect();
+            scores.iter_mut().for_each(|score| *score -= RULED_OUT);
+            for (place, score) in kept {
+                scores[place] = score;
             }
         }
         sharpness
@@ -120,7 +138,9 @@ impl Learner {
 
     /// Each tag's probability. Returns the sharpness that made them from the scores.
     pub fn shares(&self, evidence: &Evidence, shares: &mut Vec<f32>) -> f32 {
-        let sharpness = self.score_allowed(evidence, shares);
+        shares.clear();
+        shares.resize(self.tags, 0.0);
+        let sharpness = self.finish(evidence, shares);
         softmax(shares, sharpness);
         sharpness
     }
@@ -134,12 +154,10 @@ impl Learner {
         detail: Detail,
         scores: &mut Vec<f32>,
     ) -> Verdict {
-        let sharpness = self.score_allowed(evidence, scores);
-        let tag = given.unwrap_or_else(|| TagId::at(arg_max(scores)));
-        if detail > Detail::Winner {
-            softmax(scores, sharpness);
-        }
-        Verdict::among(tag, by_tag(scores), detail)
+        scores.clear();
+        scores.resize(self.tags, 0.0);
+        let sharpness = self.finish(evidence, scores);
+        Verdict::of_scores(scores, sharpness, given, detail)
     }
 
     /// The ballot over a tag set, whose winner is that of [`Self::decide`].
@@ -302,102 +320,6 @@ impl Learner {
         Ok(())
     }
 
-    /// The same, and then the encoder's probe, where the evidence has its vectors.
-    pub fn fit_with_probe(
-        &mut self,
-        sentences: usize,
-        passes: usize,
-        progress: &Progress,
-        has_vectors: bool,
-        present: impl Fn(usize, Lesson<'_>) + Sync,
-    ) -> Result<(), Cancelled> {
-        if !has_vectors {
-            return self.fit(sentences, passes, progress, present);
-        }
-
-        let untrained = self.clone();
-        let (fitted, probe) = rayon::join(
-            || self.fit(sentences, passes, progress, &present),
-            || untrained.probe_for(sentences, passes, progress, &present),
-        );
-        self.probe = probe?.map(Arc::new);
-        fitted
-    }
-
-    /// Fits the probe, and weighs it against copies of this learner on sentences that neither has seen.
-    fn probe_for(
-        &self,
-        sentences: usize,
-        passes: usize,
-        progress: &Progress,
-        present: &(impl Fn(usize, Lesson<'_>) + Sync),
-    ) -> Result<Option<Probe>, Cancelled> {
-        let mut sights = Vec::new();
-        for sentence in 0..sentences {
-            present(sentence, &mut |evidence, truth, weight| {
-                sights.extend(
-                    evidence.sight.clone().map(|sight| (sentence % FOLDS, sight, truth, weight)),
-                )
-            });
-        }
-
-        let Some((_, first, ..)) = sights.first() else { return Ok(None) };
-        let encoder = first.vectors.encoder;
-        let width = first.numbers().len();
-        let sample = sights.iter().step_by((sights.len() * width).div_ceil(MOST_PROBE_NUMBERS));
-        let cases: Vec<(usize, Case)> = sample
-            .map(|(fold, sight, truth, weight)| {
-                let truths = smallvec::smallvec![(truth.index(), 1.0)];
-                (*fold, Case { numbers: sight.numbers(), truths, weight: *weight })
-            })
-            .collect();
-        let fit_without = |fold: usize| {
-            probe::fit(
-                &cases.iter().filter(|case| case.0 != fold).map(|case| &case.1).collect::<Vec<_>>(),
-                self.tags,
-                first.flags(),
-                progress,
-            )
-        };
-
-        let judge = |fold: usize| {
-            let (mut learner, kept): (_, Vec<usize>) = (
-                self.clone(),
-                (0..sentences).filter(|sentence| sentence % FOLDS != fold).collect(),
-            );
-            learner
-                .fit(kept.len(), passes, progress, |place, lesson| present(kept[place], lesson))?;
-
-            let (regression, mut held) = (fit_without(fold)?, Vec::new());
-            for sentence in (fold..sentences).step_by(FOLDS) {
-                present(sentence, &mut |evidence, truth, _| {
-                    let Some((regression, sight)) = regression
-                        .as_ref()
-                        .zip(evidence.sight.as_ref())
-                        .filter(|_| held.len() < 2 * ENOUGH_HELD_OUT)
-                    else {
-                        return;
-                    };
-                    let mut scores = Vec::new();
-                    learner.score(evidence, &mut scores);
-                    held.push(Opinions {
-                        learner: scores,
-                        probe: probe::votes(regression, &sight.numbers()),
-                        truth: truth.index(),
-                    });
-                });
-            }
-            Ok(held)
-        };
-
-        let folds = (FOLDS * ENOUGH_HELD_OUT).div_ceil(sights.len()).min(FOLDS);
-        let held: Vec<Vec<Opinions>> =
-            (0..folds).into_par_iter().map(judge).collect::<Result<_, _>>()?;
-        Ok(fit_without(FOLDS)?.and_then(|regression| {
-            Probe::weighed(encoder, regression, &held.into_iter().flatten().collect::<Vec<_>>())
-        }))
-    }
-
     /// Goes on from a fit with a few more cases. A learner that has had no fit is fitted on them.
     pub fn refine(
         &mut self,
@@ -457,20 +379,6 @@ impl Learner {
             });
         }
         self.sharpness = CHOICES[arg_max(&likelihoods)];
-    }
-}
-
-pub(super) fn softmax(scores: &mut [f32], sharpness: f32) {
-    let best = highest(scores);
-    let mut total = 0.0;
-    for score in scores.iter_mut() {
-        let gap = (*score - best) * sharpness;
-        // Most tags are far behind, and the exponential is the dearest step of learning.
-        *score = if gap < -14.0 { 0.0 } else { gap.exp() };
-        total += *score;
-    }
-    for score in scores.iter_mut() {
-        *score /= total;
     }
 }
 
