@@ -22,7 +22,10 @@ pub fn parse(lines: &str, schema: &mut Schema) -> Vec<Sentence> {
 }
 
 pub fn resources(schema: Schema) -> Arc<Resources> {
-    Arc::new(Resources::new(schema, Settings::default(), Lexicon::default(), None).unwrap())
+    Arc::new(
+        Resources::new(schema, Settings::default(), Lexicon::default(), &Default::default())
+            .unwrap(),
+    )
 }
 
 /// A blank project's models after training on these lines.

@@ -85,7 +85,7 @@ pub fn run(lines: &[String]) -> Result<()> {
     let words = given.iter().map(|(words, ..)| words.len()).sum::<usize>() as f64;
     for (name, decoder) in [("PICK and TAG", Decoder::Tag), ("PICK and Viterbi", Decoder::Viterbi)]
     {
-        let mut lua = engine.models.semantic().lua(&engine.resources);
+        let mut lua = engine.semantic(Layer::SEM).lua(engine.resources.first_grown());
         lua.settings.decoder = decoder;
         let time = best(|| {
             for (words, open, pos) in given.iter() {

@@ -51,6 +51,9 @@ pub enum Command {
         project: PathBuf,
         /// `-` for standard input
         file: PathBuf,
+        /// The layer of word tags [default: the classes]
+        #[arg(long)]
+        layer: Option<String>,
     },
     /// Find a word, or a sequence such as '[pos="v"] [sem="B.*"]', with its context
     Search(Search),
@@ -65,6 +68,9 @@ pub enum Command {
     /// Run the A, B, C loop, and store the models and suggestions
     Induce {
         project: PathBuf,
+        /// The layer of word tags [default: the classes]
+        #[arg(long)]
+        layer: Option<String>,
         #[arg(long, value_enum, default_value_t)]
         method: Method,
     },
@@ -243,6 +249,10 @@ pub struct Use {
     /// CILIN, a `word, class` table, or a USAS lexicon
     #[arg(long, value_name = "FILE", group = "resource")]
     pub thesaurus: Option<PathBuf>,
+    /// The layer of word tags that the thesaurus is for, which is added if it is missing. CILIN gives it its third
+    /// level [default: the classes]
+    #[arg(long, requires = "thesaurus")]
+    pub layer: Option<String>,
     /// A word list that replaces the general lexicon
     #[arg(long, value_name = "FILE", group = "resource")]
     pub lexicon: Option<PathBuf>,
@@ -264,6 +274,9 @@ pub struct Use {
 #[derive(Args)]
 pub struct Words {
     pub project: PathBuf,
+    /// The layer of word tags [default: the classes]
+    #[arg(long)]
+    pub layer: Option<String>,
     #[arg(long, value_name = "NAME")]
     pub corpus: Option<String>,
     /// Only the N unanswered words that are worth the most, best first

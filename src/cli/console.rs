@@ -65,7 +65,8 @@ impl Console {
 
     /// Says so if the thesaurus has taken the place of the built-in classes.
     pub fn warn_of_classes(&self, resources: &crate::tagging::Resources) {
-        let is_replaced = !resources.schema.blank && !resources.dictionary.has_starter();
+        let is_replaced =
+            !resources.schema.blank && !resources.first_grown().dictionary.has_starter();
         self.warn(is_replaced.then_some(
             "the thesaurus has a tag set of its own, so the built-in classes are no longer suggested or \
              learned; reviewed ones are kept, and `zhupi use PROJECT --mix-classes on` mixes the two",

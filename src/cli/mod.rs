@@ -54,12 +54,14 @@ fn dispatch(arguments: Arguments, console: &mut Console) -> Result<()> {
         Command::Study(study) => studies::study(study, console),
         Command::Words(words) => words::list(words, console),
         Command::Uses(uses) => words::uses(uses, console),
-        Command::Teach { project, file } => words::teach(project, file, &annotator(), console),
+        Command::Teach { project, file, layer } => {
+            words::teach(project, file, layer.as_deref(), &annotator(), console)
+        }
         Command::Undo { project } => projects::replay(project, true, &annotator(), console),
         Command::Redo { project } => projects::replay(project, false, &annotator(), console),
         Command::Train { project } => projects::train(project, &annotator(), console),
-        Command::Induce { project, method } => {
-            projects::induce(project, *method, &annotator(), console)
+        Command::Induce { project, layer, method } => {
+            projects::induce(project, layer.as_deref(), *method, &annotator(), console)
         }
         Command::Export(export) => projects::export(export, console),
         Command::Merge { project, others } => {

@@ -7,9 +7,11 @@ use anyhow::{Context, Result, ensure};
 
 use super::arguments::{self, LayerCommand};
 use super::console::{Console, open_source};
+use super::words::layer_of;
 use crate::corpus::{LayerSet, Scope, Shape, Status};
 use crate::formats::{ReadOptions, Style};
 use crate::learning::induction;
+use crate::learning::induction::Goal;
 use crate::project::{Edit, Import, LayerChange, Overrides, Project, Slot, Store};
 use crate::tagging::{Keep, Method, Request, Settings};
 
@@ -93,10 +95,16 @@ pub fn use_resources(flags: &arguments::Use, annotator: &str, console: &mut Cons
         console.each_file(std::slice::from_ref(path), |console, path| {
             let mut input = crate::lexicon::open_list(path)?;
             let text = input.rest_as_lines()?;
-            let (changes, notes) = project.resource_changes(slot, &input.name, &text)?;
+            let (changes, notes) = match flags.layer.as_deref().filter(|_| slot == Slot::Thesaurus)
+            {
+                Some(layer) => project.thesaurus_changes(layer, &input.name, &text)?,
+                None => project.resource_changes(slot, &input.name, &text)?,
+            };
             project.commit(&Edit::new(format!("use {}", slot.name()), changes))?;
             console.tell(input.warnings().into_iter().chain(notes));
-            if slot == Slot::Thesaurus {
+            if slot == Slot::Thesaurus
+                && layer_of(&project, flags.layer.as_deref())? == Default::default()
+            {
                 console.warn_of_classes(&*project.resources(&Overrides::default())?);
             }
             Ok(())
@@ -156,8 +164,16 @@ pub fn train(path: &Path, annotator: &str, console: &Console) -> Result<()> {
     project.store.save_models(&engine.models, Some(project.revision()?))
 }
 
-pub fn induce(path: &Path, method: Method, annotator: &str, console: &Console) -> Result<()> {
+pub fn induce(
+    path: &Path,
+    layer: Option<&str>,
+    method: Method,
+    annotator: &str,
+    console: &Console,
+) -> Result<()> {
     let mut project = Project::open(path, annotator)?;
+    let layer = layer_of(&project, layer)?;
+    project.commit(&project.layer_edit(&LayerChange::Grow(layer))?)?;
     let release = project.releasing_file_tags()?;
     project.commit(&release)?;
     if !release.changes.is_empty() {
@@ -186,7 +202,7 @@ pub fn induce(path: &Path, method: Method, annotator: &str, console: &Console) -
         &resources,
         &accepted,
         &project.open_corpora()?,
-        method,
+        Goal { layer, method, earlier: project.lessons()? },
         &console.progress,
     )?;
     project.store.save_models(&engine.models, Some(project.revision()?))?;

@@ -65,7 +65,7 @@ pub fn load(flags: &arguments::Models, console: &Console) -> Result<(Engine, Opt
                 let has_new_classes = resources.schema.classes() != project.schema.classes();
                 let engine = project.engine(resources, &console.progress)?;
                 match has_new_classes {
-                    true => project.refit_classes(&engine, &console.progress)?,
+                    true => project.refit(&engine, &[Default::default()], &console.progress)?,
                     false => engine,
                 }
             }

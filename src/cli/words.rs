@@ -7,11 +7,15 @@ use anyhow::{Result, ensure};
 
 use super::arguments;
 use super::console::{Console, open_input};
-use crate::corpus::Shape;
+use crate::corpus::{Layer, Shape};
 use crate::project::Project;
 use crate::project::uses::{Grouping, Groups};
-use crate::tagging::semantic::Lessons;
 use crate::tagging::{Engine, Request};
+
+/// The layer that `--layer` names, or else the classes.
+pub fn layer_of(project: &Project, name: Option<&str>) -> Result<Layer> {
+    name.map_or(Ok(Layer::default()), |name| project.schema.layer_named(name))
+}
 
 /// What is worth asking depends on all that has been taught so far.
 fn current_engine(project: &Project, console: &Console) -> Result<Engine> {
@@ -23,17 +27,26 @@ fn current_engine(project: &Project, console: &Console) -> Result<Engine> {
 }
 
 pub fn list(flags: &arguments::Words, console: &Console) -> Result<()> {
-    let project = Project::open_for_reading(&flags.project)?;
+    let mut project = Project::open_for_reading(&flags.project)?;
+    let layer = layer_of(&project, flags.layer.as_deref())?;
+    // For this run alone, since listing changes nothing.
+    project.schema.grow(layer)?;
     if flags.answers {
-        return Ok(std::io::stdout().write_all(project.answers_as_thesaurus().as_bytes())?);
+        return Ok(std::io::stdout().write_all(project.answers_as_thesaurus(layer).as_bytes())?);
     }
     project.catalog.check_corpus(flags.corpus.as_deref())?;
 
     let engine = current_engine(&project, console)?;
     console.progress.begin("counting words");
     let request = Request::new(project.settings.method);
-    let census =
-        project.store.census(&project.catalog, &engine, request, usize::MAX, &console.progress)?;
+    let census = project.store.census(
+        &project.catalog,
+        &engine,
+        layer,
+        request,
+        usize::MAX,
+        &console.progress,
+    )?;
     let corpus = census.place_of(flags.corpus.as_deref());
     let mut rows = if flags.ask.is_some() && !flags.new {
         census.worth_asking(|row| row.worth_of_classes(corpus))
@@ -50,8 +63,7 @@ pub fn list(flags: &arguments::Words, console: &Console) -> Result<()> {
 pub fn uses(flags: &arguments::Uses, console: &Console) -> Result<()> {
     let project = Project::open_for_reading(&flags.project)?;
     project.catalog.check_corpus(flags.corpus.as_deref())?;
-    let named = flags.layer.as_deref().map(|name| project.schema.layer_named(name));
-    let layer = named.transpose()?.unwrap_or(Lessons::LAYER);
+    let layer = layer_of(&project, flags.layer.as_deref())?;
     let name = &project.schema.layer(layer).name;
     ensure!(layer.shape == Shape::Tag, "`{name}` is not a layer of word tags");
 
@@ -81,12 +93,18 @@ pub fn uses(flags: &arguments::Uses, console: &Console) -> Result<()> {
     super::reports::print(&[Groups::table(&found, &engine, layer)], &flags.report)
 }
 
-pub fn teach(path: &Path, file: &Path, annotator: &str, console: &Console) -> Result<()> {
+pub fn teach(
+    path: &Path,
+    file: &Path,
+    layer: Option<&str>,
+    annotator: &str,
+    console: &Console,
+) -> Result<()> {
     let mut project = Project::open(path, annotator)?;
     let mut input = open_input(file, None)?;
     let text = input.rest_as_lines()?;
 
-    let (edit, notes) = project.teaching(&input.name, &text)?;
+    let (edit, notes) = project.teaching(layer_of(&project, layer)?, &input.name, &text)?;
     project.commit(&edit)?;
     console.tell(input.warnings().into_iter().chain(notes));
     Ok(())

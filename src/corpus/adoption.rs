@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use super::{Decision, Layer, Schema, Scope, Sentence, SetId};
+use super::{Decision, Layer, Schema, Scope, Sentence, SetId, Tag};
 
 impl Schema {
     /// This schema's counterpart of another project's layer, added if it is missing.
@@ -12,6 +12,10 @@ impl Schema {
         let ours = self.find_or_add_layer(&theirs.name, layer.shape)?;
         if is_new {
             self.layer_mut(ours).scope = theirs.scope.clone();
+            self.layer_mut(ours).model = theirs.model.clone();
+            // Only a built-in layer has the same place in every project.
+            self.layer_mut(ours).refines =
+                theirs.refines.filter(|&above| from.layer(above).built_in);
             // Their query may name a layer that is not here.
             if self.check_scopes().is_err() {
                 self.layer_mut(ours).scope = Scope::default();
@@ -32,9 +36,8 @@ impl Schema {
         }
         let Some((theirs, ours)) = sets else { return Ok(()) };
         for tag in std::iter::once(&mut decision.tag).chain(&mut decision.machine) {
-            let known = from.set(theirs).get(*tag).and_then(|tag| self.set(ours).counterpart(tag));
-            *tag = known
-                .map_or_else(|| self.set_mut(ours).find_or_add(from.code(theirs, *tag)), Ok)?;
+            let unknown = Tag { code: "?".into(), ..Tag::default() };
+            *tag = self.set_mut(ours).adopt(from.set(theirs).get(*tag).unwrap_or(&unknown))?;
         }
         Ok(())
     }

@@ -1,10 +1,13 @@
 //! What a person has said about a word, apart from any sentence.
 
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use smol_str::SmolStr;
 
-use super::{Stamp, TagId, TagSet};
+use super::{Layer, Shape, Stamp, TagId, TagSet};
 use crate::text::{fold, hash};
 
 /// Which classes a word can have. It changes suggestions, and is never itself a reviewed decision.
@@ -24,6 +27,52 @@ pub struct Answer {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Answers(FxHashMap<u64, Answer>);
 
+/// The answers on every layer.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct AnswerBook(BTreeMap<Layer, Answers>);
+
+/// What an answer is about. It is stored as a string, which for the classes is the word alone, as in format 2.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "String", into = "String")]
+pub struct Asked {
+    pub layer: Layer,
+    /// Folded. It never begins with white space.
+    pub word: String,
+}
+
+impl From<Asked> for String {
+    fn from(Asked { layer, word }: Asked) -> Self {
+        if layer == Layer::default() { word } else { format!("\t{}\t{word}", layer.index()) }
+    }
+}
+
+impl From<String> for Asked {
+    fn from(stored: String) -> Self {
+        let on_layer = || {
+            let (index, word) = stored.strip_prefix('\t')?.split_once('\t')?;
+            Some(Self { layer: Layer::at(index.parse().ok()?, Shape::Tag), word: word.to_owned() })
+        };
+        on_layer().unwrap_or_else(|| Self { layer: Layer::default(), word: stored.clone() })
+    }
+}
+
+impl Asked {
+    pub fn key(&self) -> u64 {
+        hash::of_str(&self.word)
+    }
+}
+
+impl AnswerBook {
+    pub fn on(&self, layer: Layer) -> &Answers {
+        static NONE: LazyLock<Answers> = LazyLock::new(Answers::default);
+        self.0.get(&layer).unwrap_or(&NONE)
+    }
+
+    pub fn set(&mut self, asked: &Asked, answer: Option<Answer>) {
+        self.0.entry(asked.layer).or_default().set(asked.key(), answer);
+    }
+}
+
 impl Answer {
     pub fn key(&self) -> u64 {
         hash::of_str(&fold(&self.word))
@@ -40,7 +89,7 @@ impl Answers {
         self.0.get(&word)
     }
 
-    pub fn set(&mut self, word: u64, answer: Option<Answer>) {
+    fn set(&mut self, word: u64, answer: Option<Answer>) {
         match answer {
             Some(answer) => self.0.insert(word, answer),
             None => self.0.remove(&word),
@@ -67,8 +116,12 @@ impl Answers {
     }
 }
 
-impl FromIterator<Answer> for Answers {
-    fn from_iter<T: IntoIterator<Item = Answer>>(answers: T) -> Self {
-        Self(answers.into_iter().map(|answer| (answer.key(), answer)).collect())
+impl FromIterator<(Layer, Answer)> for AnswerBook {
+    fn from_iter<T: IntoIterator<Item = (Layer, Answer)>>(answers: T) -> Self {
+        let mut book = Self::default();
+        for (layer, answer) in answers {
+            book.0.entry(layer).or_default().set(answer.key(), Some(answer));
+        }
+        book
     }
 }

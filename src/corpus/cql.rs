@@ -18,6 +18,8 @@ struct Test {
     layer: Layer,
     expression: Regex,
     is_negated: bool,
+    /// Whether any of the tag's parents may match in its place.
+    takes_parents: bool,
 }
 
 struct Step {
@@ -82,17 +84,19 @@ impl Parser<'_> {
     }
 
     fn test(&mut self) -> Result<Test> {
-        let end = self.rest.find(['=', '!']).context("expected a test such as pos=\"v\"")?;
+        let end = self.rest.find(['=', '!', '<']).context("expected a test such as pos=\"v\"")?;
         let layer = self.schema.layer_named(self.rest[..end].trim())?;
         ensure!(layer.is_of_words(), "only the layers of words can be tested");
         self.rest = &self.rest[end..];
 
         let is_negated = self.takes("!");
-        ensure!(self.takes("="), "expected = or !=");
+        let takes_parents = self.takes("<");
+        ensure!(self.takes("="), "expected =, != or <=");
         let value = self.quoted()?;
         Ok(Test {
             layer,
             is_negated,
+            takes_parents,
             expression: if layer.shape == Shape::Cuts {
                 word_expression(&value)
             } else {
@@ -111,6 +115,7 @@ impl Parser<'_> {
                 layer: Layer::WORD,
                 expression: word_expression(&self.quoted()?)?,
                 is_negated: false,
+                takes_parents: false,
             }]]);
         }
 
@@ -199,9 +204,14 @@ impl Cql {
                 _ if test.layer.shape == Shape::Cuts => {
                     test.expression.is_match(&text.slice(token.span()))
                 }
-                tag => test
-                    .expression
-                    .is_match(tag.map_or("", |tag| schema.code(SetId::Of(test.layer), tag))),
+                None => test.expression.is_match(""),
+                Some(tag) => {
+                    let set = schema.set(SetId::Of(test.layer));
+                    let parents =
+                        set.get(tag).filter(|_| test.takes_parents).map(|tag| &tag.parents);
+                    test.expression.is_match(set.code(tag))
+                        || parents.into_iter().flatten().any(|code| test.expression.is_match(code))
+                }
             };
             is_match != test.is_negated
         };

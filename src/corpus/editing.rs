@@ -1,5 +1,7 @@
 //! What a person does to a sentence.
 
+use std::ops::Range;
+
 use anyhow::{Context, Result, ensure};
 use smol_str::SmolStr;
 
@@ -141,7 +143,7 @@ impl Sentence {
     }
 
     /// Makes the span one word, whatever stood there.
-    pub fn set_word(&mut self, span: std::ops::Range<usize>, stamp: Stamp) {
+    pub fn set_word(&mut self, span: Range<usize>, stamp: Stamp) {
         if self.token_at(span.start).is_some_and(|token| token.span() == span) {
             return self.accept(Target::new(span.start, Layer::WORD), stamp);
         }
@@ -178,14 +180,14 @@ impl Sentence {
         rest.complete.clone_from(&self.complete);
         rest.line = self.line;
         rest.word_notes = self.word_notes.extract_if(.., |note| note.0 >= at).collect();
-        rest.shift(|offset| offset - at);
+        rest.move_positions(|from| Some(from.start - at..from.end - at));
         Ok(rest)
     }
 
     pub fn append(&mut self, mut next: Self) {
         self.text.push_str(&self.after);
         let length = self.text.chars().count();
-        next.shift(|offset| offset + length);
+        next.move_positions(|from| Some(from.start + length..from.end + length));
         self.text.push_str(&next.text);
         self.after = next.after;
         self.tokens.append(&mut next.tokens);
@@ -202,28 +204,28 @@ impl Sentence {
         self.extra = self.extra.take().or(next.extra);
     }
 
-    fn shift(&mut self, moved: impl Fn(usize) -> usize) {
-        for symbol in &mut self.symbols {
-            symbol.at = moved(symbol.at);
-        }
-        for (at, _) in &mut self.word_notes {
-            *at = moved(*at);
-        }
-        self.shift_words(moved);
-    }
+    /// Carries every position through a change to the text. `moved` gives a stretch's new place, or
+    /// `None` if what stood there is lost.
+    pub fn move_positions(&mut self, moved: impl Fn(Range<usize>) -> Option<Range<usize>>) {
+        let carry = |start: &mut usize, end: &mut usize| {
+            moved(*start..*end).map(|to| (*start, *end) = (to.start, to.end)).is_some()
+        };
+        let character = |at: usize| moved(at..at + 1).map(|to| to.start);
 
-    /// Moves the ends of words and spans.
-    pub fn shift_words(&mut self, moved: impl Fn(usize) -> usize) {
-        for token in &mut self.tokens {
-            (token.start, token.end) = (moved(token.start), moved(token.end));
+        self.tokens.retain_mut(|token| carry(&mut token.start, &mut token.end));
+        for spans in [&mut self.spans, &mut self.rejected] {
+            spans.retain_mut(|span| carry(&mut span.start, &mut span.end));
         }
-        for span in self.spans.iter_mut().chain(&mut self.rejected) {
-            (span.start, span.end) = (moved(span.start), moved(span.end));
+        self.symbols.retain_mut(|symbol| character(symbol.at).map(|at| symbol.at = at).is_some());
+
+        // A note is never lost: it goes to the nearest character before it.
+        for (at, _) in &mut self.word_notes {
+            *at = (0..=*at).rev().find_map(character).unwrap_or(0);
         }
     }
 }
 
-fn recut(span: std::ops::Range<usize>, stamp: Stamp) -> Token {
+fn recut(span: Range<usize>, stamp: Stamp) -> Token {
     Token::new(span, Decision::given(TagId::default(), Status::Corrected, stamp))
 }
 
@@ -231,7 +233,7 @@ fn recut(span: std::ops::Range<usize>, stamp: Stamp) -> Token {
 mod tests {
     use super::*;
 
-    fn cut(text: &str, spans: &[std::ops::Range<usize>]) -> Sentence {
+    fn cut(text: &str, spans: &[Range<usize>]) -> Sentence {
         let tokens =
             spans.iter().map(|span| Token::new(span.clone(), Decision::default())).collect();
         Sentence { tokens, ..Sentence::new(text) }

@@ -68,6 +68,13 @@ impl Layer {
     }
 }
 
+/// The classes are the layer that is grown, unless another is named.
+impl Default for Layer {
+    fn default() -> Self {
+        Self::SEM
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct LayerInfo {
@@ -80,6 +87,8 @@ pub struct LayerInfo {
     pub model: SmolStr,
     pub tags: TagSet,
     pub scope: Scope,
+    /// The layer whose tags are the nearest parents of this one's, as a class is of CILIN's third level.
+    pub refines: Option<Layer>,
     /// A built-in layer keeps its name in files, and cannot be removed.
     pub built_in: bool,
     /// A hidden layer is still tagged and exported, but is neither shown nor reviewed.

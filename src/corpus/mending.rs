@@ -3,7 +3,7 @@
 use anyhow::Result;
 use similar::{Algorithm, DiffTag};
 
-use super::{Sentence, Span};
+use super::Sentence;
 
 impl Sentence {
     /// A word that is changed only inside keeps its tags. One that a change runs across is left to be cut again.
@@ -25,23 +25,14 @@ impl Sentence {
             }
         }
 
-        let moved = |start: &mut usize, end: &mut usize| {
-            let range = starts[*start].zip(ends[*end]).filter(|(start, end)| start < end);
-            range.map(|range| (*start, *end) = range).is_some()
-        };
-        self.tokens.retain_mut(|token| moved(&mut token.start, &mut token.end));
-        for spans in [&mut self.spans, &mut self.rejected] {
-            spans.retain_mut(|Span { start, end, .. }| moved(start, end));
-        }
-
-        self.symbols.retain_mut(|symbol| {
-            let at = starts[symbol.at].filter(|&at| new.get(at) == Some(&old[symbol.at]));
-            at.map(|at| symbol.at = at).is_some()
+        // A sense belongs to its symbol, and not to whatever takes that place.
+        self.symbols.retain(|symbol| {
+            starts[symbol.at].is_some_and(|at| new.get(at) == Some(&old[symbol.at]))
         });
-        for (at, _) in &mut self.word_notes {
-            let nearest = starts[..=(*at).min(old.len())].iter().rev().flatten().next();
-            *at = nearest.map_or(0, |&at| at.min(new.len().saturating_sub(1)));
-        }
+        self.move_positions(|from| {
+            let to = (*starts.get(from.start)?)?..(*ends.get(from.end)?)?;
+            (!to.is_empty()).then_some(to)
+        });
 
         text.clone_into(&mut self.text);
         self.normalise()

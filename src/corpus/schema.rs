@@ -21,9 +21,19 @@ pub const DEFAULT_SPAN_LAYER: &str = "entity";
 pub struct Schema {
     /// A blank project uses no starter examples and no starter thesaurus.
     pub blank: bool,
+    #[serde(deserialize_with = "with_parents")]
     layers: Vec<LayerInfo>,
     pub symbols: Vec<SymbolKind>,
     people: Vec<SmolStr>,
+}
+
+/// Before format 3 no tag had parents, and such tag sets still come back from the history.
+fn with_parents<'de, D: serde::Deserializer<'de>>(input: D) -> Result<Vec<LayerInfo>, D::Error> {
+    let mut layers = Vec::<LayerInfo>::deserialize(input)?;
+    if let Some(classes) = layers.get_mut(Layer::SEM.index()) {
+        classes.tags.read_parents_from_codes();
+    }
+    Ok(layers)
 }
 
 static BUILT_IN: LazyLock<Schema> = LazyLock::new(|| {
@@ -53,6 +63,7 @@ static BUILT_IN: LazyLock<Schema> = LazyLock::new(|| {
     for set in schema.set_ids() {
         schema.set_mut(set).mark_built_in();
     }
+    schema.set_mut(SetId::CLASSES).read_parents_from_codes();
     schema
 });
 

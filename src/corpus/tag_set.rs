@@ -34,6 +34,8 @@ pub struct Tag {
     pub reading: String,
     /// The code at creation, by which thesauri, rules and readings still know a renamed tag.
     pub origin: SmolStr,
+    /// The codes of the groups that it belongs to, the widest first. They need not be tags themselves.
+    pub parents: Vec<SmolStr>,
     pub built_in: bool,
     pub removed: bool,
     /// Where a removed tag's decisions went.
@@ -46,12 +48,31 @@ pub struct TagSet {
     tags: Vec<Tag>,
 }
 
+impl Tag {
+    /// What it counts as at a level, 0 being the widest. Below its parents, that is itself.
+    pub fn at_level(&self, level: usize) -> &str {
+        self.parents.get(level).unwrap_or(&self.code)
+    }
+}
+
 impl TagSet {
     pub(super) fn mark_built_in(&mut self) {
         for tag in &mut self.tags {
             tag.origin = tag.code.clone();
             tag.built_in = true;
         }
+    }
+
+    /// For CILIN's and USAS's tags, unless they have been given others.
+    pub fn read_parents_from_codes(&mut self) {
+        for tag in self.tags.iter_mut().filter(|tag| tag.parents.is_empty()) {
+            tag.parents = super::lineage::parents(&tag.origin);
+        }
+    }
+
+    /// How many levels stand above the deepest tag.
+    pub fn depth(&self) -> usize {
+        self.iter().map(|(_, tag)| tag.parents.len()).max().unwrap_or(0)
     }
 
     /// One more than the highest id.
@@ -96,6 +117,16 @@ impl TagSet {
             .chain(related())
             .find_map(|(index, _)| self.resolve(TagId::at(index)));
         by_origin.or_else(|| self.find(&other.code))
+    }
+
+    /// That counterpart, or else a new tag with the other's code, names and parents.
+    pub fn adopt(&mut self, other: &Tag) -> Result<TagId> {
+        if let Some(own) = self.counterpart(other) {
+            return Ok(own);
+        }
+        let id = self.find_or_add(&other.code)?;
+        self.describe(id, other.clone())?;
+        Ok(id)
     }
 
     /// The tag in use that stands for this id, following merges.

@@ -37,12 +37,11 @@ pub fn take(sentence: &mut Sentence, sink: &mut Sink<'_>) -> Result<()> {
     }
     places.push(chars.len());
 
-    sentence.symbols = senses
-        .iter()
-        .map(|(at, sense)| sink.symbol(&chars, *at, sense, None))
-        .collect::<Result<_>>()?;
+    let symbol = |(at, sense): &(usize, &str)| sink.symbol(&chars, *at, sense, None);
+    let symbols = senses.iter().map(symbol).collect::<Result<_>>()?;
+    sentence.move_positions(|from| Some(*places.get(from.start)?..*places.get(from.end)?));
+    sentence.symbols = symbols;
     sentence.text = chars.iter().collect();
-    sentence.shift_words(|at| places[at]);
     Ok(())
 }
 

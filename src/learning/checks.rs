@@ -13,8 +13,6 @@ use super::statistics::{Z, wilson};
 use super::{Finding, Paired};
 use crate::corpus::{Key, Layer, Sentence, TagId};
 
-/// The layer that is checked.
-pub const LAYER: Layer = Layer::SEM;
 /// The share of a sample that is drawn from the changed tags, while there are enough of them.
 const OF_CHANGED: f32 = 0.6;
 /// A sample is drawn this much larger than was asked, so that more can be checked later.
@@ -94,7 +92,7 @@ impl Drawn {
     }
 
     /// A word that a person has cut otherwise was wrong, whatever its class.
-    pub fn judge(&mut self, sentence: Option<&Sentence>) {
+    pub fn judge(&mut self, layer: Layer, sentence: Option<&Sentence>) {
         let span = self.said.0.clone();
         let Some(sentence) = sentence.filter(|sentence| sentence.slice(span.clone()) == self.word)
         else {
@@ -103,12 +101,12 @@ impl Drawn {
         };
 
         let reviewed = sentence.token_at(span.start).filter(|token| match token.span() == span {
-            true => token.truth(LAYER).is_some(),
+            true => token.truth(layer).is_some(),
             false => token.word.is_reviewed(),
         });
         self.outcome = match reviewed {
             Some(token) => {
-                let truth = token.tag(LAYER).map(|class| (token.span(), class));
+                let truth = token.tag(layer).map(|class| (token.span(), class));
                 Outcome::Checked {
                     is_right: truth.as_ref() == Some(&self.said),
                     was_right: truth.is_some() && truth == self.before,

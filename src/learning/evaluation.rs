@@ -12,7 +12,6 @@ use super::trial::{Cause, Judged, Trial};
 use super::{Cell, Table, Training, folds, paper_tables};
 use crate::corpus::{Key, Layer, Schema, Sentence, Shape};
 use crate::progress::Progress;
-use crate::tagging::semantic::Lessons;
 use crate::tagging::{Engine, Method};
 
 /// Past this many accepted words, slips are sought in the held-out fifth alone.
@@ -229,7 +228,7 @@ impl Evaluation {
     }
 
     pub fn tables(&self, schema: &Schema) -> Vec<Table> {
-        let mut tables = vec![self.summary(), self.causes(Lessons::LAYER), self.curve_table()];
+        let mut tables = vec![self.summary(), self.causes(Layer::default()), self.curve_table()];
         tables
             .extend(self.paper_tables.get().into_iter().flatten().map(|(_, table)| table.clone()));
         for &(layer, _) in self.layers.iter().filter(|(layer, _)| layer.shape != Shape::Cuts) {

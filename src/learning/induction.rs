@@ -13,8 +13,10 @@ use super::training::even_sample;
 use super::{Cell, Finding, Paired, Proportion, Table, Training, folds};
 use crate::corpus::{Key, Layer, Sentence, TagId};
 use crate::progress::Progress;
-use crate::tagging::semantic::Lessons;
-use crate::tagging::{Detail, Engine, Example, Keep, Method, Origin, Request, Resources, Verdict};
+use crate::tagging::{
+    Detail, Engine, Example, Keep, Lessons, LessonsByLayer, Method, Origin, Request, Resources,
+    Verdict,
+};
 
 const MOST_LISTED_CHANGES: usize = 2000;
 /// Up to this many checked classes of a later corpus are all kept from the judge. Past it, a fifth are enough.
@@ -28,6 +30,15 @@ pub struct Corpus {
     pub keys: Vec<Range<Key>>,
     /// Those that the machine still has a say in.
     pub sentences: Vec<(Key, Sentence)>,
+}
+
+/// What an induction is for.
+#[derive(Default)]
+pub struct Goal {
+    pub layer: Layer,
+    pub method: Method,
+    /// What earlier inductions taught. The other layers keep theirs.
+    pub earlier: LessonsByLayer,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -85,6 +96,7 @@ struct Track {
 }
 
 struct Loop<'a> {
+    layer: Layer,
     method: Method,
     resources: &'a Arc<Resources>,
     accepted: &'a [(Key, Sentence)],
@@ -103,16 +115,21 @@ pub fn induce(
     resources: &Arc<Resources>,
     accepted: &[(Key, Sentence)],
     mut corpora: Vec<Corpus>,
-    method: Method,
+    Goal { layer, method, mut earlier }: Goal,
     progress: &Progress,
 ) -> Result<(Engine, Vec<Round>)> {
     progress.begin("fitting");
-    let engine =
-        Training::new(resources, accepted.iter().map(|(_, sentence)| sentence)).fit(progress)?;
+    earlier.remove(&layer);
+    let training = Training::new(resources, accepted.iter().map(|(_, sentence)| sentence));
+    let engine = training.with_lessons(earlier).fit(progress)?;
     corpora.retain(|corpus| !corpus.keys.is_empty());
-    let has_listed_words = method == Method::Learned
-        && (resources.thesaurus.is_some() || !resources.answered_nothing());
-    if !(engine.models.semantic().has_examples() || has_listed_words) || corpora.is_empty() {
+
+    // A user's layer has no method of a paper's.
+    let method = if resources.schema.layer(layer).built_in { method } else { Method::Learned };
+    let grown = resources.grown(layer);
+    let has_listed_words =
+        method == Method::Learned && (grown.thesaurus.is_some() || !grown.answered_nothing());
+    if !(engine.semantic(layer).has_examples() || has_listed_words) || corpora.is_empty() {
         return Ok((engine, Vec::new()));
     }
 
@@ -138,9 +155,8 @@ pub fn induce(
         .iter()
         .enumerate()
         .flat_map(|(place, corpus)| corpus.sentences.iter().map(move |(key, s)| (place, *key, s)));
-    let open: Vec<_> = all
-        .filter(|(_, _, s)| s.tokens.iter().any(|token| token.truth(Layer::SEM).is_none()))
-        .collect();
+    let open: Vec<_> =
+        all.filter(|(_, _, s)| s.tokens.iter().any(|token| token.truth(layer).is_none())).collect();
     let open = open
         .into_par_iter()
         .map(|(place, key, sentence)| {
@@ -148,22 +164,23 @@ pub fn induce(
         })
         .collect();
 
-    let (held_texts, held) = hold_out(accepted, &corpora);
+    let (held_texts, held) = hold_out(layer, accepted, &corpora);
     let mut held: Vec<(usize, Sentence)> =
         held.into_iter().map(|(place, sentence)| (place, sentence.clone())).collect();
-    engine.fill_before(Lessons::LAYER, held.iter_mut().map(|(_, sentence)| sentence));
+    engine.fill_before(layer, held.iter_mut().map(|(_, sentence)| sentence));
     let held = held
         .iter()
         .map(|(place, sentence)| (*place, Example::new(sentence, Origin::User, resources)))
         .collect();
 
     let names: Vec<&str> = corpora.iter().map(|corpus| corpus.name.as_str()).collect();
-    Loop { method, resources, accepted, held_texts, held, open, is_read, progress }
+    Loop { layer, method, resources, accepted, held_texts, held, open, is_read, progress }
         .run(engine, &names)
 }
 
 /// A fifth of the seed, and what has been checked in each later corpus.
 fn hold_out<'a>(
+    layer: Layer,
     accepted: &'a [(Key, Sentence)],
     corpora: &[Corpus],
 ) -> (FxHashSet<String>, Vec<(usize, &'a Sentence)>) {
@@ -175,12 +192,12 @@ fn hold_out<'a>(
             accepted.iter().filter(|(key, _)| corpus.keys.iter().any(|keys| keys.contains(key)));
         let checked: Vec<&Sentence> = inside
             .map(|(_, sentence)| sentence)
-            .filter(|sentence| sentence.has_truth(Layer::SEM))
+            .filter(|sentence| sentence.has_truth(layer))
             .collect();
         let classes = checked
             .iter()
             .flat_map(|sentence| &sentence.tokens)
-            .filter(|token| token.truth(Layer::SEM).is_some());
+            .filter(|token| token.truth(layer).is_some());
         let is_whole = place > 0 && classes.count() <= MOST_HELD_WHOLE;
 
         for (&sentence, fold) in checked.iter().zip(folds::deal(checked.iter().copied())) {
@@ -193,14 +210,20 @@ fn hold_out<'a>(
 }
 
 /// For each reviewed class of the example, whether the machine would have said the same.
-fn outcomes(engine: &Engine, method: Method, example: &Example<'_>) -> Vec<Option<bool>> {
+fn outcomes(
+    engine: &Engine,
+    layer: Layer,
+    method: Method,
+    example: &Example<'_>,
+) -> Vec<Option<bool>> {
     let request = Request { method, keep: Keep::Nothing, detail: Detail::Winner };
-    let said = engine.propose(Layer::SEM, example.seen(), request).into_tags();
+    let said = engine.propose(layer, example.seen(), request).into_tags();
     let is_right = |(index, truth): (usize, Option<TagId>)| {
-        let truth = truth.filter(|&truth| !engine.resources.dictionary.is_set_aside(truth));
+        let truth =
+            truth.filter(|&truth| !engine.resources.grown(layer).dictionary.is_set_aside(truth));
         truth.map(|truth| said.get(index).is_some_and(|verdict| verdict.tag == truth))
     };
-    example.truths(Layer::SEM).into_iter().enumerate().map(is_right).collect()
+    example.truths(layer).into_iter().enumerate().map(is_right).collect()
 }
 
 impl<'a> Loop<'a> {
@@ -257,7 +280,7 @@ impl<'a> Loop<'a> {
             let mut round = Round {
                 corpus: name.to_owned(),
                 coverage: self.coverage(&next, places.clone()),
-                agreement: lessons::agreement(&everything, &tags, &next_tags),
+                agreement: lessons::agreement(self.layer, &everything, &tags, &next_tags),
                 // Lua's loop keeps every round.
                 rolled_back: teacher(self.method).can_be_rolled_back
                     && paired.finding() == Finding::Worse,
@@ -271,7 +294,7 @@ impl<'a> Loop<'a> {
                 (main, judge, tags) = (next, next_judge, next_tags);
             }
 
-            round.lessons = main.engine.models.semantic().lessons().clone();
+            round.lessons = main.engine.semantic(self.layer).lessons().clone();
             rounds.push(round);
             previous = places;
             self.progress.advance(1)?;
@@ -292,7 +315,7 @@ impl<'a> Loop<'a> {
     }
 
     fn tag(&self, track: &Track, corpus: &[&Example<'_>]) -> Vec<Vec<Verdict>> {
-        tag_all(&track.engine, corpus, self.method, Detail::Winner)
+        tag_all(&track.engine, self.layer, corpus, self.method, Detail::Winner)
     }
 
     fn refitted(&self, track: &Track, lessons: Arc<Lessons>) -> Result<Track> {
@@ -302,8 +325,8 @@ impl<'a> Loop<'a> {
             .map(|(_, sentence)| sentence)
             .filter(|sentence| self.is_seen_by(track, sentence));
         let training = Training::new(self.resources, seen)
-            .with_lessons(lessons)
-            .updating(&track.engine.models, &[Layer::SEM]);
+            .with_lessons([(self.layer, lessons)].into())
+            .updating(&track.engine.models, std::slice::from_ref(&self.layer));
         Ok(Track { engine: self.progress.step(|progress| training.fit(progress))?, ..*track })
     }
 
@@ -324,6 +347,7 @@ impl<'a> Loop<'a> {
 
         let taught_to = places.end;
         let texts = Texts {
+            layer: self.layer,
             previous: seen(previous),
             so_far: seen(first..taught_to),
             own: seen(places),
@@ -338,7 +362,7 @@ impl<'a> Loop<'a> {
         }
 
         let mut engine = track.engine.clone();
-        engine.models.semantic_mut().set_lessons(Arc::new(lessons));
+        engine.set_lessons(self.layer, Arc::new(lessons));
         self.progress.advance(1)?;
         Ok((Track { is_judge: track.is_judge, taught_to, engine }, passes))
     }
@@ -347,13 +371,13 @@ impl<'a> Loop<'a> {
     fn judged(&self, judge: &Track, places: Range<usize>) -> Vec<bool> {
         let held = self.held.par_iter().filter(|(place, _)| places.contains(place));
         held.flat_map_iter(|(_, example)| {
-            outcomes(&judge.engine, self.method, example).into_iter().flatten()
+            outcomes(&judge.engine, self.layer, self.method, example).into_iter().flatten()
         })
         .collect()
     }
 
     fn coverage(&'a self, track: &Track, places: Range<usize>) -> Proportion {
-        let lua = track.engine.models.semantic().lua(self.resources);
+        let lua = track.engine.semantic(self.layer).lua(self.resources.grown(self.layer));
         let words = self
             .corpus(places)
             .into_iter()
@@ -375,7 +399,7 @@ impl<'a> Loop<'a> {
         later: &[Vec<Verdict>],
     ) -> Vec<Changed> {
         let mut changes = Vec::new();
-        each_open(everything, later, |place, example, index, verdicts| {
+        each_open(self.layer, everything, later, |place, example, index, verdicts| {
             let (from, to, word) =
                 (earlier[place][index].tag, verdicts[index].tag, example.words[index]);
             if from != to

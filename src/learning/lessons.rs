@@ -8,8 +8,10 @@ use super::Proportion;
 use crate::corpus::{Decision, Layer, Sentence, SetId, Stamp, Status, TagId};
 use crate::progress::{Cancelled, Progress};
 use crate::tagging::context::Induced;
-use crate::tagging::semantic::{Counts, Lessons, company};
-use crate::tagging::{Detail, Engine, Example, Keep, Method, Request, Seen, Verdict};
+use crate::tagging::semantic::company;
+use crate::tagging::{
+    Counts, Detail, Engine, Example, Keep, Lessons, Method, Request, Seen, Verdict,
+};
 
 /// The most words of the machine's own tagging that the learner is refitted on.
 const MOST_EXAMPLE_WORDS: usize = 60_000;
@@ -18,6 +20,7 @@ const LEAST_CONFIDENCE: f32 = 0.3;
 
 /// The open sentences that a round can learn from.
 pub struct Texts<'a> {
+    pub layer: Layer,
     pub previous: Vec<&'a Example<'a>>,
     pub own: Vec<&'a Example<'a>>,
     /// Of all the later corpora up to this one.
@@ -41,7 +44,7 @@ pub fn teacher(method: Method) -> Teacher {
     match method {
         Method::Paper => Teacher {
             teach: |engine, texts, progress| {
-                by_paper(engine, &texts.previous, &texts.own, progress)
+                by_paper(engine, texts.layer, &texts.previous, &texts.own, progress)
             },
             can_be_rolled_back: false,
         },
@@ -56,6 +59,7 @@ pub fn teacher(method: Method) -> Teacher {
 /// The class of each word of each sentence. Accepted ones are fixed points.
 pub fn tag_all(
     engine: &Engine,
+    layer: Layer,
     corpus: &[&Example<'_>],
     method: Method,
     detail: Detail,
@@ -66,21 +70,21 @@ pub fn tag_all(
         let text = Some(&example.sentence.text).filter(|_| method == Method::Learned);
         let vectors = text.and_then(|text| engine.resources.vectors(text));
         let seen = Seen { vectors: vectors.as_ref(), ..example.seen() };
-        engine.propose(Lessons::LAYER, seen, request).into_tags()
+        engine.propose(layer, seen, request).into_tags()
     };
     corpus.par_iter().map(tag).collect()
 }
 
 /// Visits each word whose class is the machine's: its sentence, its index, and the verdicts of the sentence.
 pub fn each_open<'a>(
+    layer: Layer,
     corpus: &[&'a Example<'a>],
     tags: &[Vec<Verdict>],
     mut visit: impl FnMut(usize, &'a Example<'a>, usize, &[Verdict]),
 ) {
     for (place, (example, verdicts)) in corpus.iter().zip(tags).enumerate() {
         let is_open = |&index: &usize| {
-            example.sentence.tokens[index].truth(Layer::SEM).is_none()
-                && !verdicts[index].is_blank()
+            example.sentence.tokens[index].truth(layer).is_none() && !verdicts[index].is_blank()
         };
         for index in (0..verdicts.len()).filter(is_open) {
             visit(place, example, index, verdicts);
@@ -89,20 +93,21 @@ pub fn each_open<'a>(
 }
 
 pub fn agreement(
+    layer: Layer,
     corpus: &[&Example<'_>],
     earlier: &[Vec<Verdict>],
     later: &[Vec<Verdict>],
 ) -> Proportion {
     let mut same = Proportion::default();
-    each_open(corpus, later, |place, _, index, verdicts| {
+    each_open(layer, corpus, later, |place, _, index, verdicts| {
         same.add(earlier[place].get(index).map(|v| v.tag) == Some(verdicts[index].tag))
     });
     same
 }
 
-fn count(corpus: &[&Example<'_>], tags: &[Vec<Verdict>]) -> Counts {
+fn count(layer: Layer, corpus: &[&Example<'_>], tags: &[Vec<Verdict>]) -> Counts {
     let mut counts = Counts::default();
-    each_open(corpus, tags, |_, example, index, verdicts| {
+    each_open(layer, corpus, tags, |_, example, index, verdicts| {
         let before: Option<TagId> = index.checked_sub(1).map(|before| verdicts[before].tag);
         counts.add(example, index, verdicts[index].tag, before, 1.0);
     });
@@ -112,25 +117,26 @@ fn count(corpus: &[&Example<'_>], tags: &[Vec<Verdict>]) -> Counts {
 /// Lua's section 4 on one corpus. Returns the lessons and how many times TAG ran.
 pub fn by_paper(
     engine: &Engine,
+    layer: Layer,
     previous: &[&Example<'_>],
     corpus: &[&Example<'_>],
     progress: &Progress,
 ) -> Result<(Lessons, usize), Cancelled> {
     let (mut engine, resources) = (engine.clone(), &engine.resources);
-    let mut lessons = (**engine.models.semantic().lessons()).clone();
-    let tagged = tag_all(&engine, previous, Method::Paper, Detail::Winner);
-    each_open(previous, &tagged, |_, example, index, verdicts| {
+    let mut lessons = (**engine.semantic(layer).lessons()).clone();
+    let tagged = tag_all(&engine, layer, previous, Method::Paper, Detail::Winner);
+    each_open(layer, previous, &tagged, |_, example, index, verdicts| {
         let classes = lessons.repairs.entry(example.words[index].key).or_default();
         if !classes.contains(&verdicts[index].tag) {
             classes.push(verdicts[index].tag);
         }
     });
-    engine.models.semantic_mut().set_lessons(Arc::new(lessons.clone()));
-    let lua = engine.models.semantic().lua(resources);
+    engine.set_lessons(layer, Arc::new(lessons.clone()));
+    let lua = engine.semantic(layer).lua(resources.grown(layer));
     let first_choices = |example: &&Example<'_>| {
         let choice = |(word, token): (_, &crate::corpus::Token)| {
             let picked = || lua.pick(word, token.tag(Layer::POS), 1).first().map(|pick| pick.class);
-            Verdict::bare(token.truth(Layer::SEM).or_else(picked).unwrap_or_default())
+            Verdict::bare(token.truth(layer).or_else(picked).unwrap_or_default())
         };
         example.words.iter().zip(&example.sentence.tokens).map(choice).collect()
     };
@@ -139,18 +145,18 @@ pub fn by_paper(
     let (settings, mut passes) = (resources.settings.semantic, 0);
     loop {
         progress.advance(0)?;
-        lessons.counts = count(corpus, &tags);
-        engine.models.semantic_mut().set_lessons(Arc::new(lessons.clone()));
-        let retagged = tag_all(&engine, corpus, Method::Paper, Detail::Winner);
+        lessons.counts = count(layer, corpus, &tags);
+        engine.set_lessons(layer, Arc::new(lessons.clone()));
+        let retagged = tag_all(&engine, layer, corpus, Method::Paper, Detail::Winner);
         passes += 1;
         // The first comparison is with PICK, not with an earlier TAG.
         let has_settled = passes > 1
-            && agreement(corpus, &tags, &retagged)
+            && agreement(layer, corpus, &tags, &retagged)
                 .share()
                 .is_none_or(|share| share >= settings.agreement.into());
         tags = retagged;
         if has_settled || passes >= settings.most_passes {
-            return Ok((Lessons { counts: count(corpus, &tags), ..lessons }, passes));
+            return Ok((Lessons { counts: count(layer, corpus, &tags), ..lessons }, passes));
         }
     }
 }
@@ -160,14 +166,15 @@ fn induced(
     texts: &Texts<'_>,
     progress: &Progress,
 ) -> Result<Arc<Induced>, Cancelled> {
-    let model = engine.models.semantic();
+    let layer = texts.layer;
+    let model = engine.semantic(layer);
     if texts.is_repeat {
         return Ok(model.lessons().induced.clone());
     }
 
     let resources = &engine.resources;
-    let uses = model.raw_uses(resources, &texts.so_far);
-    let tags = resources.schema.set(SetId::Of(Lessons::LAYER)).size();
+    let uses = model.raw_uses(resources.grown(layer), &texts.so_far);
+    let tags = resources.schema.set(SetId::Of(layer)).size();
     let is_read = |example: &Example<'_>| (texts.is_read)(example.sentence);
     Induced::fit(resources, &texts.so_far, &uses, tags, is_read, progress).map(Arc::new)
 }
@@ -179,15 +186,16 @@ fn by_learning(
     texts: &Texts<'_>,
     progress: &Progress,
 ) -> Result<Lessons, Cancelled> {
+    let layer = texts.layer;
     let corpus = &texts.so_far[..];
     let mut lessons = Lessons {
         induced: induced(engine, texts, progress)?,
-        company: company(engine, corpus, progress)?,
+        company: company(engine, layer, corpus, progress)?,
         ..Lessons::default()
     };
 
     // A thesaurus knows far more words than a seed, and the machine's own tags would only blur what it says.
-    if engine.resources.thesauri().next().is_some() {
+    if engine.resources.grown(layer).thesauri().next().is_some() {
         return Ok(lessons);
     }
 
@@ -206,12 +214,12 @@ fn by_learning(
         }
     }
 
-    let lua = engine.models.semantic().lua(&engine.resources);
+    let lua = engine.semantic(layer).lua(engine.resources.grown(layer));
     let words: usize = corpus.iter().map(|example| example.words.len()).sum();
     let sample: Vec<&Example<'_>> =
         corpus.iter().copied().step_by(words.div_ceil(MOST_EXAMPLE_WORDS).max(1)).collect();
     for (example, verdicts) in
-        sample.iter().zip(tag_all(engine, &sample, Method::Learned, Detail::Confidence))
+        sample.iter().zip(tag_all(engine, layer, &sample, Method::Learned, Detail::Confidence))
     {
         let mut sentence = Sentence {
             tokens: example.sentence.tokens.clone(),
@@ -226,10 +234,10 @@ fn by_learning(
             let is_sure = is_news
                 && verdict.confidence.is_some_and(|confidence| confidence >= LEAST_CONFIDENCE);
             let status = if is_sure { Status::Accepted } else { Status::Suggested };
-            token.set(Layer::SEM, Some(Decision::given(verdict.tag, status, Stamp::default())));
+            token.set(layer, Some(Decision::given(verdict.tag, status, Stamp::default())));
             token.extra = None;
         }
-        lessons.examples.extend(sentence.has_truth(Layer::SEM).then_some(sentence));
+        lessons.examples.extend(sentence.has_truth(layer).then_some(sentence));
     }
     Ok(lessons)
 }

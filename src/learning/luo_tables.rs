@@ -47,7 +47,7 @@ impl Experiment<'_> {
     fn cases(&self, settings: WordSettings, has_thesaurus: bool) -> Vec<(usize, Case)> {
         let mut resources = self.resources.clone();
         resources.settings.words = settings;
-        resources.thesaurus.take_if(|_| !has_thesaurus);
+        let resources = if has_thesaurus { resources } else { resources.without_thesaurus() };
 
         let mut model = if settings.reach == self.core.reach {
             self.model.clone()
@@ -193,7 +193,7 @@ impl Experiment<'_> {
             ),
         ];
 
-        if self.resources.thesaurus.is_some() {
+        if self.resources.first_grown().thesaurus.is_some() {
             let ways = [
                 ("left out", Polysemy::Discarded),
                 ("counted for each", Polysemy::Repeated),

@@ -27,6 +27,7 @@ mod tests;
 mod training;
 pub mod trial;
 pub mod usage;
+pub mod word_row;
 
 pub use model_file::{MODEL_FORMAT, decode_models, encode_models};
 pub use statistics::{Finding, Paired, Proportion};

@@ -6,7 +6,7 @@ use crate::tagging::Models;
 use crate::text::hash;
 
 /// Raise this whenever features or model types change. Stored models of another number are fitted again.
-pub const MODEL_FORMAT: u32 = 8;
+pub const MODEL_FORMAT: u32 = 9;
 
 pub fn encode_models(models: &Models) -> Result<Vec<u8>> {
     let mut bytes = MODEL_FORMAT.to_le_bytes().to_vec();

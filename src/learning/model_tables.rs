@@ -3,10 +3,9 @@
 use std::collections::BTreeMap;
 
 use super::{Cell, Proportion, Table};
-use crate::corpus::{TagId, TagSet};
-use crate::tagging::semantic::Counts;
+use crate::corpus::{Layer, TagId, TagSet};
 use crate::tagging::settings::{Location, Unit};
-use crate::tagging::{Engine, Tally};
+use crate::tagging::{Counts, Engine, Tally};
 
 fn histogram(sizes: impl Iterator<Item = usize>) -> Vec<Vec<Cell>> {
     let mut counts: BTreeMap<usize, usize> = BTreeMap::new();
@@ -23,7 +22,7 @@ fn histogram(sizes: impl Iterator<Item = usize>) -> Vec<Vec<Cell>> {
 /// Lua's Tables 6 to 8, the machine's tags included.
 pub fn lua_distributions(engine: &Engine) -> [Table; 3] {
     let (counts, classes) =
-        (engine.models.semantic().all_counts(), engine.resources.schema.classes());
+        (engine.semantic(Layer::SEM).all_counts(), engine.resources.schema.classes());
     // By the first letter of the code: uses in the corpus, and entries in the thesaurus.
     let mut majors: BTreeMap<char, [f64; 2]> = BTreeMap::new();
     let mut add = |code: &str, column: usize, count: f64| {
@@ -35,7 +34,9 @@ pub fn lua_distributions(engine: &Engine) -> [Table; 3] {
     for (class, count) in counts.class_by_pos.values().flat_map(Tally::iter) {
         add(classes.code(class), 0, count.into());
     }
-    for group in engine.resources.thesauri().take(1).flat_map(|thesaurus| thesaurus.groups()) {
+    for group in
+        engine.resources.first_grown().thesauri().take(1).flat_map(|thesaurus| thesaurus.groups())
+    {
         add(&group.code, 1, group.words.len() as f64);
     }
 
@@ -73,7 +74,7 @@ pub fn lua_distributions(engine: &Engine) -> [Table; 3] {
 /// P(S|P), P(S|W), P(S|S), P(P|W) and P(P|P).
 pub fn probabilities(engine: &Engine) -> [Table; 5] {
     let (counts, schema): (Counts, _) =
-        (engine.models.semantic().all_counts(), &engine.resources.schema);
+        (engine.semantic(Layer::SEM).all_counts(), &engine.resources.schema);
     let table = |id, title, columns: [&str; 2], set: &TagSet, mut given: Vec<(&str, &Tally)>| {
         given.sort_by_key(|entry| entry.0);
         let rows = given.into_iter().flat_map(|(name, tally)| {

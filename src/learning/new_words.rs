@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::census::{Count, Row};
+use super::word_row::Row;
 use crate::corpus::{Key, Sentence, Token};
 use crate::lexicon::{MORPHOLOGY, Role};
 use crate::tagging::Resources;
@@ -63,7 +63,11 @@ pub fn count_runs(
 }
 
 /// The words, with the new ones marked, and the runs that look like words.
-pub fn mark(Count { mut words, runs }: Count, resources: &Resources) -> Vec<Row> {
+pub fn mark(
+    mut words: FxHashMap<u64, Row>,
+    runs: FxHashMap<u64, Run>,
+    resources: &Resources,
+) -> Vec<Row> {
     let is_unknown = |row: &Row| {
         let chars: Vec<char> = fold(&row.word).chars().collect();
         let is_chinese = chars.len() > 1
@@ -72,7 +76,7 @@ pub fn mark(Count { mut words, runs }: Count, resources: &Resources) -> Vec<Row>
         is_chinese
             && chars[0] != '第'
             && resources.lexicon.entry(&chars, row.key).is_none()
-            && resources.dictionary.listings(row.key).is_none()
+            && resources.first_grown().dictionary.listings(row.key).is_none()
     };
 
     let coheres = |run: &Run| {
@@ -116,7 +120,8 @@ mod tests {
 
     /// The new words of unreviewed sentences that the segmenter has cut at the spaces.
     fn new_words(lines: &[&str]) -> Vec<String> {
-        let mut count = Count::default();
+        let mut words = FxHashMap::<u64, Row>::default();
+        let mut runs = FxHashMap::default();
         for (key, line) in (0..).zip(lines) {
             let mut sentence = Sentence::new(line.replace(' ', ""));
             let text = Folded::new(&sentence.text);
@@ -125,16 +130,16 @@ mod tests {
             for word in line.split(' ') {
                 let span = start..start + word.chars().count();
                 let word = hash::of_chars(&text.chars[span.clone()]);
-                let row = count.words.entry(word).or_default();
+                let row = words.entry(word).or_default();
                 row.key = word;
                 row.note(0, key, &text, span.clone());
                 start = span.end;
                 sentence.tokens.push(Token::new(span, Default::default()));
             }
-            count_runs(&mut count.runs, 0, key, &sentence, &text);
+            count_runs(&mut runs, 0, key, &sentence, &text);
         }
 
-        let rows = mark(count, &resources(Schema::built_in()));
+        let rows = mark(words, runs, &resources(Schema::built_in()));
         let mut words: Vec<String> =
             rows.iter().filter(|row| row.is_new).map(|row| row.word.to_string()).collect();
         words.sort();

@@ -218,7 +218,7 @@ pub(super) fn lua_pools(engine: &Engine, outside: &[&Example<'_>]) -> Table {
     const LONGEST: usize = 60;
     let (schema, settings) = (&engine.resources.schema, engine.resources.settings.semantic);
     let (counts, sizes) =
-        (engine.models.semantic().all_counts(), [schema.pos().size(), schema.classes().size()]);
+        (engine.semantic(Layer::SEM).all_counts(), [schema.pos().size(), schema.classes().size()]);
     let is_usable = |example: &&&Example<'_>| {
         example.sentence.has_truth(Layer::SEM)
             && example.words.len() <= LONGEST
@@ -323,7 +323,7 @@ fn chen_liu(engine: &Engine, outside: &Sentences<'_>, trial: &Trial) -> [Table; 
 
 fn lua_hit_rates(engine: &Engine, outside: &Sentences<'_>) -> Vec<Table> {
     let judged = outside.iter().filter(|(_, sentence)| {
-        sentence.has_truth(Layer::SEM) && engine.models.semantic().has_examples()
+        sentence.has_truth(Layer::SEM) && engine.semantic(Layer::SEM).has_examples()
     });
     let examples: Vec<Example<'_>> = judged
         .map(|(_, sentence)| Example::new(sentence, Origin::User, &engine.resources))
@@ -332,7 +332,7 @@ fn lua_hit_rates(engine: &Engine, outside: &Sentences<'_>) -> Vec<Table> {
         return Vec::new();
     }
 
-    let lua = engine.models.semantic().lua(&engine.resources);
+    let lua = engine.semantic(Layer::SEM).lua(engine.resources.first_grown());
     let words =
         || examples.iter().flat_map(|example| example.words.iter().zip(&example.sentence.tokens));
     let picked = |count: usize| {
@@ -348,12 +348,12 @@ fn lua_hit_rates(engine: &Engine, outside: &Sentences<'_>) -> Vec<Table> {
     // The hit rate, and the microseconds that a word takes.
     let run = |candidates: usize, unseen_count: f32, decoder: Decoder| {
         let (mut resources, mut model) =
-            (Resources::clone(&engine.resources), engine.models.semantic().clone());
+            (Resources::clone(&engine.resources), engine.semantic(Layer::SEM).clone());
         let settings = &mut resources.settings.semantic;
         (settings.candidates, settings.unseen_count, settings.decoder) =
             (candidates, unseen_count, decoder);
         model.forget_derived();
-        let (lua, started) = (model.lua(&resources), Instant::now());
+        let (lua, started) = (model.lua(resources.first_grown()), Instant::now());
         let tag = |example: &Example<'_>| {
             lua.tag(
                 &example.words,

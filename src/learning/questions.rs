@@ -9,7 +9,7 @@ use super::queue::doubt;
 use crate::corpus::{Layer, TagId, Token};
 use crate::lexicon::Part;
 use crate::tagging::semantic::{Basis, Entry};
-use crate::tagging::{Name, Resources, Tally};
+use crate::tagging::{Grown, Name, Tally};
 
 /// A word that the segmenter is less sure of than this, on average, is likely a fragment.
 const LEAST_WHOLE: f32 = 0.6;
@@ -28,6 +28,9 @@ const NAME_THROUGHOUT: f32 = 0.8;
 const SENSES_MENDED: [f32; 2] = [0.25, 0.45];
 /// After this many reviewed uses, further ones gain half as much.
 const USES_THAT_HALVE: f32 = 6.0;
+
+/// After this many examples of a word, its classes are half as likely to be wrong.
+const EXAMPLES_THAT_HALVE: f32 = 4.0;
 
 /// A class that nothing lists for the word is credible if this share of its uses have it.
 const CREDIBLE_SHARE: f32 = 1.0 / 3.0;
@@ -85,9 +88,24 @@ pub struct Subject<'a> {
     pub is_in_pieces: bool,
 }
 
+/// Whether an answer on a layer other than the classes could do anything for this use.
+fn has_a_say(token: &Token, grown: Grown<'_>) -> bool {
+    let classes = grown.first_grown();
+    if grown.layer == classes.layer {
+        return true;
+    }
+
+    match (token.tag(grown.layer), grown.refines()) {
+        // A particle or a name that has a tag has it by what it is.
+        (Some(_), _) => classes.dictionary.class_of_pos(token.tag(Layer::POS)).is_none(),
+        (None, Some(coarse)) => token.tag(coarse).is_some_and(|tag| grown.dictionary.refines(tag)),
+        (None, None) => !grown.is_bounded(),
+    }
+}
+
 impl Usage {
     /// Returns whether the use is open: unreviewed, and with a class that its POS does not settle.
-    pub fn add(&mut self, token: &Token, resources: &Resources) -> bool {
+    pub fn add(&mut self, token: &Token, grown: Grown<'_>) -> bool {
         let pos = token.tag(Layer::POS);
         self.uses += 1.0;
         self.cut_doubt += token.word.confidence().map_or(0.0, |_| doubt(Some(&token.word)));
@@ -95,20 +113,20 @@ impl Usage {
             self.pos.add(pos, 1.0);
         }
 
-        let decision = token.decision(Layer::SEM);
-        if let Some(class) = token.truth(Layer::SEM) {
+        let decision = token.decision(grown.layer);
+        if let Some(class) = token.truth(grown.layer) {
             self.reviewed.add(class, 1.0);
             return false;
         }
-        let by_pos = resources.dictionary.class_of_pos(pos);
-        if let Some(class) = token.tag(Layer::SEM) {
+        let by_pos = grown.dictionary.class_of_pos(pos);
+        if let Some(class) = token.tag(grown.layer) {
             self.suggested.add(class, 1.0);
             if by_pos == Some(class) {
                 self.by_pos.add(class, 1.0);
             }
         }
 
-        match resources.names.iter().find(|name| Some(name.pos) == pos) {
+        match grown.names.iter().find(|name| Some(name.pos) == pos) {
             Some(name) => {
                 self.names.add(name.class, 1.0);
                 self.name_doubt += doubt(token.decision(Layer::POS));
@@ -116,7 +134,7 @@ impl Usage {
             None if by_pos.is_none() => self.class_doubt += doubt(decision),
             None => {}
         }
-        by_pos.is_none()
+        by_pos.is_none() && has_a_say(token, grown)
     }
 
     pub fn absorb(&mut self, later: &Self) {
@@ -146,10 +164,10 @@ impl Usage {
     }
 
     /// A character that is a surname is nearly always a common word too.
-    fn usual_name(&self, subject: &Subject<'_>, resources: &Resources) -> Option<Name> {
+    fn usual_name(&self, subject: &Subject<'_>, grown: Grown<'_>) -> Option<Name> {
         let count = |name: &Name| self.pos.count(name.pos);
-        let named: f32 = resources.names.iter().map(count).sum();
-        let commonest = resources.names.iter().max_by(|a, b| count(a).total_cmp(&count(b)));
+        let named: f32 = grown.names.iter().map(count).sum();
+        let commonest = grown.names.iter().max_by(|a, b| count(a).total_cmp(&count(b)));
         commonest.filter(|_| subject.length > 1 && named * 2.0 > self.uses).copied()
     }
 
@@ -184,13 +202,13 @@ impl Usage {
         match entry.basis {
             Basis::Guess if self.suggested.len() > 0 => doubt.max(self.mean_doubt(open)),
             // A class that many examples agree on is seldom one that the word cannot have.
-            _ => doubt / (1.0 + entry.support),
+            _ => doubt / (1.0 + entry.support / EXAMPLES_THAT_HALVE),
         }
     }
 
     /// Of the open uses. What the entry itself is unsure of is no doubt about which sense.
-    fn senses_rate(&self, entry: &Entry, open: usize, resources: &Resources) -> f32 {
-        let part = resources.dictionary.part_of(self.pos.top());
+    fn senses_rate(&self, entry: &Entry, open: usize, grown: Grown<'_>) -> f32 {
+        let part = grown.dictionary.part_of(self.pos.top());
         let open_classes = self.suggested.iter().filter(|&(class, n)| n > self.by_pos.count(class));
         let has_several = entry.classes.len() > 1 || open_classes.count() > 1;
         if entry.basis == Basis::Guess || !has_several || !Part::is_content(part) || open < 2 {
@@ -199,17 +217,17 @@ impl Usage {
 
         let of_sense = (self.mean_doubt(open) - (1.0 - entry.confidence)).max(0.0);
         let known = self.reviewed.total().max(entry.support);
-        SENSES_MENDED[usize::from(resources.encoder.is_some())] * of_sense
+        SENSES_MENDED[usize::from(grown.encoder.is_some())] * of_sense
             / (1.0 + known / USES_THAT_HALVE)
     }
 
     /// `open` is the number of uses for which [`Self::add`] said so.
-    pub fn asking(&self, subject: &Subject<'_>, open: usize, resources: &Resources) -> Asking {
+    pub fn asking(&self, subject: &Subject<'_>, open: usize, grown: Grown<'_>) -> Asking {
         let entry = subject.entry;
         let of_open = open as f32 / self.uses.max(1.0);
-        let senses = of_open * self.senses_rate(entry, open, resources);
+        let senses = of_open * self.senses_rate(entry, open, grown);
 
-        if let Some(answer) = resources.answers.get(subject.key) {
+        if let Some(answer) = grown.answers.get(subject.key) {
             let has_several = answer.classes.len() > 1 && senses > 0.0;
             return Asking {
                 question: if has_several { Question::Senses } else { Question::Class },
@@ -219,7 +237,7 @@ impl Usage {
             };
         }
 
-        let name = self.usual_name(subject, resources);
+        let name = self.usual_name(subject, grown);
         let class = of_open * self.class_rate(entry, open);
         let cut_doubt = self.cut_doubt / self.uses.max(1.0);
         let is_guess = entry.basis == Basis::Guess;
@@ -232,7 +250,7 @@ impl Usage {
             (Question::Word, STRAY_IS_WORD * class, STRAY_IS_WORD * class)
         } else if name.is_some() {
             let rate = NAME_THROUGHOUT * of_open + self.name_doubt / self.uses;
-            (Question::Name, rate, rate)
+            (Question::Name, rate, class)
         } else if is_guess && self.names.len() > 0 {
             (Question::Name, class, class)
         } else if senses > class {

@@ -6,7 +6,6 @@ use super::starter_senses;
 use crate::corpus::{Decision, Layer, Schema, Sentence, Stamp, SymbolKind};
 use crate::formats::marked;
 use crate::tagging::Resources;
-use crate::tagging::semantic::Lessons;
 use crate::text::{Folded, hash};
 
 /// Once the user has this many times the starter's decisions on a layer, the starter only blurs their standard.
@@ -37,7 +36,7 @@ pub static EXAMPLES: LazyLock<Vec<Sentence>> = LazyLock::new(|| {
 /// Whether the starter examples still speak for this layer: not once the user's are many, or in other tags.
 pub fn speaks_for(layer: Layer, resources: &Resources, accepted: &[&Sentence]) -> bool {
     let schema = &resources.schema;
-    let is_replaced = layer == Lessons::LAYER && !resources.dictionary.has_starter();
+    let is_replaced = schema.is_grown(layer) && !resources.grown(layer).dictionary.has_starter();
     if schema.blank || !schema.layer(layer).built_in || is_replaced {
         return false;
     }
@@ -86,7 +85,7 @@ pub fn senses_for(resources: &Resources) -> Vec<Sentence> {
     let adapted = |sentence: &Sentence| {
         let shipped = retagged(sentence, &resources.schema);
         let filed = refiled(shipped.clone(), resources);
-        if filed.has_truth(Layer::SEM) { filed } else { shipped }
+        if filed.has_truth(starter_senses::LAYER) { filed } else { shipped }
     };
     starter_senses::EXAMPLES.iter().map(adapted).collect()
 }
@@ -104,27 +103,28 @@ pub fn retagged(sentence: &Sentence, schema: &Schema) -> Sentence {
 
 /// A starter example with its classes brought into line with the user's answers and thesaurus.
 fn refiled(mut sentence: Sentence, resources: &Resources) -> Sentence {
-    if resources.thesaurus.is_some() || !resources.answers.is_empty() {
+    let grown = resources.grown(starter_senses::LAYER);
+    if grown.thesaurus.is_some() || !grown.answers.is_empty() {
         let text = Folded::new(&sentence.text);
         for token in &mut sentence.tokens {
             let word = hash::of_chars(&text.chars[token.span()]);
             // That a thesaurus knows 等 only as a verb says nothing against the particle.
-            let by_pos = resources.dictionary.class_of_pos(token.tag(Layer::POS));
+            let by_pos = grown.dictionary.class_of_pos(token.tag(Layer::POS));
             if token.span().len() == 1
                 && by_pos.is_some()
-                && by_pos == token.tag(Layer::SEM)
-                && resources.answered(word).is_empty()
+                && by_pos == token.tag(grown.layer)
+                && grown.answered(word).is_empty()
             {
                 continue;
             }
 
             // Opening to the public is not filed with blooming because a thesaurus has only that.
             let refile = |old: &Decision| {
-                let tag = resources.refiled(word, old.tag)?;
+                let tag = grown.refiled(word, old.tag)?;
                 (!starter_senses::tell_apart(word, [old.tag, tag]))
                     .then_some(Decision { tag, ..*old })
             };
-            token.set(Layer::SEM, token.decision(Layer::SEM).and_then(refile));
+            token.set(grown.layer, token.decision(grown.layer).and_then(refile));
         }
     }
     sentence

@@ -7,6 +7,9 @@ use rustc_hash::FxHashSet;
 use crate::corpus::{Decision, Layer, Schema, Sentence, SetId, Stamp, Status, TagId, Token};
 use crate::text::{fold, hash};
 
+/// The starter's examples of senses are in its tags.
+pub const LAYER: Layer = Layer::SEM;
+
 pub const FILES: [&str; 4] = [
     include_str!("../../assets/starter/senses/part-1.txt"),
     include_str!("../../assets/starter/senses/part-2.txt"),
@@ -27,7 +30,7 @@ pub fn tell_apart(word: u64, classes: [TagId; 2]) -> bool {
     static SENSES: LazyLock<FxHashSet<(u64, Option<TagId>)>> = LazyLock::new(|| {
         let sense = |sentence: &Sentence| {
             let token = &sentence.tokens[0];
-            (hash::of_str(&fold(&sentence.slice(token.span()))), token.tag(Layer::SEM))
+            (hash::of_str(&fold(&sentence.slice(token.span()))), token.tag(LAYER))
         };
         EXAMPLES.iter().map(sense).collect()
     });
@@ -43,7 +46,7 @@ fn parse(line: &str, schema: &Schema) -> Option<Sentence> {
     let accepted = |tag| Decision::given(tag, Status::Accepted, Stamp::default());
     let start = before.chars().count();
     let mut token = Token::new(start..start + word.chars().count(), accepted(Default::default()));
-    for (layer, code) in [(Layer::POS, pos), (Layer::SEM, class)] {
+    for (layer, code) in [(Layer::POS, pos), (LAYER, class)] {
         token.set(layer, Some(accepted(schema.set(SetId::Of(layer)).find(code)?)));
     }
     Some(Sentence { tokens: vec![token], ..Sentence::new([before, word, after].concat()) })

@@ -21,7 +21,14 @@ fn induced(corpora: &[(&str, &str)], method: Method) -> (Engine, Vec<Round>) {
     };
     let corpora: Vec<Corpus> = (0..).zip(corpora).map(corpus).collect();
     let accepted: Vec<_> = corpora.iter().flat_map(|corpus| corpus.sentences.clone()).collect();
-    induce(&resources(schema), &accepted, corpora, method, &Progress::default()).unwrap()
+    induce(
+        &resources(schema),
+        &accepted,
+        corpora,
+        induction::Goal { method, ..Default::default() },
+        &Progress::default(),
+    )
+    .unwrap()
 }
 
 fn lines(table: &Table) -> Vec<String> {
@@ -133,7 +140,8 @@ fn a_new_word_takes_the_class_of_the_words_whose_company_it_keeps() {
     let (engine, _) = induced(&[("A", &seed.join("\n")), ("B", &raw.join("\n"))], Method::Learned);
 
     let company = |word: &str| {
-        let votes = &engine.models.semantic().lessons().company[&crate::text::hash::of_str(word)];
+        let votes =
+            &engine.semantic(Layer::SEM).lessons().company[&crate::text::hash::of_str(word)];
         let best = votes.iter().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap();
         engine.resources.schema.classes().code(best.0)
     };

@@ -9,8 +9,9 @@ use rayon::prelude::*;
 use super::{starter, starter_cache, starter_senses};
 use crate::corpus::{Key, Layer, Schema, Sentence, Shape, Status};
 use crate::progress::Progress;
-use crate::tagging::semantic::Lessons;
-use crate::tagging::{Engine, Example, Fitting, Models, Origin, Resources, Settings, kind_of};
+use crate::tagging::{
+    Engine, Example, Fitting, LessonsByLayer, Models, Origin, Resources, Settings, kind_of,
+};
 
 /// The starter models, with the class layer fitted again if `resources` has a thesaurus.
 pub fn starter_engine(resources: Resources, progress: &Progress) -> Result<Engine> {
@@ -24,7 +25,7 @@ pub fn starter_engine(resources: Resources, progress: &Progress) -> Result<Engin
         progress.begin("fitting");
         Ok(Training::new(&resources, &[]).fit(progress)?.models)
     };
-    let is_plain = resources.thesaurus.is_none() && resources.lexicon.size() == 0;
+    let is_plain = resources.first_grown().thesaurus.is_none() && resources.lexicon.size() == 0;
     let models =
         if is_plain { starter_cache::stored_or(encoder.fingerprint, fit)? } else { fit()? };
     Ok(Engine { resources, models })
@@ -65,7 +66,7 @@ pub fn to_encode<'a>(resources: &Resources, accepted: &[&'a Sentence]) -> Vec<&'
     if resources.schema.layers().into_iter().any(has_starter) {
         sentences.extend(starter::EXAMPLES.iter());
     }
-    if has_starter(Lessons::LAYER) {
+    if has_starter(starter_senses::LAYER) {
         sentences.extend(starter_senses::EXAMPLES.iter());
     }
     sentences
@@ -91,7 +92,7 @@ pub fn encode_for_training(
 pub struct Training<'a> {
     resources: &'a Arc<Resources>,
     accepted: Vec<&'a Sentence>,
-    lessons: Arc<Lessons>,
+    lessons: LessonsByLayer,
     /// Models that are still good, and the layers on which they are not.
     earlier: Option<(&'a Models, &'a [Layer])>,
 }
@@ -104,12 +105,12 @@ impl<'a> Training<'a> {
         Self {
             resources,
             accepted: accepted.into_iter().collect(),
-            lessons: Arc::default(),
+            lessons: LessonsByLayer::new(),
             earlier: None,
         }
     }
 
-    pub fn with_lessons(self, lessons: Arc<Lessons>) -> Self {
+    pub fn with_lessons(self, lessons: LessonsByLayer) -> Self {
         Self { lessons, ..self }
     }
 
@@ -127,8 +128,10 @@ impl<'a> Training<'a> {
     fn starting_point(&self, progress: &Progress) -> Result<(Models, Vec<Layer>)> {
         let layers = self.resources.schema.layers();
         if let Some((models, changed)) = self.earlier {
-            let wanted =
-                layers.into_iter().filter(|&layer| changed.contains(&layer) || !models.has(layer));
+            let schema = &self.resources.schema;
+            let is_wanted =
+                |&layer: &Layer| changed.contains(&layer) || !models.serves(schema, layer);
+            let wanted = layers.into_iter().filter(is_wanted);
             return Ok((models.clone(), wanted.collect()));
         }
 
@@ -148,9 +151,11 @@ impl<'a> Training<'a> {
 
     /// Whether fitting this layer would only make the starter's model again.
     fn is_as_in_starter(&self, layer: Layer) -> bool {
-        let Resources { schema, thesaurus, answers, .. } = &**self.resources;
-        let has_more_to_go_by = layer == Lessons::LAYER
-            && (thesaurus.is_some() || !answers.is_empty() || !self.lessons.is_empty());
+        let schema = &self.resources.schema;
+        let grown = self.resources.grown(layer);
+        let has_more_to_go_by = grown.thesaurus.is_some()
+            || !grown.answers.is_empty()
+            || self.lessons.get(&layer).is_some_and(|lessons| !lessons.is_empty());
         !schema.blank
             && schema.layer(layer).built_in
             && !has_more_to_go_by
@@ -196,15 +201,21 @@ impl<'a> Training<'a> {
         let has_gaps = |sentence: &&Sentence| {
             self.resources.schema.has_gaps(sentence, &context) && sentence.has_truth(layer)
         };
-        // The examples of senses come uncut.
-        (layer == Lessons::LAYER && !self.resources.schema.blank)
+        // The examples of senses come uncut, and induction's are for their own layer alone.
+        (layer == starter_senses::LAYER && !self.resources.schema.blank)
+            || !self.induced(&[layer]).is_empty()
             || self.accepted.iter().any(has_gaps)
+    }
+
+    /// The sentences that induction tagged, for a layer that is fitted alone.
+    fn induced(&self, layers: &[Layer]) -> &[Sentence] {
+        let [layer] = layers else { return &[] };
+        self.lessons.get(layer).map_or(&[], |lessons| &lessons.examples)
     }
 
     /// The accepted sentences that teach this layer, less the classes that are set aside.
     fn teaching(&self, layer: Layer) -> Vec<Cow<'a, Sentence>> {
-        let is_set_aside =
-            |of: Layer, tag| of == Lessons::LAYER && self.resources.dictionary.is_set_aside(tag);
+        let is_set_aside = |of: Layer, tag| self.resources.grown(of).dictionary.is_set_aside(tag);
         let without_them = |&sentence: &&'a Sentence| {
             let mut sentence = Cow::Borrowed(sentence);
             if sentence.decisions().any(|(target, made)| is_set_aside(target.layer, made.tag)) {
@@ -229,7 +240,7 @@ impl<'a> Training<'a> {
         fill(engine, &resources.schema.layers_under(layer), &mut sentences);
 
         let has_senses =
-            layer == Lessons::LAYER && starter::speaks_for(layer, resources, &self.accepted);
+            layer == starter_senses::LAYER && starter::speaks_for(layer, resources, &self.accepted);
         let mut senses = if has_senses { starter::senses_for(resources) } else { Vec::new() };
         engine.fill_before(layer, &mut senses);
         let fit = |engine: &mut Engine, sentences: &[Cow<'_, Sentence>]| -> Result<()> {
@@ -265,7 +276,7 @@ impl<'a> Training<'a> {
             .collect();
         let shipped =
             if with_starter.is_empty() { Vec::new() } else { starter::examples_for(resources) };
-        let induced = self.lessons.examples.iter().filter(|_| layers.contains(&Lessons::LAYER));
+        let induced = self.induced(layers).iter();
         let induced: Vec<Sentence> =
             induced.map(|sentence| starter::retagged(sentence, schema)).collect();
 
@@ -293,15 +304,14 @@ impl<'a> Training<'a> {
         let fit = |&layer: &Layer| {
             let counts = |example: &&Example<'_>| match example.origin {
                 Origin::Starter => with_starter.contains(&layer),
-                Origin::Machine => layer == Lessons::LAYER,
-                Origin::User => true,
+                Origin::Machine | Origin::User => true,
             };
             let examples: Vec<_> = all
                 .iter()
                 .filter(counts)
                 .filter(|example| example.sentence.has_truth(layer))
                 .collect();
-            let lessons = &self.lessons;
+            let lessons = &self.lessons.get(&layer).cloned().unwrap_or_default();
             let fitting = Fitting {
                 layer,
                 examples: &examples,

@@ -62,6 +62,8 @@ pub struct Thesaurus {
     index: FxHashMap<u64, SmallVec<[u32; 2]>>,
     /// Whether the codes are CILIN's, whose first two letters are the class.
     pub is_cilin: bool,
+    /// Whether its words are tagged at CILIN's third level, and not with the class above it.
+    pub is_fine: bool,
     /// Empty unless it is a ranked lexicon.
     pub ranks: Vec<Rank>,
 }
@@ -265,7 +267,7 @@ impl Thesaurus {
 
     /// The class that a group's words are tagged with.
     pub fn class<'a>(&self, group: &'a Group) -> &'a str {
-        self.level(group, 2)
+        if self.is_fine { self.fine_class(group) } else { self.level(group, 2) }
     }
 
     /// The third-level code, such as `Di02`, that Luo's model uses.

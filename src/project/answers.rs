@@ -3,30 +3,33 @@
 use anyhow::{Context, Result, bail, ensure};
 
 use super::{Change, Edit, Project, Slot, Store};
-use crate::corpus::{Answer, Answers, Schema, SetId, TagId};
+use crate::corpus::{Answer, AnswerBook, Asked, Layer, SetId, TagId, TagSet};
 use crate::formats::guard_cell;
-use crate::text::{fold, hash};
+use crate::text::fold;
 
-/// Each answer is a row of `state`, named with this and the folded word.
+/// Each answer is a row of `state`, named with this and what it is about.
 const PREFIX: &str = "answer ";
 const NOT_KNOWN: &str = "?";
+/// The lengths of their codes.
+const CILIN_LEVELS: [usize; 2] = [4, 2];
 const MOST_LISTED_FAULTS: usize = 5;
 
 impl Store {
-    pub(super) fn answers(&self) -> Result<Answers> {
+    pub(super) fn answers(&self) -> Result<AnswerBook> {
         let mut query = self.connection.prepare("SELECT name FROM state WHERE name GLOB ?1")?;
         let names: Vec<String> =
             query.query_map([format!("{PREFIX}*")], |row| row.get(0))?.collect::<Result<_, _>>()?;
 
         let read = |name: &String| {
-            serde_json::from_slice(&self.value(name)?.unwrap_or_default())
-                .with_context(|| self.damaged(name))
+            let asked = Asked::from(name[PREFIX.len()..].to_owned());
+            let answer = serde_json::from_slice(&self.value(name)?.unwrap_or_default());
+            Ok((asked.layer, answer.with_context(|| self.damaged(name))?))
         };
         names.iter().map(read).collect::<Result<_>>()
     }
 
-    pub(super) fn put_answer(&self, word: &str, answer: Option<&Answer>) -> Result<()> {
-        let name = format!("{PREFIX}{word}");
+    pub(super) fn put_answer(&self, asked: &Asked, answer: Option<&Answer>) -> Result<()> {
+        let name = format!("{PREFIX}{}", String::from(asked.clone()));
         match answer {
             Some(answer) => self.set_value(&name, &serde_json::to_vec(answer)?),
             None => Ok(self
@@ -41,21 +44,30 @@ impl Project {
     /// With no classes, the word was asked and is not known.
     pub fn answer_changes(
         &self,
+        layer: Layer,
         answers: impl IntoIterator<Item = (String, Vec<TagId>)>,
     ) -> Vec<Change> {
+        let earlier = self.answers.on(layer);
         let change = |(order, (word, classes)): (usize, (String, Vec<TagId>))| {
-            let (folded, answer) =
-                (fold(&word), Answer { word: word.into(), classes, stamp: self.stamp(), order });
-            let before = self.answers.get(hash::of_str(&folded)).cloned();
+            let asked = Asked { layer, word: fold(word.trim_start()) };
+            let answer = Answer { word: word.into(), classes, stamp: self.stamp(), order };
+            let before = earlier.get(asked.key()).cloned();
             let is_same = before.as_ref().is_some_and(|before| before.classes == answer.classes);
-            (!is_same).then_some(Change::Answer { word: folded, before, after: Some(answer) })
+            (!is_same).then_some(Change::Answer { word: asked, before, after: Some(answer) })
         };
-        (self.answers.next_order()..).zip(answers).filter_map(change).collect()
+        (earlier.next_order()..).zip(answers).filter_map(change).collect()
     }
 
     /// The edit that takes in `word<TAB>classes` lines, and the report on it. One bad line refuses them all.
-    pub fn teaching(&self, name: &str, text: &str) -> Result<(Edit, Vec<String>)> {
+    pub fn teaching(&self, layer: Layer, name: &str, text: &str) -> Result<(Edit, Vec<String>)> {
         let (mut schema, mut faults) = (self.schema.clone(), Vec::new());
+        schema.grow(layer)?;
+        // Beside a thesaurus, an unknown code is more likely a slip than a new tag.
+        let takes_new_tags = match schema.layer(layer).built_in {
+            true => schema.blank,
+            false => self.store.text(Slot::thesaurus(layer))?.is_empty(),
+        };
+
         let mut answers: Vec<(String, Vec<TagId>)> = Vec::new();
         let mut places = rustc_hash::FxHashMap::default();
 
@@ -70,7 +82,7 @@ impl Project {
                 continue;
             }
 
-            match parse_line(line, &mut schema) {
+            match parse_line(line, schema.set_mut(SetId::Of(layer)), takes_new_tags) {
                 // A word on several lines has the classes of them all.
                 Ok((word, classes)) => {
                     let place = *places.entry(fold(&word)).or_insert(answers.len());
@@ -97,15 +109,16 @@ impl Project {
             answers.len() - unknown
         ));
 
-        let changes =
-            [self.change(Slot::Schema, &schema)?].into_iter().chain(self.answer_changes(answers));
+        let changes = [self.change(Slot::Schema, &schema)?]
+            .into_iter()
+            .chain(self.answer_changes(layer, answers));
         Ok((Edit::new(format!("teach {name}"), changes), notes))
     }
 
     /// A table that `teach` reads, and that another project can load as a thesaurus.
-    pub fn answers_as_thesaurus(&self) -> String {
-        let (mut text, set) = ("word\tclasses\n".to_owned(), self.schema.classes());
-        for answer in self.answers.in_order() {
+    pub fn answers_as_thesaurus(&self, layer: Layer) -> String {
+        let (mut text, set) = ("word\tclasses\n".to_owned(), self.schema.set(SetId::Of(layer)));
+        for answer in self.answers.on(layer).in_order() {
             let codes: Vec<&str> = answer.classes_in(set).map(|class| set.code(class)).collect();
             if !codes.is_empty() {
                 text += &format!("{}\t{}\n", guard_cell(&answer.word), codes.join(" "));
@@ -115,7 +128,7 @@ impl Project {
     }
 }
 
-fn parse_line(line: &str, schema: &mut Schema) -> Result<(String, Vec<TagId>)> {
+fn parse_line(line: &str, set: &mut TagSet, takes_new_tags: bool) -> Result<(String, Vec<TagId>)> {
     let Some((word, codes)) =
         line.trim().split_once('\t').or_else(|| line.trim().split_once([',', ' ', '\u{3000}']))
     else {
@@ -129,18 +142,20 @@ fn parse_line(line: &str, schema: &mut Schema) -> Result<(String, Vec<TagId>)> {
         .split(|c: char| c.is_whitespace() || ",\"".contains(c))
         .filter(|code| !["", NOT_KNOWN, "？"].contains(code))
     {
-        // A full CILIN code, such as Di02A01, stands for its class.
-        let full = code
-            .get(..2)
-            .filter(|_| !schema.blank && code[2..].starts_with(|c: char| c.is_ascii_digit()));
-        classes.push(
-            match schema.classes().find_origin(code).or_else(|| schema.classes().find_origin(full?))
-            {
-                Some(class) => class,
-                None if schema.blank => schema.set_mut(SetId::CLASSES).find_or_add(code)?,
-                None => bail!("`{code}` is not one of the project's classes"),
-            },
-        );
+        // A full CILIN code, such as Di02A01, stands for its third level or its class.
+        let is_full =
+            code.get(2..).is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
+        let levels = CILIN_LEVELS.iter().filter(|_| is_full && !takes_new_tags);
+        let mut known = levels.filter_map(|&length| set.find_origin(code.get(..length)?));
+        // A USAS lexicon's tags are read without their marks.
+        let unmarked = Some(code.trim_end_matches(['+', '-'])).filter(|_| !takes_new_tags);
+        let stood_for = || known.next().or_else(|| set.find_origin(unmarked?));
+
+        classes.push(match set.find_origin(code).or_else(stood_for) {
+            Some(class) => class,
+            None if takes_new_tags => set.find_or_add(code)?,
+            None => bail!("`{code}` is not one of the project's classes"),
+        });
     }
     Ok((word.to_owned(), classes))
 }

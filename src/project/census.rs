@@ -17,13 +17,14 @@ impl Store {
         &self,
         catalog: &Catalog,
         engine: &Engine,
+        layer: Layer,
         request: Request,
         most_chars: usize,
         progress: &Progress,
     ) -> Result<Census> {
         let is_untagged = |sentence: &Sentence| {
             let lacks = |layer| sentence.tokens.iter().all(|token| token.tag(layer).is_none());
-            !sentence.is_cut() || lacks(Layer::POS) || lacks(Layer::SEM)
+            !sentence.is_cut() || lacks(Layer::POS) || lacks(layer)
         };
         let mut count = Count::default();
 
@@ -35,7 +36,7 @@ impl Store {
                     .map(|(_, sentence)| sentence)
                     .filter(|sentence| is_untagged(sentence));
                 engine.suggest_all(untagged, Request { keep: Keep::All, ..request });
-                count.add(engine, corpus, &batch);
+                count.add(engine.resources.grown(layer), corpus, &batch);
 
                 chars +=
                     batch.iter().map(|(_, sentence)| sentence.text.chars().count()).sum::<usize>();
@@ -46,6 +47,6 @@ impl Store {
                 })
             })?;
         }
-        Ok(count.finish(engine, catalog.corpora.clone()))
+        Ok(count.finish(engine, layer, catalog.corpora.clone()))
     }
 }

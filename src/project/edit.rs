@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::row::Row;
 use super::{Project, checksum};
-use crate::corpus::{Answer, Catalog, Key, Schema, Sentence};
+use crate::corpus::{Answer, Asked, Catalog, Key, Layer, Schema, Sentence};
 use crate::learning::Table;
 use crate::tagging::Settings;
 
@@ -25,11 +25,32 @@ pub enum Slot {
     Thesaurus,
     Lexicon,
     Words,
+    /// Of a layer other than the classes.
+    #[strum(serialize = "thesaurus")]
+    ThesaurusOf(Layer),
 }
 
 impl Slot {
+    pub fn thesaurus(layer: Layer) -> Self {
+        if layer == Layer::default() { Self::Thesaurus } else { Self::ThesaurusOf(layer) }
+    }
+
+    /// If it is a thesaurus.
+    pub fn layer(self) -> Option<Layer> {
+        match self {
+            Self::Thesaurus => Some(Layer::default()),
+            Self::ThesaurusOf(layer) => Some(layer),
+            _ => None,
+        }
+    }
+
     pub fn name(self) -> &'static str {
         self.into()
+    }
+
+    /// The name of its row in the file.
+    pub(super) fn row(self) -> String {
+        super::store::row_of(self.name(), self.layer().unwrap_or_default())
     }
 }
 
@@ -46,9 +67,8 @@ pub enum Change {
         before: String,
         after: String,
     },
-    /// About this folded word.
     Answer {
-        word: String,
+        word: Asked,
         before: Option<Answer>,
         after: Option<Answer>,
     },
@@ -102,10 +122,15 @@ impl Edit {
         Self { label: self.label, changes: self.changes.into_iter().rev().map(invert).collect() }
     }
 
-    pub fn answered_words(&self) -> impl Iterator<Item = &str> {
+    pub fn answered_words(&self) -> impl Iterator<Item = &Asked> {
         self.changes.iter().filter_map(|change| {
-            if let Change::Answer { word, .. } = change { Some(word.as_str()) } else { None }
+            if let Change::Answer { word, .. } = change { Some(word) } else { None }
         })
+    }
+
+    /// The layers whose thesauri it changes.
+    pub fn thesaurus_layers(&self) -> impl Iterator<Item = Layer> {
+        self.changes.iter().filter_map(|change| change.slot()?.layer())
     }
 
     pub fn touches(&self, slot: Slot) -> bool {
@@ -299,7 +324,7 @@ impl Project {
                             Slot::Settings => settings = Some(serde_json::from_str(after)?),
                             _ => {}
                         }
-                        store.set_value(slot.name(), after.as_bytes())?;
+                        store.set_value(&slot.row(), after.as_bytes())?;
                     }
                 }
             }
@@ -320,8 +345,7 @@ impl Project {
         }
         for change in &edit.changes {
             if let Change::Answer { word, after, .. } = change {
-                std::sync::Arc::make_mut(&mut self.answers)
-                    .set(crate::text::hash::of_str(word), after.clone());
+                std::sync::Arc::make_mut(&mut self.answers).set(word, after.clone());
             }
         }
         Ok(())

@@ -5,7 +5,6 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::{log, store::RESCUE};
 use crate::files::{self, with_suffix as beside};
 use anyhow::{Context, Result, bail, ensure};
 use rusqlite::{Connection, OpenFlags};
@@ -15,10 +14,14 @@ use crate::text::hash;
 
 pub(super) type Migration = fn(&Connection) -> Result<()>;
 
+pub(super) const RESCUE: &str =
+    "`zhupi rescue` saves the rest, and File > Restore lists the backups";
+
 /// "ZHPI".
 const APPLICATION_ID: i32 = 0x5a48_5049;
 /// Entry n takes a file from format n + 1 to format n + 2.
-pub(super) const MIGRATIONS: &[Migration] = &[format_1::migrate];
+pub(super) const MIGRATIONS: &[Migration] = &[format_1::migrate, format_2];
+const FIRST_WITH_CHECKSUMS: usize = 2;
 /// Larger files are checked as they are read, since a full check would slow every start.
 const MOST_BYTES_CHECKED: u64 = 64 << 20;
 
@@ -32,6 +35,11 @@ const TABLES: &str = "
     );
     CREATE INDEX history_by_state ON history (state, id);
 ";
+
+/// Format 3 only adds kinds of rows and edits, which an older program would misread.
+fn format_2(_: &Connection) -> Result<()> {
+    Ok(())
+}
 
 /// The system releases the lock when a process dies, so a leftover file blocks nobody.
 pub struct Lock {
@@ -158,7 +166,7 @@ fn check(connection: &Connection, path: &Path, migrations: &[Migration]) -> Resu
     );
     let verdict: String = match path.metadata()?.len() {
         0..=MOST_BYTES_CHECKED => {
-            verdict(connection, version == current && migrations.len() == MIGRATIONS.len())?
+            verdict(connection, (FIRST_WITH_CHECKSUMS..=MIGRATIONS.len() + 1).contains(&version))?
         }
         _ => connection.query_row("SELECT 'ok' FROM state", [], |row| row.get(0))?,
     };
@@ -278,8 +286,20 @@ fn connect_for_reading(path: &Path) -> Result<Connection> {
         failed if has_log => failed,
         failed => {
             drop(failed);
-            log::remove_if_empty(path);
+            remove_empty_log(path);
             connect_alone(path)
+        }
+    }
+}
+
+/// Takes away the side files of a connection that could not write.
+fn remove_empty_log(path: &Path) {
+    if beside(path, "-wal").metadata().is_ok_and(|log| log.len() == 0)
+        && !beside(path, "-lock").exists()
+        && !files::is_held(path)
+    {
+        for suffix in ["-wal", "-shm"] {
+            _ = std::fs::remove_file(beside(path, suffix));
         }
     }
 }

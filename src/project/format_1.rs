@@ -15,8 +15,8 @@ use super::row::Row;
 use super::{Slot, checksum};
 use crate::corpus::{self, Decision, Extra, Key, Layer, Schema, Symbol, TagId, Target};
 use crate::learning::{Proportion, induction};
-use crate::tagging::semantic::Counts;
-use crate::tagging::{Tally, semantic};
+use crate::tagging::Counts;
+use crate::tagging::Tally;
 use crate::text::hash;
 
 #[derive(Deserialize)]
@@ -192,7 +192,7 @@ fn rounds(old: &[u8]) -> Result<Vec<u8>> {
             old;
         let Lessons { counts, repairs, profiles, examples } = lessons;
         let examples = examples.into_iter().map(sentence).collect();
-        let lessons = Arc::new(semantic::Lessons {
+        let lessons = Arc::new(crate::tagging::Lessons {
             counts,
             repairs,
             profiles,

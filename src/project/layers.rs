@@ -11,8 +11,15 @@ use crate::progress::Progress;
 
 #[derive(Clone, Debug)]
 pub enum LayerChange {
-    Add { name: String, shape: Shape, tags: Vec<String>, scope: Scope },
+    Add {
+        name: String,
+        shape: Shape,
+        tags: Vec<String>,
+        scope: Scope,
+    },
     Scope(Layer, Scope),
+    /// Lets it have a thesaurus, answers and induction.
+    Grow(Layer),
     Rename(Layer, String),
     Hide(Layer, bool),
     Remove(Layer),
@@ -36,6 +43,7 @@ impl Project {
                 schema.set_scope(layer, scope.clone())?;
                 ("change the scope of", layer)
             }
+            LayerChange::Grow(layer) => schema.grow(layer).map(|()| ("grow", layer))?,
             LayerChange::Rename(layer, ref name) => {
                 schema.rename_layer(layer, name).map(|()| ("rename", layer))?
             }

@@ -85,15 +85,3 @@ fn own_mark(path: &Path) -> Option<String> {
     String::from_utf8(super::checksum::opened(crate::text::hash::of_str(MARK), &sealed)?.to_vec())
         .ok()
 }
-
-/// Takes away the side files of a connection that could not write.
-pub fn remove_if_empty(path: &Path) {
-    if with_suffix(path, "-wal").metadata().is_ok_and(|log| log.len() == 0)
-        && !with_suffix(path, "-lock").exists()
-        && !files::is_held(path)
-    {
-        for suffix in ["-wal", "-shm"] {
-            _ = std::fs::remove_file(with_suffix(path, suffix));
-        }
-    }
-}

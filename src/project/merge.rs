@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use anyhow::Result;
 
-use crate::corpus::{Schema, SetId, TagId};
+use crate::corpus::{Layer, Schema, SetId};
 
 use super::{Change, Edit, Project, Slot};
 use crate::corpus::{Decision, Sentence, Span, Target, Token};
@@ -49,10 +49,13 @@ impl Project {
             }
             schema.adopt(&mut sentence, &theirs.schema)?;
             if let Some((key, own)) = place.map(|place| &ours.sentences[place]) {
+                let mut after = filled(own, sentence);
+                // Where a finer tag and the one above it disagree, neither is newer, and the finer goes.
+                schema.reconcile(Some(&after.clone()), &mut after);
                 changes.push(Change::Sentence {
                     key: *key,
                     before: Some(own.clone()),
-                    after: Some(filled(own, sentence)),
+                    after: Some(after),
                 });
             } else if let Some(document) = other.catalog.document_of(their_key) {
                 new.entry(&document.corpus).or_default().push(sentence);
@@ -61,7 +64,9 @@ impl Project {
 
         let mut edit = Edit::new(format!("merge {}", theirs.name), changes);
         let taken = edit.changes.len();
-        edit.changes.extend(self.answer_changes(self.answers_only_in(other, &mut schema)?));
+        for layer in other.schema.grown_layers() {
+            edit.changes.extend(self.answers_only_in(other, layer, &mut schema)?);
+        }
         let (answers, added) =
             (edit.changes.len() - taken, new.values().map(Vec::len).sum::<usize>());
         let mut report = format!(
@@ -97,31 +102,32 @@ impl Project {
         Ok(Merged { edit, conflicts, report })
     }
 
-    /// Their answers about the words that have none here, in this project's classes.
+    /// Takes in their answers, on one of their layers, about the words that have none here.
     fn answers_only_in(
         &self,
         other: &Self,
+        layer: Layer,
         schema: &mut Schema,
-    ) -> Result<Vec<(String, Vec<TagId>)>> {
-        let (mut found, theirs) = (Vec::new(), other.schema.classes());
-        for answer in other.answers.in_order() {
-            if self.answers.get(answer.key()).is_some_and(|own| !own.classes.is_empty()) {
+    ) -> Result<Vec<Change>> {
+        let answers = other.answers.on(layer);
+        if answers.is_empty() {
+            return Ok(Vec::new());
+        }
+        let ours = schema.adopt_layer(layer, &other.schema)?;
+        schema.grow(ours)?;
+
+        let theirs = other.schema.set(SetId::Of(layer));
+        let mut found = Vec::new();
+        for answer in answers.in_order() {
+            if self.answers.on(ours).get(answer.key()).is_some_and(|own| !own.classes.is_empty()) {
                 continue;
             }
 
-            let mut classes = Vec::new();
-            for tag in answer.classes_in(theirs).filter_map(|class| theirs.get(class)) {
-                let known = schema.classes().counterpart(tag);
-                classes.push(
-                    known.map_or_else(
-                        || schema.set_mut(SetId::CLASSES).find_or_add(&tag.code),
-                        Ok,
-                    )?,
-                );
-            }
-            found.push((answer.word.to_string(), classes));
+            let tags = answer.classes_in(theirs).filter_map(|class| theirs.get(class));
+            let classes = tags.map(|tag| schema.set_mut(SetId::Of(ours)).adopt(tag));
+            found.push((answer.word.to_string(), classes.collect::<Result<_>>()?));
         }
-        Ok(found)
+        Ok(self.answer_changes(ours, found))
     }
 
     /// The copied steps are a record only: their keys and ids are the other project's, so they cannot be undone here.

@@ -15,7 +15,7 @@ mod log;
 mod merge;
 mod models;
 mod rescue;
-mod rounds;
+pub mod rounds;
 mod row;
 pub mod search;
 mod store;
@@ -23,6 +23,7 @@ pub mod study;
 mod summary;
 #[cfg(test)]
 mod tests;
+mod thesauri;
 pub mod uses;
 
 use std::path::{Path, PathBuf};
@@ -38,7 +39,7 @@ pub use rescue::{in_plain_words, rescue};
 pub use store::Store;
 pub use summary::Summary;
 
-use crate::corpus::{Answers, Catalog, Schema, Stamp};
+use crate::corpus::{AnswerBook, Catalog, Schema, Stamp};
 use crate::tagging::Settings;
 
 pub struct Project {
@@ -46,7 +47,7 @@ pub struct Project {
     pub schema: Schema,
     pub catalog: Catalog,
     pub settings: Settings,
-    pub answers: Arc<Answers>,
+    pub answers: Arc<AnswerBook>,
     /// What the user should be told on opening it.
     pub warnings: Vec<String>,
     /// The name that new decisions carry.

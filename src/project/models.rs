@@ -4,14 +4,13 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, bail};
 
-use super::{Change, Edit, Project, Slot, Store, Summary};
-use crate::corpus::{Key, Layer, LayerSet, Schema, Sentence};
-use crate::learning::induction::{self, Corpus, Round};
+use super::{Change, Edit, Project, Slot, Store, Summary, thesauri};
+use crate::corpus::{Key, Layer, LayerSet, Schema, Sentence, Shape};
+use crate::learning::induction::{self, Corpus, Goal, Round};
 use crate::learning::{Training, decode_models, encode_models};
-use crate::lexicon::{Lexicon, Thesaurus, WordList};
+use crate::lexicon::{Lexicon, WordList};
 use crate::progress::Progress;
-use crate::tagging::semantic::Lessons;
-use crate::tagging::{Engine, Method, Models, Request, Resources};
+use crate::tagging::{Engine, Models, Request, Resources, Thesauri};
 
 const MODELS: &str = "models";
 const MODELS_REVISION: &str = "models revision";
@@ -40,24 +39,25 @@ impl Overrides {
         settings: crate::tagging::Settings,
         own: impl Fn(Slot) -> Result<String>,
     ) -> Result<Resources> {
-        let text = |slot, replacement: &Option<String>| {
+        let text = |slot, replacement: Option<&String>| {
             replacement
-                .clone()
+                .cloned()
                 .map_or_else(|| own(slot), Ok)
                 .map(|text| Some(text).filter(|text| !text.is_empty()))
         };
 
-        let thesaurus = text(Slot::Thesaurus, &self.thesaurus)?
-            .map(|text| Thesaurus::parse(&text))
-            .transpose()?;
-        let replacement = text(Slot::Lexicon, &self.lexicon)?.map(|text| WordList::parse(&text).0);
+        let mut thesauri = Thesauri::new();
+        for layer in schema.grown_layers() {
+            let replacement = self.thesaurus.as_ref().filter(|_| layer == Layer::default());
+            if let Some(text) = text(Slot::thesaurus(layer), replacement)? {
+                thesauri.insert(layer, Arc::new(thesauri::read(&text, layer)?.0));
+            }
+        }
+
+        let replacement =
+            text(Slot::Lexicon, self.lexicon.as_ref())?.map(|text| WordList::parse(&text).0);
         let lexicon = Lexicon::new(replacement, WordList::parse(&own(Slot::Words)?).0);
-        Resources::new(
-            schema,
-            settings,
-            lexicon,
-            thesaurus.map(|(thesaurus, _)| Arc::new(thesaurus)),
-        )
+        Resources::new(schema, settings, lexicon, &thesauri)
     }
 }
 
@@ -68,16 +68,9 @@ pub fn check_resource(
     text: &str,
     schema: &mut Schema,
 ) -> Result<(usize, Vec<String>)> {
-    let (size, problems) = if slot == Slot::Thesaurus {
-        let (thesaurus, problems) = Thesaurus::parse(text).with_context(|| name.to_owned())?;
-        // A blank project has none of CILIN's classes yet.
-        let is_new = !thesaurus.is_cilin || (schema.blank && schema.classes().size() == 0);
-        for group in thesaurus.groups().iter().filter(|_| is_new) {
-            schema
-                .set_mut(crate::corpus::SetId::CLASSES)
-                .find_or_add(thesaurus.class(group))
-                .with_context(|| name.to_owned())?;
-        }
+    let (size, problems) = if let Some(layer) = slot.layer() {
+        let (thesaurus, problems) = thesauri::read(text, layer).with_context(|| name.to_owned())?;
+        thesauri::add_tags(&thesaurus, layer, schema).with_context(|| name.to_owned())?;
         (thesaurus.len(), problems)
     } else {
         let (list, problems) = WordList::parse(text);
@@ -115,7 +108,28 @@ impl Project {
         name: &str,
         text: &str,
     ) -> Result<(Vec<Change>, Vec<String>)> {
+        self.resource_changes_to(self.schema.clone(), slot, name, text)
+    }
+
+    /// The same for the thesaurus of the layer with this name, which is added if it is missing.
+    pub fn thesaurus_changes(
+        &self,
+        layer: &str,
+        name: &str,
+        text: &str,
+    ) -> Result<(Vec<Change>, Vec<String>)> {
         let mut schema = self.schema.clone();
+        let layer = schema.find_or_add_layer(layer, Shape::Tag)?;
+        self.resource_changes_to(schema, Slot::thesaurus(layer), name, text)
+    }
+
+    fn resource_changes_to(
+        &self,
+        mut schema: Schema,
+        slot: Slot,
+        name: &str,
+        text: &str,
+    ) -> Result<(Vec<Change>, Vec<String>)> {
         let (size, mut notes) = check_resource(slot, name, text, &mut schema)?;
         notes.extend(schema.additions_since(&self.schema));
         notes.push(format!("{name}: {size} words"));
@@ -147,12 +161,16 @@ impl Project {
         Ok(self.store.value(MODELS_REVISION)?.is_some_and(|stored| stored != revision))
     }
 
-    /// The stored models, or else models fitted now.
+    /// The stored models, or else models fitted now. So is that of a layer that has been grown since.
     pub fn engine(&self, resources: Arc<Resources>, progress: &Progress) -> Result<Engine> {
-        match self.stored_models()? {
-            Some((models, _)) => Ok(Engine { resources, models }),
-            None => self.train(&resources, progress),
-        }
+        let Some((models, _)) = self.stored_models()? else {
+            return self.train(&resources, progress);
+        };
+        let mut unserved = resources.schema.grown_layers();
+        unserved.retain(|&layer| !models.serves(&resources.schema, layer));
+
+        let engine = Engine { resources, models };
+        if unserved.is_empty() { Ok(engine) } else { self.refit(&engine, &unserved, progress) }
     }
 
     /// Fits on everything accepted, keeping what the last induction taught.
@@ -161,16 +179,16 @@ impl Project {
         crate::learning::encode_for_training(resources, &accepted, progress)?;
         progress.begin("fitting");
         Training::new(resources, accepted.iter().map(|(_, sentence)| sentence))
-            .with_lessons(self.store.lessons()?)
+            .with_lessons(self.lessons()?)
             .fit(progress)
     }
 
-    /// For a thesaurus that serves one run, and has classes that the stored models never heard of.
-    pub fn refit_classes(&self, engine: &Engine, progress: &Progress) -> Result<Engine> {
+    /// For layers with tags or thesauri that the stored models never heard of.
+    pub fn refit(&self, engine: &Engine, layers: &[Layer], progress: &Progress) -> Result<Engine> {
         let accepted = self.store.accepted(&self.catalog.ranges(None))?;
         Training::new(&engine.resources, accepted.iter().map(|(_, sentence)| sentence))
-            .with_lessons(self.store.lessons()?)
-            .updating(&engine.models, &[Lessons::LAYER])
+            .with_lessons(self.lessons()?)
+            .updating(&engine.models, layers)
             .fit(progress)
     }
 
@@ -277,9 +295,10 @@ impl Store {
         resources: &Arc<Resources>,
         accepted: &[(Key, Sentence)],
         corpora: &[OpenCorpus],
-        method: Method,
+        goal: Goal,
         progress: &Progress,
     ) -> Result<(Engine, Vec<Round>)> {
+        let Goal { layer, method, .. } = goal;
         let sample = |corpus: &OpenCorpus| {
             Ok(Corpus {
                 name: corpus.name.clone(),
@@ -292,14 +311,14 @@ impl Store {
             resources,
             accepted,
             corpora.iter().map(sample).collect::<Result<_>>()?,
-            method,
+            goal,
             progress,
         )?;
         progress.begin("tagging");
         let keys: Vec<Key> =
             corpora.iter().flat_map(|corpus| &corpus.open).map(|summary| summary.key).collect();
         self.retag(&keys, &engine, Request::new(method), progress, |_, _| ())?;
-        self.save_rounds(&rounds)?;
+        self.save_rounds(layer, &rounds)?;
         Ok((engine, rounds))
     }
 }

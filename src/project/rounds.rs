@@ -3,15 +3,18 @@
 //! The rounds come first, laid out as in every file of format 2. What raw text taught follows them.
 //! That part is tied to the models' format, and a later version simply does without it.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use anyhow::Result;
 
-use super::Store;
+use super::store::row_of;
+use super::{Project, Store};
+use crate::corpus::Layer;
 use crate::learning::MODEL_FORMAT;
 use crate::learning::induction::Round;
+use crate::tagging::LessonsByLayer;
 use crate::tagging::context::Induced;
-use crate::tagging::semantic::Lessons;
 
 const ROUNDS: &str = "rounds";
 
@@ -45,16 +48,30 @@ fn decode(bytes: &[u8]) -> Option<Vec<Round>> {
 
 impl Store {
     /// Those that have not been undone. Like the models, they can always be made again.
-    pub fn rounds(&self) -> Result<Vec<Round>> {
-        Ok(self.value(ROUNDS)?.and_then(|bytes| decode(&bytes)).unwrap_or_default())
+    pub fn rounds(&self, layer: Layer) -> Result<Vec<Round>> {
+        Ok(self.value(&row_of(ROUNDS, layer))?.and_then(|bytes| decode(&bytes)).unwrap_or_default())
     }
 
-    pub fn save_rounds(&self, rounds: &[Round]) -> Result<()> {
-        self.set_value(ROUNDS, &encode(rounds)?)
+    pub fn save_rounds(&self, layer: Layer, rounds: &[Round]) -> Result<()> {
+        self.set_value(&row_of(ROUNDS, layer), &encode(rounds)?)
+    }
+}
+
+/// What each layer goes by after its last round.
+pub fn lessons_of(rounds: &BTreeMap<Layer, Vec<Round>>) -> LessonsByLayer {
+    let last =
+        |(layer, rounds): (&Layer, &Vec<Round>)| Some((*layer, rounds.last()?.lessons.clone()));
+    rounds.iter().filter_map(last).collect()
+}
+
+impl Project {
+    pub fn rounds(&self) -> Result<BTreeMap<Layer, Vec<Round>>> {
+        let layers = self.schema.grown_layers().into_iter();
+        layers.map(|layer| Ok((layer, self.store.rounds(layer)?))).collect()
     }
 
-    pub(super) fn lessons(&self) -> Result<Arc<Lessons>> {
-        Ok(self.rounds()?.pop().map(|round| round.lessons).unwrap_or_default())
+    pub fn lessons(&self) -> Result<LessonsByLayer> {
+        Ok(lessons_of(&self.rounds()?))
     }
 }
 
@@ -68,7 +85,8 @@ mod tests {
         let path = folder.path().join("old.zhupi");
         std::fs::write(&path, include_bytes!("../../tests/fixtures/format-2.zhupi")).unwrap();
 
-        let rounds = Project::open_for_reading(&path).unwrap().store.rounds().unwrap();
+        let rounds =
+            Project::open_for_reading(&path).unwrap().store.rounds(Default::default()).unwrap();
         let names: Vec<&str> = rounds.iter().map(|round| round.corpus.as_str()).collect();
         assert_eq!(names, ["A", "B"]);
         assert_eq!((rounds[1].held_out.hits, rounds[1].held_out.total), (2, 5));

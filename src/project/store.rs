@@ -8,9 +8,10 @@ use rayon::prelude::*;
 use rusqlite::{Connection, OptionalExtension, Transaction, TransactionBehavior};
 use serde::de::DeserializeOwned;
 
+use super::file::RESCUE;
 use super::row::Row;
 use super::{Slot, Summary, checksum, file};
-use crate::corpus::{Key, Sentence};
+use crate::corpus::{Key, Layer, Sentence};
 use crate::progress::Progress;
 use crate::tagging::{Engine, Request};
 use crate::text::hash;
@@ -18,8 +19,10 @@ use crate::text::hash;
 /// Background writes go in transactions this small, so that a key press never waits long for one.
 const BATCH: usize = 200;
 
-pub(super) const RESCUE: &str =
-    "`zhupi rescue` saves the rest, and File > Restore lists the backups";
+/// The name of a row of which each grown layer has its own. That of the classes is as in format 2.
+pub(super) fn row_of(name: &str, layer: Layer) -> String {
+    if layer == Layer::default() { name.to_owned() } else { format!("{name} of {}", layer.index()) }
+}
 
 pub struct Store {
     pub(super) connection: Connection,
@@ -100,12 +103,12 @@ impl Store {
 
     /// Empty where there is none.
     pub fn text(&self, slot: Slot) -> Result<String> {
-        String::from_utf8(self.value(slot.name())?.unwrap_or_default())
-            .with_context(|| self.damaged(slot.name()))
+        String::from_utf8(self.value(&slot.row())?.unwrap_or_default())
+            .with_context(|| self.damaged(slot.row()))
     }
 
     pub(super) fn json<T: DeserializeOwned>(&self, slot: Slot) -> Result<T> {
-        serde_json::from_str(&self.text(slot)?).with_context(|| self.damaged(slot.name()))
+        serde_json::from_str(&self.text(slot)?).with_context(|| self.damaged(slot.row()))
     }
 
     fn decode(&self, key: Key, body: &[u8]) -> Result<Sentence> {

@@ -181,7 +181,12 @@ impl Reading<'_> {
                 size[0] += 1;
                 for token in sentence.tokens.iter().filter(|token| is_word(&text, token)) {
                     size[1] += 1;
-                    if !resources.dictionary.part_of(token.tag(Layer::POS)).is_content() {
+                    if !resources
+                        .first_grown()
+                        .dictionary
+                        .part_of(token.tag(Layer::POS))
+                        .is_content()
+                    {
                         continue;
                     }
 

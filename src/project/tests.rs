@@ -138,21 +138,15 @@ fn a_migration_backs_up_first_and_a_failing_one_changes_nothing() {
     drop(project);
     let failing: file::Migration =
         |connection| Ok(connection.execute_batch("DELETE FROM sentences; NOT SQL")?);
-    assert!(file::open_migrating(&path, &[format_1::migrate, failing]).is_err());
+    assert!(file::open_migrating(&path, &[file::MIGRATIONS, &[failing]].concat()).is_err());
     assert_eq!(texts(&Project::open_for_reading(&path).unwrap()), ["甲。"]);
-    drop(
-        file::open_migrating(
-            &path,
-            &[format_1::migrate, |connection| {
-                Ok(connection.execute_batch("DELETE FROM sentences")?)
-            }],
-        )
-        .unwrap(),
-    );
-    assert!(refusal(&path).contains("format 3"));
+    let emptying: file::Migration =
+        |connection| Ok(connection.execute_batch("DELETE FROM sentences")?);
+    drop(file::open_migrating(&path, &[file::MIGRATIONS, &[emptying]].concat()).unwrap());
+    assert!(refusal(&path).contains("format 4"));
     assert_eq!(
         texts(
-            &Project::open_for_reading(&folder.path().join("專案.zhupi.format-2-backup-2"))
+            &Project::open_for_reading(&folder.path().join("專案.zhupi.format-3-backup-2"))
                 .unwrap()
         ),
         ["甲。"]

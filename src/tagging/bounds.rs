@@ -1,11 +1,44 @@
 //! A layer's scope, made ready to be asked of each sentence.
 
 use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
 
-use super::Seen;
+use super::word::Shape;
+use super::{Example, Seen};
 use crate::corpus::cql::Cql;
-use crate::corpus::{Schema, Scope};
+use crate::corpus::{Layer, Schema, Scope};
 use crate::text::{fold, hash};
+
+/// A sentence is tagged throughout if this share of its words are.
+const THROUGHOUT: f32 = 0.8;
+/// A layer with no scope is for all words once such sentences hold this many different ones.
+const WORDS_THAT_SHOW_IT: usize = 8;
+
+/// The first few words of the sentences that are tagged throughout.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Coverage(FxHashSet<u64>);
+
+impl Coverage {
+    pub fn is_for_all(&self) -> bool {
+        self.0.len() >= WORDS_THAT_SHOW_IT
+    }
+
+    pub fn note(&mut self, example: &Example<'_>, layer: Layer) {
+        if self.is_for_all() {
+            return;
+        }
+
+        let words = example.words.iter().zip(&example.sentence.tokens);
+        let words = words.filter(|(word, _)| word.shape != Shape::Punctuation);
+        let tagged = words.clone().filter(|(_, token)| token.truth(layer).is_some());
+
+        let count = tagged.clone().count();
+        // A word that stands alone says nothing of the words round it.
+        if count > 1 && count as f32 >= THROUGHOUT * words.count() as f32 {
+            self.0.extend(tagged.map(|(word, _)| word.key));
+        }
+    }
+}
 
 pub enum Bounds {
     All,

@@ -247,10 +247,18 @@ impl Engine {
         let calibration = self.resources.calibration(layer, request.method);
         let calibrated = |verdict: Verdict| verdict.calibrated(calibration);
 
+        // A reviewed tag on a finer layer settles this one.
+        let schema = &self.resources.schema;
+        let finer = self.resources.refinements.iter().filter(|pair| pair.1 == layer);
+        let implied = |token: &Token| {
+            finer.clone().find_map(|&(fine, _)| schema.tag_above(fine, token.truth(fine)?))
+        };
+
         let mut rankings = Vec::new();
         for token in &mut draft.sentence.tokens {
             let earlier = token.decision(layer).copied();
-            let verdict = verdicts.next().filter(|verdict| !verdict.is_blank()).map(calibrated);
+            let said = verdicts.next().filter(|verdict| !verdict.is_blank()).map(calibrated);
+            let verdict = implied(token).map(Verdict::bare).or(said);
             token.set(layer, recorded(earlier, verdict, set, request, &mut rankings));
         }
         if !rankings.is_empty() {
@@ -319,7 +327,7 @@ impl Engine {
                 continue;
             }
 
-            if !models.has(layer) {
+            if !models.serves(&resources.schema, layer) {
                 let (lessons, progress) = (&Arc::default(), &Progress::default());
                 let nothing =
                     Fitting { layer, examples: &[], senses: &[], resources, lessons, progress };

@@ -5,10 +5,13 @@
 mod ballot;
 mod bounds;
 pub mod context;
+mod counts;
 mod engine;
 mod evidence;
 mod example;
+mod grown;
 mod learner;
+mod lessons;
 mod model;
 mod names;
 mod packed;
@@ -35,8 +38,11 @@ mod word_tags;
 pub mod words;
 
 pub use ballot::{Ballot, Candidate, Voter};
+pub use counts::Counts;
 pub use engine::Engine;
 pub use example::{Example, Origin, Seen};
+pub use grown::{Grown, Thesauri};
+pub use lessons::{Company, Lessons, LessonsByLayer};
 pub use model::{Fitting, Kind, Model, Models, On, Proposal, Suggester};
 pub use names::{Name, NameKind};
 pub use request::{Keep, Request};
@@ -47,7 +53,7 @@ pub use tally::Tally;
 pub use verdict::{Detail, Verdict};
 pub use word::Word;
 
-use crate::corpus::{Layer, Schema, Shape};
+use crate::corpus::{GROWN_MODEL, Layer, Schema, Shape};
 
 /// Which of a layer's methods to use.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
@@ -72,7 +78,7 @@ impl Method {
 }
 
 /// A layer that lacks the method asked for uses its first.
-static KINDS: [Kind; 6] = {
+static KINDS: [Kind; 7] = {
     use Method::{Learned, Paper};
     [
         Kind::of::<words::WordModel>(
@@ -84,6 +90,7 @@ static KINDS: [Kind; 6] = {
             "classes",
             &[(Learned, &semantic::Learned), (Paper, &semantic::PickAndTag)],
         ),
+        Kind::of::<semantic::SemanticModel>(GROWN_MODEL, &[(Learned, &semantic::Learned)]),
         Kind::of::<symbols::SenseModels>(
             "senses",
             &[(Learned, &symbols::Learned), (Paper, &symbols::Hwang)],

@@ -8,8 +8,7 @@ use std::sync::Arc;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::semantic::Lessons;
-use super::{Ballot, Example, Method, Request, Resources, Seen, Settings, Verdict};
+use super::{Ballot, Example, Grown, Lessons, Method, Request, Resources, Seen, Settings, Verdict};
 use crate::corpus::{Layer, Schema, TagId, Target};
 use crate::progress::{Cancelled, Progress};
 
@@ -85,6 +84,10 @@ pub struct On<'a> {
 }
 
 impl<'a> On<'a> {
+    pub fn grown(&self) -> Grown<'a> {
+        self.resources.grown(self.layer)
+    }
+
     /// `None` for a layer that was added after the models were fitted.
     pub fn model<M: Model>(&self) -> Option<&'a M> {
         self.models.get(self.layer)
@@ -169,8 +172,9 @@ impl Kind {
 pub struct Models(BTreeMap<Layer, (&'static Kind, Arc<dyn AnyModel>)>);
 
 impl Models {
-    pub fn has(&self, layer: Layer) -> bool {
-        self.0.contains_key(&layer)
+    /// Whether the layer has a model, and of the kind that it now names.
+    pub fn serves(&self, schema: &Schema, layer: Layer) -> bool {
+        self.0.get(&layer).is_some_and(|(kind, _)| kind.name == super::kind_of(schema, layer).name)
     }
 
     pub fn get<M: Model>(&self, layer: Layer) -> Option<&M> {

@@ -42,13 +42,14 @@ impl Resources {
     /// The part of speech that the user has given the word for all its uses: by answering that it
     /// is a name and nothing else, or in their word list.
     pub fn given_pos(&self, word: &Word, text: &Folded) -> Option<TagId> {
-        if self.answers.is_empty() && self.lexicon.user().len() == 0 {
+        let grown = self.first_grown();
+        if grown.answers.is_empty() && self.lexicon.user().len() == 0 {
             return None;
         }
 
-        let answered = self.answered(word.key);
+        let answered = grown.answered(word.key);
         let is_answer = |name: &&Name| name.follows_from_class() && answered == [name.class];
-        if let Some(name) = self.names.iter().find(is_answer) {
+        if let Some(name) = grown.names.iter().find(is_answer) {
             return Some(name.pos);
         }
 
@@ -56,6 +57,6 @@ impl Resources {
         let pos = self.pos_with_code(hash::of_str(listed.pos))?;
         let is_denied =
             |name: &Name| name.pos == pos && !answered.is_empty() && answered != [name.class];
-        (!self.names.iter().any(is_denied)).then_some(pos)
+        (!grown.names.iter().any(is_denied)).then_some(pos)
     }
 }

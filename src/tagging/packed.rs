@@ -38,7 +38,6 @@ pub struct Packed {
     /// For each slot: how settled the feature was when the fit ended. Only teaching reads it.
     stiffness: Vec<f32>,
     blocks: Vec<Block>,
-    /// Each row is followed by its highest weight.
     dense: Vec<f32>,
     tags: usize,
     /// With two tags, a value is the bits of the second tag's weight.
@@ -79,7 +78,6 @@ impl Packed {
             for &(tag, weight) in weights.iter() {
                 self.dense[start + usize::from(tag)] = weight;
             }
-            self.dense.push(super::verdict::highest(&self.dense[start..]));
             return (start as u32) << LENGTH_BITS;
         }
 
@@ -119,44 +117,6 @@ impl Packed {
                 self.add_rows(found, scores);
             }
         }
-    }
-
-    /// The most that the features, whose values must be positive, can add to another tag beside `tag`.
-    #[inline]
-    pub fn reach(&self, features: &[Feature], tag: u16) -> f32 {
-        if self.slots.is_empty() {
-            return 0.0;
-        }
-
-        let mut reach = 0.0;
-        for features in features.chunks(FEATURES_AT_ONCE) {
-            for (value, feature) in self.values(features).into_iter().zip(features) {
-                reach += if value == 0 { 0.0 } else { feature.value * self.lead_over(value, tag) };
-            }
-        }
-        reach
-    }
-
-    /// By how much a row's highest weight is above that of `tag`.
-    #[inline(always)]
-    fn lead_over(&self, value: u32, tag: u16) -> f32 {
-        let start = (value >> LENGTH_BITS) as usize;
-        let length = (value % (1 << LENGTH_BITS)) as usize;
-        if length == 0 {
-            let row = &self.dense[start..=start + self.tags];
-            let own = row[..self.tags].get(usize::from(tag)).unwrap_or(&0.0);
-            return row[self.tags].max(0.0) - own;
-        }
-
-        let mut highest = 0;
-        let mut own = 0;
-        for Block { tags, weights } in &self.blocks[start..start + length] {
-            for (&of, &weight) in tags.iter().zip(weights) {
-                highest = highest.max(weight);
-                own += if of == tag { weight } else { 0 };
-            }
-        }
-        (f32::from(highest) - f32::from(own)) * GRAIN
     }
 
     /// Each feature's value, or 0. Memory is read in a short loop of its own, so that the cache misses overlap.

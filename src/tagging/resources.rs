@@ -1,17 +1,17 @@
 //! What the taggers consult besides their fitted models.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, LazyLock};
 
 use anyhow::Result;
 use rustc_hash::FxHashMap;
 
 use super::bounds::Bounds;
 use super::context::doubt::Calibration;
-use super::semantic::Dictionary;
+use super::grown::Sources;
 use super::symbols::Guide;
-use super::{Method, Name, Settings, Word};
-use crate::corpus::{Answers, Layer, Schema, Sentence, TagId};
+use super::{Grown, Method, Settings, Thesauri, Word};
+use crate::corpus::{AnswerBook, Layer, Schema, Sentence, Shape, TagId};
 use crate::encoder::{Encoder, Vectors};
 use crate::lexicon::{Lexicon, Thesaurus, WordList};
 use crate::progress::Progress;
@@ -27,11 +27,9 @@ pub struct Resources {
     pub schema: Schema,
     pub settings: Settings,
     pub lexicon: Lexicon,
-    /// The thesaurus that the user loaded, if any.
-    pub thesaurus: Option<Arc<Thesaurus>>,
-    pub dictionary: Arc<Dictionary>,
-    pub names: Vec<Name>,
-    pub answers: Arc<Answers>,
+    /// By the index of the layer. Those that are not grown have empty ones.
+    sources: Vec<Sources>,
+    pub answer_book: Arc<AnswerBook>,
     pub calibrations: Calibrations,
     pub encoder: Option<Arc<Encoder>>,
     /// Why there is no encoder although the settings name one.
@@ -40,6 +38,7 @@ pub struct Resources {
     pub guides: Vec<Guide>,
     /// For each layer that has been given a scope.
     pub(super) bounds: FxHashMap<Layer, Arc<Bounds>>,
+    pub(super) refinements: Vec<(Layer, Layer)>,
     pos_by_code: FxHashMap<u64, TagId>,
 }
 
@@ -53,18 +52,22 @@ impl Resources {
         schema: Schema,
         settings: Settings,
         lexicon: Lexicon,
-        thesaurus: Option<Arc<Thesaurus>>,
+        thesauri: &Thesauri,
     ) -> Result<Self> {
-        let thesauri =
-            thesaurus.as_deref().into_iter().chain((!schema.blank).then(Thesaurus::starter));
-        let ((dictionary, guides), listed) = rayon::join(
+        let sources_at = |index| match Layer::at(index, Shape::Tag) {
+            layer if schema.is_grown(layer) => Sources::new(layer, &schema, &settings, thesauri),
+            _ => Sources::default(),
+        };
+        let count = schema.layers().last().map_or(0, |last| last.index() + 1);
+        // Only the classes' thesaurus adds words, so that another layer's leaves the cuts alone.
+        let loaded = thesauri.get(&Layer::default()).map(Arc::as_ref);
+        let listing = loaded.into_iter().chain((!schema.blank).then(Thesaurus::starter));
+        let ((sources, guides), listed) = rayon::join(
             || {
-                (
-                    Arc::new(Dictionary::new(&schema, thesaurus.as_deref(), &settings)),
-                    schema.symbols.iter().map(Guide::new).collect::<Result<_>>(),
-                )
+                let guides = schema.symbols.iter().map(Guide::new).collect::<Result<_>>();
+                ((0..count).map(sources_at).collect(), guides)
             },
-            || WordList::of_thesauri(thesauri),
+            || WordList::of_thesauri(listing),
         );
         let lexicon = lexicon.with_listed(listed);
         let opened = settings.encoder.as_deref().map(Encoder::open);
@@ -80,14 +83,14 @@ impl Resources {
             |layer| Some((layer, Arc::new(Bounds::of(&schema.layer(layer).scope, &schema)?)));
         Ok(Self {
             serial: next_serial(),
-            names: Name::all(&schema, &dictionary),
+            refinements: schema.refinements(),
+
             bounds: schema.layers().into_iter().filter_map(bounds_of).collect(),
             schema,
             settings,
             lexicon,
-            thesaurus,
-            dictionary,
-            answers: Arc::default(),
+            sources,
+            answer_book: Arc::default(),
             calibrations: Calibrations::new(),
             encoder,
             encoder_fault,
@@ -97,7 +100,7 @@ impl Resources {
     }
 
     pub fn built_in() -> Result<Self> {
-        Self::new(Schema::built_in(), Settings::default(), Lexicon::default(), None)
+        Self::new(Schema::built_in(), Settings::default(), Lexicon::default(), &Thesauri::new())
     }
 
     /// The layers whose tag sets or settings differ from these.
@@ -110,6 +113,7 @@ impl Resources {
         let is_changed = |&layer: &Layer| {
             other_settings.encoder != self.settings.encoder
                 || other_schema.layer(layer).removed
+                || other_schema.layer(layer).model != self.schema.layer(layer).model
                 || (super::kind_of(&self.schema, layer).is_outdated_by)(layer, other, own)
         };
         self.schema.layers().into_iter().filter(is_changed).collect()
@@ -133,8 +137,13 @@ impl Resources {
         Self { encoder: None, ..self }
     }
 
-    pub fn with_answers(self, answers: Arc<Answers>) -> Self {
-        Self { answers, serial: next_serial(), ..self }
+    pub fn without_thesaurus(mut self) -> Self {
+        self.sources[Layer::default().index()].thesaurus = None;
+        Self { serial: next_serial(), ..self }
+    }
+
+    pub fn with_answers(self, answer_book: Arc<AnswerBook>) -> Self {
+        Self { answer_book, serial: next_serial(), ..self }
     }
 
     pub fn with_calibrations(self, calibrations: Calibrations) -> Self {
@@ -147,31 +156,14 @@ impl Resources {
         own.copied().unwrap_or_default()
     }
 
-    pub fn answered_nothing(&self) -> bool {
-        self.answers.is_empty() || self.schema.classes().size() == 0
+    pub fn grown(&self, layer: Layer) -> Grown<'_> {
+        static NONE: LazyLock<Sources> = LazyLock::new(Sources::default);
+        self.sources.get(layer.index()).unwrap_or(&NONE).view(layer, self)
     }
 
-    /// The classes that a person has said the word can have. Empty if nobody has, or they did not know.
-    pub fn answered(&self, word: u64) -> Vec<TagId> {
-        self.answers
-            .get(word)
-            .map_or_else(Vec::new, |answer| answer.classes_in(self.schema.classes()).collect())
-    }
-
-    /// A starter example's class as the user would have it, or `None` where that cannot be told.
-    pub fn refiled(&self, word: u64, class: TagId) -> Option<TagId> {
-        let mut own = self.answered(word);
-        if own.is_empty() && !self.dictionary.is_beyond_cilin(class) {
-            own.extend(self.dictionary.loaded_classes(word));
-        }
-        if own.is_empty() || own.contains(&class) {
-            return Some(class);
-        }
-
-        if own.len() > 1 {
-            own.retain(|&other| self.dictionary.major(other) == self.dictionary.major(class));
-        }
-        own.first().copied().filter(|_| own.len() == 1)
+    /// That of the classes, which the words, the POS and a use's surroundings also go by.
+    pub fn first_grown(&self) -> Grown<'_> {
+        self.grown(Layer::default())
     }
 
     /// The lexicon's POS for the word, if the tag set has it.
@@ -182,11 +174,5 @@ impl Resources {
     /// By the hash of the code.
     pub(super) fn pos_with_code(&self, code: u64) -> Option<TagId> {
         self.pos_by_code.get(&code).copied()
-    }
-
-    /// The thesauri in use, the loaded one first.
-    pub fn thesauri(&self) -> impl Iterator<Item = &Thesaurus> {
-        let starter = self.dictionary.has_starter().then(Thesaurus::starter);
-        self.thesaurus.as_deref().into_iter().chain(starter)
     }
 }

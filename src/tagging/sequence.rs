@@ -1,13 +1,13 @@
 //! Tagging a sentence's words from left to right with the learner, as every layer of word tags is.
 //!
 //! Training and the inspector see a word's whole evidence. Tagging starts from the [`Sum`] of what the
-//! word itself gives, and reads the sentence only if that could change the winner.
+//! word itself gives, and reads the sentence only if the word can have more than one tag.
 
 use super::context::{Contest, Grounds, Place};
 use super::evidence::Evidence;
 use super::learner::{Learner, Lesson};
 use super::sum::Sum;
-use super::verdict::{Detail, Verdict, highest, softmax};
+use super::verdict::{Detail, Verdict, softmax};
 use super::{Ballot, Example, On, Resources, Seen, Word};
 use crate::corpus::{Layer, SetId, Status, TagId, Target};
 use crate::matrix::add_scaled;
@@ -80,26 +80,19 @@ pub fn decode(
         let is_contested = observer.is_contested(index);
 
         // Only the winner is wanted, and no other voter is to be heard.
-        let leader = sum.filter(|_| detail == Detail::Winner && !is_contested);
-        if let Some(only) = leader.filter(|sum| sum.margin == f32::INFINITY) {
-            tags[index] = Some(only.top);
-            return Verdict::bare(only.top);
+        let only = sum.and_then(Sum::only).filter(|_| detail == Detail::Winner && !is_contested);
+        if let Some(only) = only {
+            tags[index] = Some(only);
+            return Verdict::bare(only);
         }
 
         evidence.sight = seen.sight_of_word(index, layer);
         if let Some(sum) = sum {
             observer.observe_context(index, &tags, &mut evidence);
-            let neighbours = observer.neighbours(index).into_iter().flatten();
-            let lead = |row: &[f32]| highest(row) - row[sum.top.index()];
-            let reach =
-                || learner.reach(&evidence, sum.top) + neighbours.clone().map(lead).sum::<f32>();
-            if *BOUND && leader.is_some() && sum.margin > reach() {
-                tags[index] = Some(sum.top);
-                return Verdict::bare(sum.top);
-            }
-
             sum.start(learner.tags(), &mut scores, &mut evidence);
-            neighbours.for_each(|row| add_scaled(&mut scores, row, 1.0));
+            for row in observer.neighbours(index).into_iter().flatten() {
+                add_scaled(&mut scores, row, 1.0);
+            }
         } else {
             observer.observe(index, &tags, &mut evidence);
             scores.clear();
@@ -204,5 +197,3 @@ pub fn passes(examples: &[&Example<'_>]) -> usize {
         _ => 4,
     }
 }
-static BOUND: std::sync::LazyLock<bool> =
-    std::sync::LazyLock::new(|| std::env::var_os("NOBOUND").is_none());

@@ -2,31 +2,32 @@
 
 use super::evidence::Evidence;
 use super::learner::Learner;
-use super::verdict::{Detail, by_tag};
+use super::verdict::Detail;
 use crate::corpus::TagId;
 
 pub struct Sum {
     /// Of the allowed tags in their order, or of all tags if none is ruled out.
     scores: Box<[f32]>,
     allowed: Box<[TagId]>,
-    pub top: TagId,
-    /// By how much it leads. Infinite where it is the only tag allowed.
-    pub margin: f32,
 }
 
 impl Sum {
     pub fn of(learner: &Learner, evidence: &Evidence) -> Self {
         let mut scores = Vec::new();
-        let top = learner.decide(evidence, None, Detail::Winner, &mut scores).tag;
+        learner.decide(evidence, None, Detail::Winner, &mut scores);
         let score = |tag: TagId| scores.get(tag.index()).copied().unwrap_or(f32::NEG_INFINITY);
 
-        let rivals = by_tag(&scores).filter(|&(tag, _)| tag != top && evidence.allows(tag));
-        let margin = score(top) - rivals.map(|rival| rival.1).fold(f32::NEG_INFINITY, f32::max);
         let scores = match &evidence.allowed[..] {
             [] => scores.into(),
             allowed => allowed.iter().copied().map(score).collect(),
         };
-        Self { scores, allowed: evidence.allowed[..].into(), top, margin }
+        Self { scores, allowed: evidence.allowed[..].into() }
+    }
+
+    /// The one tag that the word can have.
+    pub fn only(&self) -> Option<TagId> {
+        let (&first, rest) = self.allowed.split_first()?;
+        (self.scores[0].is_finite() && rest.iter().all(|&other| other == first)).then_some(first)
     }
 
     /// Starts a word's scores and its evidence from here.

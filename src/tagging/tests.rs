@@ -5,7 +5,7 @@ use unicode_segmentation::UnicodeSegmentation;
 
 use super::settings::Decoder;
 use super::*;
-use crate::corpus::{Layer, Schema, Sentence, Stamp, Target};
+use crate::corpus::{Answer, Asked, Layer, Schema, Sentence, Stamp, TagId, Target};
 use crate::lexicon::WordList;
 use crate::testing::{
     STARTER, awkward_text, class_of, parse, seeded, senses, tagged, trained, words,
@@ -219,6 +219,54 @@ proptest! {
                 if target.layer != Layer::WORD {
                     prop_assert_eq!(ballots.last().unwrap().winner().unwrap().tag, Some(decision.tag));
                 }
+            }
+        }
+    }
+}
+
+const CORRECTED: &str = "他在學校打球，花市週末開放，我們花了三天研究稜線。";
+
+proptest! {
+    #![proptest_config(seeded(12))]
+
+    /// A ballot observes all its evidence afresh, where tagging starts from the sums that it has kept.
+    #[test]
+    fn a_correction_or_an_answer_reaches_every_sum(
+        steps in prop::collection::vec((0..3usize, any::<prop::sample::Index>(), any::<prop::sample::Index>()), 1..5),
+    ) {
+        let mut engine = STARTER.clone();
+        for (kind, word, tag) in steps {
+            let mut sentence = tagged(&engine, CORRECTED, Method::Learned);
+            let span = word.get(&sentence.tokens).span();
+            let layer = if kind == 0 { Layer::POS } else { Layer::SEM };
+            let tag = TagId::at(tag.index(engine.resources.schema.layer(layer).tags.size()));
+
+            if kind == 2 {
+                let answer = Answer { word: sentence.slice(span).into(), classes: vec![tag], ..Answer::default() };
+                let asked = Asked { layer, word: crate::text::fold(&answer.word) };
+                engine.set_answers(Arc::new([(layer, answer)].into_iter().collect()), &[asked]);
+            } else {
+                let target = Target::new(span.start, layer);
+                sentence.choose(target, tag, Stamp::default());
+                let cuts = Target::new(span.start, Layer::WORD);
+                engine.teach(&sentence, &[cuts, target]);
+            }
+
+            let mut kept = Sentence::new(CORRECTED);
+            engine.suggest(&mut kept, Request::new(Method::Learned));
+            // A copy of a model has no rows.
+            let mut bytes = Vec::new();
+            engine.models.encode(&mut bytes).unwrap();
+            let fresh = Engine { models: Models::decode(&bytes).unwrap(), ..engine.clone() };
+            let mut anew = Sentence::new(CORRECTED);
+            fresh.suggest(&mut anew, Request::new(Method::Learned));
+            prop_assert_eq!(&kept, &anew);
+
+            for (target, decision) in kept.decisions().filter(|(target, _)| target.layer.shape == Shape::Tag) {
+                let ballot = engine.explain(&kept, target, Method::Learned).pop().unwrap();
+                let winner = ballot.winner().unwrap();
+                prop_assert_eq!(winner.tag, Some(decision.tag));
+                prop_assert!((winner.chance.unwrap() - decision.confidence().unwrap()).abs() < 2e-3);
             }
         }
     }

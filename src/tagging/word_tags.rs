@@ -1,8 +1,9 @@
 //! A tag on each word, for any layer that has no model of its own: sentiment, register and the like.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
+use super::bounds::Coverage;
 use super::context::{Grounds, Uses, doubt};
 use super::evidence::{Evidence, Source};
 use super::learner::{Learner, Tuning};
@@ -24,16 +25,10 @@ const FAR: f32 = 0.5;
 const INSIDE: f32 = 0.5;
 const MOST_CHARACTERS: usize = 6;
 
-/// A sentence is tagged throughout if this share of its words are.
-const THROUGHOUT: f32 = 0.8;
-/// A layer with no scope is for all words once such sentences hold this many different ones.
-const WORDS_THAT_SHOW_IT: usize = 8;
-
 #[derive(Clone, Serialize, Deserialize)]
 pub struct TagModel {
     by_word: FxHashMap<u64, Tally>,
-    /// The first few words of the sentences that are tagged throughout.
-    tagged_throughout: FxHashSet<u64>,
+    coverage: Coverage,
     reviewed: Uses,
     learner: Learner,
 }
@@ -62,26 +57,6 @@ impl TagModel {
         }
     }
 
-    fn is_for_all(&self) -> bool {
-        self.tagged_throughout.len() >= WORDS_THAT_SHOW_IT
-    }
-
-    fn note_coverage(&mut self, example: &Example<'_>, layer: Layer) {
-        if self.is_for_all() {
-            return;
-        }
-
-        let words = example.words.iter().zip(&example.sentence.tokens);
-        let words = words.filter(|(word, _)| word.shape != word::Shape::Punctuation);
-        let tagged = words.clone().filter(|(_, token)| token.truth(layer).is_some());
-
-        let count = tagged.clone().count();
-        // A word that stands alone says nothing of the words round it.
-        if count > 1 && count as f32 >= THROUGHOUT * words.count() as f32 {
-            self.tagged_throughout.extend(tagged.map(|(word, _)| word.key));
-        }
-    }
-
     /// The scope that the examples show.
     fn used_on(&self, on: On<'_>, seen: Seen<'_>) -> Option<Vec<bool>> {
         let none = on.resources.schema.set(SetId::Of(on.layer)).find(NONE_CODE);
@@ -89,7 +64,7 @@ impl TagModel {
             let tally = self.by_word.get(&word.key);
             tally.is_some_and(|tally| tally.iter().any(|(tag, _)| Some(tag) != none))
         };
-        (!self.is_for_all()).then(|| seen.words.iter().map(has_had_tag).collect())
+        (!self.coverage.is_for_all()).then(|| seen.words.iter().map(has_had_tag).collect())
     }
 
     fn observer<'a>(
@@ -104,7 +79,7 @@ impl TagModel {
             by_word: &self.by_word,
             reviewed: &self.reviewed,
             layer,
-            is_for_all: self.is_for_all(),
+            is_for_all: self.coverage.is_for_all(),
             earlier,
             seen,
             training: None,
@@ -120,12 +95,12 @@ impl Model for TagModel {
         let reviewed = Uses::of(examples, layer, resources);
         let mut model = Self {
             by_word: FxHashMap::default(),
-            tagged_throughout: FxHashSet::default(),
+            coverage: Coverage::default(),
             reviewed,
             learner: learner.clone(),
         };
         for example in examples {
-            model.note_coverage(example, layer);
+            model.coverage.note(example, layer);
             for index in 0..example.words.len() {
                 model.count(example, index, layer);
             }
@@ -152,7 +127,7 @@ impl Model for TagModel {
         let Some(&Target { layer, .. }) = targets.first() else { return };
         let indices = example.indices(targets);
         self.learner.grow(resources.schema.set(SetId::Of(layer)).size());
-        self.note_coverage(example, layer);
+        self.coverage.note(example, layer);
         for &index in &indices {
             self.count(example, index, layer);
             self.reviewed.add(example, index, layer, resources);

@@ -55,7 +55,7 @@ impl App {
                 Request::Act(Action::Teach(paths.swap_remove(0)))
             })),
             Command::ExportAnswers => {
-                let table = self.bench.project.answers_as_thesaurus().into_bytes();
+                let table = self.bench.project.answers_as_thesaurus(self.bench.grown).into_bytes();
                 open(Files::save(label, "answers.tsv", move |path| Request::Write(path, table)))
             }
             Command::NewCorpus => open(Prompt::corpus(None)),

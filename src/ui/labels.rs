@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 
 use egui::Color32;
 
-use super::strings::{language, tag_name};
+use super::strings::{language, tag_name, tr};
 use crate::corpus::{Schema, SetId, Tag, TagId};
 use crate::text::fold;
 use crate::workbench::{ClassLabels, Language};
@@ -66,7 +66,7 @@ fn name(tag: &Tag) -> Option<String> {
 }
 
 fn class_name(schema: &Schema, set: SetId, id: TagId) -> Option<String> {
-    schema.set(set).get(id).filter(|_| set == SetId::CLASSES).and_then(name)
+    schema.set(set).get(id).filter(|_| schema.is_grown(set.layer())).and_then(name)
 }
 
 /// For under a word: a class's name, or any other tag's code.
@@ -98,10 +98,35 @@ pub fn major_tint(major: &str) -> Option<Color32> {
         .map(|tint| tint.1.gamma_multiply(TINT_STRENGTH))
 }
 
+fn is_of_cilin(schema: &Schema, set: SetId, tag: &Tag) -> bool {
+    tag.built_in || schema.layer(set.layer()).refines.is_some()
+}
+
+/// What a group of tags is called beside its code: by CILIN's name for it, or that of a tag with that code.
+pub fn group_name(schema: &Schema, set: SetId, code: &str) -> String {
+    let tags = schema.set(set);
+    let member = tags.iter().find(|(_, tag)| tag.parents.iter().any(|parent| parent == code));
+    let is_cilins = member.is_some_and(|(_, tag)| is_of_cilin(schema, set, tag));
+    if let Some((_, name)) = MAJOR_CLASSES.iter().find(|major| major.0 == code && is_cilins) {
+        return tr(name).to_owned();
+    }
+
+    let holder = schema.layer(set.layer()).refines.map_or(set, SetId::Of);
+    let own = schema.set(holder).find_origin(code);
+    own.map(|id| beside_code(schema, holder, id)).unwrap_or_default()
+}
+
+/// By the tag's widest parent.
 pub fn tint(schema: &Schema, set: SetId, id: TagId) -> Option<Color32> {
-    let tag = schema.set(set).get(id).filter(|tag| set == SetId::CLASSES && tag.built_in)?;
-    // A place's name is a place.
-    major_tint(if tag.origin == "Nd" { "C" } else { tag.origin.get(..1)? })
+    let tag = schema.set(set).get(id)?;
+    let widest = tag.parents.first()?;
+    if is_of_cilin(schema, set, tag) {
+        // A place's name is a place.
+        return major_tint(if tag.origin == "Nd" { "C" } else { widest });
+    }
+
+    let place = widest.bytes().map(usize::from).sum::<usize>() % TINTS.len();
+    Some(TINTS[place].1.gamma_multiply(TINT_STRENGTH))
 }
 
 #[cfg(test)]

@@ -17,7 +17,7 @@ fn lacks_encoder(bench: &Workbench) -> bool {
 
 /// A blank project has classes of its own.
 fn lacks_cilin(bench: &Workbench) -> bool {
-    bench.engine.resources.thesaurus.is_none() && !bench.project.schema.blank
+    bench.engine.resources.first_grown().thesaurus.is_none() && !bench.project.schema.blank
 }
 
 pub fn has_any(bench: &Workbench) -> bool {

@@ -113,7 +113,9 @@ fn saving(ui: &mut Ui, bench: &Workbench) {
 }
 
 fn thesaurus(ui: &mut Ui, scene: &mut Scene<'_>) {
-    if scene.bench.engine.resources.thesaurus.is_some() || scene.bench.project.schema.blank {
+    if scene.bench.engine.resources.first_grown().thesaurus.is_some()
+        || scene.bench.project.schema.blank
+    {
         return;
     }
 

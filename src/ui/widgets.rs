@@ -89,6 +89,38 @@ pub fn reading_line(reading: &Reading) -> String {
     format!("{}{}  ·  {senses}", reading.pinyin, taiwan.collect::<String>())
 }
 
+/// Chooses the layer that is being grown, if the project has more than one that can be.
+pub fn grown_choice(ui: &mut Ui, scene: &mut Scene<'_>) {
+    let schema = &scene.bench.project.schema;
+    let mut layers = schema.shown_layers();
+    layers.retain(|&layer| schema.can_grow(layer) || layer == scene.bench.grown);
+    if layers.iter().all(|&layer| layer == scene.bench.grown) {
+        return;
+    }
+
+    let mut chosen = scene.bench.grown;
+    let options = layers
+        .into_iter()
+        .map(|layer| (layer, super::strings::layer_name(schema, layer).to_owned()));
+    ui.weak(tr("Layer"));
+    if choice(ui, tr("Layer to grow"), &mut chosen, options) {
+        scene.act(crate::workbench::Action::Words(crate::workbench::WordAction::Grow(chosen)));
+    }
+    if chosen != Default::default() {
+        thesaurus_button(ui, scene, chosen);
+    }
+}
+
+pub fn thesaurus_button(ui: &mut Ui, scene: &mut Scene<'_>, layer: crate::corpus::Layer) {
+    let slot = crate::project::Slot::thesaurus(layer);
+    if ui.button(tr("Its thesaurus…")).clicked() {
+        let used = move |mut paths: Vec<_>| {
+            Request::Act(crate::workbench::Action::Use(slot, paths.swap_remove(0)))
+        };
+        scene.open(super::dialogs::Files::open(tr("Load a thesaurus…"), used));
+    }
+}
+
 /// A word's readings with their senses, and the listed words that are most like it.
 pub fn word_facts(ui: &mut Ui, scene: &Scene<'_>, word: &str, script: crate::text::Script) {
     for reading in readings::of(word) {

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use super::jobs::Finish;
 use super::{Cursor, JobKind, Order, Review, Workbench};
 use crate::corpus::{Key, Target};
-use crate::learning::checks::{LAYER, Outcome, Sample};
+use crate::learning::checks::{Outcome, Sample};
 use crate::project::Project;
 use crate::project::checks::{Checks, Course, EarlierCurve};
 use crate::tagging::Resources;
@@ -34,7 +34,7 @@ pub struct Checking {
     /// Set when its last word has been checked, until the result has been shown.
     pub has_ended: bool,
     /// How many unreviewed tags differ from the round's start, in the corpus that was last counted.
-    changed: Option<(Vec<Range<Key>>, usize)>,
+    pub(super) changed: Option<(Vec<Range<Key>>, usize)>,
 }
 
 impl Checking {
@@ -52,7 +52,7 @@ impl Checking {
 impl Workbench {
     /// The round that the corpus is in.
     pub fn course(&self, corpus: &str) -> Option<&Course> {
-        self.checking.checks.of(&self.project.catalog.ranges(Some(corpus)))
+        self.checking.checks.of(self.grown, &self.project.catalog.ranges(Some(corpus)))
     }
 
     /// The sample that speaks for the corpus: its latest.
@@ -87,7 +87,7 @@ impl Workbench {
 
     fn change_course(&mut self, corpus: &str, change: impl FnOnce(&mut Course)) -> Result<()> {
         let mut checks = self.checking.checks.clone();
-        let course = checks.of_mut(&self.project.catalog.ranges(Some(corpus)));
+        let course = checks.of_mut(self.grown, &self.project.catalog.ranges(Some(corpus)));
         change(course.context("this corpus's round is over")?);
         checks.judge(&self.project.store, |_| true);
         self.writing(|project| project.store.save_checks(&checks))?;
@@ -103,23 +103,29 @@ impl Workbench {
     pub(super) fn begin_round(&mut self) -> Result<()> {
         let catalog = &self.project.catalog;
         let corpora = catalog.corpora.iter().map(|name| catalog.ranges(Some(name)));
-        let is_new =
-            |ranges: &Vec<_>| !ranges.is_empty() && self.checking.checks.of(ranges).is_none();
+        let is_new = |ranges: &Vec<_>| {
+            !ranges.is_empty() && self.checking.checks.of(self.grown, ranges).is_none()
+        };
         let new: Vec<Vec<Range<Key>>> = corpora.filter(is_new).collect();
         if new.is_empty() || self.jobs.is_running(JobKind::Baseline) {
             return Ok(());
         }
 
+        let layer = self.grown;
         let engine = self.engine.clone();
         let request = self.request();
-        let answers = self.project.answers.len();
+        let answers = self.answers().len();
         self.start(JobKind::Baseline, move |store, _| {
             for ranges in &new {
-                store.save_baseline(ranges, &store.take_baseline(ranges, &engine, request)?)?;
+                store.save_baseline(
+                    ranges,
+                    &store.take_baseline(layer, ranges, &engine, request)?,
+                )?;
             }
             Ok(Box::new(move |workbench: &mut Self| {
                 for ranges in new {
                     workbench.checking.checks.begin(Course {
+                        layer,
                         ranges,
                         answers,
                         ..Course::default()
@@ -136,12 +142,13 @@ impl Workbench {
             return Ok(());
         };
         let ranges = course.ranges.clone();
+        let layer = self.grown;
         let engine = self.engine.clone();
         let request = self.request();
 
         self.jobs.abandon(JobKind::CountChanges);
         self.start(JobKind::CountChanges, move |store, progress| {
-            let baseline = store.baseline(&ranges)?;
+            let baseline = store.baseline(layer, &ranges)?;
             let words = store.words_to_check(&baseline, &engine, request, false, progress)?;
             let changed = words.iter().filter(|word| word.is_changed()).count() * baseline.step;
             Ok(Box::new(move |workbench: &mut Self| {
@@ -157,13 +164,14 @@ impl Workbench {
         self.wait_for(JobKind::Baseline);
 
         let ranges = self.project.catalog.ranges(Some(&corpus));
+        let layer = self.grown;
         let engine = self.engine.clone();
         let request = self.request();
-        let answers = self.project.answers.len();
+        let answers = self.answers().len();
         let mut random = self.reviewing.random.fork();
 
         self.start(JobKind::Draw, move |store, progress| {
-            let baseline = store.baseline(&ranges)?;
+            let baseline = store.baseline(layer, &ranges)?;
             let words =
                 store.words_to_check(&baseline, &engine, request, only_content, progress)?;
             ensure!(!words.is_empty(), "there are no suggested classes to check");
@@ -179,7 +187,7 @@ impl Workbench {
     }
 
     fn start_checking(&mut self, corpus: String) -> Result<()> {
-        self.reviewing.active = Some(Review { order: Order::Random, layer: Some(LAYER) });
+        self.reviewing.active = Some(Review { order: Order::Random, layer: Some(self.grown) });
         self.checking.active = Some(corpus);
         self.refresh_all()?;
         self.advance_check()
@@ -189,9 +197,8 @@ impl Workbench {
     pub(super) fn advance_check(&mut self) -> Result<()> {
         let sample = self.checking.active.as_ref().and_then(|corpus| self.sample(corpus));
         match sample.and_then(Sample::next) {
-            Some(next) => {
-                self.go(Cursor { key: next.key, target: Target::new(next.said.0.start, LAYER) })
-            }
+            Some(next) => self
+                .go(Cursor { key: next.key, target: Target::new(next.said.0.start, self.grown) }),
             None => {
                 self.reviewing.active = None;
                 self.checking.active = None;

@@ -108,7 +108,7 @@ impl Workbench {
     pub(super) fn teach_file(&mut self, path: &Path) -> Result<()> {
         let mut input = Input::open(path, None)?;
         let text = input.rest_as_lines()?;
-        let (edit, notes) = self.project.teaching(&input.name, &text)?;
+        let (edit, notes) = self.project.teaching(self.grown, &input.name, &text)?;
         self.begin_round()?;
         self.commit(&edit)?;
         self.tell_all(input.warnings().into_iter().chain(notes).collect());
@@ -122,7 +122,7 @@ impl Workbench {
         self.commit(&Edit::new(format!("use {}", slot.name()), changes))?;
         self.asks_about_classes = slot == Slot::Thesaurus
             && !self.project.schema.blank
-            && self.engine.resources.dictionary.is_whole_tag_set();
+            && self.engine.resources.first_grown().dictionary.is_whole_tag_set();
         self.tell_all(input.warnings().into_iter().chain(notes).collect());
         Ok(())
     }

@@ -78,7 +78,7 @@ impl Workbench {
             Ok(Box::new(move |workbench: &mut Self| {
                 workbench.cilin.is_here = true;
                 let resources = &workbench.engine.resources;
-                let has_own = resources.thesaurus.is_some() || resources.schema.blank;
+                let has_own = resources.first_grown().thesaurus.is_some() || resources.schema.blank;
                 if has_own && workbench.project.path() != asked_in {
                     return Ok(());
                 }
@@ -125,7 +125,7 @@ mod tests {
         let has_cilin = |workbench: &mut Workbench, action| {
             workbench.perform(action).unwrap();
             workbench.wait();
-            workbench.engine.resources.thesaurus.is_some()
+            workbench.engine.resources.first_grown().thesaurus.is_some()
         };
         assert!(has_cilin(&mut workbench, Action::FetchCilin));
         assert!(!has_cilin(&mut workbench, Action::Undo));
@@ -145,7 +145,7 @@ mod tests {
             second.take_downloads(&mut first);
             first.close().unwrap();
             second.wait();
-            assert_eq!(second.engine.resources.thesaurus.is_some(), !is_blank);
+            assert_eq!(second.engine.resources.first_grown().thesaurus.is_some(), !is_blank);
         }
     }
 }

@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 
 use super::lessons::Step;
 use super::{Cursor, Deed, JobKind, Workbench};
-use crate::corpus::{Decision, Key, Layer, Sentence, Shape, Status, Target};
+use crate::corpus::{Asked, Decision, Key, Layer, Sentence, Shape, Status, Target};
 use crate::project::{Change, Edit, Overrides, Project, Slot};
 use crate::tagging::{Keep, Request};
 use crate::text::{fold, hash};
@@ -64,26 +64,34 @@ impl Workbench {
             self.ensure_not_importing()?;
         }
 
-        let widened = self.widened_answers(edit);
-        let edit =
-            &Edit { label: edit.label.clone(), changes: [&edit.changes[..], &widened].concat() };
+        let mut edit = edit.clone();
+        for change in &mut edit.changes {
+            if let Change::Sentence { before, after: Some(after), .. } = change {
+                self.project.schema.reconcile(before.as_ref(), after);
+            }
+        }
+        for layer in self.project.schema.grown_layers() {
+            edit.changes.extend(self.widened_answers(&edit, layer));
+        }
+
+        let edit = &edit;
         self.writing(|project| project.commit(edit))?;
         self.deed = Some(Deed::Edit(edit.label.clone()));
         self.absorb(edit)
     }
 
     /// A correction to a class that the word's answer lacks adds that class to it, or the correction could not carry.
-    fn widened_answers(&self, edit: &Edit) -> Vec<Change> {
+    fn widened_answers(&self, edit: &Edit, layer: Layer) -> Vec<Change> {
         let mut widened = std::collections::BTreeMap::new();
         for change in edit
             .changes
             .iter()
-            .filter(|_| !self.project.answers.is_empty() && !edit.touches(Slot::Schema))
+            .filter(|_| !self.project.answers.on(layer).is_empty() && !edit.touches(Slot::Schema))
         {
             let Change::Sentence { before, after: Some(after), .. } = change else { continue };
             for target in newly_reviewed(before.as_ref(), after)
                 .into_iter()
-                .filter(|target| target.layer == Layer::SEM)
+                .filter(|target| target.layer == layer)
             {
                 let word = fold(&after.slice(after.span(target).unwrap_or_default()));
                 let Some(decision) =
@@ -92,13 +100,13 @@ impl Workbench {
                     continue;
                 };
 
-                let answered = self.engine.resources.answered(hash::of_str(&word));
+                let answered = self.engine.resources.grown(layer).answered(hash::of_str(&word));
                 if !answered.is_empty() && !answered.contains(&decision.tag) {
                     widened.insert(word, [answered, vec![decision.tag]].concat());
                 }
             }
         }
-        self.project.answer_changes(widened)
+        self.project.answer_changes(layer, widened)
     }
 
     pub(super) fn set_value(
@@ -117,8 +125,9 @@ impl Workbench {
 
     fn follow(&mut self, edit: &Edit, is_undo: bool) -> Result<()> {
         self.keeping.note_edit();
-        let resources_changed =
-            [Slot::Schema, Slot::Settings, Slot::Thesaurus, Slot::Lexicon, Slot::Words]
+        self.learning.note(edit.thesaurus_layers());
+        let resources_changed = edit.thesaurus_layers().next().is_some()
+            || [Slot::Schema, Slot::Settings, Slot::Lexicon, Slot::Words]
                 .into_iter()
                 .any(|slot| edit.touches(slot));
         if resources_changed {
@@ -147,14 +156,15 @@ impl Workbench {
             self.index_like_words()?;
         }
 
-        let answered: Vec<&str> = edit.answered_words().collect();
+        if !self.project.schema.is_grown(self.grown) {
+            self.turn_to(Layer::default())?;
+        }
+
+        let answered: Vec<Asked> = edit.answered_words().cloned().collect();
         if !answered.is_empty() {
             self.absorb_answers(&answered);
         }
-        let mut step = Step {
-            answered: answered.iter().map(|word| word.to_string()).collect(),
-            ..Step::default()
-        };
+        let mut step = Step { answered: answered.clone(), ..Step::default() };
         for change in &edit.changes {
             let Change::Sentence { key, before, after } = change else { continue };
             self.outline.update(&self.project.catalog, *key, after.as_ref());

@@ -1,6 +1,11 @@
 //! Where a guided round stands: which corpus is being grown, and what the work on it has settled.
 
-use super::Workbench;
+use anyhow::Result;
+
+use super::{JobKind, Workbench};
+use crate::corpus::{Answers, Layer, SetId};
+use crate::learning::induction::Round;
+use crate::project::LayerChange;
 use crate::tagging::semantic::Basis;
 
 /// Once the best question is expected to change fewer tags than this, reviewing tokens pays as well.
@@ -23,6 +28,46 @@ impl Standing {
 }
 
 impl Workbench {
+    /// Those of the layer that is being grown, as are its answers and rounds.
+    pub fn grown_set(&self) -> SetId {
+        SetId::Of(self.grown)
+    }
+
+    pub fn answers(&self) -> &Answers {
+        self.project.answers.on(self.grown)
+    }
+
+    pub fn rounds(&self) -> &[Round] {
+        self.rounds.get(&self.grown).map_or(&[], Vec::as_slice)
+    }
+
+    /// Makes this the layer that Words, Induction and the checks are about.
+    pub(super) fn grow(&mut self, layer: Layer) -> Result<()> {
+        if !self.project.schema.is_grown(layer) {
+            self.commit(&self.project.layer_edit(&LayerChange::Grow(layer))?)?;
+            self.learning.hurry();
+        }
+        self.turn_to(layer)
+    }
+
+    /// Drops all that was worked out for the layer before.
+    pub(super) fn turn_to(&mut self, layer: Layer) -> Result<()> {
+        if std::mem::replace(&mut self.grown, layer) == layer {
+            return Ok(());
+        }
+        for kind in [JobKind::Census, JobKind::CountChanges, JobKind::Draw, JobKind::Baseline] {
+            self.jobs.abandon(kind);
+        }
+        self.stop_grouping();
+        self.checking.changed = None;
+        if self.checking.active.take().is_some() {
+            self.reviewing.active = None;
+        }
+
+        self.words = Default::default();
+        self.count_words(true)
+    }
+
     /// The corpus on screen, or else the first after the seed that has text.
     pub fn growing(&self) -> Option<String> {
         let catalog = &self.project.catalog;

@@ -211,7 +211,11 @@ impl Workbench {
             return all;
         }
 
-        let entry = (set == SetId::CLASSES).then(|| self.engine.entry_ballot(word, None, &[]));
+        let entry = self
+            .project
+            .schema
+            .is_grown(set.layer())
+            .then(|| self.engine.entry_ballot(set.layer(), word, None, &[]));
         let likely = entry.iter().flat_map(|ballot| &ballot.candidates).filter_map(|own| own.tag);
         let mut tags = Vec::new();
         for tag in in_use.chain(likely).chain(all.iter().copied()) {
@@ -223,10 +227,12 @@ impl Workbench {
     }
 
     /// The words that share a class with this one, which tell its senses apart. They come in the word's own script.
-    pub fn synonyms(&self, word: &str, class: TagId, script: Script) -> String {
-        let (key, classes) = (hash::of_str(&fold(word)), self.project.schema.classes());
+    pub fn synonyms(&self, layer: Layer, word: &str, class: TagId, script: Script) -> String {
+        let key = hash::of_str(&fold(word));
+        let grown = self.engine.resources.grown(layer);
+        let classes = grown.classes();
         let mut found = Vec::new();
-        for thesaurus in self.engine.resources.thesauri() {
+        for thesaurus in grown.thesauri() {
             let groups = thesaurus
                 .groups_of(key)
                 .filter(|group| classes.find_origin(thesaurus.class(group)) == Some(class));
@@ -242,14 +248,21 @@ impl Workbench {
     }
 
     /// A use of the word in this class, one of the user's or else of the starter's, in the script given.
-    pub fn example(&self, word: &str, class: TagId, script: Script) -> Option<String> {
-        let precedent = self.engine.models.semantic().example(hash::of_str(&fold(word)), class)?;
+    pub fn example(
+        &self,
+        layer: Layer,
+        word: &str,
+        class: TagId,
+        script: Script,
+    ) -> Option<String> {
+        let precedent = self.engine.semantic(layer).example(hash::of_str(&fold(word)), class)?;
         let [before, word, after] = &precedent.excerpt;
         Some(script.write(&fold(&format!("{before}[{word}]{after}"))))
     }
 
-    pub fn is_listed(&self, word: &str, class: TagId) -> bool {
-        let listings = self.engine.resources.dictionary.listings(hash::of_str(&fold(word)));
+    pub fn is_listed(&self, layer: Layer, word: &str, class: TagId) -> bool {
+        let listings =
+            self.engine.resources.grown(layer).dictionary.listings(hash::of_str(&fold(word)));
         listings
             .is_some_and(|listings| listings.classes.iter().any(|listing| listing.class == class))
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{JobKind, Workbench};
-use crate::corpus::{Sentence, Target};
+use crate::corpus::{Asked, Sentence, Target};
 use crate::tagging::{Engine, Models};
 
 /// Each keeps a fit's models in memory. An undo from further back waits for the refit that it starts.
@@ -13,7 +13,7 @@ const MOST_FITS_KEPT: usize = 4;
 #[derive(Default)]
 pub struct Step {
     pub sentences: Vec<(Sentence, Vec<Target>)>,
-    pub answered: Vec<String>,
+    pub answered: Vec<Asked>,
 }
 
 /// Fits, the oldest first, each with the steps that came after it.
@@ -29,11 +29,7 @@ impl Step {
             engine.teach(sentence, targets);
         }
         if !self.answered.is_empty() {
-            let answers = Arc::clone(&engine.resources.answers);
-            engine.set_answers(
-                answers,
-                &self.answered.iter().map(String::as_str).collect::<Vec<_>>(),
-            );
+            engine.set_answers(Arc::clone(&engine.resources.answer_book), &self.answered);
         }
     }
 }

@@ -93,7 +93,9 @@ pub struct Workbench {
     /// The unreviewed cases like the last correction.
     pub alike: Option<Concordance>,
     pub evaluation: Option<Arc<Evaluation>>,
-    pub rounds: Vec<Round>,
+    rounds: std::collections::BTreeMap<Layer, Vec<Round>>,
+    /// The layer that Words, Induction and the checks are about.
+    pub grown: Layer,
     pub checking: checking::Checking,
     pub words: words::Wordbook,
     /// The word whose uses are shown in groups.
@@ -144,7 +146,7 @@ impl Workbench {
 
         let mut workbench = Self {
             outline: outline::Outline::load(&project)?,
-            rounds: project.store.rounds()?,
+            rounds: project.rounds()?,
             checking: checking::Checking::new(&project)?,
             words: words::Wordbook::default(),
             grouped: None,
@@ -161,7 +163,8 @@ impl Workbench {
             project,
             engine,
             cursor: None,
-            word_layer: Layer::SEM,
+            word_layer: Layer::default(),
+            grown: Layer::default(),
             split_from: None,
             selection: None,
             is_at_start: true,

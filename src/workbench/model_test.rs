@@ -83,7 +83,7 @@ proptest! {
                     }
                 }
                 3 => {
-                    let changes = bench.project.answer_changes([(word.to_string(), vec![class])]);
+                    let changes = bench.project.answer_changes(Layer::SEM, [(word.to_string(), vec![class])]);
                     bench.commit(&crate::project::Edit::new("answer", changes)).unwrap();
                 }
                 4 | 5 => {

@@ -9,8 +9,10 @@ use anyhow::{Result, ensure};
 use super::jobs::Finish;
 use super::{JobKind, Workbench};
 use crate::corpus::{Key, Layer};
+use crate::learning::induction::Goal;
 use crate::learning::{Training, queue};
 use crate::project::Summary;
+use crate::project::rounds::lessons_of;
 use crate::tagging::{Engine, Models};
 
 /// A refit waits for a pause this long, or for this many edits.
@@ -134,7 +136,7 @@ impl Workbench {
     /// `in_full` re-tags the whole project.
     pub fn refit(&mut self, in_full: bool) -> Result<()> {
         let (layers, keys, engine) = (self.begin_fit(), self.training_keys(), self.engine.clone());
-        let lessons = self.rounds.last().map(|round| round.lessons.clone()).unwrap_or_default();
+        let lessons = lessons_of(&self.rounds);
         let request = self.request();
         let summaries = self.outline.summaries();
         let (before, onward) =
@@ -243,12 +245,14 @@ impl Workbench {
         let (resources, keys, corpora, method) =
             (self.resources(), self.training_keys(), self.project.open_corpora()?, self.method());
         let revision = self.project.revision()?;
+        let layer = self.grown;
+        let goal = Goal { layer, method, earlier: lessons_of(&self.rounds) };
 
         self.start(JobKind::Induce, move |store, progress| {
             let accepted = store.sentences(keys)?;
             crate::learning::encode_for_training(&resources, &accepted, progress)?;
             let (engine, rounds) =
-                store.induce(&resources, &accepted, &corpora, method, progress)?;
+                store.induce(&resources, &accepted, &corpora, goal, progress)?;
             store.save_models(&engine.models, Some(revision))?;
 
             Ok(Box::new(move |workbench: &mut Self| {
@@ -259,7 +263,7 @@ impl Workbench {
                     true => "Induction is done. A round did worse, and was rolled back.",
                     false => "Induction is done.",
                 });
-                workbench.rounds = rounds;
+                workbench.rounds.insert(layer, rounds);
                 workbench.words.is_stale = true;
                 workbench.take_models(engine, revision)?;
                 workbench.outline.reload(&workbench.project)?;
@@ -273,9 +277,10 @@ impl Workbench {
     /// Suggestions follow from the models, so refitting with the earlier lessons puts them back.
     pub(super) fn undo_round(&mut self, round: usize) -> Result<()> {
         ensure!(!self.jobs.is_running(JobKind::Induce), "already inducing");
-        let kept = self.rounds[..round.min(self.rounds.len())].to_vec();
-        self.writing(|project| project.store.save_rounds(&kept))?;
-        self.rounds = kept;
+        let layer = self.grown;
+        let kept: Vec<_> = self.rounds().iter().take(round).cloned().collect();
+        self.writing(|project| project.store.save_rounds(layer, &kept))?;
+        self.rounds.insert(layer, kept);
         self.retrain()
     }
 }

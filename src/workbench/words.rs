@@ -8,9 +8,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::jobs::Finish;
 use super::{Bulk, JobKind, Workbench};
-use crate::corpus::{Layer, Status, TagId};
-use crate::learning::census::{Census, Row};
+use crate::corpus::{Asked, Layer, Status, TagId};
+use crate::learning::census::Census;
 use crate::learning::questions::Question;
+use crate::learning::word_row::Row;
 use crate::project::search::Query;
 use crate::project::{Edit, Slot};
 use crate::tagging::semantic::Basis;
@@ -51,6 +52,8 @@ pub struct WordListing {
 pub enum WordAction {
     /// Counts the words again, unless nothing has changed.
     Count,
+    /// Turns to another layer, which is grown from now on.
+    Grow(Layer),
     List(WordListing),
     Select(usize),
     Tick(TagId),
@@ -148,6 +151,7 @@ impl Workbench {
                 }
                 self.words.awaits_count = self.jobs.is_running(JobKind::Census);
             }
+            WordAction::Grow(layer) => self.grow(layer)?,
             WordAction::List(listing) => {
                 self.words.listing = listing;
                 self.list_words()?;
@@ -158,7 +162,13 @@ impl Workbench {
                 self.words.tick(class);
             }
             WordAction::TickName(kind) => {
-                let name = self.engine.resources.names.iter().find(|name| name.kind == kind);
+                let name = self
+                    .engine
+                    .resources
+                    .grown(self.grown)
+                    .names
+                    .iter()
+                    .find(|name| name.kind == kind);
                 let name = *name.context("this project's tags have no such kind of name")?;
                 self.stop_grouping();
                 self.words.tick(name.class);
@@ -195,6 +205,7 @@ impl Workbench {
     pub(super) fn count_words(&mut self, is_first: bool) -> Result<()> {
         let (catalog, engine, request) =
             (self.project.catalog.clone(), self.engine.clone(), self.request());
+        let layer = self.grown;
         let is_partial = is_first && self.size() > MOST_CHARS_AT_FIRST;
         let most =
             if is_partial { MOST_CHARS_AT_FIRST / catalog.corpora.len() } else { usize::MAX };
@@ -203,7 +214,7 @@ impl Workbench {
         self.count_changes()?;
         self.jobs.abandon(JobKind::Census);
         self.start(JobKind::Census, move |store, progress| {
-            let census = store.census(&catalog, &engine, request, most, progress)?;
+            let census = store.census(&catalog, &engine, layer, request, most, progress)?;
             Ok(Box::new(move |workbench: &mut Self| {
                 workbench.take_census(census, is_partial)?;
                 if is_partial { workbench.count_words(false) } else { Ok(()) }
@@ -272,7 +283,7 @@ impl Workbench {
         let corpus = self.corpus_of_words();
         let WordListing { order, sought, basis } = &self.words.listing;
         let (code, sought) =
-            (self.project.schema.classes().find(sought.trim()), fold(sought.trim()));
+            (self.project.schema.set(self.grown_set()).find(sought.trim()), fold(sought.trim()));
 
         // A word that is searched for is wanted even if it is not worth asking about.
         let mut rows = match order {
@@ -322,12 +333,14 @@ impl Workbench {
             return Ok(());
         };
 
-        row.look_up(&self.engine);
+        row.look_up(&self.engine, self.grown);
         words.ticked = row.asking.classes.to_vec();
         words.name = row.asking.name;
         words.has_own_ticks = false;
-        words.detail =
-            Some(Rc::new(WordDetail { ballot: row.ballot(&self.engine), row: row.clone() }));
+        words.detail = Some(Rc::new(WordDetail {
+            ballot: row.ballot(&self.engine, self.grown),
+            row: row.clone(),
+        }));
 
         // Grouping waits for the view, since the list is also made while no one is looking at it.
         words.wants_groups = row.asking.question == Question::Senses;
@@ -338,7 +351,7 @@ impl Workbench {
         let detail = self.words.detail.clone().context("there is no word here")?;
         let digits =
             detail.ballot.candidates.iter().filter_map(|candidate| candidate.tag).collect();
-        self.start_grouping(detail.row.word.to_string(), Layer::SEM, digits, false)
+        self.start_grouping(detail.row.word.to_string(), self.grown, digits, false)
     }
 
     /// How many suggestions, in all the corpora, the ticked classes would rule out.
@@ -348,7 +361,7 @@ impl Workbench {
             return row.count(None);
         }
 
-        let is_name = self.words.sole_name(&self.engine.resources.names).is_some();
+        let is_name = self.words.sole_name(self.engine.resources.grown(self.grown).names).is_some();
         row.usage.ruled_out(&self.words.ticked, row.word.chars().count() == 1 && !is_name)
     }
 
@@ -358,7 +371,8 @@ impl Workbench {
 
     fn answer(&mut self, classes: Vec<TagId>) -> Result<()> {
         let row = self.word_selected()?;
-        let mut changes = self.project.answer_changes([(row.word.to_string(), classes.clone())]);
+        let mut changes =
+            self.project.answer_changes(self.grown, [(row.word.to_string(), classes.clone())]);
         if let Some(line) = self.line_for_word_list(&row).filter(|_| !classes.is_empty()) {
             changes.extend(self.project.resource_changes(Slot::Words, &row.word, &line)?.0);
         }
@@ -370,8 +384,10 @@ impl Workbench {
 
     /// What an answer says beside the classes: that the string is a word, or an organisation's name.
     fn line_for_word_list(&self, row: &Row) -> Option<String> {
-        let name = self.words.sole_name(&self.engine.resources.names);
-        match name.filter(|name| !name.follows_from_class()) {
+        let name = self.words.sole_name(self.engine.resources.grown(self.grown).names);
+        // Only an answer about its class gives a word a POS by itself.
+        let is_implied = |name: &Name| name.follows_from_class() && self.grown == Layer::default();
+        match name.filter(|name| !is_implied(name)) {
             Some(name) => {
                 Some(format!("{} {}", row.word, self.project.schema.pos().code(name.pos)))
             }
@@ -387,12 +403,11 @@ impl Workbench {
     }
 
     /// Brings the models and the list into line with answers that were given or taken back.
-    pub(super) fn absorb_answers(&mut self, answered: &[&str]) {
+    pub(super) fn absorb_answers(&mut self, answered: &[Asked]) {
         self.engine.set_answers(Arc::clone(&self.project.answers), &[]);
-        self.learning.note([Layer::SEM]);
+        self.learning.note(answered.iter().map(|asked| asked.layer));
 
-        let keys: FxHashSet<u64> =
-            answered.iter().map(|word| crate::text::hash::of_str(word)).collect();
+        let keys: FxHashSet<u64> = answered.iter().map(Asked::key).collect();
         for row in self
             .words
             .census
@@ -400,21 +415,22 @@ impl Workbench {
             .flat_map(|census| &mut census.rows)
             .filter(|row| keys.contains(&row.key))
         {
-            row.look_up(&self.engine);
+            row.look_up(&self.engine, self.grown);
         }
     }
 
     /// Selects a word whose answer was just undone or redone, if it is listed.
-    pub(super) fn return_to_word(&mut self, folded: &str) -> Result<()> {
-        let key = crate::text::hash::of_str(folded);
-        let place = self.words.rows_listed().position(|row| row.key == key);
+    pub(super) fn return_to_word(&mut self, asked: &Asked) -> Result<()> {
+        let key = asked.key();
+        let place =
+            self.words.rows_listed().position(|row| row.key == key && asked.layer == self.grown);
         place.map_or(Ok(()), |row| self.select_word(row))
     }
 
     /// The listed words that are most like this one, each with its likeliest class. Empty until they have been indexed.
     pub fn like_words(&self, word: &str) -> Vec<(String, TagId)> {
         const LIKE_WORDS: usize = 5;
-        let dictionary = &self.engine.resources.dictionary;
+        let dictionary = &self.engine.resources.first_grown().dictionary;
         let nearest =
             self.likeness.as_ref().map(|index| index.nearest(word, LIKE_WORDS)).unwrap_or_default();
         let listed = |key: u64| {
@@ -426,7 +442,7 @@ impl Workbench {
     }
 
     pub(super) fn index_like_words(&mut self) -> Result<()> {
-        let dictionary = self.engine.resources.dictionary.clone();
+        let dictionary = self.engine.resources.first_grown().dictionary.clone();
         self.jobs.abandon(JobKind::Index);
         self.start(JobKind::Index, move |_, _| {
             let index = crate::tagging::semantic::Likeness::new(&dictionary);

@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used)]
 
+mod growing;
 mod layers;
 mod projects;
 mod safety;

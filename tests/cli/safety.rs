@@ -66,6 +66,14 @@ fn a_project_of_format_2_opens_whole() {
     assert!(scratch.run("words old.zhupi --answers").contains("魚塭"));
     scratch.run("train old.zhupi");
     assert!(scratch.pipe("tag --project old.zhupi", "朱批").contains(r#""sem":"TOOL""#));
+    assert!(scratch.path("old.zhupi.format-2-backup-1").exists());
+
+    // Its classes gain their parents, and its history can still be undone and redone.
+    assert!(scratch.run(r#"search old.zhupi [sem<="B"]"#).contains("魚塭"));
+    for command in ["undo"; 6].into_iter().chain(["redo"; 6]) {
+        scratch.run(&format!("{command} old.zhupi"));
+    }
+    assert!(scratch.run("words old.zhupi --answers").contains("魚塭"));
 }
 
 #[test]

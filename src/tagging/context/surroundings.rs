@@ -70,7 +70,7 @@ impl Place<'_> {
     /// Uses that differ in this are as good as different words.
     pub fn role(&self) -> Option<TagId> {
         let pos = self.seen.sentence.tokens[self.index].tag(Layer::POS);
-        self.resources.dictionary.defined_class(self.word(), pos)
+        self.resources.first_grown().dictionary.defined_class(self.word(), pos)
     }
 
     /// A project with no POS of its own still has the lexicon's.
@@ -83,7 +83,9 @@ impl Place<'_> {
 
     /// The neighbours' classes are the dictionary's, so that they are the same before and after tagging.
     fn add_classes(&self, word: &Word, place: isize, value: f32, evidence: &mut Evidence) {
-        let Some(listings) = self.resources.dictionary.listings(word.key) else { return };
+        let Some(listings) = self.resources.first_grown().dictionary.listings(word.key) else {
+            return;
+        };
         let classes = &listings.classes[..listings.classes.len().min(MOST_CLASSES)];
         let each = value / (classes.len() as f32).sqrt();
         for listing in classes {

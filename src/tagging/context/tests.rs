@@ -26,7 +26,10 @@ fn with_thesaurus(encoder: Option<&std::path::Path>) -> Arc<Resources> {
     let thesaurus = Arc::new(Thesaurus::parse(&text.concat()).unwrap().0);
     let encoder = encoder.map(|folder| folder.display().to_string());
     let settings = Settings { encoder, ..Settings::default() };
-    Arc::new(Resources::new(schema, settings, Lexicon::default(), Some(thesaurus)).unwrap())
+    Arc::new(
+        Resources::new(schema, settings, Lexicon::default(), &[(Layer::SEM, thesaurus)].into())
+            .unwrap(),
+    )
 }
 
 /// The sentence, cut where it has spaces, with the engine's suggestions.
@@ -76,7 +79,7 @@ fn induced(resources: &Arc<Resources>) -> Engine {
     }
     let sentences = (0..).zip(parse(&lines.join("\n"), &mut resources.schema.clone())).collect();
     let corpus = Corpus { name: "B".into(), keys: std::iter::once(0..1000).collect(), sentences };
-    induce(resources, &[], vec![corpus], Method::Learned, &Progress::default()).unwrap().0
+    induce(resources, &[], vec![corpus], Default::default(), &Progress::default()).unwrap().0
 }
 
 #[test]
@@ -235,9 +238,9 @@ fn the_starters_examples_tell_two_senses_apart() {
 #[test]
 fn confidence_allows_for_another_sense_and_for_a_name() {
     let text = "Be01A01= 池塘 湖泊 淡水\nBe02A01= 山谷\nDi01A01= 山谷\nIb01A01= 開放\n";
-    let thesaurus = Some(Arc::new(Thesaurus::parse(text).unwrap().0));
+    let thesauri = [(Layer::SEM, Arc::new(Thesaurus::parse(text).unwrap().0))].into();
     let resources =
-        Resources::new(Schema::built_in(), Settings::default(), Lexicon::default(), thesaurus);
+        Resources::new(Schema::built_in(), Settings::default(), Lexicon::default(), &thesauri);
     let engine = crate::learning::starter_engine(resources.unwrap(), &Progress::default()).unwrap();
 
     let confidence = |word: &str| {

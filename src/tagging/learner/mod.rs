@@ -109,15 +109,6 @@ impl Learner {
         vote.and_then(|(probe, sight)| probe.vote(sight, scores)).unwrap_or(self.sharpness)
     }
 
-    /// The most that these features can add to any other tag, beside what they add to `tag`.
-    /// It is infinite once teaching has added weights, which are not laid out for this.
-    #[inline]
-    pub fn reach(&self, evidence: &Evidence, tag: TagId) -> f32 {
-        let is_bounded =
-            self.rows.is_empty() && evidence.hints.is_empty() && evidence.sight.is_none();
-        if is_bounded { self.fitted.reach(&evidence.features, tag.0) } else { f32::INFINITY }
-    }
-
     /// Adds the evidence to scores that have been started, and rules out the tags that it does not allow.
     #[inline]
     pub fn finish(&self, evidence: &Evidence, scores: &mut [f32]) -> f32 {

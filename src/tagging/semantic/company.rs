@@ -6,10 +6,10 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::corpus::TagId;
+use crate::corpus::{Layer, TagId};
 use crate::progress::{Cancelled, Progress};
 use crate::tagging::word::Shape;
-use crate::tagging::{Engine, Example};
+use crate::tagging::{Company, Engine, Example};
 
 /// The words this near count in their places. They tell how a word is used.
 const NEAR: isize = 2;
@@ -29,9 +29,6 @@ const WORDS_TO_A_TASK: usize = 1000;
 const FLOOR: f32 = 0.04;
 const LEAST_VOTE: f32 = 0.1;
 
-/// For each word: how much likelier its company makes each class, in log odds.
-pub type Company = FxHashMap<u64, Vec<(TagId, f32)>>;
-
 struct Profile<'a> {
     key: u64,
     chars: &'a [char],
@@ -43,15 +40,22 @@ struct Profile<'a> {
 
 pub fn company(
     engine: &Engine,
+    layer: Layer,
     corpus: &[&Example<'_>],
     progress: &Progress,
 ) -> Result<Company, Cancelled> {
-    let mut profiles = profiles(engine, corpus);
+    let grown = engine.resources.grown(layer);
+    // It serves only guesses, and a finer tag is never guessed at.
+    if grown.refines().is_some() {
+        return Ok(Company::default());
+    }
+
+    let mut profiles = profiles(engine, layer, corpus);
     weigh(&mut profiles);
     progress.advance(0)?;
 
     let mut known_with: FxHashMap<char, Vec<usize>> = FxHashMap::default();
-    let mut usual = vec![0.0; engine.resources.schema.classes().size()];
+    let mut usual = vec![0.0; grown.classes().size()];
     let known = profiles.iter().filter(|profile| !profile.classes.is_empty()).count();
     for (place, profile) in
         profiles.iter().enumerate().filter(|(_, profile)| !profile.classes.is_empty())
@@ -64,9 +68,8 @@ pub fn company(
         }
     }
 
-    let is_open = |profile: &&Profile<'_>| {
-        engine.resources.dictionary.loaded_classes(profile.key).next().is_none()
-    };
+    let is_open =
+        |profile: &&Profile<'_>| grown.dictionary.loaded_classes(profile.key).next().is_none();
     let open: Vec<&Profile<'_>> = profiles.iter().filter(is_open).collect();
     let scratch = || vec![0.0; profiles.len() * PLACES as usize];
     let found: Vec<(u64, Vec<(usize, f32)>)> = open
@@ -87,13 +90,14 @@ pub fn company(
 }
 
 /// Each word of the corpus, with the contexts that it was seen in.
-fn profiles<'a>(engine: &Engine, corpus: &[&'a Example<'a>]) -> Vec<Profile<'a>> {
+fn profiles<'a>(engine: &Engine, layer: Layer, corpus: &[&'a Example<'a>]) -> Vec<Profile<'a>> {
+    let grown = engine.resources.grown(layer);
     let (mut profiles, mut places) = (Vec::new(), FxHashMap::default());
     for example in corpus {
         let mut ids = Vec::new();
         for word in &example.words {
             ids.push(*places.entry(word.key).or_insert_with(|| {
-                let classes = engine.models.semantic().known_classes(&engine.resources, word.key);
+                let classes = engine.semantic(layer).known_classes(grown, word.key);
                 let chars = if word.shape == Shape::Punctuation {
                     &[]
                 } else {

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::column::Column;
-use super::counts::Estimates;
+use super::estimates::Estimates;
 use crate::tagging::verdict::arg_max;
 
 const POPULATION: usize = 24;

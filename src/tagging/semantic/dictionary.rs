@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use smol_str::SmolStr;
 
-use crate::corpus::{Schema, TagId, TagSet};
+use crate::corpus::{Layer, Schema, SetId, TagId, TagSet};
 use crate::lexicon::{Part, Thesaurus};
 use crate::tagging::word::Shape;
 use crate::tagging::{Settings, Word};
@@ -45,8 +45,10 @@ pub struct Listings {
 pub struct Dictionary {
     words: FxHashMap<u64, Listings>,
 
-    /// The first letter of each class's code, which in CILIN is its major class.
+    /// The hash of each class's widest parent, which in CILIN is its major class.
     majors: Vec<u64>,
+    /// For each class of a layer that refines another: the tag there that it is under.
+    above: Vec<Option<TagId>>,
     /// Lua's added classes, which go by a word's form or POS whatever CILIN says.
     by_shape: [Option<TagId>; 3],
     by_pos: Vec<(TagId, TagId)>,
@@ -99,11 +101,10 @@ impl Listings {
 }
 
 /// Whether the thesaurus is large, and mostly in classes that are not the built-in ones.
-fn is_whole_tag_set(thesaurus: &Thesaurus, schema: &Schema) -> bool {
-    if thesaurus.is_cilin && !schema.blank {
+fn is_whole_tag_set(thesaurus: &Thesaurus, classes: &TagSet, is_bare: bool) -> bool {
+    if thesaurus.is_cilin && !is_bare {
         return false;
     }
-    let classes = schema.classes();
     let is_foreign = |code: &str| {
         classes
             .find_origin(code)
@@ -122,19 +123,26 @@ fn is_whole_tag_set(thesaurus: &Thesaurus, schema: &Schema) -> bool {
 }
 
 impl Dictionary {
-    pub fn new(schema: &Schema, loaded: Option<&Thesaurus>, settings: &Settings) -> Self {
-        let classes = schema.classes();
+    pub fn new(
+        layer: Layer,
+        schema: &Schema,
+        loaded: Option<&Thesaurus>,
+        settings: &Settings,
+    ) -> Self {
+        let classes = schema.set(SetId::Of(layer));
+        let is_bare = schema.is_bare(layer);
         let mut dictionary = Self::default();
-        dictionary.is_whole_tag_set = loaded.is_some_and(|loaded| is_whole_tag_set(loaded, schema));
+        dictionary.is_whole_tag_set =
+            loaded.is_some_and(|loaded| is_whole_tag_set(loaded, classes, is_bare));
         dictionary.has_starter =
-            !schema.blank && (settings.mixes_classes || !dictionary.is_whole_tag_set);
+            !is_bare && (settings.mixes_classes || !dictionary.is_whole_tag_set);
         if dictionary.has_starter {
             dictionary.add(Thesaurus::starter(), classes, true);
         }
 
         if let Some(loaded) = loaded {
             dictionary.add(loaded, classes, false);
-            if !schema.blank && loaded.is_cilin {
+            if !is_bare && loaded.is_cilin {
                 let added = ["Ma", "Nd", "Nr", "Pd", "Ud"];
                 dictionary.beyond_cilin =
                     added.into_iter().filter_map(|code| classes.find_origin(code)).collect();
@@ -142,43 +150,44 @@ impl Dictionary {
             dictionary.defer_to_loaded();
             dictionary.add_ranks(loaded, classes);
         }
-        dictionary.apply_changes(settings, classes);
+        if schema.layer(layer).built_in {
+            dictionary.apply_changes(settings, classes);
+        }
 
-        let major = |index| {
-            classes
-                .get(TagId::at(index))
-                .and_then(|tag| tag.origin.chars().next())
-                .map_or(0, u64::from)
-        };
-        dictionary.majors = (0..classes.size()).map(major).collect();
+        let ids = || (0..classes.size()).map(TagId::at);
+        let major = |id| classes.get(id).map_or(0, |tag| hash::of_str(tag.at_level(0)));
+        dictionary.majors = ids().map(major).collect();
+        dictionary.above = ids().map(|id| schema.tag_above(layer, id)).collect();
         dictionary.add_parts(schema);
         match loaded {
-            _ if dictionary.has_starter => dictionary.define_built_in(schema),
-            Some(loaded) if dictionary.is_whole_tag_set => dictionary.stand_alone(loaded, schema),
+            _ if dictionary.has_starter => dictionary.define_built_in(classes, schema),
+            Some(loaded) if dictionary.is_whole_tag_set => {
+                dictionary.stand_alone(loaded, classes, schema)
+            }
             _ => {}
         }
         dictionary
     }
 
     /// The classes that these parts of speech have by definition.
-    fn pairs(schema: &Schema, codes: &[(&str, &str)]) -> Vec<(TagId, TagId)> {
+    fn pairs(schema: &Schema, classes: &TagSet, codes: &[(&str, &str)]) -> Vec<(TagId, TagId)> {
         let pair = |(pos, class): &(&str, &str)| {
-            Some((schema.pos().find_origin(pos)?, schema.classes().find_origin(class)?))
+            Some((schema.pos().find_origin(pos)?, classes.find_origin(class)?))
         };
         codes.iter().filter_map(pair).collect()
     }
 
-    fn define_built_in(&mut self, schema: &Schema) {
-        self.by_shape = ["Ma", "Ud", "Pd"].map(|code| schema.classes().find_origin(code));
-        self.by_pos = Self::pairs(schema, &[("ns", "Nd"), ("nr", "Nr"), ("nt", "Dm"), ("q", "Dn")]);
-        self.grammatical = Self::pairs(schema, &[("u", "Kd"), ("c", "Kc"), ("p", "Kb")]);
+    fn define_built_in(&mut self, classes: &TagSet, schema: &Schema) {
+        self.by_shape = ["Ma", "Ud", "Pd"].map(|code| classes.find_origin(code));
+        self.by_pos =
+            Self::pairs(schema, classes, &[("ns", "Nd"), ("nr", "Nr"), ("nt", "Dm"), ("q", "Dn")]);
+        self.grammatical = Self::pairs(schema, classes, &[("u", "Kd"), ("c", "Kc"), ("p", "Kb")]);
     }
 
-    fn stand_alone(&mut self, loaded: &Thesaurus, schema: &Schema) {
+    fn stand_alone(&mut self, loaded: &Thesaurus, classes: &TagSet, schema: &Schema) {
         const USAS_NUMBERS: &str = "N1";
         const USAS_NAMES: [(&str, &str); 3] = [("nr", "Z1"), ("ns", "Z2"), ("nt", "Z3")];
 
-        let classes = schema.classes();
         let is_built_in = |index| classes.get(TagId::at(index)).is_some_and(|tag| tag.built_in);
         self.set_aside = (0..classes.size()).map(is_built_in).collect();
         for class in loaded.groups().iter().filter_map(|group| classes.find_origin(&group.code)) {
@@ -190,7 +199,7 @@ impl Dictionary {
             |(pos, code): &(&str, &str)| Some((hash::of_str(pos), classes.find_origin(code)?));
         if self.is_ranked && USAS_NAMES.iter().all(|pair| named(pair).is_some()) {
             self.by_shape[0] = classes.find_origin(USAS_NUMBERS);
-            self.by_pos = Self::pairs(schema, &USAS_NAMES);
+            self.by_pos = Self::pairs(schema, classes, &USAS_NAMES);
             self.by_listed_pos = USAS_NAMES.iter().filter_map(named).collect();
         }
     }
@@ -336,6 +345,15 @@ impl Dictionary {
 
     pub fn major(&self, class: TagId) -> u64 {
         self.majors.get(class.index()).copied().unwrap_or(0)
+    }
+
+    /// Whether any class is under this tag of the layer above.
+    pub fn refines(&self, tag: TagId) -> bool {
+        self.above.contains(&Some(tag))
+    }
+
+    pub fn above(&self, class: TagId) -> Option<TagId> {
+        *self.above.get(class.index())?
     }
 
     /// The class that all the words of this part of speech have, if there is one.

@@ -2,9 +2,9 @@
 
 use super::guesser::add_company;
 use super::{SemanticModel, signs};
-use crate::corpus::{Ranking, TagId};
+use crate::corpus::{AnswerBook, Asked, Layer, Ranking, TagId};
 use crate::tagging::evidence::{Evidence, Source};
-use crate::tagging::{Ballot, Detail, Engine, Resources};
+use crate::tagging::{Ballot, Detail, Engine, Grown, Model, Resources};
 use crate::text::{fold, hash};
 
 // What each listing counts for beside the word's form and gloss, in log odds.
@@ -58,9 +58,9 @@ pub(super) fn starter_reliability(guess: &Ranking, class: TagId) -> f32 {
 }
 
 impl SemanticModel {
-    pub(super) fn basis(&self, resources: &Resources, word: u64) -> Basis {
-        match resources.dictionary.listings(word).filter(|listings| !listings.classes.is_empty()) {
-            _ if !resources.answered(word).is_empty() => Basis::Answer,
+    pub(super) fn basis(&self, grown: Grown<'_>, word: u64) -> Basis {
+        match grown.dictionary.listings(word).filter(|listings| !listings.classes.is_empty()) {
+            _ if !grown.answered(word).is_empty() => Basis::Answer,
             _ if self.own.contains_key(&word) => Basis::Accepted,
             Some(listings)
                 if listings.classes.iter().any(|listing| listing.groups > 0 || listing.added) =>
@@ -73,13 +73,9 @@ impl SemanticModel {
     }
 
     /// The word's classes by the best source that has any. Empty for a word that can only be guessed at.
-    pub fn known_classes(&self, resources: &Resources, word: u64) -> Vec<TagId> {
-        match (
-            self.basis(resources, word),
-            self.own.get(&word),
-            resources.dictionary.listings(word),
-        ) {
-            (Basis::Answer, ..) => resources.answered(word),
+    pub fn known_classes(&self, grown: Grown<'_>, word: u64) -> Vec<TagId> {
+        match (self.basis(grown, word), self.own.get(&word), grown.dictionary.listings(word)) {
+            (Basis::Answer, ..) => grown.answered(word),
             (_, Some(tally), _) => tally.iter().map(|(class, _)| class).collect(),
             (_, _, Some(listings)) => {
                 listings.classes.iter().map(|listing| listing.class).collect()
@@ -89,16 +85,16 @@ impl SemanticModel {
     }
 
     /// What the user has said outranks what was shipped: an answer, or their own thesaurus, limits a word's classes.
-    pub(super) fn limit(&self, resources: &Resources, word: u64, evidence: &mut Evidence) {
-        if resources.answers.get(word).is_some() {
+    pub(super) fn limit(&self, grown: Grown<'_>, word: u64, evidence: &mut Evidence) {
+        if grown.answers.get(word).is_some() {
             (evidence.allowed, evidence.limit) =
-                (resources.answered(word), "not in the answer about this word");
+                (grown.answered(word), "not in the answer about this word");
         }
 
         if evidence.allowed.is_empty()
-            && resources.thesaurus.is_some()
+            && grown.thesaurus.is_some()
             && let Some(listings) =
-                resources.dictionary.listings(word).filter(|listings| listings.is_loaded())
+                grown.dictionary.listings(word).filter(|listings| listings.is_loaded())
         {
             evidence.allowed.extend(listings.classes.iter().map(|listing| listing.class));
             evidence.allowed.extend(
@@ -111,13 +107,13 @@ impl SemanticModel {
         }
     }
 
-    fn observe_word(&self, resources: &Resources, word: &[char], pos: Option<TagId>) -> Evidence {
+    fn observe_word(&self, grown: Grown<'_>, word: &[char], pos: Option<TagId>) -> Evidence {
         let (mut evidence, key) = (Evidence::default(), hash::of_chars(word));
-        signs::observe(resources, word, &mut evidence);
+        signs::observe(grown, word, &mut evidence);
         add_company(&self.lessons, key, &mut evidence);
 
         for listing in
-            resources.dictionary.listings(key).into_iter().flat_map(|listings| &listings.classes)
+            grown.dictionary.listings(key).into_iter().flat_map(|listings| &listings.classes)
         {
             let prior =
                 if listing.starter_rank == 1 { FIRST_STARTER_PRIOR } else { FURTHER_STARTER_PRIOR };
@@ -130,8 +126,8 @@ impl SemanticModel {
         }
 
         if pos.is_some() {
-            let given_pos = self.lua(resources).estimates.given_pos(pos);
-            for (class, _) in resources.schema.classes().iter() {
+            let given_pos = self.lua(grown).estimates.given_pos(pos);
+            for (class, _) in grown.classes().iter() {
                 evidence.hint(
                     Source::Pos,
                     "fits",
@@ -147,25 +143,28 @@ impl SemanticModel {
 
 impl Engine {
     /// `pos` is the word's usual part of speech, if that is known.
-    pub fn entry(&self, word: &str, pos: Option<TagId>) -> Entry {
-        let (resources, model) = (&*self.resources, self.models.semantic());
+    pub fn entry(&self, layer: Layer, word: &str, pos: Option<TagId>) -> Entry {
+        let grown = self.resources.grown(layer);
+        let model = self.semantic(layer);
         let chars: Vec<char> = fold(word).chars().collect();
-        let (key, basis) = (hash::of_chars(&chars), model.basis(resources, hash::of_chars(&chars)));
-        let mut classes = model.known_classes(resources, key);
+        let (key, basis) = (hash::of_chars(&chars), model.basis(grown, hash::of_chars(&chars)));
+        let mut classes = model.known_classes(grown, key);
 
         let confidence = match basis {
             Basis::Answer => 1.0,
             Basis::Accepted => 1.0 - DOUBT_WHEN_ACCEPTED / model.own[&key].total().max(1.0).sqrt(),
             Basis::Thesaurus => 1.0 - DOUBT_WHEN_LISTED,
             _ if chars.is_empty()
+                || !model.guesser.learner.has_tags()
+                || grown.refines().is_some()
                 || (!model.has_examples()
-                    && resources.answered_nothing()
-                    && !resources.dictionary.is_whole_tag_set()) =>
+                    && grown.answered_nothing()
+                    && !grown.dictionary.is_whole_tag_set()) =>
             {
                 0.0
             }
             Basis::Starter | Basis::Guess => {
-                let evidence = model.observe_word(resources, &chars, pos);
+                let evidence = model.observe_word(grown, &chars, pos);
                 let verdict = model.guesser.learner.decide(
                     &evidence,
                     None,
@@ -175,7 +174,7 @@ impl Engine {
                 classes.retain(|&class| class != verdict.tag);
                 classes.insert(0, verdict.tag);
 
-                let guess = || model.guess(resources, key, &chars);
+                let guess = || model.guess(grown, key, &chars);
                 let reliability = if model.rests_on_starter {
                     starter_reliability(&guess(), verdict.tag)
                 } else {
@@ -197,26 +196,33 @@ impl Engine {
     ///
     /// The classes `in_use` are sure to be among the candidates. Each comes with the share of the
     /// word's uses that have it by their POS, as a name does, of which the entry knows nothing.
-    pub fn entry_ballot(&self, word: &str, pos: Option<TagId>, in_use: &[(TagId, f32)]) -> Ballot {
+    pub fn entry_ballot(
+        &self,
+        layer: Layer,
+        word: &str,
+        pos: Option<TagId>,
+        in_use: &[(TagId, f32)],
+    ) -> Ballot {
         let chars: Vec<char> = fold(word).chars().collect();
-        if chars.is_empty() {
+        if chars.is_empty() || !self.semantic(layer).guesser.learner.has_tags() {
             return Ballot::default();
         }
 
-        let (resources, model) = (&*self.resources, self.models.semantic());
-        let evidence = model.observe_word(resources, &chars, pos);
+        let grown = self.resources.grown(layer);
+        let model = self.semantic(layer);
+        let evidence = model.observe_word(grown, &chars, pos);
         let mut ballot = model.guesser.learner.ballot(
             "the word's entry",
             &evidence,
-            resources.schema.classes(),
+            grown.classes(),
             &crate::text::Folded::new(""),
             |_| 0..0,
         );
 
         let key = hash::of_chars(&chars);
-        if model.rests_on_starter && model.basis(resources, key) >= Basis::Starter {
+        if model.rests_on_starter && model.basis(grown, key) >= Basis::Starter {
             let winner = ballot.winner().and_then(|winner| winner.tag).unwrap_or_default();
-            ballot.discount(starter_reliability(&model.guess(resources, key, &chars), winner));
+            ballot.discount(starter_reliability(&model.guess(grown, key, &chars), winner));
         }
 
         ballot.discount(1.0 - in_use.iter().map(|class| class.1).sum::<f32>());
@@ -225,20 +231,23 @@ impl Engine {
             candidate.chance = candidate.chance.map(|chance| chance + own.map_or(0.0, |own| own.1));
         }
 
-        let mut kept = model.known_classes(resources, key);
+        let mut kept = model.known_classes(grown, key);
         kept.truncate(SHOWN_CLASSES.saturating_sub(in_use.len()));
         kept.extend(in_use.iter().map(|class| class.0));
         ballot.likeliest_with(SHOWN_CLASSES, &kept)
     }
 
     /// Takes in answers that were just given or taken back, about these words.
-    pub fn set_answers(&mut self, answers: std::sync::Arc<crate::corpus::Answers>, words: &[&str]) {
+    pub fn set_answers(&mut self, answers: std::sync::Arc<AnswerBook>, words: &[Asked]) {
         self.set_resources(Resources::clone(&self.resources).with_answers(answers).into());
 
-        for word in words {
-            let chars: Vec<char> = fold(word).chars().collect();
-            let classes = self.resources.answered(hash::of_chars(&chars));
-            self.models.semantic_mut().guesser.teach(&self.resources, &chars, &classes);
+        for asked in words {
+            let grown = self.resources.grown(asked.layer);
+            let chars: Vec<char> = asked.word.chars().collect();
+            if let Some(model) = self.models.get_mut::<SemanticModel>(asked.layer) {
+                model.guesser.teach(grown, &chars, &grown.answered(asked.key()));
+                model.forget_derived();
+            }
         }
     }
 }

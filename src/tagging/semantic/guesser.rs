@@ -1,5 +1,6 @@
 //! A distribution over classes for any word, learned from the words whose classes are known.
 
+use std::collections::BTreeMap;
 use std::sync::Mutex;
 
 use rayon::prelude::*;
@@ -7,13 +8,13 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::dictionary::{Listing, Listings};
-use super::{Lessons, signs};
-use crate::corpus::{Ranking, TagId};
+use super::signs;
+use crate::corpus::{Layer, Ranking, TagId};
 use crate::lexicon::Part;
 use crate::progress::{Cancelled, Progress};
 use crate::tagging::evidence::{Evidence, Source};
 use crate::tagging::learner::{Learner, Tuning};
-use crate::tagging::{Detail, Resources};
+use crate::tagging::{Detail, Grown, Lessons};
 use crate::text::{fold, hash};
 
 const TUNING: Tuning = Tuning { rate: 0.35, hint_rate: 0.05, dropout: 0.2, binary: false };
@@ -63,10 +64,10 @@ impl Known {
     }
 }
 
-fn observed(resources: &Resources, words: &[Known]) -> Vec<Evidence> {
+fn observed(grown: Grown<'_>, words: &[Known]) -> Vec<Evidence> {
     let observe = |known: &Known| {
         let mut evidence = Evidence::default();
-        signs::observe(resources, &known.word, &mut evidence);
+        signs::observe(grown, &known.word, &mut evidence);
         evidence
     };
     words.par_iter().map(observe).collect()
@@ -77,13 +78,13 @@ impl Guesser {
     ///
     /// Also returns a guess for each of those that was made without it, as it will be for a new word.
     pub fn fit(
-        resources: &Resources,
+        grown: Grown<'_>,
         lessons: &Lessons,
         own: &[Known],
         progress: &Progress,
     ) -> Result<(Self, FxHashMap<u64, Ranking>), Cancelled> {
-        let listed = Self::of_thesauri(resources, progress)?;
-        let evidence = observed(resources, own);
+        let listed = Self::of_thesauri(grown, progress)?;
+        let evidence = observed(grown, own);
         let fit_without = |fold: usize| {
             let (mut guesser, kept): (_, Vec<usize>) =
                 (listed.clone(), (0..own.len()).filter(|index| index % FOLDS != fold).collect());
@@ -105,10 +106,14 @@ impl Guesser {
         Ok((fitted.swap_remove(FOLDS), held_out))
     }
 
-    /// Thesauri seldom change between refits, so the last fit on them is remembered.
-    fn of_thesauri(resources: &Resources, progress: &Progress) -> Result<Self, Cancelled> {
-        static LAST: Mutex<Option<(u64, Guesser)>> = Mutex::new(None);
-        let (dictionary, tags) = (&resources.dictionary, resources.schema.classes().size());
+    /// Thesauri seldom change between refits, so each layer's last fit on them is remembered.
+    fn of_thesauri(grown: Grown<'_>, progress: &Progress) -> Result<Self, Cancelled> {
+        static LAST: Mutex<BTreeMap<Layer, (u64, Guesser)>> = Mutex::new(BTreeMap::new());
+        let (dictionary, tags) = (&grown.dictionary, grown.classes().size());
+        // A finer tag is never guessed at, and there are too many to learn in passing.
+        if grown.refines().is_some() {
+            return Ok(Self { learner: Learner::new(tags, TUNING) });
+        }
 
         // Beside CILIN itself, the starter's guesses at its filing would only blur it.
         let teaches = |listings: &Listings| {
@@ -123,7 +128,7 @@ impl Guesser {
             .filter(|(_, listings)| teaches(listings) && !listings.written.is_empty());
         let words: Vec<Known> = listed.map(|(_, listings)| Known::listed(listings)).collect();
 
-        let mut fingerprint = hash::of_pair(tags as u64, resources.lexicon.size() as u64);
+        let mut fingerprint = hash::of_pair(tags as u64, grown.lexicon.size() as u64);
         for Known { word, classes } in &words {
             fingerprint =
                 classes.iter().fold(hash::mix(fingerprint, hash::of_chars(word)), |sum, class| {
@@ -131,13 +136,12 @@ impl Guesser {
                 });
         }
 
-        if let Some((_, guesser)) =
-            LAST.lock().ok().and_then(|last| last.clone()).filter(|last| last.0 == fingerprint)
-        {
+        let last = LAST.lock().ok().and_then(|last| last.get(&grown.layer).cloned());
+        if let Some((_, guesser)) = last.filter(|last| last.0 == fingerprint) {
             return Ok(guesser);
         }
 
-        let (mut learner, evidence) = (Learner::new(tags, TUNING), observed(resources, &words));
+        let (mut learner, evidence) = (Learner::new(tags, TUNING), observed(grown, &words));
         learner.fit(words.len(), LISTED_PASSES, progress, |index, lesson| {
             for &(class, weight) in &words[index].classes {
                 lesson(&evidence[index], class, weight);
@@ -146,7 +150,7 @@ impl Guesser {
 
         let guesser = Self { learner: learner.packed() };
         if let (Ok(mut last), false) = (LAST.lock(), words.is_empty()) {
-            *last = Some((fingerprint, guesser.clone()));
+            last.insert(grown.layer, (fingerprint, guesser.clone()));
         }
         Ok(guesser)
     }
@@ -156,17 +160,17 @@ impl Guesser {
         self.learner.decide(&evidence, None, Detail::Ranking, &mut Vec::new()).ranking
     }
 
-    pub fn guess(&self, resources: &Resources, lessons: &Lessons, word: &[char]) -> Ranking {
+    pub fn guess(&self, grown: Grown<'_>, lessons: &Lessons, word: &[char]) -> Ranking {
         let mut evidence = Evidence::default();
-        signs::observe(resources, word, &mut evidence);
+        signs::observe(grown, word, &mut evidence);
         self.rank(lessons, hash::of_chars(word), evidence)
     }
 
     /// One step, so that an answer tells at once on the words that are like it.
-    pub fn teach(&mut self, resources: &Resources, word: &[char], classes: &[TagId]) {
+    pub fn teach(&mut self, grown: Grown<'_>, word: &[char], classes: &[TagId]) {
         let mut evidence = Evidence::default();
-        signs::observe(resources, word, &mut evidence);
-        self.learner.grow(resources.schema.classes().size());
+        signs::observe(grown, word, &mut evidence);
+        self.learner.grow(grown.classes().size());
         for &class in classes {
             self.learner.teach(&evidence, class, false);
         }

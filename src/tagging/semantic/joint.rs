@@ -1,11 +1,10 @@
 //! Lua's section 5.4: whole paths chosen with no PICK, over all the classes, or over classes and parts of speech at
 //! once.
 
-use super::counts::Counts;
 use super::decoders::{self, Lattice};
 use crate::corpus::TagId;
 use crate::tagging::settings::Decoder;
-use crate::tagging::{Tally, Word};
+use crate::tagging::{Counts, Tally, Word};
 
 /// A part of speech and a class.
 pub type State = (Option<TagId>, TagId);

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::SemanticModel;
-use super::counts::Estimates;
 use super::dictionary::Dictionary;
+use super::estimates::Estimates;
 use super::row::{Facts, Row, WithPos};
 use crate::corpus::{Layer, Ranking, TagId};
 use crate::tagging::context::Grounds;
@@ -17,7 +17,7 @@ use crate::tagging::sequence::{Observer, neighbour, tag_at};
 use crate::tagging::sum::Sum;
 use crate::tagging::tally::{Shares, tag_key};
 use crate::tagging::word::Shape;
-use crate::tagging::{Example, Origin, Resources, Seen, Word};
+use crate::tagging::{Example, Grown, Origin, Seen, Word};
 
 /// A word seen this often with one class is tagged without its context. Second senses are rarer than second POS.
 const SETTLED_AFTER: f32 = 40.0;
@@ -83,7 +83,7 @@ pub enum Occasion<'a> {
 
 pub struct SemanticObserver<'a> {
     pub(super) model: &'a SemanticModel,
-    pub(super) resources: &'a Resources,
+    pub(super) grown: Grown<'a>,
     pub(super) seen: Seen<'a>,
     pub(super) occasion: Occasion<'a>,
     pub(super) dictionary: &'a Dictionary,
@@ -107,7 +107,7 @@ impl<'a> Occasion<'a> {
 impl<'a> SemanticObserver<'a> {
     pub fn new(
         model: &'a SemanticModel,
-        resources: &'a Resources,
+        grown: Grown<'a>,
         seen: Seen<'a>,
         pos: &'a [Option<TagId>],
         occasion: Occasion<'a>,
@@ -115,12 +115,12 @@ impl<'a> SemanticObserver<'a> {
         let words = seen.words;
         let training =
             if let Occasion::Training(example, _) = occasion { Some(example) } else { None };
-        let dictionary = &*resources.dictionary;
-        let is_users = !resources.schema.blank
-            && training.is_none_or(|example| example.origin != Origin::Starter);
+        let dictionary = &**grown.dictionary;
+        let is_users =
+            !grown.is_bare() && training.is_none_or(|example| example.origin != Origin::Starter);
         let work_out = |index: usize, word: &Word| {
-            let own = training.and_then(|example| example.own_count(index, Layer::SEM));
-            let is_held_back = model.holds_back(resources, word.key);
+            let own = training.and_then(|example| example.own_count(index, grown.layer));
+            let is_held_back = model.holds_back(grown, word.key);
             let shares = match (model.accepted.classes_of(word.key), model.own.get(&word.key)) {
                 (Some(all), Some(users)) if is_held_back => {
                     let mut starters = all.clone();
@@ -131,7 +131,7 @@ impl<'a> SemanticObserver<'a> {
             };
             let listings = dictionary.listings(word.key);
             let listed = || Some(listings?.classes.first()?.class);
-            let answered = resources.answered(word.key);
+            let answered = grown.answered(word.key);
             let accepted = shares
                 .best
                 .iter()
@@ -159,17 +159,17 @@ impl<'a> SemanticObserver<'a> {
         let facts = words.iter().enumerate().map(facts).collect();
         Self {
             model,
-            resources,
+            grown,
             seen,
             occasion,
             dictionary,
-            estimates: model.lua(resources).estimates,
+            estimates: model.lua(grown).estimates,
             words,
             pos,
             facts,
             is_users,
             is_reviewed_by_user: training.is_none_or(|example| example.origin == Origin::User),
-            has_thesaurus: resources.thesauri().next().is_some(),
+            has_thesaurus: grown.thesauri().next().is_some(),
         }
     }
 
@@ -182,7 +182,7 @@ impl<'a> SemanticObserver<'a> {
 
         let known = self.occasion.row(word).and_then(|row| row.guess.get().cloned());
         let chars = &self.seen.text.chars[word.span()];
-        known.unwrap_or_else(|| self.model.guess(self.resources, word.key, chars))
+        known.unwrap_or_else(|| self.model.guess(self.grown, word.key, chars))
     }
 
     /// `None` for a word that has no row.
@@ -207,7 +207,10 @@ impl<'a> SemanticObserver<'a> {
 
     fn limit(&self, index: usize, evidence: &mut Evidence) {
         let word = &self.words[index];
-        self.model.limit(self.resources, word.key, evidence);
+        self.model.limit(self.grown, word.key, evidence);
+        if self.grown.refines().is_some() {
+            return self.limit_by_above(index, evidence);
+        }
 
         // A mark that has never been anything else leaves nothing to be unsure of.
         let seen = &self.facts[index].shares.best;
@@ -223,11 +226,21 @@ impl<'a> SemanticObserver<'a> {
         }
 
         // What is said of a common word does not speak of the surname or the measure word that is written like it.
-        let is_answered = self.resources.answers.get(word.key).is_some();
+        let is_answered = self.grown.answers.get(word.key).is_some();
         if !evidence.allowed.is_empty()
             && (word.length == 1 || (!is_answered && self.dictionary.has_cilin()))
         {
             evidence.allowed.extend(self.dictionary.defined_class(word, self.pos[index]));
+        }
+    }
+
+    /// Where the word is not known under its tag above, a person may choose any class that is under it.
+    fn limit_by_above(&self, index: usize, evidence: &mut Evidence) {
+        evidence.limit = "not one of the word's under the tag above";
+        evidence.allowed.retain(|&class| self.fits_above(index, class));
+        if evidence.allowed.is_empty() {
+            let all = self.grown.classes().iter().map(|(class, _)| class);
+            evidence.allowed.extend(all.filter(|&class| self.fits_above(index, class)));
         }
     }
 
@@ -300,7 +313,7 @@ impl<'a> SemanticObserver<'a> {
         for &share in &self.facts[index].users_shares.best {
             evidence.hint(Source::Accepted, "user's share", [], share, USERS_PRIOR);
         }
-        if let [first, _, ..] = self.resources.answered(word.key)[..] {
+        if let [first, _, ..] = self.grown.answered(word.key)[..] {
             evidence.hint(
                 Source::UserWords,
                 "answered first",
@@ -394,7 +407,8 @@ impl<'a> SemanticObserver<'a> {
     /// A word that has been seen has weights of its own, and its entry would add nothing to them.
     fn hint_entry(&self, word: &Word, is_listed: bool, evidence: &mut Evidence) {
         // With only the accepted words to go by, it knows nothing that the tagger does not.
-        if !self.has_thesaurus && self.resources.answered_nothing() {
+        let is_unaided = !self.has_thesaurus && self.grown.answered_nothing();
+        if is_unaided || self.grown.refines().is_some() {
             return;
         }
 
@@ -514,6 +528,14 @@ impl SemanticObserver<'_> {
         evidence.add(Source::Pos, "pos round", [pos_before, pos, pos_after]);
         evidence.add(Source::Pos, "pos ahead", [pos, pos_after, pos_after2]);
         self.temper(index, general, evidence);
+
+        // A user's layer also goes by the layers of tags between the POS and itself.
+        for (layer, decision) in self.seen.sentence.tokens[index].tags() {
+            if layer > Layer::POS && layer < self.grown.layer {
+                let parts = [layer.index() as u64, decision.tag.0.into()];
+                evidence.add(Source::OtherLayers, "own", parts);
+            }
+        }
     }
 
     fn observe_form(&self, index: usize, evidence: &mut Evidence) {

@@ -4,19 +4,20 @@ use std::cell::RefCell;
 
 use super::column::{Column, PICKED, Pick, Picks};
 
-use super::counts::{Counts, Estimates};
+use super::estimates::Estimates;
 use super::{Lessons, decoders};
 use crate::corpus::{Layer, TagId, TagSet};
+use crate::tagging::Counts;
 use crate::tagging::settings::{Decoder, SemanticSettings};
 use crate::tagging::tally::tag_key;
 use crate::tagging::verdict::{Detail, Verdict, arg_max};
-use crate::tagging::{Ballot, Candidate, Example, Keep, Resources, Voter, Word};
+use crate::tagging::{Ballot, Candidate, Example, Grown, Keep, Voter, Word};
 use crate::text::hash;
 
 const REMEMBERED_WORDS: usize = 1 << 15;
 
 pub struct Lua<'a> {
-    pub(super) resources: &'a Resources,
+    pub(super) grown: Grown<'a>,
     /// The class that stands in for the dictionary's, for some words that it lacks.
     pub(super) guesses: Vec<(u64, TagId)>,
     pub(super) accepted: &'a Counts,
@@ -30,9 +31,9 @@ impl Lua<'_> {
     pub fn pick(&self, word: &Word, pos: Option<TagId>, count: usize) -> Picks {
         let given_pos = self.estimates.given_pos(pos);
         let (listings, accepted) =
-            (self.resources.dictionary.listings(word.key), self.accepted.classes_of(word.key));
+            (self.grown.dictionary.listings(word.key), self.accepted.classes_of(word.key));
         let mut picks = Picks::new();
-        let answered = self.resources.answered(word.key);
+        let answered = self.grown.answered(word.key);
         let mut offer = |class: TagId, in_dictionary: bool| {
             let is_allowed = answered.is_empty() || answered.contains(&class);
             if is_allowed
@@ -52,7 +53,7 @@ impl Lua<'_> {
             picks.len() < count
         };
 
-        let overriding = self.resources.dictionary.overriding_class(word, pos);
+        let overriding = self.grown.dictionary.overriding_class(word, pos);
         let listed = listings
             .filter(|_| overriding.is_none())
             .into_iter()
@@ -210,7 +211,7 @@ impl Lua<'_> {
         ];
         let picked = Ballot::count("PICK", candidates(&Column::of(&picks)), parts);
 
-        let mut given = example.seen().kept(Layer::SEM, Keep::Given);
+        let mut given = example.seen().kept(self.grown.layer, Keep::Given);
         given[index] = None;
         let columns = self.columns(words, &pos, &given);
         let side = |(side, neighbour): (usize, usize)| {

@@ -9,7 +9,7 @@ use crate::lexicon::Part;
 use crate::lexicon::gloss::Gloss;
 use crate::tagging::context::{Grounds, Place, Precedent, RawUse, Senses, WordUses, doubt};
 use crate::tagging::word::Shape;
-use crate::tagging::{Example, Resources, Word};
+use crate::tagging::{Example, Grown, Word};
 
 /// A class fits a POS fully once it is one in this many of its words, and never less than so much.
 const FULL_FIT: f32 = 200.0;
@@ -40,10 +40,10 @@ const COMMON_AFTER: f32 = 10.0;
 
 impl SemanticModel {
     /// The classes that the word is said to have, by an answer or else by a dictionary or an example.
-    fn listed_classes(&self, resources: &Resources, word: u64) -> impl Iterator<Item = TagId> {
-        let mut classes = resources.answered(word);
+    fn listed_classes(&self, grown: Grown<'_>, word: u64) -> impl Iterator<Item = TagId> {
+        let mut classes = grown.answered(word);
         if classes.is_empty() {
-            let listings = resources.dictionary.listings(word);
+            let listings = grown.dictionary.listings(word);
             classes.extend(listings.iter().flat_map(|all| &all.classes).map(|one| one.class));
 
             let examples =
@@ -61,15 +61,15 @@ impl SemanticModel {
 
     /// A word with several senses is left to its uses while they are few. The learner would take
     /// one of them for the rule.
-    pub(super) fn holds_back(&self, resources: &Resources, word: u64) -> bool {
+    pub(super) fn holds_back(&self, grown: Grown<'_>, word: u64) -> bool {
         self.reviewed.get(word).is_some_and(WordUses::is_few)
-            && self.listed_classes(resources, word).nth(1).is_some()
+            && self.listed_classes(grown, word).nth(1).is_some()
     }
 
-    fn belief(&self, resources: &Resources, word: u64) -> f32 {
-        let listings = resources.dictionary.listings(word);
+    fn belief(&self, grown: Grown<'_>, word: u64) -> f32 {
+        let listings = grown.dictionary.listings(word);
         match listings {
-            _ if !resources.answered(word).is_empty() => 1.0,
+            _ if !grown.answered(word).is_empty() => 1.0,
             Some(listings) if listings.is_loaded() => 1.0,
             _ if self.examples.get(word).is_some() => IN_THE_EXAMPLES,
             Some(_) => IN_THE_STARTER_THESAURUS,
@@ -78,10 +78,10 @@ impl SemanticModel {
     }
 
     /// Those classes and the reviewed ones, each with how well it fits the part of speech.
-    fn senses(&self, resources: &Resources, word: &Word, pos: Option<TagId>) -> Senses {
-        let dictionary = &resources.dictionary;
+    fn senses(&self, grown: Grown<'_>, word: &Word, pos: Option<TagId>) -> Senses {
+        let dictionary = &grown.dictionary;
         let listings = dictionary.listings(word.key);
-        let given_pos = self.lua(resources).estimates.given_pos(pos);
+        let given_pos = self.lua(grown).estimates.given_pos(pos);
         let fit = |class: TagId| match listings.filter(|listings| listings.is_ranked()) {
             Some(listings) => listings.rank_weight(class, dictionary.part(word, pos)),
             None if pos.is_none() => 1.0,
@@ -90,7 +90,7 @@ impl SemanticModel {
 
         let mut senses = Senses::new();
         let reviewed = self.own.get(&word.key).into_iter().flat_map(|tally| tally.iter());
-        for class in self.listed_classes(resources, word.key).chain(reviewed.map(|own| own.0)) {
+        for class in self.listed_classes(grown, word.key).chain(reviewed.map(|own| own.0)) {
             if senses.iter().all(|sense| sense.0 != class) {
                 senses.push((class, fit(class).max(LEAST_FIT)));
             }
@@ -105,20 +105,20 @@ impl SemanticModel {
     }
 
     /// The uses of listed words in raw text, for induction to learn from.
-    pub fn raw_uses(&self, resources: &Resources, corpus: &[&Example<'_>]) -> Vec<RawUse> {
+    pub fn raw_uses(&self, grown: Grown<'_>, corpus: &[&Example<'_>]) -> Vec<RawUse> {
         let mut uses = Vec::new();
         for (sentence, example) in corpus.iter().enumerate() {
             for (index, word) in example.words.iter().enumerate() {
                 let pos = example.sentence.tokens[index].tag(Layer::POS);
                 // A name or a numeral is no use of the common word that is written like it.
-                let is_common = resources.dictionary.overriding_class(word, pos).is_none();
+                let is_common = grown.dictionary.overriding_class(word, pos).is_none();
                 if !is_common || word.shape == Shape::Punctuation {
                     continue;
                 }
 
                 // Only a ranked lexicon says which sense is likelier. The model is to find that out.
-                let mut senses = self.senses(resources, word, pos);
-                for sense in senses.iter_mut().filter(|_| !resources.dictionary.is_ranked()) {
+                let mut senses = self.senses(grown, word, pos);
+                for sense in senses.iter_mut().filter(|_| !grown.dictionary.is_ranked()) {
                     sense.1 = 1.0;
                 }
                 uses.extend((!senses.is_empty()).then_some(RawUse { sentence, index, senses }));
@@ -140,13 +140,24 @@ impl<'a> SemanticObserver<'a> {
         {
             return Meanings::default();
         }
+
+        let mut senses = model.senses(self.grown, word, self.pos[index]);
+        senses.retain(|sense| self.fits_above(index, sense.0));
         Meanings {
-            senses: model.senses(self.resources, word, self.pos[index]),
-            belief: model.belief(self.resources, word.key),
+            senses,
+            belief: model.belief(self.grown, word.key),
             is_listed: defined.is_none()
-                && model.listed_classes(self.resources, word.key).next().is_some(),
+                && model.listed_classes(self.grown, word.key).next().is_some(),
             hears_others: defined.is_none(),
         }
+    }
+
+    /// Whether the class belongs under the word's tag on the layer that this one refines, if any.
+    pub(super) fn fits_above(&self, index: usize, class: TagId) -> bool {
+        self.grown.refines().is_none_or(|coarse| {
+            let above = self.seen.sentence.tokens[index].tag(coarse);
+            above.is_some() && above == self.dictionary.above(class)
+        })
     }
 
     pub(super) fn grounds_with(&self, index: usize, meanings: Meanings) -> Grounds<'a> {
@@ -177,7 +188,7 @@ impl<'a> SemanticObserver<'a> {
 
     /// The chance that all that the choice rested on is sound.
     pub fn soundness(&self, index: usize, class: TagId) -> f32 {
-        doubt::footing(&self.seen.sentence.tokens[index], Layer::SEM)
+        doubt::footing(&self.seen.sentence.tokens[index], self.grown.layer)
             * self.reliability(index, class)
     }
 
@@ -189,7 +200,7 @@ impl<'a> SemanticObserver<'a> {
         }
 
         let reviews = self.model.own.get(&word.key).map_or(0.0, |tally| tally.total());
-        let sources = match self.model.basis(self.resources, word.key) {
+        let sources = match self.model.basis(self.grown, word.key) {
             Basis::Answer => 1.0 - LACKING_FROM_AN_ANSWER,
             // With no thesaurus, the learner has been calibrated on just such words.
             _ if !self.has_thesaurus => return 1.0,
@@ -208,8 +219,8 @@ impl<'a> SemanticObserver<'a> {
     fn seems_unlisted(&self, index: usize) -> bool {
         let word = self.words[index].key;
         let is_unlisted =
-            |class| self.model.listed_classes(self.resources, word).all(|own| own != class);
-        let place = Place { resources: self.resources, seen: self.seen, index };
+            |class| self.model.listed_classes(self.grown, word).all(|own| own != class);
+        let place = Place { resources: self.grown.resources, seen: self.seen, index };
         self.model.examples.get(word).is_some_and(|examples| {
             examples.tally().iter().any(|(class, _)| is_unlisted(class))
                 && examples.nearest(place).is_some_and(is_unlisted)
@@ -238,9 +249,13 @@ impl<'a> SemanticObserver<'a> {
     /// Whether to give the word no class at all, since nothing that the user has given speaks for one.
     pub fn leaves_blank(&self, index: usize, class: TagId) -> bool {
         let word = &self.words[index];
+        if self.grown.refines().is_some() {
+            return !self.meanings(index).senses.iter().any(|sense| sense.0 == class);
+        }
+
         let dictionary = self.dictionary;
-        let is_known = || self.model.basis(self.resources, word.key) < Basis::Starter;
-        let has_only_thesaurus = !self.model.has_examples() && self.resources.answered_nothing();
+        let is_known = || self.model.basis(self.grown, word.key) < Basis::Starter;
+        let has_only_thesaurus = !self.model.has_examples() && self.grown.answered_nothing();
         let can_be_guessed = match word.shape {
             Shape::Punctuation if dictionary.is_whole_tag_set() => self.model.has_tagged_marks,
             // A Chinese lexicon has too few such words to guess from.
@@ -248,6 +263,6 @@ impl<'a> SemanticObserver<'a> {
             _ => dictionary.is_whole_tag_set() || !has_only_thesaurus,
         };
         (dictionary.is_set_aside(class) || !(can_be_guessed || is_known()))
-            && !self.resources.answered(word.key).contains(&class)
+            && !self.grown.answered(word.key).contains(&class)
     }
 }

@@ -1,7 +1,7 @@
 //! What a word shows of its class with no sentence round it: its characters, its parts and its gloss.
 
 use crate::lexicon::gloss::{Gloss, without_brackets};
-use crate::tagging::Resources;
+use crate::tagging::Grown;
 use crate::tagging::evidence::{Evidence, Source};
 use crate::text::{Kind, hash};
 
@@ -16,15 +16,15 @@ const MOST_WORDS_OF_A_SENSE: usize = 12;
 const PART_PRIOR: f32 = 0.5;
 const EMPTY_WORDS: [&str; 10] = ["a", "an", "the", "to", "and", "or", "s", "etc", "e", "g"];
 
-pub fn observe(resources: &Resources, word: &[char], evidence: &mut Evidence) {
+pub fn observe(grown: Grown<'_>, word: &[char], evidence: &mut Evidence) {
     let text: String = word.iter().collect();
     let pos = hash::of_str(
-        resources.lexicon.entry(word, hash::of_chars(word)).map_or("?", |entry| entry.pos),
+        grown.lexicon.entry(word, hash::of_chars(word)).map_or("?", |entry| entry.pos),
     );
 
     evidence.clear();
     observe_characters(word, pos, evidence);
-    observe_parts(resources, word, pos, evidence);
+    observe_parts(grown, word, pos, evidence);
     observe_gloss(&Gloss::of(&text), evidence);
 }
 
@@ -55,12 +55,12 @@ fn observe_characters(word: &[char], pos: u64, evidence: &mut Evidence) {
 }
 
 /// The classes of the longest listed words that this one starts and ends with.
-fn observe_parts(resources: &Resources, word: &[char], pos: u64, evidence: &mut Evidence) {
+fn observe_parts(grown: Grown<'_>, word: &[char], pos: u64, evidence: &mut Evidence) {
     for (side, is_last) in [(0, false), (1, true)] {
         let part =
             |length: usize| if is_last { &word[word.len() - length..] } else { &word[..length] };
         let listed = |length: usize| {
-            Some((length, resources.dictionary.listings(hash::of_chars(part(length)))?))
+            Some((length, grown.dictionary.listings(hash::of_chars(part(length)))?))
         };
         let Some((length, listings)) = (1..word.len().min(MOST_CHARACTERS)).rev().find_map(listed)
         else {

@@ -294,7 +294,8 @@ impl Ambiguous {
         spans: &[Range<usize>],
         run: Range<usize>,
     ) -> Votes {
-        let (settings, thesaurus) = (&resources.settings.words, resources.thesaurus.as_deref());
+        let (settings, thesaurus) =
+            (&resources.settings.words, resources.first_grown().thesaurus.map(|own| &**own));
         if self.imbalance() > settings.majority_above {
             return Votes::new();
         }

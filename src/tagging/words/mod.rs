@@ -120,7 +120,7 @@ impl Model for WordModel {
 
     fn has_derived_from(old: &Resources, new: &Resources) -> bool {
         let thesaurus =
-            |resources: &Resources| resources.thesaurus.as_ref().map(std::sync::Arc::as_ptr);
+            |resources: &Resources| resources.first_grown().thesaurus.map(std::sync::Arc::as_ptr);
         old.settings.words != new.settings.words || thesaurus(old) != thesaurus(new)
     }
 

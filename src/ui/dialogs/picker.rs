@@ -56,9 +56,9 @@ impl Picker {
     }
 
     /// Ticks a class in the Words view.
-    pub fn for_answer(word: &str) -> Self {
+    pub fn for_answer(set: SetId, word: &str) -> Self {
         let action = |_, class| Action::Words(crate::workbench::WordAction::Tick(class));
-        Self { word: Some(word.to_owned()), action, ..Self::for_hits(SetId::CLASSES) }
+        Self { word: Some(word.to_owned()), action, ..Self::for_hits(set) }
     }
 
     /// Tags the use in hand among a word's groups.
@@ -81,7 +81,7 @@ impl Picker {
                 .any(|word| word.starts_with(&query)),
             fold(&tag.chinese).contains(&query),
             fold(&tag.examples).split(' ').any(|example| example == query)
-                || (self.set == SetId::CLASSES && bench.is_listed(typed, id)),
+                || bench.is_listed(self.set.layer(), typed, id),
             fold(&format!("{} {}", tag.english, tag.examples)).to_lowercase().contains(&query),
         ];
         tests.iter().position(|&passes| passes)
@@ -99,15 +99,18 @@ impl Picker {
         tag: &Tag,
         is_selected: bool,
     ) -> egui::Response {
-        let word = self.word.as_deref().filter(|_| self.set == SetId::CLASSES);
+        let layer = self.set.layer();
+        let word = self.word.as_deref();
         let synonyms = word
-            .map(|word| scene.bench.synonyms(word, id, self.script))
+            .map(|word| scene.bench.synonyms(layer, word, id, self.script))
             .filter(|synonyms| !synonyms.is_empty());
         let mut hint = synonyms.map_or_else(
             || tag.examples.chars().take(20).collect(),
             |synonyms| format!("≈ {synonyms}"),
         );
-        if let Some(example) = word.and_then(|word| scene.bench.example(word, id, self.script)) {
+        if let Some(example) =
+            word.and_then(|word| scene.bench.example(layer, word, id, self.script))
+        {
             hint = format!("{example}\n{hint}").trim_end().to_owned();
         }
 
@@ -121,10 +124,11 @@ impl Picker {
         }
 
         let button = Button::selectable(is_selected, text).right_text("").wrap();
-        let Some(word) = word else { return ui.add(button) };
+        // On other layers a word's tags are set by an answer.
+        let Some(word) = word.filter(|_| self.set == SetId::CLASSES) else { return ui.add(button) };
         let row = ui.horizontal(|ui| {
             let (mut is_listed, name) = (
-                scene.bench.is_listed(word, id),
+                scene.bench.is_listed(self.set.layer(), word, id),
                 trf("The dictionary lists {} under {}", &[&word, &tag.code]),
             );
             if ui.checkbox(&mut is_listed, "").accessible_name(&name).on_hover_text(name).changed()

@@ -172,7 +172,7 @@ fn corrections_in_a_carry_to_b_and_c_through_induction() {
         window.chord(Modifiers::COMMAND, Key::Num4);
         window.expect(&["round A", "round Z", "What round B"]);
         window.click_unseen("Undo from this round on");
-        assert_eq!(window.bench().rounds.len(), 1);
+        assert_eq!(window.bench().rounds().len(), 1);
     }
 }
 

@@ -3,6 +3,7 @@
 mod annotate;
 mod checks;
 mod day;
+mod growing;
 mod layers;
 mod look;
 mod questions;

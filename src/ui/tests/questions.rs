@@ -86,7 +86,7 @@ fn a_word_that_is_mostly_a_name_is_offered_as_one_and_its_pos_follows() {
     assert_eq!([window.pos(12, "海棠"), window.class(12, "海棠")], ["nr", "Nr"]);
     window.chord(Modifiers::COMMAND, Key::Z);
     window.refit();
-    assert!(window.bench().project.answers.is_empty());
+    assert!(window.bench().answers().is_empty());
 }
 
 #[test]

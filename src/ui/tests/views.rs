@@ -165,9 +165,9 @@ fn a_thesaurus_with_its_own_tag_set_asks_whether_to_stand_alone() {
     window.settle();
 
     window.expect(&["Use its classes alone"]);
-    assert!(!window.bench().engine.resources.dictionary.has_starter());
+    assert!(!window.bench().engine.resources.first_grown().dictionary.has_starter());
     window.click("Mix them with the built-in ones");
-    assert!(window.bench().engine.resources.dictionary.has_starter());
+    assert!(window.bench().engine.resources.first_grown().dictionary.has_starter());
 }
 
 #[test]

@@ -31,7 +31,7 @@ fn a_correction_outside_the_answer_widens_it() {
     window.press(&[Key::Num1, Key::Enter, Key::Escape, Key::T]);
     window.answer("Bi");
 
-    assert_eq!(window.bench().project.answers.in_order()[0].classes.len(), 2);
+    assert_eq!(window.bench().answers().in_order()[0].classes.len(), 2);
     assert_eq!(window.class(1, "部落格"), "Bi");
 }
 

@@ -16,7 +16,7 @@ use crate::learning::{Table, model_tables};
 use crate::tagging::{Ballot, Method, Request as Tagging};
 use crate::ui::command::{Command, ViewId, control};
 use crate::ui::figure;
-use crate::ui::labels::{self, MAJOR_CLASSES};
+use crate::ui::labels;
 use crate::ui::request::{Request, Scene};
 use crate::ui::strings::{count, layer_name, layer_options, tr, trf};
 use crate::ui::theme::Palette;
@@ -43,8 +43,8 @@ struct Errors {
     layer: Layer,
     method: Method,
     listed: Listed,
-    /// Whether the matrix shows major classes.
-    is_folded: bool,
+    /// The level of parents that the matrix counts by, 0 being the widest.
+    level: Option<usize>,
     /// A decision from the list, and the ballot of the model that had not seen it.
     selected: Option<(Cursor, Option<Ballot>)>,
     has_asked: bool,
@@ -53,10 +53,10 @@ struct Errors {
 impl Default for Errors {
     fn default() -> Self {
         Self {
-            layer: Layer::SEM,
+            layer: Layer::default(),
             method: Method::Learned,
             listed: Listed::Wrong,
-            is_folded: false,
+            level: None,
             selected: None,
             has_asked: false,
         }
@@ -174,31 +174,32 @@ fn learning_curve(
 }
 
 impl Errors {
-    fn can_fold(&self, schema: &Schema) -> bool {
-        SetId::Of(self.layer) == SetId::CLASSES && !schema.blank
-    }
-
     /// The row or column of the matrix that a label counts in.
     fn group(&self, label: String, schema: &Schema) -> String {
-        let class = schema
-            .classes()
-            .find(&label)
-            .and_then(|id| schema.classes().get(id))
-            .filter(|tag| tag.built_in);
-        class
-            .filter(|_| self.is_folded && self.can_fold(schema))
-            .and_then(|tag| tag.origin.get(..1))
-            .map_or(label, str::to_owned)
+        let tags = schema.set(SetId::Of(self.layer));
+        let tag = tags.find(&label).and_then(|id| tags.get(id));
+        tag.zip(self.level).map_or(label, |(tag, level)| tag.at_level(level).to_owned())
     }
 
     fn name(&self, label: &str, schema: &Schema) -> String {
-        match MAJOR_CLASSES
-            .iter()
-            .find(|major| major.0 == label && self.is_folded && self.can_fold(schema))
-        {
-            Some((letter, name)) => format!("{letter} {}", tr(name)),
-            None => labels::of_code(schema, SetId::Of(self.layer), label),
+        let set = SetId::Of(self.layer);
+        match self.level.filter(|_| schema.set(set).find(label).is_none()) {
+            Some(_) => format!("{label} {}", labels::group_name(schema, set, label)),
+            None => labels::of_code(schema, set, label),
         }
+    }
+
+    /// Returns whether the level changed.
+    fn choose_level(&mut self, ui: &mut Ui, schema: &Schema) -> bool {
+        let depth = schema.set(SetId::Of(self.layer)).depth();
+        let mut is_folded = self.level.is_some();
+        if depth > 0 && ui.checkbox(&mut is_folded, tr("Fold to major classes")).changed() {
+            self.level = is_folded.then_some(0);
+            return true;
+        }
+
+        let levels = (0..depth).map(|level| (Some(level), trf("level {}", &[&(level + 1)])));
+        is_folded && depth > 1 && widgets::choice(ui, tr("Level"), &mut self.level, levels)
     }
 
     fn confusions(&mut self, ui: &mut Ui, scene: &mut Scene<'_>, trial: &Trial, width: f32) {
@@ -243,9 +244,7 @@ impl Errors {
         }
 
         ui.add_space(kit::GAP);
-        if self.can_fold(schema)
-            && ui.checkbox(&mut self.is_folded, tr("Fold to major classes")).changed()
-        {
+        if self.choose_level(ui, schema) {
             self.listed = Listed::Wrong;
         }
         let (matrix, pairs) =

@@ -23,7 +23,7 @@ fn points(share: f64) -> String {
 
 /// `None` until the round has begun and its changes have been counted.
 pub fn changes(bench: &Workbench, corpus: &str) -> Option<String> {
-    let answers = bench.project.answers.len().saturating_sub(bench.course(corpus)?.answers);
+    let answers = bench.answers().len().saturating_sub(bench.course(corpus)?.answers);
     let changed = count(bench.changed_in(corpus)?);
     Some(trf(
         "Words answered in this round: {}. Tags changed: {} in {}.",
@@ -97,7 +97,7 @@ fn findings(ui: &mut Ui, scene: &mut Scene<'_>, corpus: &str, sample: &Sample) {
         (None, None) => {}
     }
 
-    if sample.answers != scene.bench.project.answers.len() {
+    if sample.answers != scene.bench.answers().len() {
         kit::note(
             ui,
             tr("The answers have changed since this sample was drawn. A new one would count them."),

@@ -35,13 +35,12 @@ enum Step {
 }
 
 fn next_step(bench: &Workbench, corpus: &str) -> Step {
-    let has_answered =
-        bench.course(corpus).is_some_and(|own| bench.project.answers.len() > own.answers);
+    let has_answered = bench.course(corpus).is_some_and(|own| bench.answers().len() > own.answers);
     match bench.sample(corpus) {
         Some(sample) if sample.next().is_some() => Step::Check,
-        Some(sample) if sample.answers == bench.project.answers.len() => Step::GoOn,
+        Some(sample) if sample.answers == bench.answers().len() => Step::GoOn,
         _ if !has_answered => Step::Answer,
-        _ if bench.rounds.is_empty() => Step::Retrain,
+        _ if bench.rounds().is_empty() => Step::Retrain,
         _ => Step::Check,
     }
 }
@@ -140,7 +139,7 @@ impl Guide {
 
         let sample = scene.bench.sample(corpus);
         let waiting = sample.map_or(0, |sample| sample.estimate().waiting());
-        let is_current = sample.is_some_and(|own| own.answers == scene.bench.project.answers.len());
+        let is_current = sample.is_some_and(|own| own.answers == scene.bench.answers().len());
         let has_more = is_current && sample.is_some_and(|sample| sample.has_reserve());
         let draw =
             if sample.is_some() { tr("Check a new sample") } else { tr("Check a random sample") };
@@ -177,6 +176,8 @@ fn corpora(ui: &mut Ui, scene: &mut Scene<'_>, corpus: &str, next: Step) {
             scene.run(Command::View(ViewId::INDUCTION));
         }
     }
+
+    crate::ui::widgets::grown_choice(ui, scene);
 
     let following = names.iter().skip_while(|name| *name != corpus).nth(1);
     if let Some(following) = following.filter(|_| next == Step::GoOn)

@@ -3,7 +3,7 @@
 use egui::Ui;
 
 use super::guide::Guide;
-use crate::corpus::{Layer, Target};
+use crate::corpus::Target;
 use crate::learning::induction;
 use crate::ui::command::{ViewId, control};
 use crate::ui::figure;
@@ -50,7 +50,7 @@ impl Induction {
     }
 
     fn rounds(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
-        let rounds = &scene.bench.rounds;
+        let rounds = scene.bench.rounds();
         if rounds.is_empty() {
             return;
         }
@@ -72,7 +72,7 @@ impl Induction {
     }
 
     fn changes(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
-        let Some(round) = scene.bench.rounds.get(self.selected()).filter(|_| self.selected() > 0)
+        let Some(round) = scene.bench.rounds().get(self.selected()).filter(|_| self.selected() > 0)
         else {
             return;
         };
@@ -88,11 +88,13 @@ impl Induction {
         });
         ui.small(tr("before → after, in every corpus: a round's lessons hold for them all"));
         widgets::rows(ui, "changes", count, |ui, index| {
-            let (change, schema) =
-                (&scene.bench.rounds[self.selected()].changes[index], &scene.bench.project.schema);
-            let name =
-                |class| crate::ui::labels::full(schema, crate::corpus::SetId::CLASSES, class);
-            let cursor = Cursor { key: change.key, target: Target::new(change.at, Layer::SEM) };
+            let (change, schema) = (
+                &scene.bench.rounds()[self.selected()].changes[index],
+                &scene.bench.project.schema,
+            );
+            let name = |class| crate::ui::labels::full(schema, scene.bench.grown_set(), class);
+            let cursor =
+                Cursor { key: change.key, target: Target::new(change.at, scene.bench.grown) };
             let (span, remark) = (
                 change.at..change.at + change.form.chars().count(),
                 format!("{} → {}", name(change.from), name(change.to)),

@@ -162,13 +162,16 @@ pub struct EditTag {
     /// `None` for a new tag.
     id: Option<TagId>,
     tag: Tag,
+    /// As typed: their codes, the widest first.
+    parents: String,
     error: Option<String>,
 }
 
 impl EditTag {
     pub fn new(set: SetId, existing: Option<(TagId, &Tag)>) -> Self {
         let (id, tag) = existing.unzip();
-        Self { set, id, tag: tag.cloned().unwrap_or_default(), error: None }
+        let tag = tag.cloned().unwrap_or_default();
+        Self { set, id, parents: tag.parents.join(" "), tag, error: None }
     }
 }
 
@@ -187,7 +190,11 @@ impl Dialog for EditTag {
             (tr("English name"), english),
             (if is_sense { tr("Cue words") } else { tr("Example words") }, examples),
         ];
-        fields.extend(is_sense.then_some((tr("Read aloud as"), reading)));
+        fields.push(if is_sense {
+            (tr("Read aloud as"), reading)
+        } else {
+            (tr("Parents"), &mut self.parents)
+        });
         egui::Grid::new("fields").show(ui, |ui| {
             for (name, text) in fields {
                 ui.weak(name);
@@ -196,6 +203,7 @@ impl Dialog for EditTag {
             }
         });
         *code = typed.into();
+        self.tag.parents = self.parents.split_whitespace().map(Into::into).collect();
         for error in self.error.iter() {
             ui.colored_label(ui.visuals().error_fg_color, tr(error));
         }

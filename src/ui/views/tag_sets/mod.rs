@@ -14,7 +14,7 @@ use crate::text::fold;
 use crate::ui::command::{ViewId, control};
 use crate::ui::dialogs::Prompt;
 use crate::ui::kit::{self, section};
-use crate::ui::labels::{self, MAJOR_CLASSES};
+use crate::ui::labels;
 use crate::ui::request::{Request, Scene};
 use crate::ui::strings::{count, layer_name, tr, trf};
 use crate::ui::table::{Cell, Column, Sorting, Table, Width};
@@ -41,9 +41,26 @@ struct TagSets {
 
 #[derive(Clone, Copy)]
 enum Line {
-    /// With its letter and its name.
-    Major(&'static (&'static str, &'static str)),
+    /// The parent that this tag has at this level.
+    Parent(TagId, usize),
+    /// Above tags with no parents that follow others.
+    Own,
     Tag(TagId),
+}
+
+/// Sorts tags under their parents, and those with none last.
+fn lineage(tag: &Tag) -> (bool, &[smol_str::SmolStr]) {
+    (tag.parents.is_empty(), &tag.parents)
+}
+
+fn written(uses: Option<[usize; 2]>) -> [String; 2] {
+    uses.map_or(["…", "…"].map(String::from), |uses| uses.map(count))
+}
+
+fn heading(code: &str, name: &str, uses: [String; 2], palette: Palette) -> (String, Vec<Cell>) {
+    let cells =
+        [code, name, "", &uses[0], &uses[1], ""].map(|text| Cell::new(text).color(palette.accent));
+    (format!("{code} {name} {} {}", uses[0], uses[1]), cells.to_vec())
 }
 
 impl Default for TagSets {
@@ -213,14 +230,20 @@ impl TagSets {
         Some(bench.tag_counts.as_ref()?.get(&(self.set, id)).copied().unwrap_or_default())
     }
 
-    fn major_of(&self, tag: &Tag) -> Option<&'static (&'static str, &'static str)> {
-        let is_of_cilin = self.set == SetId::CLASSES && tag.built_in;
-        MAJOR_CLASSES.iter().find(|major| is_of_cilin && tag.origin.starts_with(major.0))
+    /// Of all the tags under a parent, and of the parent itself if it is one.
+    fn uses_under(&self, bench: &Workbench, code: &str) -> Option<[usize; 2]> {
+        let tags = bench.project.schema.set(self.set).iter();
+        let under =
+            tags.filter(|(_, tag)| tag.code == code || tag.parents.iter().any(|own| own == code));
+        let mut sums = [0, 0];
+        for (id, _) in under {
+            let uses = self.uses(bench, id)?;
+            sums = [sums[0] + uses[0], sums[1] + uses[1]];
+        }
+        Some(sums)
     }
 
     fn lines(&self, bench: &Workbench) -> Vec<Line> {
-        const OWN: (&str, &str) = ("", "your own");
-
         let sought = fold(self.sought.trim()).to_lowercase();
         let is_sought = |(_, tag): &(TagId, &Tag)| {
             let texts = [tag.code.as_str(), &tag.chinese, &tag.english, &tag.examples];
@@ -235,11 +258,16 @@ impl TagSets {
             return tags.into_iter().map(|(id, _)| Line::Tag(id)).collect();
         }
 
+        // A thesaurus need not bring its tags in the order of their parents.
+        tags.sort_by(|a, b| lineage(a.1).cmp(&lineage(b.1)));
         let mut lines = Vec::new();
-        for run in tags.chunk_by(|a, b| self.major_of(a.1) == self.major_of(b.1)) {
-            let own = (!lines.is_empty()).then_some(&OWN);
-            lines.extend(self.major_of(run[0].1).or(own).map(Line::Major));
-            lines.extend(run.iter().map(|(id, _)| Line::Tag(*id)));
+        let mut open: &[_] = &[];
+        for (id, tag) in tags {
+            let shared = open.iter().zip(&tag.parents).take_while(|(a, b)| a == b).count();
+            lines.extend((shared..tag.parents.len()).map(|level| Line::Parent(id, level)));
+            lines.extend((tag.parents.is_empty() && !open.is_empty()).then_some(Line::Own));
+            lines.push(Line::Tag(id));
+            open = &tag.parents;
         }
         lines
     }
@@ -285,6 +313,7 @@ impl TagSets {
             if ui.button(tr("Scope…")).clicked() {
                 scene.open(SetScope::new(layer, scope));
             }
+            widgets::thesaurus_button(ui, scene, layer);
         });
     }
 
@@ -292,15 +321,15 @@ impl TagSets {
         let schema = &bench.project.schema;
         let (id, tag) = match line {
             Line::Tag(id) => (id, schema.set(self.set).get(id).cloned().unwrap_or_default()),
-            Line::Major((letter, name)) => {
-                let cells = [*letter, tr(name), "", "", "", ""]
-                    .map(|text| Cell::text(text).color(palette.accent));
-                return (format!("{letter} {}", tr(name)), cells.to_vec());
+            Line::Parent(id, level) => {
+                let code = schema.set(self.set).get(id).map_or("", |tag| tag.at_level(level));
+                let name = labels::group_name(schema, self.set, code);
+                return heading(code, &name, written(self.uses_under(bench, code)), palette);
             }
+            Line::Own => return heading("", tr("your own"), Default::default(), palette),
         };
 
-        let uses =
-            self.uses(bench, id).map_or(["…", "…"].map(String::from), |uses| uses.map(count));
+        let uses = written(self.uses(bench, id));
         let name = trf("{}: {} reviewed, {} suggested", &[&tag.code, &uses[0], &uses[1]]);
         let cells = vec![
             Cell::new(&tag.code).tint(labels::tint(schema, self.set, id)),

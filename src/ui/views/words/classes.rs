@@ -3,10 +3,10 @@
 use egui::{Key, Label, RichText, Ui};
 
 use super::{act, heading, is_skipped, takes_letter};
-use crate::corpus::{Layer, SetId, TagId, Target};
+use crate::corpus::{TagId, Target};
 use crate::learning::Table;
-use crate::learning::census::{Place, Row};
 use crate::learning::questions::Question;
+use crate::learning::word_row::{Place, Row};
 use crate::tagging::{Candidate, NameKind};
 use crate::text::Script;
 use crate::ui::command::DIGITS;
@@ -68,7 +68,7 @@ fn name_keys(scene: &Scene<'_>) -> Vec<(Key, NameKind, &'static str)> {
         (Key::P, NameKind::Place, tr("P: place")),
         (Key::O, NameKind::Organisation, tr("O: organisation")),
     ];
-    let names = &scene.bench.engine.resources.names;
+    let names = scene.bench.engine.resources.grown(scene.bench.grown).names;
     all.into_iter().filter(|key| names.iter().any(|name| name.kind == key.1)).collect()
 }
 
@@ -84,7 +84,7 @@ fn take_keys(ui: &Ui, scene: &mut Scene<'_>, detail: &WordDetail) {
         act(scene, WordAction::TickName(kind));
     }
     if takes_letter(ui, Key::T) {
-        scene.open(Picker::for_answer(&detail.row.word));
+        scene.open(Picker::for_answer(scene.bench.grown_set(), &detail.row.word));
     }
 
     if presses(ui, Key::Enter) > 0 {
@@ -117,7 +117,8 @@ fn counts(scene: &Scene<'_>, row: &Row) -> String {
 /// What Enter will say, and how many tags that will change.
 fn answer(ui: &mut Ui, scene: &mut Scene<'_>, row: &Row) {
     let ticked = &scene.bench.words.ticked;
-    let name = |&class: &TagId| labels::full(&scene.bench.project.schema, SetId::CLASSES, class);
+    let name =
+        |&class: &TagId| labels::full(&scene.bench.project.schema, scene.bench.grown_set(), class);
     let classes = ticked.iter().map(name).collect::<Vec<_>>().join(", ");
     let label = match row.asking.question {
         Question::Word => trf("Enter: it is a word, and can be {}", &[&classes]),
@@ -147,7 +148,7 @@ fn answer(ui: &mut Ui, scene: &mut Scene<'_>, row: &Row) {
             }
         }
         if ui.button(tr("T: another class…")).clicked() {
-            scene.open(Picker::for_answer(&row.word));
+            scene.open(Picker::for_answer(scene.bench.grown_set(), &row.word));
         }
         if ui.button(tr("G: its uses")).clicked() {
             act(scene, WordAction::ShowGroups(true));
@@ -168,7 +169,8 @@ fn candidates(ui: &mut Ui, scene: &mut Scene<'_>, detail: &WordDetail) {
         let is_current = scene.bench.words.ticked.contains(&class);
         let rank = digit_classes(detail).position(|digit| digit.1 == class);
 
-        let mut name = labels::beside_code(&scene.bench.project.schema, SetId::CLASSES, class);
+        let mut name =
+            labels::beside_code(&scene.bench.project.schema, scene.bench.grown_set(), class);
         let usage = &detail.row.usage;
         match (usage.suggested.count(class) + usage.reviewed.count(class)) as usize {
             0 => {}
@@ -194,7 +196,7 @@ fn candidates(ui: &mut Ui, scene: &mut Scene<'_>, detail: &WordDetail) {
 fn in_the_text(ui: &mut Ui, scene: &mut Scene<'_>, row: &Row) {
     kit::section(ui, tr("In the text"));
     for &Place { key, at, .. } in &row.places {
-        let cursor = Cursor { key, target: Target::new(at, Layer::SEM) };
+        let cursor = Cursor { key, target: Target::new(at, scene.bench.grown) };
         let span = at..at + row.word.chars().count();
         if widgets::excerpt(ui, scene, cursor, span, "", false).clicked() {
             scene.requests.push(Request::Jump(cursor));

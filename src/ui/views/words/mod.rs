@@ -6,7 +6,7 @@ mod groups;
 use egui::{Key, RichText, Ui};
 use strum::VariantArray;
 
-use crate::corpus::{SetId, TagId};
+use crate::corpus::TagId;
 use crate::lexicon::readings;
 use crate::tagging::semantic::Basis;
 use crate::ui::command::{Command, ViewId, control};
@@ -182,6 +182,7 @@ impl Words {
 
 fn controls(ui: &mut Ui, scene: &mut Scene<'_>) {
     widgets::corpus_choice(ui, scene);
+    widgets::grown_choice(ui, scene);
     let mut listing = scene.bench.words.listing.clone();
     choice(
         ui,
@@ -242,7 +243,7 @@ fn row(bench: &Workbench, index: usize, palette: Palette) -> (String, Vec<Cell>)
         return Default::default();
     };
     let corpus = bench.corpus_of_words();
-    let answer = bench.project.answers.get(row.key);
+    let answer = bench.answers().get(row.key);
     let mark = match answer {
         Some(answer) if answer.classes.is_empty() => "?",
         Some(_) => "✓",
@@ -250,7 +251,7 @@ fn row(bench: &Workbench, index: usize, palette: Palette) -> (String, Vec<Cell>)
         None => "",
     };
 
-    let name = |&class: &TagId| labels::short(&bench.project.schema, SetId::CLASSES, class);
+    let name = |&class: &TagId| labels::short(&bench.project.schema, bench.grown_set(), class);
     let classes = row.asking.classes.iter().map(name).collect::<Vec<_>>().join(", ");
     let uses = count(row.count(corpus));
     let question = tr(row.asking.question.into());
