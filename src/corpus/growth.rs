@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 
-use super::{Decision, Layer, Schema, Sentence, SetId, Shape, Status, TagId, Token};
+use super::{Decision, Layer, Schema, Sentence, SetId, Shape, TagId, Token};
 
 /// The model of a user's layer once it is grown.
 pub const GROWN_MODEL: &str = "grown";
@@ -68,8 +68,8 @@ impl Schema {
         let agrees = token.tag(coarse) == Some(above);
 
         if own.is_reviewed() && is_fresh && token.truth(coarse) != Some(above) {
-            let status = if agrees { Status::Accepted } else { Status::Corrected };
-            token.set(coarse, Some(Decision::given(above, status, own.stamp)));
+            let earlier = token.decision(coarse).copied();
+            token.set(coarse, Some(Decision::chosen(earlier, above, own.stamp)));
         } else if !agrees && (token.truth(coarse).is_some() || !own.is_reviewed()) {
             token.set(fine, None);
         }

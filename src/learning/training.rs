@@ -210,7 +210,9 @@ impl<'a> Training<'a> {
     /// The sentences that induction tagged, for a layer that is fitted alone.
     fn induced(&self, layers: &[Layer]) -> &[Sentence] {
         let [layer] = layers else { return &[] };
-        self.lessons.get(layer).map_or(&[], |lessons| &lessons.examples)
+        // An undo may have left lessons to a layer that is no longer grown.
+        let lessons = self.lessons.get(layer).filter(|_| self.resources.schema.is_grown(*layer));
+        lessons.map_or(&[], |lessons| &lessons.examples)
     }
 
     /// The accepted sentences that teach this layer, less the classes that are set aside.

@@ -45,6 +45,10 @@ impl Lexicon {
         Self { listed: Arc::new(listed), table: Arc::default(), ..self }
     }
 
+    pub fn with_user(self, user: WordList) -> Self {
+        Self { user: Arc::new(user), table: Arc::default(), ..self }
+    }
+
     pub fn user(&self) -> &WordList {
         &self.user
     }

@@ -128,6 +128,15 @@ impl Edit {
         })
     }
 
+    /// The schema that it leaves, if it changes that.
+    pub fn schema(&self) -> Result<Option<Schema>> {
+        let stored = self.changes.iter().rev().find_map(|change| match change {
+            Change::Value { slot: Slot::Schema, after, .. } => Some(after),
+            _ => None,
+        });
+        Ok(stored.map(|stored| serde_json::from_str(stored)).transpose()?)
+    }
+
     /// The layers whose thesauri it changes.
     pub fn thesaurus_layers(&self) -> impl Iterator<Item = Layer> {
         self.changes.iter().filter_map(|change| change.slot()?.layer())

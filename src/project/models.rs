@@ -95,6 +95,12 @@ impl Project {
         self.with_own_findings(resources)
     }
 
+    /// Resources of which only the user's word list has changed.
+    pub fn with_new_words(&self, resources: &Resources) -> Result<Arc<Resources>> {
+        let words = WordList::parse(&self.store.text(Slot::Words)?).0;
+        Ok(Arc::new(resources.clone().with_user_words(words)))
+    }
+
     /// Adds what the user has taught beside their decisions: the answers, and the random checks.
     pub fn with_own_findings(&self, resources: Resources) -> Result<Arc<Resources>> {
         let calibrations = self.store.checks()?.calibrations();

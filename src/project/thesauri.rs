@@ -5,9 +5,10 @@ use rustc_hash::FxHashMap;
 
 use crate::corpus::{Layer, Schema, SetId, Tag};
 use crate::lexicon::Thesaurus;
+use crate::text::{Script, fold};
 
-/// A third-level class is named by its first head word, and has so many as its examples.
-const HEAD_WORDS: usize = 6;
+/// A new tag has so many of its words as examples.
+const EXAMPLES: usize = 6;
 
 /// With its bad lines. The classes are CILIN's second level, so any other layer gets its third.
 pub fn read(text: &str, layer: Layer) -> Result<(Thesaurus, Vec<String>)> {
@@ -34,15 +35,17 @@ pub fn add_tags(thesaurus: &Thesaurus, layer: Layer, schema: &mut Schema) -> Res
             codes.push(code);
             Vec::new()
         });
-        own.extend(group.words.first().map(|(word, _)| word.as_str()));
+        // Each of CILIN's groups has a head word, and any other thesaurus has one group for a class.
+        let words = group.words.iter().take(if thesaurus.is_cilin { 1 } else { EXAMPLES });
+        own.extend(words.map(|(word, _)| word.as_str()));
     }
 
     let tags = schema.set_mut(set);
     for code in codes {
         let is_new = tags.find(code).is_none();
         let id = tags.find_or_add(code)?;
-        if is_new && thesaurus.is_fine {
-            tags.describe(id, named_by(code, &heads[code]))?;
+        if is_new {
+            tags.describe(id, described(code, &heads[code], thesaurus.is_fine))?;
         }
     }
     if thesaurus.is_cilin || !thesaurus.ranks.is_empty() {
@@ -57,11 +60,13 @@ pub fn add_tags(thesaurus: &Thesaurus, layer: Layer, schema: &mut Schema) -> Res
     Ok(())
 }
 
-fn named_by(code: &str, heads: &[&str]) -> Tag {
+/// Names are kept in Traditional characters, as the built-in classes' are.
+fn described(code: &str, words: &[&str], is_named_by_head: bool) -> Tag {
+    let head = words.first().filter(|_| is_named_by_head);
     Tag {
         code: code.into(),
-        chinese: heads.first().copied().unwrap_or_default().to_owned(),
-        examples: heads[..heads.len().min(HEAD_WORDS)].join(" "),
+        chinese: head.map(|head| Script::Traditional.write(&fold(head))).unwrap_or_default(),
+        examples: words[..words.len().min(EXAMPLES)].join(" "),
         ..Tag::default()
     }
 }

@@ -137,6 +137,10 @@ impl Resources {
         Self { encoder: None, ..self }
     }
 
+    pub fn with_user_words(self, words: WordList) -> Self {
+        Self { lexicon: self.lexicon.with_user(words), serial: next_serial(), ..self }
+    }
+
     pub fn without_thesaurus(mut self) -> Self {
         self.sources[Layer::default().index()].thesaurus = None;
         Self { serial: next_serial(), ..self }

@@ -117,7 +117,9 @@ pub fn thesaurus_button(ui: &mut Ui, scene: &mut Scene<'_>, layer: crate::corpus
         let used = move |mut paths: Vec<_>| {
             Request::Act(crate::workbench::Action::Use(slot, paths.swap_remove(0)))
         };
-        scene.open(super::dialogs::Files::open(tr("Load a thesaurus…"), used));
+        let name = super::strings::layer_name(&scene.bench.project.schema, layer);
+        let title = trf("A thesaurus for {}", &[&name]);
+        scene.open(super::dialogs::Files::open(&title, used));
     }
 }
 

@@ -124,6 +124,9 @@ impl Workbench {
             && !self.project.schema.blank
             && self.engine.resources.first_grown().dictionary.is_whole_tag_set();
         self.tell_all(input.warnings().into_iter().chain(notes).collect());
+        if matches!(slot, Slot::ThesaurusOf(_)) {
+            self.tell("A sentence now counts as reviewed once this layer is too. Hide the layer to leave it out.");
+        }
         Ok(())
     }
 }

@@ -64,10 +64,13 @@ impl Workbench {
             self.ensure_not_importing()?;
         }
 
+        // Merging two classes changes what is above a finer tag, in the same edit as the sentences.
+        let later = edit.schema()?;
+        let schema = later.as_ref().unwrap_or(&self.project.schema);
         let mut edit = edit.clone();
         for change in &mut edit.changes {
             if let Change::Sentence { before, after: Some(after), .. } = change {
-                self.project.schema.reconcile(before.as_ref(), after);
+                schema.reconcile(before.as_ref(), after);
             }
         }
         for layer in self.project.schema.grown_layers() {
@@ -126,12 +129,17 @@ impl Workbench {
     fn follow(&mut self, edit: &Edit, is_undo: bool) -> Result<()> {
         self.keeping.note_edit();
         self.learning.note(edit.thesaurus_layers());
-        let resources_changed = edit.thesaurus_layers().next().is_some()
-            || [Slot::Schema, Slot::Settings, Slot::Lexicon, Slot::Words]
+        let has_new_sources = edit.thesaurus_layers().next().is_some()
+            || [Slot::Schema, Slot::Settings, Slot::Lexicon]
                 .into_iter()
                 .any(|slot| edit.touches(slot));
+        let resources_changed = has_new_sources || edit.touches(Slot::Words);
         if resources_changed {
-            let resources = self.project.resources(&Overrides::default())?;
+            // An answer may add a word, and must not wait for the thesauri to be read again.
+            let resources = match has_new_sources {
+                true => self.project.resources(&Overrides::default())?,
+                false => self.project.with_new_words(&self.engine.resources)?,
+            };
             self.learning.note(resources.layers_changed_from(
                 &self.engine.resources.schema,
                 &self.engine.resources.settings,
@@ -219,7 +227,7 @@ impl Workbench {
         self.settle_cursor()
     }
 
-    fn hold(&mut self, key: Key, mut sentence: Sentence) {
+    pub(super) fn hold(&mut self, key: Key, mut sentence: Sentence) {
         self.fill(&mut sentence);
         self.shown.insert(key, self.for_display(key, sentence));
     }

@@ -199,13 +199,25 @@ impl Workbench {
             fitted.set_resources(self.resources());
         }
         self.taught.catch_up(&mut fitted);
+        let schema = &self.project.schema;
+        let is_new = |&layer: &Layer| !self.engine.models.serves(schema, layer);
+        let has_new_layer = schema.grown_layers().iter().any(is_new);
+
         let old: Models = std::mem::replace(&mut self.engine, fitted).models;
         std::thread::spawn(move || drop(old));
         if self.project.revision()? == revision {
             self.learning.stale.clear();
         }
         self.refresh();
-        Ok(())
+        // The sentence in hand keeps what it shows, but a layer that had no model showed nothing.
+        match self.cursor.filter(|_| has_new_layer) {
+            Some(cursor) => {
+                let sentence = self.shown(cursor.key)?.sentence.clone();
+                self.hold(cursor.key, sentence);
+                self.settle_cursor()
+            }
+            None => Ok(()),
+        }
     }
 
     fn take_summaries(&mut self, summaries: Vec<Summary>, revision: u64) -> Result<()> {

@@ -236,7 +236,7 @@ impl<'a> SemanticObserver<'a> {
 
     /// Where the word is not known under its tag above, a person may choose any class that is under it.
     fn limit_by_above(&self, index: usize, evidence: &mut Evidence) {
-        evidence.limit = "not one of the word's under the tag above";
+        evidence.limit = "the word does not have it under its class";
         evidence.allowed.retain(|&class| self.fits_above(index, class));
         if evidence.allowed.is_empty() {
             let all = self.grown.classes().iter().map(|(class, _)| class);

@@ -301,8 +301,12 @@ fn voters(ui: &mut Ui, scene: &mut Scene<'_>, ballot: &Ballot, set: Option<SetId
     let table = || Table::of_ballot("", ballot);
     match &named.candidates[..] {
         // The votes between the two decided nothing.
-        [first, Candidate { label, excluded: Some(reason), .. }, ..] if first.chance.is_some() => {
-            ui.weak(trf("{} is ruled out: {}", &[&tr(label), &tr(reason)]));
+        [first, Candidate { label, total, excluded: Some(reason), .. }, ..]
+            if first.chance.is_some() =>
+        {
+            if *total > first.total {
+                ui.weak(trf("{} is ruled out: {}", &[&tr(label), &tr(reason)]));
+            }
         }
         [first, second, ..] if first.chance.is_some() => {
             let names = [first, second].map(|candidate| tr(&candidate.label));

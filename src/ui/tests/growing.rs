@@ -54,6 +54,24 @@ fn a_finer_tag_brings_its_class_and_goes_when_the_class_changes() {
 }
 
 #[test]
+fn the_sentence_in_hand_gains_a_new_layers_tags() {
+    let (mut window, fine) = with_third_level();
+    assert!(window.bench().row(0).tokens[2].tag(fine).is_some());
+}
+
+#[test]
+fn merging_its_class_into_another_keeps_a_finer_tag() {
+    let (mut window, fine) = with_third_level();
+    window.give(fine, "Hh02");
+
+    let classes = window.bench().project.schema.classes().clone();
+    let merge = Action::RemoveTag(SetId::CLASSES, classes.find("Hh").unwrap(), classes.find("Hj"));
+    window.bench().perform(merge).unwrap();
+    assert_eq!(window.reviewed_on(Layer::SEM).as_deref(), Some("Hj"));
+    assert_eq!(window.reviewed_on(fine).as_deref(), Some("Hh02"));
+}
+
+#[test]
 fn the_words_view_answers_on_the_layer_chosen_and_returns_when_that_is_undone() {
     let (mut window, fine) = with_third_level();
     window.chord(Modifiers::COMMAND, Key::Num7);
@@ -70,6 +88,23 @@ fn the_words_view_answers_on_the_layer_chosen_and_returns_when_that_is_undone() 
     window.chord(Modifiers::COMMAND, Key::Z);
     window.chord(Modifiers::COMMAND, Key::Z);
     assert_eq!(window.bench().grown, Layer::SEM);
+}
+
+#[test]
+fn a_thesaurus_brings_examples_and_its_tags_stand_in_order() {
+    let mut window = Window::over(&[("A", "他打球。")]);
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("usas.tsv");
+    std::fs::write(&path, "lemma\tpos\tsemantic_tags\n開\tverb\tA10\n拿\tverb\tA9\n").unwrap();
+    window.add_layer("Add a layer of word tags…", "usas", "");
+    let layer = window.bench().project.schema.find_layer("usas").unwrap();
+    window.bench().perform(Action::Use(Slot::thesaurus(layer), path)).unwrap();
+
+    let tags = window.bench().project.schema.set(SetId::Of(layer)).clone();
+    assert_eq!(tags.get(tags.find("A9").unwrap()).unwrap().examples, "拿");
+    window.chord(Modifiers::COMMAND, Key::Num5);
+    window.click("usas  (2)");
+    assert!(window.top_of("A9:") < window.top_of("A10:"));
 }
 
 #[test]

@@ -9,7 +9,7 @@ use crate::ui::figure::percent;
 use crate::workbench::tests::bench;
 
 impl Window {
-    fn top_of(&self, label: &str) -> f32 {
+    pub(super) fn top_of(&self, label: &str) -> f32 {
         self.harness.query_all_by_label_contains(label).next().unwrap().rect().top()
     }
 }

@@ -17,8 +17,12 @@ fn percent(share: f64) -> String {
     format!("{:.0}%", share * 100.0)
 }
 
+/// With a wider interval than this, one figure would say more than the checks do.
+const WIDEST_FOR_ONE_FIGURE: f64 = 0.6;
+
 fn points(share: f64) -> String {
-    format!("{:+.1}", share * 100.0)
+    // Adding zero turns a rounded -0.0 into 0.0.
+    format!("{:+.1}", (share * 1000.0).round() / 10.0 + 0.0)
 }
 
 /// `None` until the round has begun and its changes have been counted.
@@ -85,7 +89,11 @@ fn findings(ui: &mut Ui, scene: &mut Scene<'_>, corpus: &str, sample: &Sample) {
             );
         }
         (None, Some(right)) => {
-            kit::headline(ui, &percent(right.value), ink, &of_what);
+            let figure = match right.high - right.low > WIDEST_FOR_ONE_FIGURE {
+                true => format!("{}–{}", percent(right.low), percent(right.high)),
+                false => percent(right.value),
+            };
+            kit::headline(ui, &figure, ink, &of_what);
             kit::note(
                 ui,
                 &trf(
@@ -97,6 +105,7 @@ fn findings(ui: &mut Ui, scene: &mut Scene<'_>, corpus: &str, sample: &Sample) {
         (None, None) => {}
     }
 
+    kit::note(ui, tr("The checks judge the tags as they stood when the sample was drawn."));
     if sample.answers != scene.bench.answers().len() {
         kit::note(
             ui,
@@ -171,4 +180,12 @@ fn plot(ui: &mut Ui, scene: &mut Scene<'_>, curve: &[(usize, Interval)]) {
     let columns = ["answers", "right %", "lower bound %", "upper bound %"];
     let table = || Table::new("growth", "What the answers bought", &columns, curve.iter().map(row));
     figure.show(ui, scene, tr("% right, with its 95% interval"), table);
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_loss_too_small_to_show_has_no_minus_sign() {
+        assert_eq!([-0.0001, -0.012].map(super::points), ["+0.0", "-1.2"]);
+    }
 }

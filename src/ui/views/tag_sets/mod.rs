@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 use egui::Ui;
 
 use self::dialogs::{AddLayer, EditTag, RemoveTag, SetScope};
-use crate::corpus::{Layer, Schema, SetId, Shape, Tag, TagId};
+use crate::corpus::{Layer, Schema, Scope, SetId, Shape, Tag, TagId};
 use crate::project::LayerChange;
 use crate::project::search::Query;
 use crate::text::fold;
@@ -21,7 +21,7 @@ use crate::ui::table::{Cell, Column, Sorting, Table, Width};
 use crate::ui::theme::Palette;
 use crate::ui::view::{Listing, View};
 use crate::ui::widgets::{self, field};
-use crate::workbench::{Action, Workbench};
+use crate::workbench::{Action, JobKind, Workbench};
 
 pub const VIEW: Listing = Listing::of::<TagSets>(ViewId("Tag sets"), &[control(egui::Key::Num5)]);
 
@@ -37,6 +37,8 @@ struct TagSets {
     sorting: Option<Sorting>,
     patterns: patterns::Patterns,
     has_counted: bool,
+    /// Whether a refit was running in the last frame. The counts are taken again when it ends.
+    was_fitting: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -48,9 +50,11 @@ enum Line {
     Tag(TagId),
 }
 
-/// Sorts tags under their parents, and those with none last.
-fn lineage(tag: &Tag) -> (bool, &[smol_str::SmolStr]) {
-    (tag.parents.is_empty(), &tag.parents)
+/// Sorts tags under their parents, with A9 before A10. Those with none come last, in their own order.
+fn lineage(tag: &Tag) -> (bool, Vec<(usize, &str)>) {
+    let own = Some(&tag.code).filter(|_| !tag.parents.is_empty());
+    let codes = tag.parents.iter().chain(own).map(|code| (code.len(), code.as_str()));
+    (tag.parents.is_empty(), codes.collect())
 }
 
 fn written(uses: Option<[usize; 2]>) -> [String; 2] {
@@ -58,8 +62,9 @@ fn written(uses: Option<[usize; 2]>) -> [String; 2] {
 }
 
 fn heading(code: &str, name: &str, uses: [String; 2], palette: Palette) -> (String, Vec<Cell>) {
-    let cells =
-        [code, name, "", &uses[0], &uses[1], ""].map(|text| Cell::new(text).color(palette.accent));
+    let [chinese, english] = if name.is_ascii() { ["", name] } else { [name, ""] };
+    let cells = [code, chinese, english, &uses[0], &uses[1], ""]
+        .map(|text| Cell::new(text).color(palette.accent));
     (format!("{code} {name} {} {}", uses[0], uses[1]), cells.to_vec())
 }
 
@@ -72,6 +77,7 @@ impl Default for TagSets {
             sorting: None,
             patterns: patterns::Patterns::default(),
             has_counted: false,
+            was_fitting: false,
         }
     }
 }
@@ -101,6 +107,9 @@ impl View for TagSets {
     }
 
     fn show(&mut self, ui: &mut Ui, scene: &mut Scene<'_>) {
+        let is_fitting = scene.bench.jobs.is_running(JobKind::Refit);
+        self.has_counted &= is_fitting || !self.was_fitting;
+        self.was_fitting = is_fitting;
         if !std::mem::replace(&mut self.has_counted, true) {
             scene.act(Action::CountTags);
         }
@@ -259,7 +268,7 @@ impl TagSets {
         }
 
         // A thesaurus need not bring its tags in the order of their parents.
-        tags.sort_by(|a, b| lineage(a.1).cmp(&lineage(b.1)));
+        tags.sort_by_cached_key(|&(_, tag)| lineage(tag));
         let mut lines = Vec::new();
         let mut open: &[_] = &[];
         for (id, tag) in tags {
@@ -309,7 +318,16 @@ impl TagSets {
         let scope = &schema.layer(layer).scope;
         ui.horizontal_wrapped(|ui| {
             ui.weak(tr("The machine suggests its tags for:"));
-            ui.label(tr(&scope.to_string()));
+            let grown = scene.bench.engine.resources.grown(layer);
+            ui.label(match scope {
+                Scope::Used if grown.dictionary.is_whole_tag_set() && grown.refines().is_none() => {
+                    tr("all words").to_owned()
+                }
+                Scope::Used if grown.thesaurus.is_some() => {
+                    tr("the words that are listed or taught").to_owned()
+                }
+                _ => tr(&scope.to_string()).to_owned(),
+            });
             if ui.button(tr("Scope…")).clicked() {
                 scene.open(SetScope::new(layer, scope));
             }
