@@ -304,9 +304,9 @@ fn voters(ui: &mut Ui, scene: &mut Scene<'_>, ballot: &Ballot, set: Option<SetId
         [first, Candidate { label, total, excluded: Some(reason), .. }, ..]
             if first.chance.is_some() =>
         {
-            if *total > first.total {
-                ui.weak(trf("{} is ruled out: {}", &[&tr(label), &tr(reason)]));
-            }
+            let said = (*total > first.total)
+                .then(|| trf("{} is ruled out: {}", &[&tr(label), &tr(reason)]));
+            ui.weak(said.unwrap_or_default());
         }
         [first, second, ..] if first.chance.is_some() => {
             let names = [first, second].map(|candidate| tr(&candidate.label));
