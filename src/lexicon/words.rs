@@ -46,6 +46,10 @@ impl WordId {
 }
 
 impl Lexicon {
+    pub fn has_ids_of(&self, other: &Self) -> bool {
+        std::sync::Arc::ptr_eq(&self.table, &other.table)
+    }
+
     pub fn lookup(&self) -> Lookup<'_> {
         Lookup { lexicon: self, guard: self.table.words.guard() }
     }

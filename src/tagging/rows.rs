@@ -6,13 +6,15 @@
 use std::sync::{Arc, OnceLock, PoisonError, RwLock};
 
 use super::Resources;
-use crate::lexicon::{MOST_WORDS, WordId};
+use crate::lexicon::{Lexicon, MOST_WORDS, WordId};
 
 const PAGE: usize = 256;
 
 pub struct Rows<T> {
     /// That of the resources.
     serial: u64,
+    /// The one that gave out the ids.
+    lexicon: Lexicon,
     pages: Box<[OnceLock<Box<[T]>>]>,
 }
 
@@ -35,8 +37,9 @@ impl<T: Default> Rows<T> {
 
 impl<T> Memo<T> {
     pub fn rows(&self, resources: &Resources) -> Arc<Rows<T>> {
-        let serial = resources.serial;
-        let current = |rows: &Option<Arc<Rows<T>>>| rows.clone().filter(|own| own.serial == serial);
+        let Resources { serial, lexicon, .. } = resources;
+        let holds = |own: &Arc<Rows<T>>| own.serial == *serial && own.lexicon.has_ids_of(lexicon);
+        let current = |rows: &Option<Arc<Rows<T>>>| rows.clone().filter(holds);
         if let Some(rows) = current(&self.0.read().unwrap_or_else(PoisonError::into_inner)) {
             return rows;
         }
@@ -44,7 +47,7 @@ impl<T> Memo<T> {
         let mut kept = self.0.write().unwrap_or_else(PoisonError::into_inner);
         let rows = current(&kept).unwrap_or_else(|| {
             let pages = (0..MOST_WORDS.div_ceil(PAGE)).map(|_| OnceLock::new()).collect();
-            Arc::new(Rows { serial, pages })
+            Arc::new(Rows { serial: *serial, lexicon: lexicon.clone(), pages })
         });
         kept.insert(rows).clone()
     }
@@ -63,5 +66,23 @@ impl<T> Default for Memo<T> {
 impl<T> Clone for Memo<T> {
     fn clone(&self) -> Self {
         Self::default()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rows_are_kept_only_for_the_same_resources_and_the_same_ids() {
+        let memo = Memo::<OnceLock<u8>>::default();
+        let mut resources = Resources::built_in().unwrap();
+        let first = memo.rows(&resources);
+        assert!(Arc::ptr_eq(&first, &memo.rows(&resources.clone())));
+
+        resources.lexicon = Lexicon::default();
+        let second = memo.rows(&resources);
+        assert!(!Arc::ptr_eq(&first, &second));
+        assert!(!Arc::ptr_eq(&second, &memo.rows(&resources.with_answers(Arc::default()))));
     }
 }

@@ -103,7 +103,7 @@ pub fn decode(
         let verdict = if is_contested {
             softmax(&mut scores, sharpness);
             let place = Place { resources, seen, index };
-            match Contest::hold(place, &observer.grounds(index), &evidence, &scores) {
+            match Contest::hold(place, &observer.grounds(index), &evidence, &scores, detail) {
                 Some(contest) => contest.verdict(given[index], detail),
                 None => Verdict::of_shares(&scores, given[index], detail),
             }
@@ -175,7 +175,7 @@ pub fn ballots(
     let sharpness = learner.shares(&evidence, &mut shares);
     let place = Place { resources, seen: example.seen(), index };
     if grounds.is_open()
-        && let Some(contest) = Contest::hold(place, &grounds, &evidence, &shares)
+        && let Some(contest) = Contest::hold(place, &grounds, &evidence, &shares, Detail::Ranking)
     {
         return vec![contest.ballot(&ballot, sharpness).best(SHOWN_CANDIDATES)];
     }

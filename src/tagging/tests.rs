@@ -262,6 +262,12 @@ proptest! {
             fresh.suggest(&mut anew, Request::new(Method::Learned));
             prop_assert_eq!(&kept, &anew);
 
+            // With only the winners wanted, a contest is cut short where that can change nothing.
+            let mut brief = Sentence::new(CORRECTED);
+            engine.suggest(&mut brief, Request { detail: Detail::Winner, ..Request::new(Method::Learned) });
+            let tags = |sentence: &Sentence| sentence.decisions().map(|(_, made)| made.tag).collect::<Vec<_>>();
+            prop_assert_eq!(tags(&brief), tags(&kept));
+
             for (target, decision) in kept.decisions().filter(|(target, _)| target.layer.shape == Shape::Tag) {
                 let ballot = engine.explain(&kept, target, Method::Learned).pop().unwrap();
                 let winner = ballot.winner().unwrap();

@@ -91,9 +91,18 @@ impl<'a> Contest<'a> {
         grounds: &Grounds<'a>,
         evidence: &Evidence,
         shares: &[f32],
+        detail: Detail,
     ) -> Option<Self> {
         let novelty = HALF_KNOWN / (HALF_KNOWN + grounds.support);
         let mut contest = Self::among(grounds, evidence, shares, novelty)?;
+
+        // Describing a use's surroundings is slow, and of no use where the leader cannot be caught.
+        let has_only_examples = grounds.induced.is_none() && grounds.reviewed.is_none();
+        let reach =
+            novelty * EXAMPLES[usize::from(place.seen.vectors.is_some())] * (1.0 - BY_CHANCE);
+        if detail == Detail::Winner && has_only_examples && contest.lead() > reach {
+            return Some(contest);
+        }
 
         let query = Query::of(place);
         if let Some(induced) = grounds.induced {
@@ -147,6 +156,13 @@ impl<'a> Contest<'a> {
         Some(Self { tags, scores, power, votes: Vec::new(), precedents: Vec::new() })
     }
 
+    /// By how much the best score is above the next.
+    fn lead(&self) -> f32 {
+        let best = arg_max(&self.scores);
+        let others = self.scores.iter().enumerate().filter(|&(place, _)| place != best);
+        self.scores[best] - others.map(|(_, &score)| score).fold(f32::MIN, f32::max)
+    }
+
     /// A vote is shown as for or against, so its mean is taken off.
     fn add(&mut self, voter: &'static str, mut votes: Vec<f32>, weight: f32) {
         let mean = votes.iter().sum::<f32>() / votes.len() as f32;
@@ -159,6 +175,10 @@ impl<'a> Contest<'a> {
 
     /// The examples have as many of each sense, so they say which is nearer and not which is commoner.
     fn hear_examples(&mut self, examples: &WordUses, query: &Query<'_>, novelty: f32) {
+        if self.tags.iter().filter(|&&tag| examples.tally().count(tag) > 0.0).count() < 2 {
+            return;
+        }
+
         let (cosines, by_vector) = examples.cosines(query);
         let nearness = |&tag: &TagId| {
             let related = cosines.iter().filter(|(of, cosine)| of.tag == tag && cosine.is_finite());
