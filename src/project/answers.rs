@@ -142,20 +142,20 @@ fn parse_line(line: &str, set: &mut TagSet, takes_new_tags: bool) -> Result<(Str
         .split(|c: char| c.is_whitespace() || ",\"".contains(c))
         .filter(|code| !["", NOT_KNOWN, "？"].contains(code))
     {
-        // A full CILIN code, such as Di02A01, stands for its third level or its class.
-        let is_full =
-            code.get(2..).is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
-        let levels = CILIN_LEVELS.iter().filter(|_| is_full && !takes_new_tags);
-        let mut known = levels.filter_map(|&length| set.find_origin(code.get(..length)?));
-        // A USAS lexicon's tags are read without their marks.
-        let unmarked = Some(code.trim_end_matches(['+', '-'])).filter(|_| !takes_new_tags);
-        let stood_for = || known.next().or_else(|| set.find_origin(unmarked?));
-
-        classes.push(match set.find_origin(code).or_else(stood_for) {
+        classes.push(match set.find_origin(code) {
             Some(class) => class,
             None if takes_new_tags => set.find_or_add(code)?,
-            None => bail!("`{code}` is not one of the project's classes"),
+            None => stood_for(code, set)
+                .with_context(|| format!("`{code}` is not one of the project's classes"))?,
         });
     }
     Ok((word.to_owned(), classes))
+}
+
+/// A full CILIN code, such as Di02A01, stands for its third level or its class, and a USAS tag
+/// for the one without its marks.
+fn stood_for(code: &str, set: &TagSet) -> Option<TagId> {
+    let is_full = code.get(2..).is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
+    let levels = CILIN_LEVELS.iter().filter(|_| is_full).filter_map(|&length| code.get(..length));
+    levels.chain([code.trim_end_matches(['+', '-'])]).find_map(|shorter| set.find_origin(shorter))
 }

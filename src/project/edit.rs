@@ -128,13 +128,16 @@ impl Edit {
         })
     }
 
-    /// The schema that it leaves, if it changes that.
-    pub fn schema(&self) -> Result<Option<Schema>> {
-        let stored = self.changes.iter().rev().find_map(|change| match change {
-            Change::Value { slot: Slot::Schema, after, .. } => Some(after),
+    /// The schema that it leaves, as JSON, if it changes that.
+    pub(super) fn stored_schema(&self) -> Option<&str> {
+        self.changes.iter().rev().find_map(|change| match change {
+            Change::Value { slot: Slot::Schema, after, .. } => Some(after.as_str()),
             _ => None,
-        });
-        Ok(stored.map(|stored| serde_json::from_str(stored)).transpose()?)
+        })
+    }
+
+    pub fn schema(&self) -> Result<Option<Schema>> {
+        Ok(self.stored_schema().map(serde_json::from_str).transpose()?)
     }
 
     /// The layers whose thesauri it changes.

@@ -127,11 +127,7 @@ pub fn rescue(damaged: &Path, new: &Path) -> Result<Vec<String>> {
 
 /// What a project cannot open without is taken from its history, or made afresh.
 fn replace_missing(values: &mut Vec<(String, Vec<u8>)>, edits: &[Edit]) -> Result<()> {
-    let last_schema =
-        edits.iter().rev().flat_map(|edit| &edit.changes).find_map(|change| match change {
-            Change::Value { slot: Slot::Schema, after, .. } => Some(after.clone()),
-            _ => None,
-        });
+    let last_schema = edits.iter().rev().find_map(Edit::stored_schema).map(str::to_owned);
 
     let mut everything = Catalog::default();
     let (name, corpus) = ("rescued".to_owned(), "A".to_owned());

@@ -15,6 +15,7 @@ mod inspection;
 mod jobs;
 mod keeping;
 mod lessons;
+mod like_words;
 #[cfg(test)]
 mod model_test;
 mod outline;

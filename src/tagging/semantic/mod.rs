@@ -9,6 +9,7 @@ mod dictionary;
 mod entry;
 mod estimates;
 mod guesser;
+mod hints;
 mod joint;
 mod learned;
 mod likeness;
